@@ -1,0 +1,69 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Configuration;
+using Akka.Event;
+using Pgas.Actors.Clustering;
+using Pgas.Actors.Schemas;
+
+namespace Pgas.Actors;
+
+/// <summary>Starts actor systems with the settings that all nodes share.</summary>
+internal static class ActorSystems
+{
+    public const string Name = "pgas";
+
+    /// <summary>Each chain computes on a thread of its own. On the default dispatcher it would delay heartbeats past their limit.</summary>
+    public const string ComputeDispatcher = "compute";
+
+    /// <summary>Receives Akka.NET's own log when the user asks for it.</summary>
+    public static Action<string>? Log { get; set; }
+
+    public static Config Common => ConfigurationFactory.ParseString($$"""
+        akka {
+          loglevel = {{(Log is null ? "OFF" : "INFO")}}
+          stdout-loglevel = OFF
+          loggers = [{{TypeName(typeof(LogRelay))}}]
+          logger-startup-timeout = 60s
+          log-dead-letters = off
+          log-dead-letters-during-shutdown = off
+          coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off }
+          scheduler.tick-duration = 50ms
+          actor {
+            serialization-settings.allow-unregistered-types = off
+            serializers {
+              declared = {{TypeName(typeof(DeclaredSerializer))}}
+              json = {{TypeName(typeof(RefusingSerializer))}}
+              proto = {{TypeName(typeof(RefusingSerializer))}}
+              daemon-create = {{TypeName(typeof(RefusingSerializer))}}
+            }
+            serialization-bindings {
+              {{string.Join('\n', Codec.Types.Select(type => $"{TypeName(type)} = declared"))}}
+            }
+          }
+        }
+        {{ComputeDispatcher}} { type = PinnedDispatcher, throughput = 1000, shutdown-timeout = 100ms }
+        """);
+
+    public static ActorSystem Start(Config own, NodeAddress? address)
+    {
+        var bootstrap = BootstrapSetup.Create().WithConfig(own.WithFallback(address?.Config ?? Config.Empty).WithFallback(Common));
+        var setup = ActorSystemSetup.Create(bootstrap);
+        return ActorSystem.Create(Name, address?.Certificates is { } certificates ? setup.And(certificates.Tls) : setup);
+    }
+
+    /// <summary>Text as a HOCON string, whatever it holds.</summary>
+    public static string Quote(string text) => $"\"{JsonEncodedText.Encode(text, JavaScriptEncoder.UnsafeRelaxedJsonEscaping)}\"";
+
+    private static string TypeName(Type type) => Quote($"{type.FullName}, {type.Assembly.GetName().Name}");
+
+    private sealed class LogRelay : ReceiveActor
+    {
+        public LogRelay()
+        {
+            Receive<InitializeLogger>(_ => Sender.Tell(new LoggerInitialized()));
+            Receive<LogEvent>(entry => Log?.Invoke(entry.ToString()));
+        }
+    }
+}

@@ -1,0 +1,91 @@
+using System.Net;
+using System.Net.Sockets;
+using Akka.Actor;
+using Akka.Configuration;
+using Pgas.Actors.Schemas;
+using Pgas.Experiments.Files;
+using Pgas.Experiments.Models;
+using Pgas.Language;
+
+namespace Pgas.Actors.Clustering;
+
+internal sealed record WorkerOptions(HostAndPort Join, int Threads, HostAndPort? Bind = null, HostAndPort? Advertise = null, Certificates? Certificates = null)
+{
+    public string Version { get; init; } = RunFolder.Version;
+}
+
+/// <summary>
+/// Lends this machine to a coordinator, run after run. An actor system can join a cluster only once, so each visit gets a new one.
+/// </summary>
+internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Action<string> notice)
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1), Patience = TimeSpan.FromSeconds(20);
+
+    /// <param name="stop">Hands back every chain's checkpoint, and then returns.</param>
+    /// <exception cref="InputException">The coordinator has refused this worker.</exception>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        for (VisitEnd? last = null; !stop.IsCancellationRequested;)
+        {
+            var visit = await VisitAsync(announce: last is null, stop);
+            if (visit.End == VisitEnd.Refused) throw new InputException($"the coordinator at {options.Join} refused this worker: {visit.Reason}");
+            if (stop.IsCancellationRequested) return;
+            if (visit.End != VisitEnd.Unanswered || last != VisitEnd.Unanswered)
+            {
+                notice(visit.End switch
+                {
+                    VisitEnd.Dismissed => "the run has ended; waiting for the next",
+                    VisitEnd.Lost => "the coordinator was lost; trying to join it again",
+                    _ => $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, and with certificates from the same authority",
+                });
+            }
+            last = visit.End;
+            await Task.WhenAny(Task.Delay(Pause, stop));
+        }
+    }
+
+    private async Task<Visit> VisitAsync(bool announce, CancellationToken stop)
+    {
+        // The name may not exist until the coordinator's container does, and may move when it restarts.
+        if (options.Join.TryResolve() is not { } coordinator) return new(VisitEnd.Unanswered);
+        if (options.Certificates is null && !IPAddress.IsLoopback(coordinator)) throw NodeAddress.NeedsCertificates(coordinator);
+        if (OwnAddress(coordinator) is not { } own) return new(VisitEnd.Unanswered);
+        if (announce) notice($"joining {options.Join}");
+
+        var hello = new Hello
+        {
+            Version = options.Version,
+            PluginChecksums = { catalog.PluginFiles.Select(plugin => plugin.Checksum) },
+            Name = $"{Environment.MachineName} ({own.Advertised})",
+            Threads = options.Threads,
+        };
+        var ended = new TaskCompletionSource<Visit>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var system = ActorSystems.Start(Config.Empty, own);
+        try
+        {
+            var uplink = system.ActorOf(Props.Create<Uplink>(own.AddressOf(new(coordinator, options.Join.Port!.Value)), hello, catalog, notice, ended), "uplink");
+            await Task.WhenAny(ended.Task.WaitAsync(stop));
+            if (!ended.Task.IsCompleted) uplink.Tell(new HandBack());
+            await Task.WhenAny(ended.Task, Task.Delay(Patience, CancellationToken.None));
+            return ended.Task.IsCompleted ? await ended.Task : new(VisitEnd.Lost);
+        }
+        finally
+        {
+            await Task.WhenAny(system.Terminate(), Task.Delay(Patience, CancellationToken.None));
+        }
+    }
+
+    /// <returns>Null while there is no route to the coordinator.</returns>
+    private NodeAddress? OwnAddress(IPAddress coordinator)
+    {
+        try
+        {
+            var bind = new IPEndPoint(options.Bind?.Resolve() ?? NodeAddress.Facing(coordinator), options.Bind?.Port ?? 0);
+            return NodeAddress.For(bind, options.Advertise, options.Certificates, coordinator);
+        }
+        catch (SocketException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,193 @@
+using Akka.Actor;
+using Pgas.Actors.Schemas;
+using Pgas.Actors.Storage;
+using Pgas.Experiments.Cells;
+
+namespace Pgas.Actors.Running;
+
+/// <summary>
+/// Shards cells into chains and leases them to nodes with a free thread. A chain whose node is lost, or that throws, goes on from
+/// its last persisted state. Every segment passes through here, so one that comes after its lease has ended is never stored.
+/// </summary>
+internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedStash
+{
+    public const int MostAttempts = 3;
+
+    /// <summary>How long a run that is stopping waits for remote checkpoints.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(20);
+
+    private readonly IReadOnlyList<CellPlan> plans;
+    private readonly Store store;
+    private readonly IRunWatcher watcher;
+    private readonly TaskCompletionSource<RunOutcome> outcome;
+    private readonly IActorRef ledger;
+    private readonly Dictionary<IActorRef, Node> nodes = [];
+
+    /// <summary>For each write on its way to the store, the lease that made it; 0 for the coordinator's own.</summary>
+    private readonly List<(long Lease, Node? Node)> writes = [];
+    private Schedule schedule = null!;
+    private (int Cell, IReadOnlyList<Estimate> Estimates) latest = (0, []);
+    private bool stopping;
+
+    public Coordinator(IReadOnlyList<CellPlan> plans, Store store, IRunWatcher watcher, TaskCompletionSource<RunOutcome> outcome)
+    {
+        (this.plans, this.store, this.watcher, this.outcome) = (plans, store, watcher, outcome);
+        ledger = Context.ActorOf(Props.Create<Ledger>(store.LedgerId));
+        Receive<LedgerOpened>(opened =>
+        {
+            schedule = new(plans, opened.Lengths);
+            Become(Coordinating);
+            Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TimeSpan.FromMilliseconds(250));
+            Stash.UnstashAll();
+        });
+        Receive<StoreFailed>(failed => outcome.TrySetResult(new(RunEnd.StoreFailure, failed.Cause)));
+        ReceiveAny(_ => Stash.Stash());
+    }
+
+    public ITimerScheduler Timers { get; set; } = null!;
+    public IStash Stash { get; set; } = null!;
+
+    /// <summary>An aggregator that throws has a fault that a restart would only repeat.</summary>
+    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
+    {
+        outcome.TrySetException(error);
+        return Directive.Stop;
+    });
+
+    protected override void PreRestart(Exception reason, object message) => outcome.TrySetException(reason);
+
+    private void Coordinating()
+    {
+        On<NodeJoined>(joined =>
+        {
+            nodes[Context.Watch(Sender)] = new(Sender, joined) { IsLeaving = stopping };
+            if (joined.IsRemote) watcher.Notice($"worker {joined.Name} joined, with {joined.Threads} {(joined.Threads == 1 ? "thread" : "threads")}");
+        });
+        On<WorkerLeaving>(_ => nodes.GetValueOrDefault(Sender)?.IsLeaving = true);
+        On<Terminated>(gone => Lose(gone.ActorRef));
+        On<CellOpened>(opened =>
+        {
+            var cell = schedule.Cell(opened.Cell)!;
+            if (!schedule.Opened(cell, opened.Iterations)) Close(cell, CellStatus.Done);
+        });
+        On<RunChain>(order => schedule.Lease(order.Lease)?.Node.Actor.Tell(order));
+        Receive<ChainProgressed>(progress =>
+        {
+            if (Held(progress.Lease) is { } lease) lease.Cell.Iterations![lease.Chain - 1] = progress.Iteration;
+        });
+        On<SegmentComputed>(Record);
+        On<ChainFailed>(RetryOrFail);
+        On<WriteSettled>(Settle);
+        On<CellFinished>(_ => writes.Remove((0, null)));
+        On<StopRun>(_ => Stop());
+        On<PatienceEnded>(_ => nodes.Values.Where(node => node.Joined.IsRemote).ToList().ForEach(node => Lose(node.Actor)));
+        On<Tick>(_ => watcher.Progressed(Progress()));
+        Receive<StoreFailed>(failed => outcome.TrySetResult(new(RunEnd.StoreFailure, failed.Cause)));
+    }
+
+    /// <summary>Handles a message, and then does whatever it has made possible.</summary>
+    private void On<T>(Action<T> handle) => Receive<T>(message =>
+    {
+        handle(message);
+        if (outcome.Task.IsCompleted) return;
+        if (!stopping) Dispatch();
+        foreach (var node in nodes.Values.Where(node => node is { IsLeaving: true, Leases.Count: 0 } && !writes.Exists(write => write.Node == node)).ToList())
+        {
+            Dismiss(node);
+        }
+        if (writes.Count > 0 || !(schedule.IsFinished || (stopping && schedule.Leases.Count == 0))) return;
+        watcher.Progressed(Progress());
+        nodes.Values.ToList().ForEach(Dismiss);
+        outcome.TrySetResult(new(schedule.IsFinished ? RunEnd.Finished : RunEnd.Interrupted));
+    });
+
+    private void Dispatch()
+    {
+        var threads = nodes.Values.Sum(node => node.Joined.Threads);
+        schedule.OpenAhead(threads, plan => Context.ActorOf(Props.Create<Aggregator>(store.CellId(plan.Cell.Number), plan)));
+        // Short chains could otherwise finish faster than the store takes them.
+        while (writes.Count <= 2 * threads + 2 && nodes.Values.MaxBy(node => node.FreeThreads) is { FreeThreads: > 0 } node && schedule.Grant(node) is { } lease)
+        {
+            lease.Cell.Aggregator.Tell(new PrepareChain(lease.Id, lease.Chain));
+        }
+    }
+
+    private Lease? Held(long id) => schedule.Lease(id) is { } lease && lease.Node.Actor.Equals(Sender) ? lease : null;
+
+    private void Record(SegmentComputed computed)
+    {
+        if (Held(computed.Lease) is not { } lease) return;
+        if (computed.Segment is { } segment)
+        {
+            lease.Cell.Iterations![lease.Chain - 1] = segment.Reached.Iteration;
+            writes.Add((lease.Id, lease.Node));
+            lease.Cell.Aggregator.Tell(new RecordSegment(lease.Id, segment));
+        }
+        if (computed.EndsLease) schedule.End(lease, requeue: computed.Segment?.Reached.Iteration != lease.Cell.Plan.Sampler.Length);
+    }
+
+    private void Settle(WriteSettled settled)
+    {
+        writes.RemoveAt(writes.FindIndex(write => write.Lease == settled.Lease));
+        schedule.Lease(settled.Lease)?.Node.Actor.Tell(new SegmentStored { Lease = settled.Lease });
+        if (settled.Estimates.Count > 0) latest = (settled.Cell, settled.Estimates);
+        if ((settled.Status == CellStatus.Done || settled.Lease == 0) && schedule.Cell(settled.Cell) is { } cell) Close(cell, settled.Status);
+    }
+
+    private void RetryOrFail(ChainFailed failed)
+    {
+        if (Held(failed.Lease) is not { Cell: var cell } lease) return;
+        var attempts = cell.Failures[lease.Chain] = cell.Failures.GetValueOrDefault(lease.Chain) + 1;
+        schedule.End(lease, requeue: attempts < MostAttempts);
+        if (attempts < MostAttempts) return;
+        Withdraw(cell);
+        writes.Add((0, null));
+        cell.Aggregator.Tell(new CellFailed { Reason = $"chain {lease.Chain} failed {attempts} times: {failed.Reason}" });
+    }
+
+    private void Withdraw(OpenCell cell) => schedule.Withdraw(cell).ForEach(lease => lease.Node.Actor.Tell(new DropChain { Lease = lease.Id }));
+
+    private void Close(OpenCell cell, CellStatus status)
+    {
+        Withdraw(cell);
+        schedule.Close(cell);
+        Context.Stop(cell.Aggregator);
+        if (status != CellStatus.Done) return;
+        writes.Add((0, null));
+        ledger.Tell(new CellFinished { Cell = cell.Plan.Cell.Number, Length = cell.Plan.Sampler.Length });
+    }
+
+    private void Lose(IActorRef actor)
+    {
+        if (!nodes.Remove(actor, out var node)) return;
+        watcher.Notice($"worker {node.Joined.Name} was lost{(node.Leases.Count > 0 ? "; its chains go on from their checkpoints" : "")}");
+        node.Leases.ToList().ForEach(lease => schedule.End(lease, requeue: true));
+    }
+
+    private void Dismiss(Node node)
+    {
+        nodes.Remove(node.Actor);
+        if (!node.Joined.IsRemote) return;
+        node.Actor.Tell(new Farewell());
+        if (!stopping && !schedule.IsFinished) watcher.Notice($"worker {node.Joined.Name} handed back its checkpoints and left");
+    }
+
+    private void Stop()
+    {
+        stopping = true;
+        foreach (var node in nodes.Values) node.Actor.Tell(new HandBack());
+        Timers.StartSingleTimer(nameof(PatienceEnded), new PatienceEnded(), Patience);
+    }
+
+    private RunProgress Progress() => new(
+        schedule.Fraction, schedule.CellsDone, plans.Count,
+        [.. nodes.Values.Select(node => new NodeActivity(node.Joined.Name, node.Joined.Threads, [.. node.Leases.Select(Activity)]))],
+        latest.Cell, latest.Estimates);
+
+    private static ChainActivity Activity(Lease lease) =>
+        new(lease.Cell.Plan.Cell.Number, lease.Chain, lease.Cell.Iterations![lease.Chain - 1], lease.Cell.Plan.Sampler.Length);
+
+    private sealed record Tick;
+
+    private sealed record PatienceEnded;
+}

@@ -1,0 +1,47 @@
+using Pgas.Actors.Schemas;
+using Pgas.Experiments.Cells;
+
+namespace Pgas.Actors.Running;
+
+// These stay on the coordinator's node. What crosses the network is in messages.proto.
+
+/// <summary>Its sender is the actor that takes the node's work.</summary>
+internal sealed record NodeJoined(string Name, int Threads, bool IsRemote);
+
+internal sealed record StopRun;
+
+internal sealed record StoreFailed(Exception Cause);
+
+/// <summary>An aggregator has recovered.</summary>
+/// <param name="Iterations">How far each chain has come.</param>
+internal sealed record CellOpened(int Cell, IReadOnlyList<int> Iterations);
+
+/// <summary>Asks an aggregator for a <see cref="RunChain"/> from the chain's last persisted state.</summary>
+internal sealed record PrepareChain(long Lease, int Chain);
+
+internal sealed record RecordSegment(long Lease, SegmentRecorded Segment);
+
+/// <summary>An aggregator's answer to each write. A failure is written under no lease.</summary>
+internal sealed record WriteSettled(long Lease, int Cell, CellStatus Status, IReadOnlyList<Estimate> Estimates);
+
+internal enum RunEnd { Finished, Interrupted, StoreFailure }
+
+internal sealed record RunOutcome(RunEnd End, Exception? Cause = null);
+
+internal sealed record ChainActivity(int Cell, int Chain, int Iteration, int Length);
+
+internal sealed record NodeActivity(string Name, int Threads, IReadOnlyList<ChainActivity> Chains);
+
+/// <summary>A run at one moment.</summary>
+/// <param name="Fraction">The share of the work that is done.</param>
+/// <param name="EstimatedCell">The cell that was last heard from, to which the estimates belong.</param>
+internal sealed record RunProgress(
+    double Fraction, int CellsDone, int Cells, IReadOnlyList<NodeActivity> Nodes, int EstimatedCell, IReadOnlyList<Estimate> Estimates);
+
+/// <summary>Is told of a run as it goes. Calls come from actors, and must return at once.</summary>
+internal interface IRunWatcher
+{
+    void Progressed(RunProgress progress);
+
+    void Notice(string message);
+}

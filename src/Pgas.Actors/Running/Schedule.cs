@@ -1,0 +1,116 @@
+using Akka.Actor;
+using Pgas.Experiments.Cells;
+
+namespace Pgas.Actors.Running;
+
+internal sealed class Node(IActorRef actor, NodeJoined joined)
+{
+    public IActorRef Actor => actor;
+    public NodeJoined Joined => joined;
+    public List<Lease> Leases { get; } = [];
+    public bool IsLeaving { get; set; }
+    public int FreeThreads => IsLeaving ? 0 : joined.Threads - Leases.Count;
+}
+
+/// <summary>A cell whose aggregator is alive.</summary>
+internal sealed class OpenCell(CellPlan plan, IActorRef aggregator)
+{
+    public CellPlan Plan => plan;
+    public IActorRef Aggregator => aggregator;
+
+    /// <summary>How far each chain has come; null until the aggregator has recovered.</summary>
+    public int[]? Iterations { get; set; }
+    public Dictionary<int, int> Failures { get; } = [];
+}
+
+/// <summary>One stay of one chain on one node.</summary>
+internal sealed record Lease(long Id, OpenCell Cell, int Chain, Node Node);
+
+/// <summary>The coordinator's bookkeeping: which chains wait, which run where, and how much is done.</summary>
+internal sealed class Schedule
+{
+    private readonly Queue<CellPlan> unopened;
+    private readonly Dictionary<int, OpenCell> open = [];
+    private readonly LinkedList<(OpenCell Cell, int Chain)> waiting = [];
+    private readonly Dictionary<long, Lease> leases = [];
+    private readonly IReadOnlyDictionary<int, int> finishedLengths;
+    private readonly int cells;
+    private readonly double totalWork;
+    private double workOutsideOpenCells;
+    private long lastLease;
+
+    /// <param name="finishedLengths">For each cell that has finished before, its length then.</param>
+    public Schedule(IReadOnlyList<CellPlan> plans, IReadOnlyDictionary<int, int> finishedLengths)
+    {
+        (this.finishedLengths, cells, totalWork) = (finishedLengths, plans.Count, plans.Sum(plan => Work(plan, plan.Sampler.Length)));
+        // Longest first, so that the end of a run is made of short chains and no thread stands idle for long.
+        unopened = new(plans.Where(plan => LengthBefore(plan) < plan.Sampler.Length).OrderByDescending(plan => plan.ChainWork));
+        workOutsideOpenCells = plans.Sum(plan => Work(plan, LengthBefore(plan)));
+    }
+
+    public bool IsFinished => unopened.Count + open.Count == 0;
+    public IReadOnlyCollection<Lease> Leases => leases.Values;
+    public int CellsDone => cells - unopened.Count - open.Count;
+
+    public double Fraction => (workOutsideOpenCells + open.Values.Sum(cell => Work(cell.Plan, cell.Iterations?.Average() ?? LengthBefore(cell.Plan)))) / totalWork;
+
+    public OpenCell? Cell(int number) => open.GetValueOrDefault(number);
+
+    public Lease? Lease(long id) => leases.GetValueOrDefault(id);
+
+    /// <summary>Opens cells a little ahead of need, so that no thread waits for a recovery.</summary>
+    public void OpenAhead(int threads, Func<CellPlan, IActorRef> startAggregator)
+    {
+        var coming = waiting.Count + open.Values.Where(cell => cell.Iterations is null).Sum(cell => cell.Plan.Sampler.Chains);
+        for (; coming < 2 * threads + 2 && unopened.TryDequeue(out var plan); coming += plan.Sampler.Chains)
+        {
+            open[plan.Cell.Number] = new(plan, startAggregator(plan));
+            workOutsideOpenCells -= Work(plan, LengthBefore(plan));
+        }
+    }
+
+    /// <returns>Whether any of the cell's chains has work left.</returns>
+    public bool Opened(OpenCell cell, IReadOnlyList<int> iterations)
+    {
+        cell.Iterations = [.. iterations];
+        var unfinished = Enumerable.Range(1, iterations.Count).Where(chain => iterations[chain - 1] < cell.Plan.Sampler.Length).ToList();
+        foreach (var chain in unfinished) waiting.AddLast((cell, chain));
+        return unfinished.Count > 0;
+    }
+
+    public Lease? Grant(Node node)
+    {
+        if (waiting.First?.Value is not var (cell, chain)) return null;
+        waiting.RemoveFirst();
+        var lease = leases[++lastLease] = new(lastLease, cell, chain, node);
+        node.Leases.Add(lease);
+        return lease;
+    }
+
+    public void End(Lease lease, bool requeue)
+    {
+        leases.Remove(lease.Id);
+        lease.Node.Leases.Remove(lease);
+        if (requeue) waiting.AddFirst((lease.Cell, lease.Chain));
+    }
+
+    /// <summary>Takes all of a cell's chains out of the schedule.</summary>
+    /// <returns>The leases that this ends.</returns>
+    public List<Lease> Withdraw(OpenCell cell)
+    {
+        foreach (var entry in waiting.Where(entry => entry.Cell == cell).ToList()) waiting.Remove(entry);
+        var ended = leases.Values.Where(lease => lease.Cell == cell).ToList();
+        foreach (var lease in ended) End(lease, requeue: false);
+        return ended;
+    }
+
+    public void Close(OpenCell cell)
+    {
+        open.Remove(cell.Plan.Cell.Number);
+        workOutsideOpenCells += Work(cell.Plan, cell.Plan.Sampler.Length);
+    }
+
+    private static double Work(CellPlan plan, double iterations) => plan.ChainWork * plan.Sampler.Chains * iterations / plan.Sampler.Length;
+
+    private int LengthBefore(CellPlan plan) => finishedLengths.GetValueOrDefault(plan.Cell.Number);
+}

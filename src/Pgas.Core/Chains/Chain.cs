@@ -1,0 +1,102 @@
+using Pgas.Statistics;
+using Pgas.Vectors;
+
+namespace Pgas.Chains;
+
+/// <summary>One method's iteration on a <see cref="Workspace"/>.</summary>
+internal interface ISampler
+{
+    /// <summary>Prepares a chain that has done no iteration.</summary>
+    void Start(RandomStream random);
+
+    /// <param name="iteration">Counts from 1, the warm-up included.</param>
+    /// <param name="sums">Null during the warm-up.</param>
+    void Advance(int iteration, RandomStream random, StateSums? sums);
+
+    void WriteVariables(Span<double> variables);
+}
+
+/// <summary>
+/// Advances one chain. Each iteration has a random stream of its own, so the results do not depend on where the chain was
+/// stopped, saved and restored.
+/// </summary>
+internal sealed class Chain
+{
+    private readonly Workspace workspace;
+    private readonly ISampler sampler;
+    private readonly RandomStream random = new(0);
+    private readonly ulong key;
+    private readonly double[] variables;
+    private readonly double[]? exactMeans;
+    private StateSums sums;
+
+    /// <param name="key">Names the chain's random stream.</param>
+    /// <param name="exactMeans">If given, the running state means are compared with these.</param>
+    public Chain(StateSpaceModel model, SamplerSettings settings, ulong key, double[]? exactMeans = null)
+    {
+        (workspace, this.key, this.exactMeans) = (new(model, settings), key, exactMeans);
+        sampler = settings.Method switch
+        {
+            Method.Pmmh => new PmmhSampler(workspace),
+            Method.Ffbs => new FfbsSampler(workspace, key),
+            Method.Filter => new FilterSampler(workspace),
+            Method.Kalman => new KalmanSampler(workspace),
+            _ => new GibbsSampler(workspace),
+        };
+        variables = new double[VariableNames(model, settings).Count];
+        sums = new(model.Shape.Rows, model.Shape.States.Count);
+    }
+
+    /// <summary>Iterations done, the warm-up included.</summary>
+    public int Iteration { get; private set; }
+
+    public static IReadOnlyList<string> VariableNames(StateSpaceModel model, SamplerSettings settings) =>
+        settings.Method is Method.Filter or Method.Kalman ? ["log_likelihood"] : model.Structure.Variables;
+
+    public static ulong Key(ulong cellKey, int chain) => SplitMix.Combine(cellKey, (ulong)chain);
+
+    public void Advance(ChainOutput output)
+    {
+        var settings = workspace.Settings;
+        if (Iteration == 0)
+        {
+            random.Restart(key, 0);
+            sampler.Start(random);
+        }
+        var kept = Iteration + 1 - settings.Warmup;
+        if (kept == 1) Array.Clear(workspace.Faults);
+        random.Restart(key, Iteration + 1);
+        sampler.Advance(Iteration + 1, random, kept > 0 ? sums : null);
+        Iteration++;
+        if (kept <= 0) return;
+
+        if (kept % settings.Thin == 0)
+        {
+            sampler.WriteVariables(variables);
+            output.Draws.AddRange(variables);
+        }
+        if (exactMeans is not null && IsRmseIteration(kept)) output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
+    }
+
+    public ChainState Save() => new(
+        Iteration, [.. workspace.Parameters], [.. workspace.Path.Values], workspace.Memory.Save(), sums.Copy(),
+        [.. workspace.Lookaheads], [.. workspace.Faults], (int)workspace.ConvergedAt[0]);
+
+    public void Restore(ChainState state)
+    {
+        (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
+        state.Parameters.CopyTo(workspace.Parameters, 0);
+        state.Path.CopyTo(workspace.Path.Values);
+        state.Lookaheads.CopyTo(workspace.Lookaheads, 0);
+        state.Faults.CopyTo(workspace.Faults, 0);
+        workspace.Memory.Load(state.Tuning);
+        workspace.Model.SetParameters(workspace.Parameters);
+    }
+
+    /// <summary>1, 2, ... 10, 20, ... 100, 200, ...: even on a logarithmic axis, and the same however long the run.</summary>
+    private static bool IsRmseIteration(int kept)
+    {
+        while (kept % 10 == 0) kept /= 10;
+        return kept < 10;
+    }
+}

@@ -1,0 +1,64 @@
+using Pgas.Learning;
+using Pgas.Smc;
+
+namespace Pgas.Chains;
+
+/// <summary>Finds a chain's first parameters, and a first path of positive density from a particle filter.</summary>
+internal static class ChainStart
+{
+    private const int AttemptsPerSize = 8;
+
+    public static void Find(Workspace chain, RandomStream random)
+    {
+        var (model, parameters) = (chain.Model, chain.Parameters);
+        double[] given = [.. model.Shape.Parameters.Select(parameter => chain.Settings.Init.GetValueOrDefault(parameter.Name, double.NaN))];
+        var failure = "";
+        foreach (var particles in (int[])[64, 1024, Math.Max(8192, chain.Settings.Particles)])
+        {
+            var filter = new LineageKernel(model.Shape, new(model, particles, chain.Settings.Resampling, chain.Faults), KeepAncestor.Instance);
+            for (var attempt = 0; attempt < AttemptsPerSize; attempt++)
+            {
+                given.CopyTo(parameters, 0);
+                model.Structure.DrawStart(parameters, random);
+                if (TryFrom(chain, filter, given, random, ref failure)) return;
+            }
+        }
+        throw new ChainFailedException($"the chain cannot start: {failure}");
+    }
+
+    /// <summary>
+    /// The middle of a vague prior can be absurd, such as a variance of 10³⁰. So the draw is also tried nearer to zero on the
+    /// unconstrained scale, and gives way only to a start that fits the data far better.
+    /// </summary>
+    private static bool TryFrom(Workspace chain, LineageKernel filter, double[] given, RandomStream random, ref string failure)
+    {
+        var (model, parameters) = (chain.Model, chain.Parameters);
+        double[] drawn = [.. parameters], best = [.. parameters];
+        var (bestFit, margin) = (double.NegativeInfinity, 50.0 + 2 * model.Shape.Rows);
+        foreach (var shrink in given.Any(double.IsNaN) ? [1, 0.3, 0.1, 0.01, 0.001] : (double[])[1])
+        {
+            for (var i = 0; i < parameters.Length; i++)
+            {
+                var bounds = model.Shape.Parameters[i];
+                if (shrink == 1 || !double.IsNaN(given[i])) continue;
+                parameters[i] = Unconstrained.ToValue(bounds, shrink * Unconstrained.FromValue(bounds, drawn[i]), out _);
+            }
+            var inBounds = model.Shape.Parameters.Select((bounds, i) => double.IsFinite(Unconstrained.FromValue(bounds, parameters[i])));
+            var logPrior = inBounds.All(inside => inside) ? model.LogPrior(parameters) : double.NaN;
+            if (!double.IsFinite(logPrior))
+            {
+                if (shrink == 1) failure = $"the prior has no density{chain.DescribeParameters()}";
+                continue;
+            }
+            model.SetParameters(parameters);
+            Array.Clear(chain.Faults);
+            if (!filter.Filter(random) && shrink == 1) failure = chain.DescribeDeath(filter.Sweep);
+            if (!(filter.Sweep.LogLikelihood + logPrior > bestFit + margin)) continue;
+            bestFit = filter.Sweep.LogLikelihood + logPrior;
+            parameters.CopyTo(best, 0);
+            filter.DrawPath(chain.Path, new bool[model.Shape.Rows], random);
+        }
+        best.CopyTo(parameters, 0);
+        return double.IsFinite(bestFit);
+    }
+}

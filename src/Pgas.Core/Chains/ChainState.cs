@@ -1,0 +1,30 @@
+using Pgas.Statistics;
+
+namespace Pgas.Chains;
+
+/// <summary>
+/// All that is needed to go on with a chain: its checkpoint. The random stream follows from the iteration.
+/// </summary>
+/// <param name="Iteration">Iterations done, the warm-up included.</param>
+/// <param name="Tuning">The contents of the <see cref="ChainMemory"/>.</param>
+/// <param name="Lookaheads">The sum of the lookaheads used, and their number.</param>
+/// <param name="Faults">Particles lost to each of the model's faults after the warm-up.</param>
+/// <param name="ConvergedAt">The iteration after the warm-up at which SAEM met its rule, or 0.</param>
+internal sealed record ChainState(
+    int Iteration, double[] Parameters, double[] Path, double[] Tuning, StateSums Sums, double[] Lookaheads, double[] Faults, int ConvergedAt);
+
+internal readonly record struct RmsePoint(int Iteration, double Rmse);
+
+/// <summary>What a stretch of iterations reports, beside the state that it ends in.</summary>
+internal sealed class ChainOutput
+{
+    /// <summary>The kept draws, one after another, each with a value for every variable.</summary>
+    public List<double> Draws { get; } = [];
+    public List<RmsePoint> Rmse { get; } = [];
+}
+
+/// <summary>A chain cannot go on, for a reason that the user can mend.</summary>
+internal sealed class ChainFailedException(string message) : InvalidOperationException(message);
+
+/// <summary>One chain so far: its latest state, and all that it has reported. Chains are numbered from 1.</summary>
+internal sealed record ChainRecord(int Number, ChainState State, ChainOutput Output);

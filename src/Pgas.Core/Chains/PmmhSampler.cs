@@ -1,0 +1,84 @@
+using Pgas.Learning;
+using Pgas.Smc;
+using Pgas.Statistics;
+
+namespace Pgas.Chains;
+
+/// <summary>
+/// Particle marginal Metropolis–Hastings (Andrieu, Doucet and Holenstein, 2010): a random walk on the unconstrained parameters,
+/// accepted on a particle filter's unbiased estimate of the likelihood.
+/// </summary>
+internal sealed class PmmhSampler : ISampler
+{
+    private const double TargetAcceptance = 0.15;
+    private const int RefreshPeriod = 25;
+
+    private readonly Workspace chain;
+    private readonly LineageKernel filter;
+    private readonly PathReporter reporter;
+    private readonly CandidateBatch batch;
+    private readonly AdaptiveProposal? proposal;
+    private readonly Memory<double> logTarget;
+    private readonly double[] position, candidate, values;
+
+    public PmmhSampler(Workspace chain)
+    {
+        var size = chain.Parameters.Length;
+        (this.chain, reporter, logTarget) = (chain, new(chain.Model), chain.Memory.Reserve(1));
+        filter = new(chain.Model.Shape, chain.NewSweep(), KeepAncestor.Instance);
+        batch = new(chain.Model, [.. Enumerable.Range(0, size)]);
+        proposal = size > 0 ? new(size, TargetAcceptance, chain.Memory) : null;
+        (position, candidate, values) = (new double[size], new double[size], new double[size]);
+    }
+
+    public void Start(RandomStream random)
+    {
+        ChainStart.Find(chain, random);
+        proposal?.Prepare(batch, chain.Parameters);
+        batch.Locate(chain.Parameters, position);
+        logTarget.Span[0] = Estimate(position, random);
+    }
+
+    public void Advance(int iteration, RandomStream random, StateSums? sums)
+    {
+        ref var current = ref logTarget.Span[0];
+        batch.Locate(chain.Parameters, position);
+        // A lucky overestimate would hold the chain, and tuning would answer by shrinking the proposal to nothing.
+        // Estimating afresh is not exact, so it ends well before the warm-up does.
+        if (iteration % RefreshPeriod == 0 && iteration < 0.9 * chain.Settings.Warmup) current = Estimate(position, random);
+
+        proposal?.Propose(position, candidate, random);
+        var proposed = Estimate(candidate, random);
+        var acceptance = MetropolisUpdate.Acceptance(proposed, current);
+        var accepted = random.Uniform() < acceptance;
+        reporter.Remember(chain.Path);
+        if (accepted)
+        {
+            current = proposed;
+            values.CopyTo(chain.Parameters, 0);
+            filter.DrawPath(chain.Path, reporter.Renewed, random);
+        }
+        if (sums is null)
+        {
+            proposal?.Learn(accepted ? candidate : position, acceptance, iteration);
+            return;
+        }
+        Array.Fill(reporter.Renewed, accepted);
+        chain.Model.SetParameters(chain.Parameters);
+        reporter.AddChanges(chain.Path, sums);
+        reporter.AddStates(chain.Path, sums);
+    }
+
+    public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+
+    private double Estimate(ReadOnlySpan<double> at, RandomStream random)
+    {
+        batch.Set(0, at);
+        batch.Values.Read(0, values);
+        batch.LogDensities[0] = chain.Model.LogPrior(values);
+        if (!double.IsFinite(batch.LogTarget(0))) return double.NegativeInfinity;
+        chain.Model.SetParameters(values);
+        filter.Filter(random);
+        return batch.LogTarget(0) + filter.Sweep.LogLikelihood;
+    }
+}

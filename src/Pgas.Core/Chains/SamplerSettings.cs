@@ -1,0 +1,160 @@
+namespace Pgas;
+
+/// <summary>How to explore a model.</summary>
+public enum Method
+{
+    /// <summary>Particle Gibbs with ancestor sampling.</summary>
+    Pgas,
+
+    /// <summary>Plain particle Gibbs.</summary>
+    Pg,
+
+    /// <summary>Particle Gibbs with backward simulation.</summary>
+    Pgbs,
+
+    /// <summary>Gibbs sampling with exact draws of the path, for linear-Gaussian models.</summary>
+    IdealGibbs,
+
+    /// <summary>Adaptive particle marginal Metropolis–Hastings.</summary>
+    Pmmh,
+
+    /// <summary>Maximum likelihood by stochastic approximation EM on the PGAS kernel.</summary>
+    Psaem,
+
+    /// <summary>One particle filter for each chain, then one backward path for each iteration.</summary>
+    Ffbs,
+
+    /// <summary>An independent particle filter at each iteration.</summary>
+    Filter,
+
+    /// <summary>The exact likelihood and smoother, for linear-Gaussian models.</summary>
+    Kalman,
+}
+
+/// <summary>How the reference path's ancestor is moved.</summary>
+public enum AncestorMove
+{
+    /// <summary>A draw from the weights at the lookahead.</summary>
+    Draw,
+
+    /// <summary>A uniform forced move, accepted on the weights at the lookahead.</summary>
+    Forced,
+
+    /// <summary>A move proposed from the weights at the lookahead and accepted on the full weights. Always exact.</summary>
+    Corrected,
+}
+
+/// <summary>How particles choose their ancestors. Both are exact.</summary>
+public enum Resampling
+{
+    /// <summary>Conditional systematic resampling, which is quicker and adds less noise.</summary>
+    Systematic,
+
+    /// <summary>Independent draws, as in the paper.</summary>
+    Multinomial,
+}
+
+/// <summary>How parameters without a conjugate draw are updated.</summary>
+public enum ParameterUpdate
+{
+    /// <summary>Slice sampling, and a joint random walk for parameters that share the dynamics.</summary>
+    Auto,
+
+    /// <summary>Slice sampling, one parameter at a time.</summary>
+    Slice,
+
+    /// <summary>A joint random walk with a covariance learnt in the warm-up.</summary>
+    Metropolis,
+}
+
+/// <summary>How many rows the ancestor weights of a non-Markovian model look ahead.</summary>
+public sealed record Lookahead
+{
+    private Lookahead(int rows, double forgetting, double threshold) => (Rows, Forgetting, Threshold) = (rows, forgetting, threshold);
+
+    /// <summary>To the end of the data, which is exact.</summary>
+    public static Lookahead Full { get; } = new(int.MaxValue, 0, 0);
+
+    internal int Rows { get; }
+    internal double Forgetting { get; }
+    internal double Threshold { get; }
+    internal bool IsAdaptive => Threshold > 0;
+
+    /// <summary>A fixed number of rows, which is an approximation.</summary>
+    public static Lookahead Fixed(int rows) => rows >= 1 ? new(rows, 0, 0) : throw new ArgumentOutOfRangeException(nameof(rows));
+
+    /// <summary>Until the weights settle by the paper's total-variation rule, which is an approximation.</summary>
+    public static Lookahead Adaptive(double forgetting = 0.1, double threshold = 0.01) =>
+        forgetting is >= 0 and <= 1 && threshold is > 0 and <= 1
+            ? new(int.MaxValue, forgetting, threshold)
+            : throw new ArgumentException("The forgetting must be in [0, 1] and the threshold in (0, 1].");
+}
+
+/// <summary>The settings of a run. Each has the meaning of the key of that name in an experiment file.</summary>
+public sealed record SamplerSettings
+{
+    internal const int MostParticles = 1_000_000;
+
+    /// <summary>The algorithm.</summary>
+    public Method Method { get; init; } = Method.Pgas;
+
+    /// <summary>The number of particles, the reference among them.</summary>
+    public int Particles { get; init; } = 16;
+
+    /// <summary>The number of independent chains.</summary>
+    public int Chains { get; init; } = 4;
+
+    /// <summary>Iterations of each chain that tune it and are then discarded.</summary>
+    public int Warmup { get; init; } = 1000;
+
+    /// <summary>Iterations of each chain after the warm-up.</summary>
+    public int Iterations { get; init; } = 5000;
+
+    /// <summary>Keeps every n-th draw of the parameters.</summary>
+    public int Thin { get; init; } = 1;
+
+    /// <summary>The same seed gives the same numbers.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>Starting values, by parameter name.</summary>
+    public IReadOnlyDictionary<string, double> Init { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>The reach of the ancestor weights.</summary>
+    public Lookahead Lookahead { get; init; } = Lookahead.Full;
+
+    /// <summary>The move of the reference's ancestor.</summary>
+    public AncestorMove AncestorMove { get; init; } = AncestorMove.Draw;
+
+    /// <summary>The resampling scheme.</summary>
+    public Resampling Resampling { get; init; } = Resampling.Systematic;
+
+    /// <summary>The kind of parameter update.</summary>
+    public ParameterUpdate ParameterUpdate { get; init; } = ParameterUpdate.Auto;
+
+    /// <summary>Parameter updates for each path drawn.</summary>
+    public int ParameterSteps { get; init; } = 1;
+
+    internal bool Interweave { get; init; } = true;
+
+    /// <summary>The relative range of the iterates below which <see cref="Method.Psaem"/> stops.</summary>
+    internal double Tolerance { get; init; } = 0.001;
+
+    internal int Length => Warmup + Iterations;
+
+    internal bool NeedsKnownParameters => Method is Method.Ffbs or Method.Filter or Method.Kalman;
+
+    internal bool UsesAncestorWeights => Method is Method.Pgas or Method.Pgbs or Method.Psaem;
+
+    /// <summary>Whether the ancestor weights are cut short in a way that nothing corrects.</summary>
+    internal bool IsTruncated(ModelShape shape) =>
+        UsesAncestorWeights && !shape.IsMarkov && AncestorMove != AncestorMove.Corrected
+        && (Lookahead.IsAdaptive || Lookahead.Rows < shape.Rows - 1);
+
+    /// <summary>Drops what the method has no use for, so that it cannot affect the results.</summary>
+    internal SamplerSettings Effective() => Method switch
+    {
+        Method.Kalman => new() { Method = Method, Chains = 1, Warmup = 0, Iterations = 1 },
+        Method.Ffbs or Method.Filter => this with { Warmup = 0, Lookahead = Lookahead.Full, AncestorMove = AncestorMove.Draw },
+        _ => this,
+    };
+}

@@ -1,0 +1,34 @@
+namespace Pgas.Exact;
+
+/// <summary>A linear-Gaussian model at its current parameters.</summary>
+internal interface ILinearSystem
+{
+    /// <summary>Valid until the next call.</summary>
+    LinearRow Row(int row);
+}
+
+/// <summary>
+/// One row of a linear-Gaussian model. The states and draws are linear in (state before, ε, 1), with ε standard normal.
+/// Each observation is a standard normal residual, linear in (state, 1); a missing one is all zeros.
+/// </summary>
+internal sealed class LinearRow(int states, int noises, int observations)
+{
+    private readonly double[] values = new double[(states + noises) * (states + noises + 1) + observations * (states + 1) + 1];
+
+    public int States => states;
+    public int Noises => noises;
+    public int Observations => observations;
+
+    /// <summary>All coefficients: the states', the draws', the residuals', and last the log constant.</summary>
+    public Span<double> Values => values;
+
+    /// <summary>The observations' log density when every residual is zero.</summary>
+    public double LogConstant => values[^1];
+
+    public Span<double> State(int state) => values.AsSpan(state * (states + noises + 1), states + noises + 1);
+
+    public Span<double> Draw(int draw) => State(states + draw);
+
+    public Span<double> Residual(int observation) =>
+        values.AsSpan((states + noises) * (states + noises + 1) + observation * (states + 1), states + 1);
+}

@@ -1,0 +1,103 @@
+using Pgas.Exact;
+using Pgas.Learning;
+
+namespace Pgas.Models;
+
+/// <summary>Sets each candidate's log density of a path. A candidate is one lane of parameter values.</summary>
+internal delegate void PathDensity(Particles candidates, Trajectory path, Span<double> logDensities);
+
+/// <summary>What is held fixed while parameters move.</summary>
+internal enum PathForm { Draws, Innovations }
+
+/// <summary>
+/// What is known about a model beyond its densities. The defaults assume nothing and suit any model written in C#;
+/// the compiler overrides them with what it reads from a model file.
+/// </summary>
+internal class ModelStructure(StateSpaceModel model)
+{
+    /// <summary>How many candidates a <see cref="PathDensity"/> evaluates for the price of one.</summary>
+    public virtual int Candidates => 1;
+
+    /// <summary>The parameters, then any derived values.</summary>
+    public virtual IReadOnlyList<string> Variables => [.. model.Shape.Parameters.Select(parameter => parameter.Name)];
+
+    /// <summary>The parameters that shape the draws' distributions in a way that innovations undo.</summary>
+    public virtual IReadOnlyList<int> Interwoven => [];
+
+    /// <summary>The ways in which a particle can leave a distribution's domain, in words.</summary>
+    public virtual IReadOnlyList<string> Faults => ["the model gave a log density of NaN"];
+
+    public virtual void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables) => parameters.CopyTo(variables);
+
+    /// <summary>Terms that none of the <paramref name="moving"/> parameters affects may be left out.</summary>
+    public virtual PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior)
+    {
+        var parameters = new double[model.Shape.Parameters.Count];
+        return (candidates, path, logDensities) =>
+        {
+            candidates.Read(0, parameters);
+            logDensities[0] = withPrior ? model.LogPrior(parameters) : 0;
+            if (!double.IsFinite(logDensities[0])) return;
+            model.SetParameters(parameters);
+            logDensities[0] += model.LogDensity(path);
+        };
+    }
+
+    /// <summary>Whether these parameters act on later rows through the carried state, which tends to correlate them.</summary>
+    public virtual bool ActsThroughState(PathForm form, int parameter) => !model.Shape.IsMarkov;
+
+    public virtual IConjugate? Conjugate(int parameter) => null;
+
+    public virtual ISufficientStatistics? SufficientStatistics() => null;
+
+    /// <summary>The model as a linear-Gaussian system at its current parameters, or null and the reason why not.</summary>
+    public virtual ILinearSystem? LinearSystem(out string obstacle)
+    {
+        obstacle = "a model written in C# is not known to be linear and Gaussian";
+        return model as ILinearSystem;
+    }
+
+    /// <returns>Whether the path can be rebuilt from the innovations; explosive dynamics can amplify rounding too far.</returns>
+    public virtual bool ToInnovations(ReadOnlySpan<double> parameters, Trajectory path, Trajectory innovations) => false;
+
+    public virtual void ToDraws(ReadOnlySpan<double> parameters, Trajectory innovations, Trajectory path) { }
+
+    /// <summary>The draw that a reported state equals at this row, or −1.</summary>
+    public virtual int DrawOf(int row, int state) => -1;
+
+    /// <summary>Fills in the parameters that are NaN with starting values.</summary>
+    public virtual void DrawStart(Span<double> parameters, RandomStream random)
+    {
+        for (var i = 0; i < parameters.Length; i++)
+        {
+            var parameter = model.Shape.Parameters[i];
+            if (!double.IsNaN(parameters[i])) continue;
+            parameters[i] = Unconstrained.ToValue(parameter, Unconstrained.FromValue(parameter, parameter.Start) + random.Uniform() - 0.5, out _);
+        }
+    }
+
+    /// <summary>Adds the particles that have just died of a fault to the count of that fault.</summary>
+    public virtual void CountFaults(int row, Particles before, Swarm swarm, Span<double> counts)
+    {
+        foreach (var logWeight in swarm.LogWeights[0]) counts[0] += logWeight < double.PositiveInfinity ? 0 : 1;
+    }
+
+    /// <summary>The row and its observations, for a message.</summary>
+    public virtual string DescribeRow(int row) => $"row {row + 1}";
+}
+
+/// <summary>A parameter whose full conditional has the family of its prior.</summary>
+internal interface IConjugate
+{
+    double Draw(ReadOnlySpan<double> parameters, Trajectory path, RandomStream random);
+}
+
+/// <summary>A complete-data log-likelihood of the form Σₖ φₖ(parameters) Sₖ(path).</summary>
+internal interface ISufficientStatistics
+{
+    int Count { get; }
+
+    void Measure(Trajectory path, Span<double> statistics);
+
+    void LogLikelihood(Particles candidates, ReadOnlySpan<double> statistics, Span<double> logLikelihoods);
+}

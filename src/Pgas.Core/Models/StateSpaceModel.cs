@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using Pgas.Models;
+using Pgas.Vectors;
+
+namespace Pgas;
+
+/// <summary>
+/// A model bound to its data: a draw at each row, and a state carried forward from the previous state and that draw.
+/// Each method works on all particles at once, whatever their number. Rows count from 0, and at row 0 <c>before</c> holds
+/// nothing. One instance serves one chain on one thread. A log density of −∞ or NaN kills its particle.
+/// </summary>
+public abstract class StateSpaceModel
+{
+    private readonly Dictionary<int, Scratch> scratchByCount = [];
+    private Scratch? lastScratch;
+
+    /// <summary>Checks and keeps the model's shape.</summary>
+    protected StateSpaceModel(ModelShape shape)
+    {
+        ArgumentNullException.ThrowIfNull(shape);
+        if (shape.Rows < 1 || shape.States.Count < 1 || shape.HiddenStates < 0 || shape.Draws < 0 || shape.InitialDraws < 0)
+        {
+            throw new ArgumentException("A model needs at least one row and one state, and no count may be negative.", nameof(shape));
+        }
+        Shape = shape;
+    }
+
+    /// <summary>The model's sizes and names.</summary>
+    public ModelShape Shape { get; }
+
+    internal ModelStructure Structure => field ??= Analyse();
+
+    /// <summary>The log prior density, up to a constant. Without an override it is flat within the bounds.</summary>
+    public virtual double LogPrior(ReadOnlySpan<double> parameters) => 0;
+
+    /// <summary>Sets the parameter values that the other methods use from now on.</summary>
+    public virtual void SetParameters(ReadOnlySpan<double> parameters) { }
+
+    /// <summary>Fills <paramref name="draws"/> from their distribution given the state <paramref name="before"/>.</summary>
+    public abstract void Draw(int row, Particles before, Particles draws, RandomStream random);
+
+    /// <summary>Adds the log density of <paramref name="draws"/> given the state <paramref name="before"/>.</summary>
+    public abstract void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities);
+
+    /// <summary>Computes the state <paramref name="after"/> the draws, and adds the log density of the row's observations.</summary>
+    public abstract void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities);
+
+    /// <summary>Draws a row's state and observations without looking at the data. Only forecasts and simulation need it.</summary>
+    public virtual void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
+        throw new NotSupportedException($"{GetType().Name} does not override Simulate.");
+
+    // The samplers call what follows. Compiled models replace each with one fused loop.
+
+    internal virtual ModelStructure Analyse() => new(this);
+
+    /// <summary>Draws, advances and weighs all particles. Given a reference path, particle 0 takes its draws.</summary>
+    [MethodImpl(Hot.Loop)]
+    internal virtual void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)
+    {
+        var draws = next.DrawsAt(row);
+        Draw(row, before, draws, random);
+        if (reference is not null) draws.Write(0, reference[row]);
+        next.LogWeights.Broadcast([0]);
+        Advance(row, before, draws, next.States, next.LogWeights[0]);
+    }
+
+    /// <summary>Sets <paramref name="result"/> to log w + log f(the path's draws at this row | state).</summary>
+    [MethodImpl(Hot.Loop)]
+    internal virtual void WeighAncestors(int row, Swarm parents, Trajectory path, Particles result)
+    {
+        var draws = ScratchFor(result.Count).Draws;
+        draws.Broadcast(path[row]);
+        result.CopyFrom(parents.LogWeights);
+        AddDrawDensity(row, parents.States, draws, result[0]);
+    }
+
+    /// <summary>Moves <paramref name="states"/> along the path's draws, adding log f + log g for each row.</summary>
+    [MethodImpl(Hot.Loop)]
+    internal virtual void Replay(int firstRow, int rows, Trajectory path, Particles states, Particles logDensities)
+    {
+        var scratch = ScratchFor(states.Count);
+        var (before, after) = (states, scratch.States);
+        for (var row = firstRow; row < firstRow + rows; row++, (before, after) = (after, before))
+        {
+            var draws = row == 0 ? scratch.FirstDraws : scratch.Draws;
+            draws.Broadcast(path[row]);
+            AddDrawDensity(row, before, draws, logDensities[0]);
+            Advance(row, before, draws, after, logDensities[0]);
+        }
+        if (before != states) states.CopyFrom(before);
+    }
+
+    /// <summary>Writes the reported states along a path, row after row.</summary>
+    [MethodImpl(Hot.Loop)]
+    internal virtual void Trace(Trajectory path, AlignedBuffer<double> states)
+    {
+        var scratch = ScratchFor(1);
+        var (before, after, reported) = (scratch.States, scratch.OtherStates, Shape.States.Count);
+        for (var row = 0; row < Shape.Rows; row++, (before, after) = (after, before))
+        {
+            var draws = row == 0 ? scratch.FirstDraws : scratch.Draws;
+            draws.Broadcast(path[row]);
+            Advance(row, before, draws, after, scratch.LogDensities[0]);
+            after.Read(0, states.Slice(row * reported, reported));
+        }
+    }
+
+    /// <summary>log p(path, data | parameters), or NaN.</summary>
+    internal double LogDensity(Trajectory path)
+    {
+        var scratch = ScratchFor(1);
+        scratch.LogDensities.Broadcast([0]);
+        Replay(0, Shape.Rows, path, scratch.OtherStates, scratch.LogDensities);
+        return scratch.LogDensities[0][0];
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private Scratch ScratchFor(int count) => lastScratch?.States.Count == count ? lastScratch : SwitchScratch(count);
+
+    private Scratch SwitchScratch(int count) =>
+        scratchByCount.TryGetValue(count, out lastScratch) ? lastScratch : lastScratch = scratchByCount[count] = new(Shape, count);
+
+    private sealed class Scratch(ModelShape shape, int count)
+    {
+        public Particles FirstDraws { get; } = new(shape.InitialDraws, count);
+        public Particles Draws { get; } = new(shape.Draws, count);
+        public Particles States { get; } = new(shape.Carried, count);
+        public Particles OtherStates { get; } = new(shape.Carried, count);
+        public Particles LogDensities { get; } = new(1, count);
+    }
+}

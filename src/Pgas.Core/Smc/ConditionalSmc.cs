@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+using Pgas.Models;
+using Pgas.Vectors;
+
+namespace Pgas.Smc;
+
+/// <summary>Sees each row of a sweep once its particles are weighed.</summary>
+internal interface ISweepObserver
+{
+    void Observe(int row, ConditionalSmc sweep, RandomStream random);
+}
+
+/// <summary>
+/// The one particle loop: the paper's Algorithm 2, or with no reference path its Algorithm 1. The reference is particle 0
+/// rather than particle N.
+/// </summary>
+internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Resampling resampling, Memory<double> faultCounts)
+{
+    private readonly Resampler resampler = new(particles, resampling);
+    private readonly Particles parents = new(model.Shape.Carried, particles);
+
+    public Swarm Swarm { get; } = new(model.Shape, particles);
+    public Weights Weights { get; } = new(particles);
+    public AlignedBuffer<int> Ancestors => resampler.Ancestors;
+
+    /// <summary>After a filter, its unbiased estimate of the likelihood, as a logarithm.</summary>
+    public double LogLikelihood { get; private set; }
+
+    /// <summary>After a sweep that failed, the row at which no particle survived.</summary>
+    public int FatalRow { get; private set; }
+
+    public bool Filter(ISweepObserver observer, RandomStream random) => Run(null, KeepAncestor.Instance, observer, random);
+
+    /// <returns>Whether any particle survived to the end.</returns>
+    [MethodImpl(Hot.Loop)]
+    public bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random)
+    {
+        LogLikelihood = 0;
+        for (int row = 0, rows = model.Shape.Rows; row < rows; row++)
+        {
+            if (row > 0)
+            {
+                // Lines 7 and 8, then the ancestors of line 5.
+                var firstAncestor = referencePath is null
+                    ? Weights.Pick(random.Uniform())
+                    : ancestorRule.Choose(row, Swarm, referencePath, 0, random);
+                resampler.Draw(Weights, firstAncestor, random);
+                parents.Gather(Swarm.States, Ancestors);
+            }
+
+            // Lines 1 to 3, or 5, 6, 9 and 10. The reference's state and weight follow from its new ancestor like any other's.
+            model.Propagate(row, parents, referencePath, Swarm, random);
+            var alive = Weights.Set(Swarm.LogWeights);
+            if (Weights.SawFault) model.Structure.CountFaults(row, parents, Swarm, faultCounts.Span);
+            if (!alive)
+            {
+                (FatalRow, LogLikelihood) = (row, double.NegativeInfinity);
+                return false;
+            }
+            if (referencePath is null) LogLikelihood += Weights.LogMean;
+            observer.Observe(row, this, random);
+        }
+        return true;
+    }
+}

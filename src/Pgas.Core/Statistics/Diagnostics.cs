@@ -1,0 +1,98 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace Pgas.Statistics;
+
+/// <summary>
+/// Rank-normalised split R-hat, effective sample sizes and the Monte Carlo error of the mean, as Vehtari, Gelman, Simpson,
+/// Carpenter and Bürkner (2021) define them. What the draws are too few or too constant to give is null.
+/// </summary>
+internal static class Diagnostics
+{
+    /// <param name="chains">Draws of equal length.</param>
+    public static VariableSummary Summarise(string name, IReadOnlyList<double[]> chains)
+    {
+        double[] sorted = [.. chains.SelectMany(chain => chain)];
+        if (sorted.Length == 0 || !sorted.All(double.IsFinite)) return new() { Name = name };
+        Array.Sort(sorted);
+        double q5 = Quantile(sorted, 0.05), median = Quantile(sorted, 0.5), q95 = Quantile(sorted, 0.95);
+        var sd = OrNull(Math.Sqrt(ArrayStatistics.Variance(sorted)));
+        var summary = new VariableSummary { Name = name, Mean = OrNull(ArrayStatistics.Mean(sorted)), Sd = sd, Q5 = q5, Median = median, Q95 = q95 };
+        if (chains[0].Length < 4) return summary;
+
+        var halves = Split(chains);
+        var scores = NormalScores(halves);
+        var (bulk, tail) = (Rhat(scores), Rhat(NormalScores(Map(halves, value => Math.Abs(value - median)))));
+        return summary with
+        {
+            McseMean = OrNull(sd / Math.Sqrt(Ess(halves))),
+            Rhat = OrNull(Math.Max(bulk, tail)),
+            EssBulk = OrNull(Ess(scores)),
+            EssTail = OrNull(Math.Min(Ess(Map(halves, value => value <= q5 ? 1 : 0)), Ess(Map(halves, value => value <= q95 ? 1 : 0)))),
+        };
+    }
+
+    /// <summary>R's default quantile. Between equal neighbours it is exactly their value.</summary>
+    public static double Quantile(ReadOnlySpan<double> sorted, double probability)
+    {
+        var position = (sorted.Length - 1) * probability;
+        var below = (int)position;
+        return below + 1 == sorted.Length ? sorted[below] : sorted[below] + (position - below) * (sorted[below + 1] - sorted[below]);
+    }
+
+    public static double? OrNull(double? value) => value is { } number && double.IsFinite(number) ? number : null;
+
+    /// <summary>An odd chain loses its middle draw.</summary>
+    private static double[][] Split(IReadOnlyList<double[]> chains) =>
+        [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
+
+    private static double[][] Map(double[][] chains, Func<double, double> map) => [.. chains.Select(chain => Array.ConvertAll(chain, map.Invoke))];
+
+    /// <summary>Ties share their average rank.</summary>
+    private static double[][] NormalScores(double[][] chains)
+    {
+        var length = chains[0].Length;
+        double[] values = [.. chains.SelectMany(chain => chain)];
+        int[] places = [.. Enumerable.Range(0, values.Length)];
+        Array.Sort(values, places);
+        double[][] scores = [.. chains.Select(_ => new double[length])];
+        for (int from = 0, to; from < values.Length; from = to)
+        {
+            for (to = from + 1; to < values.Length && values[to] == values[from];) to++;
+            var score = Normal.InvCDF(0, 1, ((from + 1 + to) / 2.0 - 0.375) / (values.Length + 0.25));
+            for (var i = from; i < to; i++) scores[places[i] / length][places[i] % length] = score;
+        }
+        return scores;
+    }
+
+    private static double Rhat(double[][] chains)
+    {
+        var length = chains[0].Length;
+        double between = length * chains.Select(ArrayStatistics.Mean).Variance(), within = chains.Average(ArrayStatistics.Variance);
+        return Math.Sqrt((between / within + length - 1) / length);
+    }
+
+    /// <summary>Sums the autocorrelations in pairs, as far as Geyer's initial monotone sequence reaches.</summary>
+    private static double Ess(double[][] chains)
+    {
+        var length = chains[0].Length;
+        double[] means = [.. chains.Select(ArrayStatistics.Mean)];
+        var covariances = chains.Select((chain, i) => new Autocovariance(chain, means[i])).ToList();
+        var lagZero = covariances.Average(covariance => covariance[0]);
+        double within = lagZero * length / (length - 1), pooled = lagZero + means.Variance();
+        if (length < 3 || !(pooled > 0)) return double.NaN;
+        double Correlation(int lag) => 1 - (within - covariances.Average(covariance => covariance[lag])) / pooled;
+
+        double even = 1, odd = Correlation(1), sum = 0, ceiling = double.PositiveInfinity;
+        var lag = 0;
+        while (lag < length - 5 && even + odd > 0)
+        {
+            sum += ceiling = Math.Min(ceiling, even + odd);
+            lag += 2;
+            (even, odd) = (Correlation(lag), Correlation(lag + 1));
+        }
+        var draws = (double)chains.Length * length;
+        var time = -1 + 2 * (lag == 0 ? 1 : sum) + (even > 0 || even + odd >= 0 ? even : 0);
+        return draws / Math.Max(time, 1 / Math.Log10(draws));
+    }
+}

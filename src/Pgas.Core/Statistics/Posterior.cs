@@ -1,0 +1,119 @@
+using Pgas.Chains;
+using Pgas.Statistics;
+
+namespace Pgas;
+
+/// <summary>The estimates for one parameter or derived value. What the draws cannot give is null.</summary>
+public sealed record VariableSummary
+{
+    internal VariableSummary() { }
+
+    /// <summary>The variable's name.</summary>
+    public string Name { get; internal init; } = "";
+
+    /// <summary>The posterior mean. For <see cref="Method.Psaem"/>, the final estimate averaged over the chains.</summary>
+    public double? Mean { get; internal init; }
+
+    /// <summary>The posterior standard deviation.</summary>
+    public double? Sd { get; internal init; }
+
+    /// <summary>The 5% quantile.</summary>
+    public double? Q5 { get; internal init; }
+
+    /// <summary>The median.</summary>
+    public double? Median { get; internal init; }
+
+    /// <summary>The 95% quantile.</summary>
+    public double? Q95 { get; internal init; }
+
+    /// <summary>The Monte Carlo standard error of <see cref="Mean"/>.</summary>
+    public double? McseMean { get; internal init; }
+
+    /// <summary>Rank-normalised split R-hat. Above 1.01 the chains disagree.</summary>
+    public double? Rhat { get; internal init; }
+
+    /// <summary>The effective sample size for the centre of the posterior.</summary>
+    public double? EssBulk { get; internal init; }
+
+    /// <summary>The effective sample size for the 5% and 95% quantiles.</summary>
+    public double? EssTail { get; internal init; }
+}
+
+/// <summary>The estimates for one state at one row.</summary>
+public sealed record StateSummary
+{
+    internal StateSummary() { }
+
+    /// <summary>The row, counted from 0.</summary>
+    public int Row { get; internal init; }
+
+    /// <summary>The state's name.</summary>
+    public string Name { get; internal init; } = "";
+
+    /// <summary>The posterior mean.</summary>
+    public double Mean { get; internal init; }
+
+    /// <summary>The posterior standard deviation.</summary>
+    public double Sd { get; internal init; }
+
+    /// <summary>The 5% quantile.</summary>
+    public double Q5 { get; internal init; }
+
+    /// <summary>The 95% quantile.</summary>
+    public double Q95 { get; internal init; }
+
+    /// <summary>The share of iterations in which the state changed; null for methods that are not Markov chains.</summary>
+    public double? UpdateRate { get; internal init; }
+}
+
+/// <summary>The chains of one run, combined in chain order.</summary>
+public sealed class Posterior
+{
+    private readonly IReadOnlyList<string> variableNames, stateNames;
+    private readonly Method method;
+
+    /// <summary>Chains that are still in their warm-up are left out, and the others are cut to the shortest's draws.</summary>
+    internal Posterior(IReadOnlyList<string> variableNames, IReadOnlyList<string> stateNames, Method method, IEnumerable<ChainRecord> chains)
+    {
+        (this.variableNames, this.stateNames, this.method) = (variableNames, stateNames, method);
+        Chains = [.. chains.Where(chain => chain.State.Sums.Count > 0)];
+        DrawsPerChain = Chains.Count == 0 || variableNames.Count == 0 ? 0 : Chains.Min(chain => chain.Output.Draws.Count) / variableNames.Count;
+    }
+
+    /// <summary>The parameters, then any derived values.</summary>
+    public IReadOnlyList<VariableSummary> Variables => field ??= DrawsPerChain == 0 ? [] : [.. variableNames.Select(Summarise)];
+
+    /// <summary>Every state at every row, row after row.</summary>
+    public IReadOnlyList<StateSummary> States => field ??= [.. StateSummaries.Of(Sums, stateNames, method)];
+
+    internal IReadOnlyList<ChainRecord> Chains { get; }
+    internal int DrawsPerChain { get; }
+    internal IReadOnlyList<StateSums> Sums => [.. Chains.Select(chain => chain.State.Sums)];
+
+    /// <summary>The kept draws of one variable: an array for each chain.</summary>
+    public IReadOnlyList<double[]> Draws(string variable)
+    {
+        var column = variableNames.ToList().IndexOf(variable);
+        if (column < 0) throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
+        return [.. Chains.Select(chain => Enumerable.Range(0, DrawsPerChain).Select(i => chain.Output.Draws[i * variableNames.Count + column]).ToArray())];
+    }
+
+    /// <summary>
+    /// Autocorrelations about one centre for all chains, so that a chain that is stuck away from it shows as stuck.
+    /// </summary>
+    internal double[] Autocorrelations(string variable, double centre, int lags)
+    {
+        var covariances = Draws(variable).Select(chain => new Autocovariance(chain, centre)).ToList();
+        double[] sums = [.. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances.Sum(covariance => covariance[lag]))];
+        return sums.Length > 1 && sums[0] > 0 && double.IsFinite(sums[0]) ? [.. sums.Select(sum => sum / sums[0])] : [];
+    }
+
+    private VariableSummary Summarise(string variable)
+    {
+        var draws = Draws(variable);
+        if (method == Method.Kalman) return new() { Name = variable, Mean = draws[0][0] };
+        if (method != Method.Psaem) return Diagnostics.Summarise(variable, draws);
+        var finals = Diagnostics.Summarise(variable, [.. draws.Select(chain => chain[^1..])]);
+        return new() { Name = variable, Mean = finals.Mean, McseMean = finals.Sd / Math.Sqrt(draws.Count) };
+    }
+}

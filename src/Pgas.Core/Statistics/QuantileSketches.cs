@@ -1,0 +1,117 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Pgas.Vectors;
+
+namespace Pgas.Statistics;
+
+/// <summary>
+/// Estimates the 5% and 95% quantiles of many series in fixed memory, whatever their scale or shape. Each series has a
+/// histogram of sixteen bins, (edge[k − 1], edge[k]], from its minimum to its maximum. Whenever the count doubles, the edges
+/// move to the current estimates of quantiles that crowd round those two, so that the error of interpolation dies away.
+/// </summary>
+/// <param name="Fractional">Whether a series has had a value that is not whole. The others keep whole edges and quantiles.</param>
+internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] Fractional)
+{
+    public const int Bins = 16;
+    private static readonly double[] Levels = [0, 0.01, 0.025, 0.04, 0.05, 0.065, 0.1, 0.25, 0.75, 0.9, 0.935, 0.95, 0.96, 0.975, 0.99, 1];
+
+    /// <summary>A float counts no further than 2²⁴, and by then the quantiles are settled.</summary>
+    private const long MostValues = 1 << 24;
+
+    public QuantileSketches(int series) : this(new double[checked(series * Bins)], new float[series * Bins], new bool[series]) { }
+
+    /// <summary>The values that each series has had.</summary>
+    public long Count { get; set; }
+
+    public QuantileSketches Copy() => new([.. Edges], [.. Counts], [.. Fractional]) { Count = Count };
+
+    [MethodImpl(Hot.Loop)]
+    public void AddAll(ReadOnlySpan<double> values)
+    {
+        var ordinal = ++Count;
+        for (var series = 0; series < values.Length; series++) Add(series, values[series], ordinal);
+    }
+
+    /// <param name="ordinal">Counts this series' values from 1. The caller updates <see cref="Count"/>.</param>
+    [MethodImpl(Hot.Inline)]
+    public void Add(int series, double value, long ordinal)
+    {
+        if (ordinal > MostValues) return;
+        var edges = Edges.AsSpan(series * Bins, Bins);
+        var counts = Counts.AsSpan(series * Bins, Bins);
+        Fractional[series] |= value != Math.Floor(value);
+        var bin = Sixteen.CountBelow(edges, value);
+        if (ordinal > Bins && (uint)(bin - 1) < Bins - 1) counts[bin]++;
+        else AddAtEnds(edges, counts, value, ordinal);
+        if (ordinal > Bins && BitOperations.IsPow2(ordinal)) MoveEdges(edges, counts, !Fractional[series], ordinal);
+    }
+
+    /// <summary>A quantile of one series, over all chains together.</summary>
+    public static double Quantile(IReadOnlyList<QuantileSketches> chains, int series, double probability)
+    {
+        var knots = new List<double>(chains.Count * Bins);
+        var (wanted, whole) = (0.0, true);
+        foreach (var chain in chains)
+        {
+            knots.AddRange(chain.EdgesOf(series));
+            (wanted, whole) = (wanted + probability * Math.Min(chain.Count, MostValues), whole && !chain.Fractional[series]);
+        }
+        knots.Sort();
+        double PooledUpTo(double value) => chains.Sum(chain => CountUpTo(chain.EdgesOf(series), chain.Counts.AsSpan(series * Bins, Bins), value));
+
+        var (low, high) = (-1, knots.Count - 1);
+        while (high - low > 1) (low, high) = PooledUpTo(knots[(low + high) / 2]) < wanted ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        if (low < 0) return knots[0];
+        // Between two knots the pooled count is linear, but it may jump at the upper one.
+        double below = PooledUpTo(knots[low]), rise = 2 * (PooledUpTo((knots[low] + knots[high]) / 2) - below);
+        return Between(knots[low], knots[high], rise > 0 ? (wanted - below) / rise : 1, whole);
+    }
+
+    private ReadOnlySpan<double> EdgesOf(int series) => Edges.AsSpan(series * Bins, (int)Math.Min(Count, Bins));
+
+    /// <summary>The first sixteen values are the edges themselves. After that, the outer edges follow the extremes.</summary>
+    private static void AddAtEnds(Span<double> edges, Span<float> counts, double value, long ordinal)
+    {
+        if (ordinal <= Bins)
+        {
+            (edges[(int)ordinal - 1], counts[(int)ordinal - 1]) = (value, 1);
+            edges[..(int)ordinal].Sort();
+        }
+        else if (value > edges[^1]) (edges[^1], counts[^1]) = (value, counts[^1] + 1);
+        else if (value < edges[0]) (edges[0], counts[1], counts[0]) = (value, counts[1] + counts[0], 1);
+        else counts[0]++;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private static void MoveEdges(Span<double> edges, Span<float> counts, bool whole, long total)
+    {
+        Span<double> moved = stackalloc double[Bins], upTo = stackalloc double[Bins];
+        var below = 0.0;
+        for (int k = 0, bin = 0; k < Bins; k++)
+        {
+            var wanted = Levels[k] * total;
+            while (bin < Bins - 1 && below + counts[bin] < wanted) below += counts[bin++];
+            moved[k] = k == Bins - 1 ? edges[k] : bin == 0 ? edges[0] : Between(edges[bin - 1], edges[bin], (wanted - below) / counts[bin], whole);
+            upTo[k] = Math.Round(CountUpTo(edges, counts, moved[k]));
+        }
+        for (var k = 0; k < Bins; k++) (edges[k], counts[k]) = (moved[k], (float)(upTo[k] - (k == 0 ? 0 : upTo[k - 1])));
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private static double CountUpTo(ReadOnlySpan<double> edges, ReadOnlySpan<float> counts, double value)
+    {
+        var sum = 0.0;
+        for (var k = 0; k < edges.Length; k++)
+        {
+            if (value < edges[k]) return k == 0 ? 0 : sum + counts[k] * (value - edges[k - 1]) / (edges[k] - edges[k - 1]);
+            sum += counts[k];
+        }
+        return sum;
+    }
+
+    private static double Between(double low, double high, double share, bool whole)
+    {
+        var value = Math.Min(high, low + (high - low) * share);
+        return whole ? Math.Ceiling(value) + 0.0 : value;
+    }
+}

@@ -1,0 +1,29 @@
+using System.Runtime.CompilerServices;
+
+namespace Pgas.Vectors;
+
+/// <summary>Pinned memory that starts on a cache line, with slack at its end so that whole vectors can be read.</summary>
+internal sealed unsafe class AlignedBuffer<T> where T : unmanaged
+{
+    private const int Line = 64;
+    private readonly T[] memory;
+    private readonly int offset;
+
+    public AlignedBuffer(int length)
+    {
+        memory = GC.AllocateArray<T>(length + 3 * Line / sizeof(T), pinned: true);
+        var start = (nint)Unsafe.AsPointer(ref memory[0]);
+        offset = (int)(-start & (Line - 1)) / sizeof(T);
+        Pointer = (T*)start + offset;
+        Length = length;
+    }
+
+    public int Length { get; }
+    public T* Pointer { get; }
+    public Span<T> Span => memory.AsSpan(offset, Length);
+
+    /// <summary>Valid only while this buffer is reachable.</summary>
+    public nint AddressOf(int index) => (nint)(Pointer + index);
+
+    public Span<T> Slice(int start, int length) => memory.AsSpan(offset + start, length);
+}

@@ -1,0 +1,135 @@
+using System.Runtime.CompilerServices;
+using Pgas.Models;
+
+namespace Pgas.Vectors;
+
+/// <summary>
+/// The family tree of a sweep. Generations are appended to an arena; when it is full, the branches that have died out are
+/// dropped, which leaves about T + N log N nodes (Jacob, Murray and Rubenthaler, 2015).
+/// </summary>
+internal sealed unsafe class Lineages
+{
+    public const long ArenaBytes = 96L << 20;
+
+    private readonly int count, stride, width;
+    private readonly Particles firstDraws;
+    private readonly Generation[] generations;
+    private readonly int[] rank;
+    private readonly List<int> survivors = [];
+    private AlignedBuffer<int> parents;
+    private AlignedBuffer<double> values;
+    private int used, prunedRows;
+
+    public Lineages(ModelShape shape, int count, long arenaBytes = ArenaBytes)
+    {
+        (this.count, stride, width) = (count, Simd.Pad(count), shape.Draws);
+        firstDraws = new(shape.InitialDraws, count);
+        generations = new Generation[shape.Rows];
+        rank = new int[stride];
+        var nodes = (int)Math.Min((shape.Rows - 1L) * stride, Math.Max(4L * stride, arenaBytes / (4 + 8 * width)));
+        (parents, values) = (new(nodes), new(nodes * width));
+    }
+
+    [MethodImpl(Hot.Loop)]
+    public void Record(int row, Particles draws, AlignedBuffer<int> ancestors)
+    {
+        if (row == 0)
+        {
+            (used, prunedRows) = (0, 0);
+            firstDraws.CopyFrom(draws);
+            return;
+        }
+        if (used + stride > parents.Length) MakeRoom(row - 1);
+        generations[row] = new(used, stride, 0);
+        Particles.Copy(draws.Pointer, values.Pointer + (nint)used * width, stride * width);
+        if (stride > 64) ancestors.Span.CopyTo(parents.Slice(used, stride));
+        else for (var i = 0; i < stride; i += 8) Unsafe.CopyBlockUnaligned(parents.Pointer + used + i, ancestors.Pointer + i, 32);
+        used += stride;
+    }
+
+    /// <summary>Writes the path that ends in <paramref name="particle"/>, and notes the rows at which it is not particle 0.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Trace(int particle, Trajectory path, Span<bool> renewed)
+    {
+        for (var row = generations.Length - 1; row > 0; row--)
+        {
+            var (start, size, reference) = generations[row];
+            var draw = path[row];
+            for (var j = 0; j < draw.Length; j++) draw[j] = values.Pointer[(nint)start * width + j * size + particle];
+            renewed[row] = particle != reference;
+            particle = parents.Pointer[start + particle];
+        }
+        firstDraws.Read(particle, path[0]);
+        renewed[0] = particle != 0;
+    }
+
+    private void MakeRoom(int lastRow)
+    {
+        Compact(MarkSurvivors(lastRow), lastRow);
+        prunedRows = lastRow;
+        if (used + stride <= parents.Length / 2) return;
+        var (oldParents, oldValues) = (parents, values);
+        parents = new(checked(2 * oldParents.Length));
+        values = new(checked(2 * oldValues.Length));
+        oldParents.Span.CopyTo(parents.Span);
+        oldValues.Span.CopyTo(values.Span);
+    }
+
+    /// <summary>
+    /// Stacks each generation's surviving nodes and then their number, newest generation first, and renumbers their parents.
+    /// Stops at a generation that was pruned before and has lost nothing since.
+    /// </summary>
+    /// <returns>The oldest row that must be moved.</returns>
+    [MethodImpl(Hot.Loop)]
+    private int MarkSurvivors(int lastRow)
+    {
+        survivors.Clear();
+        for (var i = 0; i < count; i++) survivors.Add(i);
+        for (int row = lastRow, from = 0; ; row--)
+        {
+            var to = survivors.Count;
+            survivors.Add(to - from);
+            if (row == 1) return row;
+            var links = parents.Pointer + generations[row].Start;
+            for (var k = from; k < to; k++)
+            {
+                var parent = links[survivors[k]];
+                if (rank[parent] == 0) survivors.Add(parent);
+                rank[parent] = 1;
+            }
+            var found = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(survivors)[(to + 1)..];
+            found.Sort();
+            for (var k = 0; k < found.Length; k++) rank[found[k]] = k;
+            for (var k = from; k < to; k++) links[survivors[k]] = rank[links[survivors[k]]];
+            foreach (var parent in found) rank[parent] = 0;
+            from = to + 1;
+            if (row - 1 > prunedRows || found.Length < generations[row - 1].Size) continue;
+            survivors.RemoveRange(from, found.Length);
+            return row;
+        }
+    }
+
+    /// <summary>Survivors are in ascending order and only move down, so that nothing is overwritten before it is read.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void Compact(int firstRow, int lastRow)
+    {
+        used = generations[firstRow].Start;
+        for (int row = firstRow, top = survivors.Count; row <= lastRow; row++)
+        {
+            var (start, size, reference) = generations[row];
+            var kept = survivors[top - 1];
+            top -= kept + 1;
+            for (var k = 0; k < kept; k++) parents.Pointer[used + k] = parents.Pointer[start + survivors[top + k]];
+            for (var j = 0; j < width; j++)
+            {
+                double* from = values.Pointer + (nint)start * width + j * size, to = values.Pointer + (nint)used * width + j * kept;
+                for (var k = 0; k < kept; k++) to[k] = from[survivors[top + k]];
+            }
+            generations[row] = new(used, kept, survivors[top] == reference ? 0 : -1);
+            used += kept;
+        }
+    }
+
+    /// <summary>Where a row's nodes stand, and which of them is the reference particle: 0, or −1 once it is dropped.</summary>
+    private readonly record struct Generation(int Start, int Size, int Reference);
+}

@@ -1,0 +1,82 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using Pgas.Vectors;
+
+namespace Pgas;
+
+/// <summary>Random numbers from eight xoshiro256++ lanes. A seed gives the same numbers on every machine.</summary>
+[SuppressMessage("Naming", "CA1711", Justification = "The usual name for it in statistics.")]
+public sealed unsafe class RandomStream
+{
+    private const int Batch = 256;
+    private readonly AlignedBuffer<double> lanes = new(4 * Simd.Lanes);
+    private Pool uniforms = new(), normals = new();
+
+    /// <summary>Starts the stream that belongs to <paramref name="seed"/>.</summary>
+    public RandomStream(long seed) => Restart((ulong)seed, 0);
+
+    /// <summary>A uniform number strictly between 0 and 1.</summary>
+    [MethodImpl(Hot.Inline)]
+    public double Uniform() => *Take(ref uniforms, 1, normal: false);
+
+    /// <summary>A standard normal number.</summary>
+    [MethodImpl(Hot.Inline)]
+    public double Normal() => *Take(ref normals, 1, normal: true);
+
+    /// <summary>Fills <paramref name="target"/> with uniform numbers strictly between 0 and 1.</summary>
+    public void FillUniform(Span<double> target) => Fill(ref uniforms, target, normal: false);
+
+    /// <summary>Fills <paramref name="target"/> with standard normal numbers.</summary>
+    public void FillNormal(Span<double> target) => Fill(ref normals, target, normal: true);
+
+    /// <summary>The address of fresh numbers, valid until the next of their kind are taken.</summary>
+    [MethodImpl(Hot.Inline)]
+    internal nint TakeUniforms(int count) => (nint)Take(ref uniforms, count, normal: false);
+
+    /// <inheritdoc cref="TakeUniforms"/>
+    [MethodImpl(Hot.Inline)]
+    internal nint TakeNormals(int count) => (nint)Take(ref normals, count, normal: true);
+
+    /// <summary>Jumps to the stream of one iteration of one chain, so that a checkpoint needs only those two numbers.</summary>
+    internal void Restart(ulong key, long position)
+    {
+        var seeds = new SplitMix(SplitMix.Combine(key, (ulong)position));
+        for (var i = 0; i < lanes.Length; i++) ((ulong*)lanes.Pointer)[i] = seeds.Next();
+        uniforms.Next = uniforms.End;
+        normals.Next = normals.End;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Fill(ref Pool pool, Span<double> target, bool normal)
+    {
+        new ReadOnlySpan<double>(Take(ref pool, target.Length, normal), target.Length).CopyTo(target);
+        GC.KeepAlive(this);
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private double* Take(ref Pool pool, int count, bool normal)
+    {
+        if (pool.End - pool.Next < count) Refill(ref pool, count, normal);
+        var taken = pool.Next;
+        pool.Next += count;
+        return taken;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Refill(ref Pool pool, int needed, bool normal)
+    {
+        // A whole number of requests of this size, so that little is left over and thrown away.
+        var count = (needed * Math.Max(1, Batch / needed) + 15) & -16;
+        if (pool.Buffer.Length < count) pool.Buffer = new(count);
+        pool.Next = pool.Buffer.Pointer;
+        pool.End = pool.Next + count;
+        Simd.Run(new UniformLoop(lanes.Pointer, pool.Next, count));
+        if (normal) Simd.Run(new BoxMullerLoop(pool.Next, count));
+    }
+
+    private struct Pool()
+    {
+        public AlignedBuffer<double> Buffer = new(Batch + 16);
+        public double* Next, End;
+    }
+}

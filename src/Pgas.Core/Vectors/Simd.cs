@@ -1,0 +1,46 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Pgas.Vectors;
+
+/// <summary>Work that is written once for any register width.</summary>
+internal interface IVectorLoop
+{
+    void Run<T>() where T : struct, IRegister<T>, ILanes<T>;
+}
+
+/// <summary>Chooses the widest registers that this machine has.</summary>
+internal static class Simd
+{
+    /// <summary>Logical lanes. Buffers are padded to this, and random numbers laid out by it, at every width.</summary>
+    public const int Lanes = 8;
+
+    public static int Width
+    {
+        [MethodImpl(Hot.Inline)]
+        get => Avx512DQ.IsSupported ? 8 : Avx2.IsSupported && Fma.IsSupported ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+    }
+
+    public static string Name => Width switch
+    {
+        8 => "AVX-512",
+        4 => "AVX2",
+        2 => Sse2.IsSupported ? "SSE" : "NEON",
+        _ => "portable",
+    };
+
+    public static int Pad(int count) => (count + Lanes - 1) & -Lanes;
+
+    [MethodImpl(Hot.Inline)]
+    public static void Run<TLoop>(ref TLoop loop) where TLoop : struct, IVectorLoop
+    {
+        if (Width == 8) loop.Run<Lanes8>();
+        else if (Width == 4) loop.Run<Lanes4>();
+        else if (Width == 2) loop.Run<Lanes2>();
+        else loop.Run<Lane>();
+    }
+
+    [MethodImpl(Hot.Inline)]
+    public static void Run<TLoop>(TLoop loop) where TLoop : struct, IVectorLoop => Run(ref loop);
+}

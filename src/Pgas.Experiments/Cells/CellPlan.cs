@@ -1,0 +1,49 @@
+using Pgas.Chains;
+using Pgas.Statistics;
+using Pgas.Vectors;
+
+namespace Pgas.Experiments.Cells;
+
+/// <summary>What a cell will produce and roughly what it will cost.</summary>
+internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
+{
+    public CellPlan(Cell cell, StateSpaceModel model) : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Faults) { }
+
+    public SamplerSettings Sampler => Cell.Sampler;
+
+    /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
+    public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
+
+    public double CheckpointBytes => Shape.Rows * (8.0 * Shape.Draws + 4 + Shape.States.Count * (21.0 + 12 * QuantileSketches.Bins));
+
+    public double DrawBytes => 8.0 * Variables.Count * (Sampler.Iterations / Sampler.Thin) * Sampler.Chains;
+
+    /// <summary>What the cell's aggregator holds.</summary>
+    public double StoredBytes => DrawBytes + CheckpointBytes * Sampler.Chains;
+
+    /// <summary>What one running chain holds, with a checkpoint in flight.</summary>
+    public double ChainBytes
+    {
+        get
+        {
+            double lanes = Simd.Pad(Sampler.Particles), rows = Shape.Rows, order = Shape.Carried + Shape.Draws + 1;
+            var history = Sampler.Method switch
+            {
+                Method.Pgbs or Method.Ffbs => lanes * rows * (8 * order + 4),
+                Method.Kalman or Method.IdealGibbs => 0,
+                Method.Filter => 0,
+                _ => Math.Min(lanes * rows * (4 + 8 * Shape.Draws), Lineages.ArenaBytes + (2 * rows + 60 * lanes) * (4 + 8 * Shape.Draws)),
+            };
+            var exact = Sampler.Method is Method.Kalman or Method.IdealGibbs || Cell.Settings.TracksRmse ? rows * (24 * order * order + 600) : 0;
+            return history + exact + lanes * 8 * (4 * order + 8) + 4 * CheckpointBytes;
+        }
+    }
+
+    public static double IterationWork(SamplerSettings sampler, ModelShape shape)
+    {
+        var replayed = sampler.Lookahead.IsAdaptive ? 8 : Math.Min(sampler.Lookahead.Rows, shape.Rows / 2.0);
+        var ahead = shape.IsMarkov || !(sampler.UsesAncestorWeights || sampler.Method == Method.Ffbs) ? 0 : replayed;
+        var lanes = sampler.Method is Method.Kalman or Method.IdealGibbs ? 16 : Simd.Pad(sampler.Particles);
+        return shape.Rows * (lanes + 16 + ahead * (sampler.AncestorMove == AncestorMove.Forced ? Simd.Lanes : lanes) / 2) * (1 + (shape.Carried + shape.Draws) / 4.0);
+    }
+}

@@ -1,0 +1,146 @@
+using Pgas.Chains;
+using Pgas.Experiments.Models;
+using Pgas.Experiments.Settings;
+using Pgas.Language;
+using Pgas.Language.Checking;
+
+namespace Pgas.Experiments.Cells;
+
+/// <summary>Checks every cell before anything starts, and plans it.</summary>
+internal sealed class Planner
+{
+    private const double MostForecastSamples = 1e8, MostInspectedParticles = 1e6, RuntimeBytes = 200 << 20;
+
+    private readonly RecentCache<string, StateSpaceModel> models = new(4);
+    private readonly List<string> notices = [];
+
+    public Planner(Experiment experiment)
+    {
+        Cells = [.. experiment.Cells.Select(Plan)];
+        var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
+        foreach (var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method))))
+        {
+            throw cell.Settings.Error("acf.center", $"no cell with cell {cell.Number}'s model and data has the method {MapReader.Spelling(cell.Settings.AcfCentre!.Value)}");
+        }
+    }
+
+    public IReadOnlyList<CellPlan> Cells { get; }
+
+    /// <summary>What the user should know about how the data was read.</summary>
+    public IReadOnlyList<string> Notices => [.. notices.Distinct()];
+
+    /// <summary>The memory of a process that runs so many of the largest chains at once.</summary>
+    public double PeakBytes(int threads) => RuntimeBytes + 2 * Cells.Max(plan => plan.StoredBytes)
+        + Cells.OrderByDescending(plan => plan.ChainBytes).SelectMany(plan => Enumerable.Repeat(plan.ChainBytes, plan.Sampler.Chains)).Take(threads).Sum();
+
+    /// <summary>Checks the names in a cell's settings and makes its data, in the order that gives the most useful error.</summary>
+    public static Data.Dataset CheckedData(Cell cell, SimulationSettings? simulation)
+    {
+        var (settings, factory) = (cell.Settings, cell.Factory);
+        try
+        {
+            RequireKnown(settings, "data.columns", settings.Reading.Columns.Keys, factory.Columns, "observation or input");
+            if (settings.Fixed.Count > 0 || simulation?.Parameters.Count > 0)
+            {
+                var fixable = factory.Fixable(factory.Columns.Distinct().ToDictionary(name => name, _ => (double[])[1, 1]));
+                RequireKnown(settings, "fixed", settings.Fixed.Keys, fixable, "`param` or `const`");
+                RequireKnown(settings, "data.simulate.parameters", simulation?.Parameters.Keys ?? [], fixable, "`param` or `const`");
+            }
+            return cell.Experiment.DataOf(cell, simulation);
+        }
+        catch (PluginException error)
+        {
+            throw settings.Error("model", error.Message);
+        }
+    }
+
+    private CellPlan Plan(Cell cell)
+    {
+        var settings = cell.Settings;
+        var model = models.Get($"{cell.Problem} {settings.Forecast} {settings.AsksForForecast}", () => CheckProblem(cell));
+        RequireKnown(settings, "init", cell.Sampler.Init.Keys, [.. model.Shape.Parameters.Select(parameter => parameter.Name)], "parameter");
+        if (Sampler.Objection(model, cell.Sampler) is var (key, problem)) throw settings.Error(key, problem);
+        foreach (var prior in cell.Factory.Source?.Priors ?? [])
+        {
+            if (prior.Site.Distribution.Draw is not null || cell.Sampler.Init.ContainsKey(prior.Range.Name)) continue;
+            throw cell.Factory.Source!.Text.Error(prior.Site.Call.Start, $"a flat prior gives no place to start: give `{prior.Range.Name}` a value under `init` in the experiment");
+        }
+        if (settings.TracksRmse) CheckReference(cell, model);
+        if (settings.Inspect != Inspect.None && (cell.Sampler.Method is not (Method.Pg or Method.Pgas) || (double)cell.Sampler.Particles * model.Shape.Rows > MostInspectedParticles))
+        {
+            throw settings.Error("inspect", $"`inspect` needs the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}");
+        }
+        var plan = new CellPlan(cell, model);
+        CheckSize(plan);
+        return plan;
+    }
+
+    private StateSpaceModel CheckProblem(Cell cell)
+    {
+        var (data, factory, settings) = (CheckedData(cell, cell.Settings.Simulation), cell.Factory, cell.Settings);
+        notices.AddRange(data.Notices);
+        foreach (var name in factory.Observations.Where(name => data.Columns[name].All(double.IsNaN)))
+        {
+            notices.Add($"every value of `{name}` is missing, so it tells nothing");
+        }
+        if (cell.FittedRows < 1) throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");
+        foreach (var name in factory.Inputs)
+        {
+            if (Array.FindIndex(data.Columns[name], double.IsNaN) is >= 0 and var row && row < cell.ForecastRows)
+            {
+                throw new InputException($"{data.Place(row)}: the input `{name}` is missing at row {row + 1}. Only observations may be missing");
+            }
+            if (cell.ForecastRows <= data.Rows) continue;
+            throw settings.Error("forecast", $"the `forecast` needs the input `{name}` for {cell.ForecastRows - data.Rows} more rows. "
+                + "Add them at the end of the data, with the observations left empty");
+        }
+        if (factory.Source is { } source && DataRules.FirstBreach(source, data.Columns) is var (at, column, cause))
+        {
+            throw new InputException($"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}");
+        }
+        try
+        {
+            var model = cell.CreateModel();
+            if (settings.AsksForForecast && model.Shape.Observations.Count == 0) throw settings.Error("forecast", "this model cannot simulate, and so cannot forecast");
+            return model;
+        }
+        catch (PluginException error)
+        {
+            throw settings.Error("model", error.Message);
+        }
+    }
+
+    private static void CheckReference(Cell cell, StateSpaceModel model)
+    {
+        if (Sampler.Objection(model, new() { Method = Method.Kalman }) is null) return;
+        throw cell.Settings.Error("reference", model.Structure.LinearSystem(out var obstacle) is null
+            ? $"`reference: exact` needs a linear-Gaussian model, but {obstacle}"
+            : $"`reference: exact` needs every parameter `fixed`: {string.Join(", ", model.Shape.Parameters.Select(parameter => parameter.Name))}");
+    }
+
+    private static void CheckSize(CellPlan plan)
+    {
+        var settings = plan.Cell.Settings;
+        var available = Math.Min(Limits.ChainBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        if (plan.ChainBytes > available)
+        {
+            throw settings.Error("particles", $"a chain of {plan.Sampler.Particles} `particles` and {plan.Shape.Rows} rows would need about "
+                + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. Use fewer particles, or the method pgas");
+        }
+        if (plan.StoredBytes > Limits.CellBytes)
+        {
+            var (key, remedy) = plan.DrawBytes > plan.StoredBytes / 2 ? ("iterations", "Raise `thin`, or lower `iterations`") : ("chains", "Use fewer `chains` or fewer rows");
+            throw settings.Error(key, $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}");
+        }
+        if (settings.Forecast is { } forecast
+            && (settings.Holdout + 1.0) * forecast.Horizon * (forecast.Draws * Forecaster.SamplesPerDraw + 16) * (plan.Shape.States.Count + plan.Shape.Observations.Count) > MostForecastSamples)
+        {
+            throw settings.Error("forecast", $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`");
+        }
+    }
+
+    private static void RequireKnown(CellSettings settings, string key, IEnumerable<string> names, IReadOnlyList<string> known, string kind)
+    {
+        foreach (var name in names.Except(known)) throw settings.Error($"{key}.{name}", $"`{key}` names `{name}`, but the model has no such {kind}.{Suggestions.OrList(name, known)}");
+    }
+}

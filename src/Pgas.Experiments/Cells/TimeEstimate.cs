@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using Pgas.Chains;
+
+namespace Pgas.Experiments.Cells;
+
+/// <summary>Estimates a run's CPU time by timing a few iterations of its costliest kinds of cell, cut down if they are large.</summary>
+internal static class TimeEstimate
+{
+    private const int TimedKinds = 8, MostRows = 2000, MostParticles = 1000;
+
+    /// <param name="failures">Receives what stops a timed chain.</param>
+    public static double CpuSeconds(IReadOnlyList<CellPlan> plans, List<string> failures)
+    {
+        var kinds = plans.GroupBy(plan => (plan.Cell.Spec.Name, plan.Sampler.Method, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
+            .Select(kind => (Example: kind.First(), Work: kind.Sum(plan => plan.ChainWork * plan.Sampler.Chains))).OrderByDescending(kind => kind.Work).ToList();
+        var timed = kinds.Take(TimedKinds).Select(kind => (kind.Work, Seconds: kind.Work * SecondsPerWork(kind.Example, failures))).ToList();
+        return timed.Sum(kind => kind.Seconds) * kinds.Sum(kind => kind.Work) / timed.Sum(kind => kind.Work);
+    }
+
+    private static double SecondsPerWork(CellPlan plan, List<string> failures)
+    {
+        var shape = plan.Shape with { Rows = Math.Min(plan.Shape.Rows, MostRows) };
+        var sampler = plan.Sampler with { Particles = Math.Min(plan.Sampler.Particles, MostParticles), Warmup = 0 };
+        try
+        {
+            var job = plan.Cell.Job with { Data = plan.Cell.Data.Resized(shape.Rows), Sampler = sampler, TracksRmse = false };
+            var (chain, output) = (job.NewChain(plan.Cell.Experiment.Catalog, 1), new ChainOutput());
+            chain.Advance(output);
+            var clock = Stopwatch.StartNew();
+            do chain.Advance(output);
+            while (clock.ElapsedMilliseconds < 150);
+            return clock.Elapsed.TotalSeconds / (chain.Iteration - 1) / CellPlan.IterationWork(sampler, shape);
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            failures.Add($"a trial of cell {plan.Cell.Number} failed: {error.Message}");
+            return 0;
+        }
+    }
+}

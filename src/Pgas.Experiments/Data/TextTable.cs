@@ -1,0 +1,103 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using CsvHelper;
+using CsvHelper.Configuration;
+using Pgas.Experiments.Files;
+using Pgas.Language;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>Splits delimited or aligned text into a table. The delimiter is the one that best reveals the wanted header.</summary>
+internal static partial class TextTable
+{
+    private const string Aligned = " ", WideAligned = "  ", Single = "";
+    private static readonly string[] Delimiters = [Single, ",", ";", "\t", "|", WideAligned, Aligned];
+
+    public static Table Read(InputFile file, IReadOnlyList<string> wanted, ReadOptions options, List<string> notices)
+    {
+        var text = new SourceText(file.Name, TextDecoder.Decode(file, options.Encoding, out var guessed)).Text;
+        if (guessed) notices.Add($"{file.Name} is not UTF-8, and was read as Windows-1252. If its labels look wrong, set `data.encoding`");
+        var declared = Declaration().Match(text);
+        if (declared.Success) text = text[(declared.Length - 1)..];
+
+        var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters)
+            .Select(delimiter => (Delimiter: delimiter, Best: Headers.Best(Split(text, delimiter).Where(MayBeHeader), wanted)))
+            .Where(candidate => candidate.Best is not null).ToList();
+        if (candidates.Count == 0) throw new InputException($"{file.Name}: the file is empty");
+        // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
+        var (chosen, best) = candidates.MaxBy(candidate =>
+            (candidate.Best!.Value.Merit.Found, candidate.Best.Value.Merit.Cells > 1 && Fits(text, candidate.Delimiter, candidate.Best.Value.Header),
+                candidate.Delimiter is not (Aligned or WideAligned), candidate.Best.Value.Merit.Cells));
+        var header = best!.Value.Header;
+        if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned) header = header with { Fields = header.Fields[1..] };
+        // Headers may hold single spaces while the numbers below them are only one space apart.
+        var records = Split(text, chosen).Where(record => record.Line > header.Line && !IsComment(record))
+            .Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
+        var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, [.. records.Take(Limits.Rows + 1)]);
+        return table.Records.FirstOrDefault(record => record.Fields.Any(cell => cell.Text.Contains('\n', StringComparison.Ordinal) && cell.Text.Count('"') % 2 == 1)) is { } open
+            ? throw table.Error(open, "a quotation mark is opened here and never closed")
+            : table;
+
+        // A comment that merely mentions a column is no header; numpy's "# year flow" is one.
+        bool MayBeHeader(Record record) => !IsComment(record) || NextRecordIsNumeric(record);
+
+        bool NextRecordIsNumeric(Record record) =>
+            Split(text, Single).SkipWhile(next => next.Line <= record.Line).FirstOrDefault() is { } next && !IsComment(next) && next[0].Text is [>= '0' and <= '9' or '-', ..];
+    }
+
+    /// <summary>Whether the record below the header splits as well.</summary>
+    private static bool Fits(string text, string delimiter, Record header) =>
+        Split(text, delimiter).Where(record => record.Line > header.Line && !record.IsEmpty && !IsComment(record)).Take(20).Any(record => record.Fields.Length > 1);
+
+    private static bool IsComment(Record record) => record[0] is { IsQuoted: false, IsMissing: false, Text: ['#', ..] and var text } && !SpreadsheetError().IsMatch(text);
+
+    private static IEnumerable<Record> Split(string text, string delimiter) => delimiter switch
+    {
+        Single => Lines(text, line => line.Length == 0 ? [] : [Unquoted(line)]),
+        Aligned => Lines(text, line => [.. Word().Matches(line).Select(word => Unquoted(word.Value))]),
+        WideAligned => Lines(text, line => [.. Phrase().Matches(line).Select(phrase => Unquoted(phrase.Value))]),
+        _ => Delimited(text, delimiter),
+    };
+
+    private static Record SplitOnSpaces(Record record) =>
+        record with { Fields = [.. record.Fields.SelectMany(cell => cell.IsQuoted ? [cell] : Word().Matches(cell.Text).Select(word => Unquoted(word.Value)))] };
+
+    private static IEnumerable<Record> Lines(string text, Func<string, Field[]> split)
+    {
+        using var reader = new StringReader(text);
+        for (var number = 1; reader.ReadLine() is { } line; number++) yield return new(number, split(line.Trim()));
+    }
+
+    private static IEnumerable<Record> Delimited(string text, string delimiter)
+    {
+        using var parser = new CsvParser(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture)
+        {
+            Delimiter = delimiter,
+            IgnoreBlankLines = false,
+            BadDataFound = null,
+            TrimOptions = TrimOptions.Trim,
+            WhiteSpaceChars = [' '],
+        });
+        for (var line = 1; parser.Read(); line = parser.RawRow + 1)
+        {
+            var raw = parser.RawRecord.TrimStart(' ');
+            Field[] fields = [.. parser.Record!.Select((cell, i) => new Field(cell.Trim(), IsQuoted: i == 0 && raw.StartsWith('"')))];
+            if (raw.Count('"') % 2 == 1 && raw.AsSpan().TrimEnd().Contains('\n')) fields = [new(raw)];
+            yield return new(line, string.IsNullOrWhiteSpace(raw) && fields.Length == 1 ? [] : fields);
+        }
+    }
+
+    private static Field Unquoted(string text) => text is ['"', .. var inner, '"'] ? new(inner.Trim(), IsQuoted: true) : new(text);
+
+    [GeneratedRegex("^\"?sep=([^\\n])\"?[,;\\t ]*\\n", RegexOptions.IgnoreCase)]
+    private static partial Regex Declaration();
+
+    [GeneratedRegex("\"[^\"]*\"|[^ \\t]+")]
+    private static partial Regex Word();
+
+    [GeneratedRegex("\"[^\"]*\"|[^ \\t]+(?: [^ \\t\"]+)*")]
+    private static partial Regex Phrase();
+
+    [GeneratedRegex(@"^(#[A-Z/0]+[!?]|#NV|#{3,}$)")]
+    private static partial Regex SpreadsheetError();
+}

@@ -1,0 +1,39 @@
+using System.Text;
+using System.Text.Unicode;
+using Pgas.Language;
+
+namespace Pgas.Experiments.Files;
+
+/// <summary>The one place where users' bytes become text.</summary>
+internal static class TextDecoder
+{
+    static TextDecoder() => RegisterCodePages();
+
+    public static void RegisterCodePages() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    public static Encoding? Named(string name)
+    {
+        try
+        {
+            var number = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
+            return int.TryParse(number, out var page) ? Encoding.GetEncoding(page) : Encoding.GetEncoding(name);
+        }
+        catch (Exception error) when (error is ArgumentException or NotSupportedException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>A byte-order mark decides; then the declared encoding; then UTF-16 or UTF-8 if the bytes fit; then Windows-1252.</summary>
+    public static string Decode(InputFile file, Encoding? declared, out bool guessedCodePage)
+    {
+        var bytes = file.Bytes;
+        int Zeros(int parity) => bytes.Take(2000).Where((value, i) => value == 0 && i % 2 == parity).Count();
+        var many = Math.Min(bytes.Length, 2000) / 8;
+        var fallback = declared ?? (Zeros(1) > many ? Encoding.Unicode : Zeros(0) > many ? Encoding.BigEndianUnicode : Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
+        using var reader = new StreamReader(new MemoryStream(bytes), fallback ?? Encoding.GetEncoding(1252), detectEncodingFromByteOrderMarks: true);
+        var text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A');
+        guessedCodePage = fallback is null && reader.CurrentEncoding.CodePage == 1252;
+        return text.Contains('\0', StringComparison.Ordinal) ? throw new InputException($"{file.Name}: this is not a text file") : text;
+    }
+}

@@ -1,0 +1,140 @@
+using Pgas.Experiments.Data;
+using Pgas.Language;
+
+namespace Pgas.Experiments.Settings;
+
+internal enum Reference { None, Exact }
+
+internal enum Inspect { None, Genealogy, Ancestors }
+
+internal sealed record SimulationSettings(int? Steps, long Seed, IReadOnlyDictionary<string, double> Parameters);
+
+internal sealed record ForecastSettings(int Horizon, int Draws, int Particles);
+
+/// <summary>One cell's keys, checked and typed, with the defaults filled in.</summary>
+internal sealed class CellSettings
+{
+    public static readonly string[] Keys =
+    [
+        "model", "data", "method", "particles", "chains", "warmup", "iterations", "thin", "seed", "fixed", "init", "lookahead", "forgetting",
+        "threshold", "ancestor_move", "resampling", "parameter_update", "parameter_steps", "interweave", "tolerance", "paths", "reference",
+        "holdout", "forecast", "acf", "inspect", "sweep",
+    ];
+
+    public static readonly string[] DataKeys = ["file", "columns", "time", "sheet", "simulate", "decimal", "encoding", "date_order", "blank_lines"];
+
+    private readonly SettingMap map;
+
+    /// <param name="iterations">A length from <c>resume</c>, which replaces the one in the settings.</param>
+    public CellSettings(SettingMap map, int? iterations)
+    {
+        this.map = map;
+        var reader = new MapReader(map, "", Keys);
+        if (map["sweep"] is { } nested) throw nested.Error("`sweep` cannot be set here. On the command line, write key=a,b,c");
+        Model = map["model"] ?? throw map.Error("the experiment has no `model`");
+        var written = map["data"] ?? throw map.Error("the experiment has no `data`");
+        var data = new MapReader(written is Scalar file ? new SettingMap(file.Place, [(file with { Text = "file" }, file)]) : written, "data", DataKeys);
+        (DataFile, Reading) = (data.Text("file"), ReadOptions.From(data));
+        if (data.Map("simulate", "steps", "seed", "parameters") is { } simulate)
+        {
+            Simulation = new(simulate.Count("steps", 1, Limits.Rows), simulate.Seed() ?? 1, simulate.Numbers("parameters"));
+        }
+        if (DataFile is null && Simulation?.Steps is null) throw written.Error("`data` needs a `file`, or `simulate` with a number of `steps`");
+
+        Fixed = reader.Numbers("fixed");
+        Sampler = ReadSampler(reader, iterations);
+        TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
+        Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
+        Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
+        var forecast = reader.Map("forecast", "horizon", "draws", "particles");
+        if (forecast is not null || Holdout > 0)
+        {
+            Forecast = new(
+                forecast?.Count("horizon", 1, 100_000) ?? 1, forecast?.Count("draws", 1, 1_000_000) ?? 200,
+                forecast?.Count("particles", 1, SamplerSettings.MostParticles) ?? 500);
+            AsksForForecast = forecast is not null;
+        }
+        var acf = reader.Map("acf", "lags", "center");
+        (AcfLags, AcfCentre) = (acf?.Count("lags", 1, 100_000) ?? 100, acf?.Choice<Method>("center"));
+    }
+
+    public Setting Model { get; }
+    public Scalar? DataFile { get; }
+    public ReadOptions Reading { get; }
+    public SimulationSettings? Simulation { get; }
+    public IReadOnlyDictionary<string, double> Fixed { get; }
+    public SamplerSettings Sampler { get; }
+    public bool TracksRmse { get; }
+    public Inspect Inspect { get; }
+    public int Holdout { get; }
+    public ForecastSettings? Forecast { get; }
+
+    /// <summary>A holdout alone predicts just the rows held out; <c>forecast</c> also goes past the end of the data.</summary>
+    public bool AsksForForecast { get; }
+    public int AcfLags { get; }
+
+    /// <summary>The method whose cell gives the mean that autocorrelations are taken about.</summary>
+    public Method? AcfCentre { get; }
+
+    public Setting? this[string key] => Sweep.Find(map, key);
+
+    /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
+    public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
+
+    private static SamplerSettings ReadSampler(MapReader reader, int? lengthened)
+    {
+        var usual = new SamplerSettings();
+        var method = reader.Choice<Method>("method") ?? usual.Method;
+        var paths = reader.Count("paths", 1, Limits.Iterations) ?? 1000;
+        var iterations = reader.Count("iterations", 1, Limits.Iterations) ?? method switch
+        {
+            Method.Filter => 100,
+            Method.Psaem => 20_000,
+            _ => usual.Iterations,
+        };
+        var thin = reader.Count("thin", 1, Limits.Iterations) ?? 1;
+        return new SamplerSettings
+        {
+            Method = method,
+            Particles = reader.Count("particles", 1, SamplerSettings.MostParticles) ?? method switch
+            {
+                Method.Filter or Method.Ffbs => 1000,
+                Method.Pmmh => 200,
+                _ => usual.Particles,
+            },
+            Chains = reader.Count("chains", 1, Limits.Chains) ?? usual.Chains,
+            Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? usual.Warmup,
+            Iterations = method == Method.Ffbs ? paths : lengthened ?? iterations,
+            Thin = method == Method.Ffbs ? 1 : thin,
+            Seed = reader.Seed() ?? usual.Seed,
+            Init = reader.Numbers("init"),
+            Lookahead = ReadLookahead(reader),
+            AncestorMove = reader.Choice<AncestorMove>("ancestor_move") ?? usual.AncestorMove,
+            Resampling = reader.Choice<Resampling>("resampling") ?? usual.Resampling,
+            ParameterUpdate = reader.Choice<ParameterUpdate>("parameter_update") ?? usual.ParameterUpdate,
+            ParameterSteps = reader.Count("parameter_steps", 1, 100_000) ?? usual.ParameterSteps,
+            Interweave = reader.Flag("interweave") ?? usual.Interweave,
+            Tolerance = reader.Number("tolerance", value => value >= 0, "zero or more") ?? usual.Tolerance,
+        }.Effective();
+    }
+
+    /// <summary>The adaptive rule's two numbers may stand beside <c>lookahead</c> or inside it.</summary>
+    private static Lookahead ReadLookahead(MapReader reader)
+    {
+        var inner = reader["lookahead"] is SettingMap ? reader.Map("lookahead", "rule", "adaptive", "forgetting", "threshold") : null;
+        var innermost = inner?["adaptive"] is SettingMap ? inner.Map("adaptive", "forgetting", "threshold") : null;
+        double? Find(string key, Func<double, bool> allowed, string mustBe) =>
+            new[] { innermost, inner, reader }.Select(level => level?.Number(key, allowed, mustBe)).FirstOrDefault(value => value is not null);
+        var adaptive = Lookahead.Adaptive(
+            Find("forgetting", value => value is >= 0 and <= 1, "from 0 to 1") ?? 0.1,
+            Find("threshold", value => value is > 0 and <= 1, "above 0 and at most 1") ?? 0.01);
+        return (inner is null ? reader.Text("lookahead") : inner.Text("rule")) switch
+        {
+            null => inner is null ? Lookahead.Full : adaptive,
+            var text when text.Text.Equals("full", StringComparison.OrdinalIgnoreCase) => Lookahead.Full,
+            var text when text.Text.Equals("adaptive", StringComparison.OrdinalIgnoreCase) => adaptive,
+            { Number: double rows and >= 1 and <= int.MaxValue } when double.IsInteger(rows) => Lookahead.Fixed((int)rows),
+            var text => throw text.Error($"`lookahead` must be full, adaptive or a whole number from 1, not `{text}`"),
+        };
+    }
+}

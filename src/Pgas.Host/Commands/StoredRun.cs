@@ -1,0 +1,25 @@
+using Pgas.Actors.Storage;
+using Pgas.Experiments.Cells;
+using Pgas.Experiments.Files;
+using Pgas.Host.Output;
+
+namespace Pgas.Host.Commands;
+
+/// <summary>A run's folder with its store, opened for any command that takes <c>DIR</c>.</summary>
+internal sealed class StoredRun
+{
+    private readonly IReadOnlyList<string> plugins;
+
+    public StoredRun(string path, string? connection, IReadOnlyList<string> plugins)
+    {
+        (Folder, this.plugins) = (RunFolder.Open(path), plugins);
+        Store = Store.Of(Folder, connection);
+        Terminal.Conceal = Store.Conceal;
+        Store.RequireRun();
+    }
+
+    public RunFolder Folder { get; }
+    public Store Store { get; }
+
+    public Planner Plan(int? iterations = null) => new(Folder.Load(plugins, iterations));
+}

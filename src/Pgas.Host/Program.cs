@@ -1,0 +1,25 @@
+using System.Globalization;
+using Pgas.Host;
+using Pgas.Host.Output;
+using Pgas.Language;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+try
+{
+    return await CommandLine.RunAsync(args);
+}
+catch (InputException error)
+{
+    Terminal.Error(error.Message);
+    return ExitStatus.BadInput;
+}
+catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+{
+    Terminal.Error(error.Message);
+    return ExitStatus.BadInput;
+}
+catch (Exception error)
+{
+    Terminal.Error(args.Contains("--verbose") ? error.ToString() : $"{error.GetBaseException().Message} (--verbose shows where)");
+    return ExitStatus.Failed;
+}

@@ -1,0 +1,138 @@
+using MathNet.Numerics;
+using Pgas.Language.Symbolic;
+using Pgas.Vectors;
+using static Pgas.Language.Checking.Domain;
+using static Pgas.Language.Symbolic.Expr;
+
+namespace Pgas.Language.Checking;
+
+internal static class ContinuousDistributions
+{
+    private static readonly Func<Expr[], (Expr, Expr)> HalfLine = _ => (0, double.PositiveInfinity);
+
+    public static Distribution Normal { get; } = Symmetric(
+        "normal", [("mean", Real), ("sd", Positive)], (z, _) => StandardNormal(z), (_, noise) => noise.Normal(), (z, _) => NormalTail(z));
+
+    public static Distribution Gamma { get; } = new("gamma", ("shape", Positive), ("rate", Positive))
+    {
+        LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * Log(x), -a[1] * x],
+        Draw = (a, noise) => AboveZero(Exp(DrawLogGamma(a[0], noise)) / a[1]),
+        Tails = (x, a) => GammaTails(a[0], x * a[1]),
+        Support = HalfLine,
+        IsOpen = true,
+        Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
+    };
+
+    public static Distribution InverseGamma { get; } = new("inv_gamma", ("shape", Positive), ("scale", Positive))
+    {
+        LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
+        Draw = (a, noise) => Lesser(double.MaxValue, a[1] * Exp(-DrawLogGamma(a[0], noise))),
+        Tails = (x, a) => x <= 0 ? (0, 1) : (GammaTails(a[0], a[1] / x).Above, GammaTails(a[0], a[1] / x).Below),
+        Support = HalfLine,
+        IsOpen = true,
+        Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
+    };
+
+    /// <summary>Its "tails" are lengths, which normalise it between two finite bounds.</summary>
+    public static Distribution Flat { get; } = new("flat") { LogDensity = (_, _) => [], Draw = null, Tails = (x, _) => (x, -x) };
+
+    public static IReadOnlyList<Distribution> All { get; } =
+    [
+        Normal,
+        new("lognormal", ("log mean", Real), ("log sd", Positive))
+        {
+            LogDensity = (x, a) => [.. Normal.LogDensity(Log(x), a), -Log(x)],
+            Draw = (a, noise) => AboveZero(Exp(Fma(a[1], noise.Normal(), a[0]))),
+            Tails = (x, a) => x <= 0 ? (0, 1) : Normal.Tails(Math.Log(x), a),
+            Support = HalfLine,
+            IsOpen = true,
+            Innovations = a => new(x => (Log(x) - a[0]) / a[1], e => Exp(Fma(a[1], e, a[0])), StandardNormal),
+        },
+        Symmetric(
+            "student_t", [("nu", Positive), ("mean", Real), ("scale", Positive)],
+            (z, a) => [Of(Op.LogRising, a[0] * 0.5, 0.5), Log(a[0] * Math.PI) * -0.5, (a[0] + 1) * -0.5 * Log1p(z * z * (1 / a[0]))],
+            (a, noise) => noise.Normal() * Exp((Log(a[0] * 0.5) - DrawLogGamma(a[0] * 0.5, noise)) * 0.5),
+            (z, a) => SpecialFunctions.BetaRegularized(a[0] / 2, 0.5, a[0] / (a[0] + z * z)) / 2),
+        Symmetric(
+            "cauchy", [("location", Real), ("scale", Positive)], (z, _) => [-Log(Math.PI), -Log1p(z * z)],
+            (_, noise) => noise.Normal() / noise.Normal(), (z, _) => Math.Atan2(1, z) / Math.PI),
+        Symmetric(
+            "double_exponential", [("location", Real), ("scale", Positive)], (z, _) => [-Log(2), -Abs(z)],
+            (_, noise) => Log(noise.Uniform() / noise.Uniform()), (z, _) => Math.Exp(-z) / 2),
+        new("uniform", ("lower end", Real), ("upper end", Real))
+        {
+            LogDensity = (_, a) => [-Log(a[1] - a[0])],
+            Draw = (a, noise) => Lesser(a[1], Fma(a[1] - a[0], noise.Uniform(), a[0])),
+            Tails = (x, a) => (Math.Clamp((x - a[0]) / (a[1] - a[0]), 0, 1), Math.Clamp((a[1] - x) / (a[1] - a[0]), 0, 1)),
+            Support = a => (a[0], a[1]),
+            JointRequirement = a => new(a[1] > a[0], 1, "above the lower end"),
+            Innovations = a => new(x => (x - a[0]) / (a[1] - a[0]), e => Lesser(a[1], Fma(a[1] - a[0], e, a[0])), _ => []),
+        },
+        new("beta", ("a", Positive), ("b", Positive))
+        {
+            LogDensity = (x, a) => [Of(Op.LogRising, a[0], a[1]), -LogGamma(a[1]), (a[0] - 1) * Log(x), (a[1] - 1) * Log1p(-x)],
+            Draw = (a, noise) => Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
+            Tails = (x, a) => BetaTails(a[0], a[1], x),
+            Support = _ => (0, 1),
+            IsOpen = true,
+        },
+        Gamma,
+        InverseGamma,
+        new("exponential", ("rate", Positive))
+        {
+            LogDensity = (x, a) => [Log(a[0]), -a[0] * x],
+            Draw = (a, noise) => -Log(noise.Uniform()) / a[0],
+            Tails = (x, a) => GammaTails(1, x * a[0]),
+            Support = HalfLine,
+            Innovations = a => new(x => x * a[0], e => e / a[0], _ => []),
+        },
+        new("half_normal", ("sd", Positive))
+        {
+            LogDensity = (x, a) => [.. Normal.LogDensity(x, [0, a[0]]), Log(2)],
+            Draw = (a, noise) => Abs(noise.Normal()) * a[0],
+            Tails = (x, a) => x <= 0 ? (0, 1) : (SpecialFunctions.Erf(x / a[0] / Constants.Sqrt2), 2 * NormalTail(x / a[0])),
+            Support = HalfLine,
+            Innovations = a => new(x => x / a[0], e => e * a[0], _ => []),
+        },
+        Flat,
+    ];
+
+    public static Expr LogGamma(Expr x) => Of(Op.LogGamma, x);
+
+    public static Expr DrawLogGamma(Expr shape, Noise noise) => Of(Op.DrawLogGamma, shape, 0, noise.Uniform());
+
+    public static (double Below, double Above) GammaTails(double shape, double x) => x switch
+    {
+        <= 0 => (0, 1),
+        double.PositiveInfinity => (1, 0),
+        _ => (SpecialFunctions.GammaLowerRegularized(shape, x), SpecialFunctions.GammaUpperRegularized(shape, x)),
+    };
+
+    public static (double Below, double Above) BetaTails(double a, double b, double x) =>
+        (SpecialFunctions.BetaRegularized(a, b, Math.Clamp(x, 0, 1)), SpecialFunctions.BetaRegularized(b, a, Math.Clamp(1 - x, 0, 1)));
+
+    /// <summary>A draw that underflows to zero would have no density.</summary>
+    private static Expr AboveZero(Expr x) => Greater(Elementary.SmallestNormal, x);
+
+    private static Expr[] StandardNormal(Expr z) => [-GammaFunction.HalfLogTwoPi, z * -0.5 * z];
+
+    private static double NormalTail(double z) => SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2;
+
+    /// <summary>A family whose last two arguments shift and stretch a symmetric standard form.</summary>
+    private static Distribution Symmetric(
+        string name, (string, Domain)[] arguments, Func<Expr, Expr[], Expr[]> logDensity, Func<Expr[], Noise, Expr> draw, Func<double, double[], double> tail)
+    {
+        static Expr Standardise(Expr x, Expr[] a) => (x - a[^2]) * (1 / a[^1]);
+        return new(name, arguments)
+        {
+            LogDensity = (x, a) => [-Log(a[^1]), .. logDensity(Standardise(x, a), a)],
+            Draw = (a, noise) => Fma(a[^1], draw(a, noise), a[^2]),
+            Tails = (x, a) =>
+            {
+                var far = tail(Math.Abs(x - a[^2]) / a[^1], a);
+                return x < a[^2] ? (far, 1 - far) : (1 - far, far);
+            },
+            Innovations = a => new(x => Standardise(x, a), e => a[^1] * e + a[^2], e => logDensity(e, a)),
+        };
+    }
+}

@@ -1,0 +1,76 @@
+using Pgas.Language.Symbolic;
+using static Pgas.Language.Checking.ContinuousDistributions;
+using static Pgas.Language.Checking.Domain;
+using static Pgas.Language.Symbolic.Expr;
+
+namespace Pgas.Language.Checking;
+
+internal static class DiscreteDistributions
+{
+    public static IReadOnlyList<Distribution> All { get; } =
+    [
+        new("poisson", ("rate", NotNegative))
+        {
+            LogDensity = (k, a) => [Times(k, Log(a[0])), -a[0], -LogGamma(k + 1)],
+            Draw = (a, noise) => Of(Op.DrawPoisson, a[0], 0, noise.Uniform()),
+            Tails = (x, a) => Whole(x, double.PositiveInfinity, k => Swap(GammaTails(k + 1, a[0]))),
+            Support = _ => (0, double.PositiveInfinity),
+            IsDiscrete = true,
+        },
+        new("binomial", ("size", Count), ("probability", Probability))
+        {
+            LogDensity = (k, a) =>
+            {
+                var failures = Greater(0, a[0] - k);
+                return [Of(Op.LogRising, failures + 1, k), -LogGamma(k + 1), Times(k, Log(a[1])), Times(failures, Log1p(-a[1]))];
+            },
+            Draw = (a, noise) => Of(Op.DrawBinomial, a[0], a[1], noise.Uniform()),
+            Tails = (x, a) => Whole(x, a[0], k => Swap(BetaTails(k + 1, a[0] - k, a[1]))),
+            Support = a => (0, a[0]),
+            IsDiscrete = true,
+        },
+        new("bernoulli", ("probability", Probability))
+        {
+            LogDensity = (k, a) => [Select(k > 0, Log(a[0]), Log1p(-a[0]))],
+            Draw = (a, noise) => (noise.Uniform() < a[0]) & 1,
+            Tails = (x, a) => Whole(x, 1, _ => (1 - a[0], a[0])),
+            Support = _ => (0, 1),
+            IsDiscrete = true,
+        },
+        new("neg_binomial_2", ("mean", NotNegative), ("phi", Positive))
+        {
+            LogDensity = (k, a) => [Of(Op.LogRising, a[1], k), -LogGamma(k + 1), -a[1] * Log1p(a[0] / a[1]), Times(k, -Log1p(a[1] / a[0]))],
+            Draw = (a, noise) => Of(Op.DrawPoisson, Exp(DrawLogGamma(a[1], noise)) * (a[0] / a[1]), 0, noise.Uniform()),
+            Tails = (x, a) => Whole(x, double.PositiveInfinity, k => BetaTails(a[1], k + 1, a[1] / (a[0] + a[1]))),
+            Support = _ => (0, double.PositiveInfinity),
+            IsDiscrete = true,
+        },
+        new("categorical", ("p1", Probability), ("p2", Probability))
+        {
+            LogDensity = (k, a) => [a.Select((p, i) => Select(Equal(k, i + 1), Log(p), 0)).Aggregate((x, y) => x + y)],
+            Draw = DrawCategory,
+            Tails = (x, a) => Whole(x, a.Length, k => (a.Take((int)k).Sum(), a.Skip((int)k).Sum())),
+            Support = a => (1, a.Length),
+            JointRequirement = a => new(Abs(Total(a) - 1) < 1e-6, a.Length - 1, "such that the probabilities add up to 1"),
+            IsDiscrete = true,
+            IsVariadic = true,
+        },
+    ];
+
+    /// <summary>A count of zero cancels even a logarithm of zero.</summary>
+    private static Expr Times(Expr count, Expr logarithm) => Select(count > 0, count * logarithm, 0);
+
+    private static Expr Total(Expr[] terms) => terms.Aggregate((x, y) => x + y);
+
+    private static Expr DrawCategory(Expr[] probabilities, Noise noise)
+    {
+        Expr point = noise.Uniform() * Total(probabilities), below = 0, category = 1;
+        foreach (var probability in probabilities[..^1]) category += ((below += probability) <= point) & 1;
+        return category;
+    }
+
+    private static (double, double) Swap((double Below, double Above) tails) => (tails.Above, tails.Below);
+
+    private static (double, double) Whole(double x, double largest, Func<double, (double, double)> tails) =>
+        x < 0 ? (0, 1) : x >= largest ? (1, 0) : tails(Math.Floor(x));
+}

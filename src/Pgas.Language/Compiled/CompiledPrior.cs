@@ -1,0 +1,83 @@
+using Pgas.Language.Checking;
+using Pgas.Language.Emit;
+using Pgas.Language.Symbolic;
+using Pgas.Learning;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Compiled;
+
+/// <summary>The prior of a model file: its density, the constants that its bounds add, and draws from it.</summary>
+internal sealed class CompiledPrior(CompiledModel model)
+{
+    private const int Samples = 256;
+
+    private readonly IReadOnlyList<Prior> priors = model.Program.Model.Priors;
+    private readonly Prior[] truncated = [.. model.Program.Model.Priors.Where(prior => prior.NeedsNormalising)];
+    private readonly Particles point = new(model.Shape.Parameters.Count, 1);
+    private Particles? results;
+    private BoundKernel? kernel;
+
+    public double LogDensity(ReadOnlySpan<double> parameters)
+    {
+        point.Broadcast(parameters);
+        Span<double> logDensity = [Evaluate(point)[0][0]];
+        Normalise(logDensity);
+        return logDensity[0];
+    }
+
+    /// <summary>Divides by the share of each prior that its bounds keep, where that share depends on other parameters.</summary>
+    public void AddNormalisers(Particles candidates, Span<double> logDensities)
+    {
+        if (truncated.Length == 0) return;
+        Evaluate(candidates);
+        Normalise(logDensities);
+    }
+
+    /// <summary>Fills in the parameters that are NaN, each from the middle half of its prior given those before it.</summary>
+    public void DrawStart(Span<double> parameters, RandomStream random)
+    {
+        foreach (var (i, prior) in priors.Index())
+        {
+            if (!double.IsNaN(parameters[i])) continue;
+            double[][] known = [.. parameters[..i].ToArray().Select(value => Enumerable.Repeat(value, Samples).ToArray())];
+            var samples = PriorDraws.Of(prior, known, Samples, random).Where(double.IsFinite).Order().ToList();
+            parameters[i] = samples.Count == 0
+                ? Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _)
+                : samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))];
+        }
+    }
+
+    /// <summary>Gives the log density without normalisers, then the bounds and arguments of each truncated prior.</summary>
+    private Particles Evaluate(Particles candidates)
+    {
+        kernel ??= model.Bind(model.Program.Shared("prior", () => new Kernel(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, Outputs()), Source.Parameter))));
+        results ??= new(1 + truncated.Sum(prior => 2 + prior.Site.Arguments.Length), Simd.Lanes);
+        (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, results.Address);
+        kernel.Run(Simd.Lanes, 0);
+        return results;
+    }
+
+    private IEnumerable<Expr> Outputs() =>
+        [Term.Sum(priors.SelectMany(prior => prior.Terms), 0), .. truncated.SelectMany(prior => (Expr[])[prior.Lower, prior.Upper, .. prior.Site.Arguments])];
+
+    private void Normalise(Span<double> logDensities)
+    {
+        for (var lane = 0; lane < logDensities.Length && truncated.Length > 0; lane++)
+        {
+            if (!double.IsFinite(results![0][lane])) continue;
+            var values = new double[results.Variables];
+            results.Read(lane, values);
+            var at = 1;
+            foreach (var site in truncated.Select(prior => prior.Site))
+            {
+                var (lower, upper) = (values[at], values[at + 1]);
+                var arguments = values[(at + 2)..(at += 2 + site.Arguments.Length)];
+                var from = site.Distribution.Tails(site.Distribution.IsDiscrete ? Math.Ceiling(lower) - 1 : lower, arguments);
+                var to = site.Distribution.Tails(upper, arguments);
+                var logShare = PortableMath.Log(from.Below < 0.5 ? to.Below - from.Below : from.Above - to.Above);
+                // The tails come from the platform's exp. Rounding hides its last bits, which differ between machines.
+                logDensities[lane] -= Math.Round(logShare * (1 << 26)) / (1 << 26);
+            }
+        }
+    }
+}

@@ -1,0 +1,233 @@
+using System.Reflection.Emit;
+using System.Runtime.InteropServices;
+using Pgas.Language.Symbolic;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Emit;
+
+/// <summary>
+/// Turns a plan into a method: for each vector of lanes, what is the same for all rows, then the loop over rows, then the
+/// results. No text of the model reaches the code; it holds only numbers and slots.
+/// </summary>
+internal sealed class Emitter
+{
+    /// <summary>A value used once stays inside its parent's tree, up to this depth, where the JIT can fold it into an instruction.</summary>
+    private const int DeepestTree = 10;
+
+    /// <summary>The JIT stops optimising methods with very many locals, so past this number they are used again.</summary>
+    private const int FreshLocals = 400;
+
+    private readonly KernelPlan plan;
+    private readonly InstructionSet machine;
+    private readonly ILGenerator il;
+    private readonly Dictionary<Source, LocalBuilder> addresses = [];
+    private readonly Dictionary<Expr, LocalBuilder> locals = [];
+    private readonly Dictionary<Expr, int> usesLeft = [];
+    private readonly Stack<LocalBuilder> spare = [];
+    private readonly LocalBuilder lane, stride, rowsLeft;
+    private int declared;
+
+    private Emitter(KernelPlan plan, InstructionSet machine, ILGenerator il)
+    {
+        (this.plan, this.machine, this.il) = (plan, machine, il);
+        (lane, stride, rowsLeft) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(int)));
+    }
+
+    public static KernelCode Compile(KernelPlan plan, InstructionSet machine)
+    {
+        // Bound to a null first argument, the delegate calls the code directly rather than through a thunk.
+        var method = new DynamicMethod("kernel", null, [typeof(object), typeof(KernelFrame).MakeByRefType()], typeof(KernelFrame).Module, true)
+        {
+            InitLocals = false,
+        };
+        var lowering = machine.Lowering();
+        new Emitter(plan.Rewritten(value => lowering[value]), machine, method.GetILGenerator()).EmitMethod();
+        return method.CreateDelegate<KernelCode>(null);
+    }
+
+    private void EmitMethod()
+    {
+        Store[] StoresWhere(Func<Access, bool> test) => [.. plan.Stores.Where(store => test(plan.AccessTo(store.Target.Source)))];
+        Store[] before = StoresWhere(access => access == Access.Scalar), eachRow = StoresWhere(access => access.RowStride is not null);
+        Store[] after = StoresWhere(access => access.IsLanes);
+        Expr[] inLoop = [.. eachRow.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Next)];
+        Expr[] starts = [.. before.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Start)];
+        var symbols = Graph.Symbols([.. starts, .. inLoop, .. plan.Stores.SelectMany(store => new[] { store.Value, store.Target })]);
+        var sources = symbols.Except(plan.Loop.Select(carried => carried.Symbol)).Select(symbol => symbol.Source).Distinct().ToList();
+        var moving = sources.Where(source => plan.AccessTo(source).RowStride is not null).ToList();
+
+        LoadField(nameof(KernelFrame.Stride));
+        Emit(OpCodes.Conv_I, OpCodes.Ldc_I4_3, OpCodes.Shl);
+        il.Emit(OpCodes.Stloc, stride);
+        Emit(OpCodes.Ldc_I4_0, OpCodes.Conv_I);
+        il.Emit(OpCodes.Stloc, lane);
+        foreach (var source in sources.Except(moving)) LoadAddress(source);
+
+        var nextLanes = il.DefineLabel();
+        il.MarkLabel(nextLanes);
+        foreach (var source in moving) LoadAddress(source);
+        var changing = moving.Sum(Expr.Bit) | plan.Loop.Aggregate(0, (uses, carried) => uses | carried.Symbol.Uses);
+        bool IsInvariant(Expr node) => (node.Uses & changing) == 0;
+        Compute([.. starts, .. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)]);
+        foreach (var store in before) Write(store);
+        if (inLoop.Length > 0) EmitRows(inLoop, eachRow, moving);
+        Compute([.. after.Select(store => store.Value)]);
+        foreach (var store in after) Write(store);
+
+        Advance(lane, machine.Width * sizeof(double));
+        il.Emit(OpCodes.Ldloc, lane);
+        il.Emit(OpCodes.Ldloc, stride);
+        il.Emit(OpCodes.Blt, nextLanes);
+        il.Emit(OpCodes.Ret);
+    }
+
+    private void EmitRows(Expr[] inLoop, Store[] eachRow, List<Source> moving)
+    {
+        foreach (var carried in plan.Loop)
+        {
+            Push(carried.Start);
+            il.Emit(OpCodes.Stloc, locals[carried.Symbol] = il.DeclareLocal(machine.Vector));
+        }
+        var (nextRow, done, outside) = (il.DefineLabel(), il.DefineLabel(), locals.Keys.ToHashSet());
+        LoadField(nameof(KernelFrame.Rows));
+        il.Emit(OpCodes.Stloc, rowsLeft);
+        il.Emit(OpCodes.Ldloc, rowsLeft);
+        il.Emit(OpCodes.Brfalse, done);
+
+        il.MarkLabel(nextRow);
+        Compute(inLoop);
+        foreach (var store in eachRow) Write(store);
+        // All next values are read before any is written, because one state may be another's old value.
+        foreach (var carried in plan.Loop) Push(carried.Next);
+        foreach (var carried in plan.Loop.Reverse()) il.Emit(OpCodes.Stloc, locals[carried.Symbol]);
+        foreach (var source in moving) Advance(addresses[source], plan.AccessTo(source).RowStride!.Value * sizeof(double));
+        Advance(rowsLeft, -1);
+        il.Emit(OpCodes.Ldloc, rowsLeft);
+        il.Emit(OpCodes.Brtrue, nextRow);
+        il.MarkLabel(done);
+        foreach (var node in locals.Keys.Except(outside).ToList()) locals.Remove(node);
+    }
+
+    /// <summary>Leaves each root in a local of its own.</summary>
+    private void Compute(Expr[] roots)
+    {
+        var order = Graph.InOrder(roots, locals.ContainsKey).Where(node => !node.IsConstant && !locals.ContainsKey(node)).ToList();
+        var (depths, kept) = (new Dictionary<Expr, int>(), roots.ToHashSet());
+        foreach (var node in order) usesLeft[node] = kept.Contains(node) ? int.MaxValue / 2 : 0;
+        foreach (var operand in order.SelectMany(node => node.Operands).Where(usesLeft.ContainsKey)) usesLeft[operand]++;
+        foreach (var node in order)
+        {
+            var depth = 1 + node.Operands.Select(operand => depths.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
+            if (usesLeft[node] == 1 && depth < DeepestTree && Operations.DrawOf(node.Op) is null)
+            {
+                depths[node] = depth;
+                continue;
+            }
+            Push(node);
+            il.Emit(OpCodes.Stloc, locals[node] = declared++ >= FreshLocals && spare.Count > 0 ? spare.Pop() : il.DeclareLocal(machine.Vector));
+        }
+        usesLeft.Clear();
+    }
+
+    private void Push(Expr node)
+    {
+        if (locals.TryGetValue(node, out var local))
+        {
+            il.Emit(OpCodes.Ldloc, local);
+            if (usesLeft.ContainsKey(node) && --usesLeft[node] == 0 && locals.Remove(node)) spare.Push(local);
+        }
+        else if (node.IsConstant)
+        {
+            il.Emit(OpCodes.Ldc_R8, node.Value);
+            machine.Broadcast(il);
+        }
+        else if (node.Op == Op.Symbol) Read(node);
+        else if (Operations.DrawOf(node.Op) is { } draw) DrawEachLane(draw, node);
+        else machine.Apply(il, node, Push);
+    }
+
+    private void DrawEachLane(RejectionDraw draw, Expr node)
+    {
+        var scratch = (int)Marshal.OffsetOf<KernelFrame>(nameof(KernelFrame.Scratch));
+        foreach (var (i, operand) in node.Operands.Index())
+        {
+            PushInFrame(scratch + i * Simd.Lanes * sizeof(double));
+            Push(operand);
+            il.Emit(OpCodes.Stobj, machine.Vector);
+        }
+        il.Emit(OpCodes.Ldc_I4, (int)draw);
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldc_I4, machine.Width);
+        il.Emit(OpCodes.Call, ((Delegate)RejectionDraws.DrawLanes).Method);
+        PushInFrame(scratch);
+        il.Emit(OpCodes.Ldobj, machine.Vector);
+    }
+
+    private void Read(Expr symbol)
+    {
+        if (PushAddress(symbol)) il.Emit(OpCodes.Ldobj, machine.Vector);
+        else
+        {
+            il.Emit(OpCodes.Ldind_R8);
+            machine.Broadcast(il);
+        }
+    }
+
+    private void Write(Store store)
+    {
+        var isLanes = PushAddress(store.Target);
+        Push(store.Value);
+        if (isLanes) il.Emit(OpCodes.Stobj, machine.Vector);
+        else
+        {
+            machine.FirstLane(il);
+            il.Emit(OpCodes.Stind_R8);
+        }
+    }
+
+    /// <returns>Whether the address is of a vector.</returns>
+    private bool PushAddress(Expr symbol)
+    {
+        var isLanes = plan.AccessTo(symbol.Source).IsLanes;
+        il.Emit(OpCodes.Ldloc, addresses[symbol.Source]);
+        il.Emit(OpCodes.Ldc_I4, isLanes ? symbol.Slot : symbol.Slot * sizeof(double));
+        if (isLanes)
+        {
+            il.Emit(OpCodes.Ldloc, stride);
+            Emit(OpCodes.Mul, OpCodes.Add);
+            il.Emit(OpCodes.Ldloc, lane);
+        }
+        il.Emit(OpCodes.Add);
+        return isLanes;
+    }
+
+    private void LoadAddress(Source source)
+    {
+        PushInFrame((int)source * nint.Size);
+        il.Emit(OpCodes.Ldind_I);
+        il.Emit(OpCodes.Stloc, addresses[source] = il.DeclareLocal(typeof(nint)));
+    }
+
+    private void LoadField(string name)
+    {
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldfld, typeof(KernelFrame).GetField(name)!);
+    }
+
+    private void PushInFrame(int offset)
+    {
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldc_I4, offset);
+        il.Emit(OpCodes.Add);
+    }
+
+    private void Advance(LocalBuilder local, int by)
+    {
+        il.Emit(OpCodes.Ldloc, local);
+        il.Emit(OpCodes.Ldc_I4, by);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Stloc, local);
+    }
+
+    private void Emit(params OpCode[] codes) => Array.ForEach(codes, il.Emit);
+}

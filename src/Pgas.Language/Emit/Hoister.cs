@@ -1,0 +1,25 @@
+using Pgas.Language.Symbolic;
+
+namespace Pgas.Language.Emit;
+
+/// <summary>Takes the largest parts that read just the given sources out of expressions, to be computed once and read from a table.</summary>
+internal sealed class Hoister
+{
+    private readonly Rewriter rewriter;
+
+    public Hoister(Source table, params Source[] sources)
+    {
+        var uses = sources.Sum(Expr.Bit);
+        rewriter = new(node =>
+        {
+            if (node.Uses != uses) return null;
+            Values.Add(node);
+            return Expr.Symbol(table, Values.Count - 1);
+        });
+    }
+
+    /// <summary>What belongs in each slot of the table.</summary>
+    public List<Expr> Values { get; } = [];
+
+    public Expr Hoist(Expr root) => rewriter[root];
+}

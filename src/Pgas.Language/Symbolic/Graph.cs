@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Symbolic;
+
+/// <summary>Walks over expressions. None recurses, because unrolled substeps make graphs thousands of nodes deep.</summary>
+internal static class Graph
+{
+    /// <summary>Each node once, after its operands. The operands of a node that is a leaf are not visited.</summary>
+    public static List<Expr> InOrder(IEnumerable<Expr> roots, Func<Expr, bool>? isLeaf = null)
+    {
+        var (order, seen, pending) = (new List<Expr>(), new HashSet<Expr>(), new Stack<(Expr Node, bool Expanded)>());
+        foreach (var root in roots)
+        {
+            pending.Push((root, false));
+            while (pending.TryPop(out var top))
+            {
+                if (top.Expanded) order.Add(top.Node);
+                else if (seen.Add(top.Node))
+                {
+                    pending.Push((top.Node, true));
+                    if (isLeaf?.Invoke(top.Node) == true) continue;
+                    for (var i = top.Node.Operands.Length - 1; i >= 0; i--) pending.Push((top.Node[i], false));
+                }
+            }
+        }
+        return order;
+    }
+
+    /// <summary>Computes a value for the root from the values of its operands, and theirs.</summary>
+    public static T Fold<T>(Expr root, Func<Expr, T[], T> combine)
+    {
+        var values = new Dictionary<Expr, T>();
+        foreach (var node in InOrder([root])) values[node] = combine(node, Array.ConvertAll(node.Operands, operand => values[operand]));
+        return values[root];
+    }
+
+    public static IEnumerable<Expr> Symbols(IEnumerable<Expr> roots) => InOrder(roots).Where(node => node.Op == Op.Symbol);
+
+    public static bool Mentions(Expr root, Expr symbol) =>
+        InOrder([root], node => !node.Reads(symbol.Source)).Contains(symbol);
+
+    /// <summary>Evaluates an expression on whole columns. This is for set-up work; iterations run compiled code.</summary>
+    public static double[] Evaluate(Expr root, int length, Func<Expr, double[]> columnOf) => Fold<double[]>(root, (node, operands) => node.Op switch
+    {
+        Op.Constant => [.. Enumerable.Repeat(node.Value, length)],
+        Op.Symbol => columnOf(node),
+        _ => Compute(node.Op, length, operands[0], operands[Math.Min(1, operands.Length - 1)], operands[^1]),
+    });
+
+    [MethodImpl(Hot.Loop)]
+    private static double[] Compute(Op op, int length, double[] a, double[] b, double[] c)
+    {
+        var result = new double[length];
+        for (var i = 0; i < length; i++) result[i] = Operations.Compute(op, a[i], b[i], c[i]);
+        return result;
+    }
+}
+
+/// <summary>
+/// Rebuilds expressions with some nodes replaced, remembering what it has done. A replacement is not itself rewritten.
+/// </summary>
+internal sealed class Rewriter(Func<Expr, Expr?>? replace = null, Func<Op, Expr[], Expr>? rebuild = null)
+{
+    private readonly Dictionary<Expr, Expr> done = [];
+
+    public Expr this[Expr root]
+    {
+        get
+        {
+            foreach (var node in Graph.InOrder([root], IsSettled))
+            {
+                if (done.ContainsKey(node)) continue;
+                var operands = Array.ConvertAll(node.Operands, operand => done[operand]);
+                done[node] = operands.Length == 0 ? node : rebuild?.Invoke(node.Op, operands) ?? Expr.Of(node.Op, operands);
+            }
+            return done[root];
+        }
+        set => done[root] = value;
+    }
+
+    /// <summary>Moves symbols from one source to another, in the same slots.</summary>
+    public static Rewriter Renaming(params (Source From, Source To)[] moves) => new(node =>
+        node.Op == Op.Symbol && Array.FindIndex(moves, move => move.From == node.Source) is >= 0 and var i ? Expr.Symbol(moves[i].To, node.Slot) : null);
+
+    public Expr[] All(IEnumerable<Expr> roots) => [.. roots.Select(root => this[root])];
+
+    private bool IsSettled(Expr node) => done.ContainsKey(node) || (replace?.Invoke(node) is { } replacement && done.TryAdd(node, replacement));
+}

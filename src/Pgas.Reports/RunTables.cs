@@ -1,0 +1,51 @@
+namespace Pgas.Reports;
+
+/// <summary>A cell as the tables describe it.</summary>
+internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> SweptKeys)
+{
+    public int Number => Row.Cell;
+    public string Method => Details["method"];
+    public string Status => Row["status"];
+    public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs" or "psaem");
+
+    /// <summary>A method that others are measured against.</summary>
+    public bool IsBaseline => Method is "ideal-gibbs" or "ffbs" or "kalman";
+
+    public string Label(IEnumerable<string> keys) =>
+        string.Join(", ", keys.Where(key => Row[key].Length > 0).Select(key => key == "method" ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}"));
+}
+
+/// <summary>A run's result tables, of which the large ones are read only for the cells that are drawn.</summary>
+internal sealed class RunTables
+{
+    private readonly string folder;
+    private readonly Dictionary<string, ILookup<int, Row>> tables = [];
+
+    public RunTables(string folder)
+    {
+        this.folder = folder;
+        var rows = Row.Read(Path.Combine(folder, "cells.csv")).ToList();
+        SweptKeys = [.. rows[0].Columns.Skip(1).SkipLast(4)];
+        Cells = [.. rows.Zip(Row.Read(Path.Combine(folder, "details", "cells.csv")), (row, details) => new CellInfo(row, details, SweptKeys))];
+        Featured = [.. Cells.Where(cell => cell.Details["featured"] == "1")];
+        Layout = new(Cells, SweptKeys);
+        Drawn = Featured.Concat(Layout.Panels.SelectMany(panel => panel.Lines)).Select(cell => cell.Number).ToHashSet();
+    }
+
+    public IReadOnlyList<string> SweptKeys { get; }
+    public IReadOnlyList<CellInfo> Cells { get; }
+    public IReadOnlyList<CellInfo> Featured { get; }
+    public SweepLayout Layout { get; }
+    private IReadOnlySet<int> Drawn { get; }
+
+    public ILookup<int, Row> this[string table] => tables.TryGetValue(table, out var known) ? known
+        : tables[table] = Row.Read(Path.Combine(folder, table + ".csv"), table is "states" or "acf" or "rmse" or "forecast" ? Drawn : null).ToLookup(row => row.Cell);
+
+    /// <summary>At most about <paramref name="most"/> draws of a cell, evenly spaced.</summary>
+    public List<Row> Draws(CellInfo cell, int most)
+    {
+        var path = Path.Combine(folder, "draws", $"{cell.Number}.csv");
+        var stride = 1 + File.ReadLines(path).Count() / most;
+        return [.. Row.Read(path).Where((_, i) => i % stride == 0)];
+    }
+}
