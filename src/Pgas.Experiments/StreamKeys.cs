@@ -20,7 +20,7 @@ internal static class StreamKeys
         var (s, simulation) = (cell.Sampler, cell.Simulation);
         object?[] parts =
         [
-            s.Seed, s.Method, s.Particles, s.Warmup, s.Lookahead.Rows, s.Lookahead.Forgetting, s.Lookahead.Threshold, s.AncestorMove, s.Resampling,
+            s.Seed, s.Method, s.Particles, s.Warmup, s.Lookahead.Rows, s.Lookahead.Forgetting, s.Lookahead.Threshold, s.AncestorMove,
             s.ParameterUpdate, s.ParameterSteps, s.Interweave, ModelSpec.Describe(s.Init), ModelSpec.Describe(model.Fixed),
             model.IsFile ? "" : model.Text, simulation?.Seed,
         ];

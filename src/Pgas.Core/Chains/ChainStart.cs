@@ -15,7 +15,7 @@ internal static class ChainStart
         var failure = "";
         foreach (var particles in (int[])[64, 1024, Math.Max(8192, chain.Settings.Particles)])
         {
-            var filter = new LineageKernel(model.Shape, new(model, particles, chain.Settings.Resampling, chain.Faults), KeepAncestor.Instance);
+            var filter = new LineageKernel(model.Shape, new(model, particles, chain.Faults), KeepAncestor.Instance);
             for (var attempt = 0; attempt < AttemptsPerSize; attempt++)
             {
                 given.CopyTo(parameters, 0);

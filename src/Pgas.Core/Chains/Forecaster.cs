@@ -23,7 +23,7 @@ internal sealed class Forecaster : ISweepObserver
     public Forecaster(StateSpaceModel model, int particles, int firstOrigin, int lastOrigin, int horizon)
     {
         (this.model, this.firstOrigin, this.lastOrigin, this.horizon) = (model, firstOrigin, lastOrigin, horizon);
-        sweep = new(model, particles, Resampling.Systematic, new double[model.Structure.Faults.Count]);
+        sweep = new(model, particles, new double[model.Structure.Faults.Count]);
         (before, after) = (new(model.Shape.Carried, SamplesPerDraw), new(model.Shape.Carried, SamplesPerDraw));
         observations = new(model.Shape.Observations.Count, SamplesPerDraw);
         Variables = [.. model.Shape.Observations, .. model.Shape.States];

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Pgas.Models;
 using Pgas.Statistics;
 using Pgas.Vectors;
@@ -21,14 +22,19 @@ internal sealed class PathReporter(StateSpaceModel model)
     [MethodImpl(Hot.Loop)]
     public void AddChanges(Trajectory path, StateSums sums)
     {
+        // As integers the comparisons need no branch, which here could not be predicted.
+        Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values), after = MemoryMarshal.Cast<double, long>(path.Values);
         var (updates, renewals, renewed) = (sums.Updates, sums.Renewals, Renewed);
-        for (int row = 0, at = 0; row < renewed.Length; row++)
+        var (drawsOf, width, laterWidth) = (firstDrawOf, model.Shape.InitialDraws, model.Shape.Draws);
+        for (int row = 0, start = 0, at = 0; row < renewed.Length; row++, start += width, (drawsOf, width) = (drawOf, laterWidth))
         {
-            Span<double> before = previous[row], after = path[row];
-            var any = false;
-            for (var j = 0; j < after.Length; j++) any |= before[j] != after[j];
-            foreach (var draw in row == 0 ? firstDrawOf : drawOf) updates[at++] += (draw < 0 ? any : before[draw] != after[draw]) ? 1 : 0;
-            renewals[row] += renewed[row] ? 1 : 0;
+            foreach (var draw in drawsOf)
+            {
+                var difference = draw < 0 ? 0 : before[start + draw] ^ after[start + draw];
+                for (var j = start; draw < 0 && j < start + width; j++) difference |= before[j] ^ after[j];
+                updates[at++] += (int)((ulong)(difference | -difference) >> 63);
+            }
+            renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
         }
     }
 

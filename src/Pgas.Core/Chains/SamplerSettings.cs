@@ -44,16 +44,6 @@ public enum AncestorMove
     Corrected,
 }
 
-/// <summary>How particles choose their ancestors. Both are exact.</summary>
-public enum Resampling
-{
-    /// <summary>Conditional systematic resampling, which is quicker and adds less noise.</summary>
-    Systematic,
-
-    /// <summary>Independent draws, as in the paper.</summary>
-    Multinomial,
-}
-
 /// <summary>How parameters without a conjugate draw are updated.</summary>
 public enum ParameterUpdate
 {
@@ -124,9 +114,6 @@ public sealed record SamplerSettings
 
     /// <summary>The move of the reference's ancestor.</summary>
     public AncestorMove AncestorMove { get; init; } = AncestorMove.Draw;
-
-    /// <summary>The resampling scheme.</summary>
-    public Resampling Resampling { get; init; } = Resampling.Systematic;
 
     /// <summary>The kind of parameter update.</summary>
     public ParameterUpdate ParameterUpdate { get; init; } = ParameterUpdate.Auto;

@@ -16,7 +16,7 @@ internal sealed class Workspace(StateSpaceModel model, SamplerSettings settings)
     public double[] Faults { get; } = new double[model.Structure.Faults.Count];
     public double[] ConvergedAt { get; } = new double[1];
 
-    public ConditionalSmc NewSweep() => new(model, settings.Particles, settings.Resampling, Faults);
+    public ConditionalSmc NewSweep() => new(model, settings.Particles, Faults);
 
     public IAncestorRule NewAncestorRule() => IAncestorRule.For(model, settings, Lookaheads);
 

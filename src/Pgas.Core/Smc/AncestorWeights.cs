@@ -31,15 +31,15 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
         states.CopyFrom(parents.States);
         logWeights.CopyFrom(parents.LogWeights);
         var limit = Math.Min(lookahead.Rows, model.Shape.Rows - row);
+        var (level, alive) = lookahead.IsAdaptive ? ReplayUntilSettled(row, limit, path) : ReplayUntilCoalesced(row, limit, path);
         var tally = levels.Span;
-        tally[0] += lookahead.IsAdaptive ? ReplayUntilSettled(row, limit, path) : ReplayUntilCoalesced(row, limit, path);
-        tally[1]++;
-        return weights.Total > 0 ? weights : null;
+        (tally[0], tally[1]) = (tally[0] + level, tally[1] + 1);
+        return alive ? weights : null;
     }
 
     /// <summary>Once all particles carry the same state, further rows scale every weight alike, so stopping is exact.</summary>
     [MethodImpl(Hot.Loop)]
-    private int ReplayUntilCoalesced(int row, int limit, Trajectory path)
+    private (int Level, bool Alive) ReplayUntilCoalesced(int row, int limit, Trajectory path)
     {
         var level = 0;
         do
@@ -49,8 +49,7 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
             level += stretch;
         }
         while (level < limit && !states.HaveCoalesced(logWeights));
-        weights.Set(logWeights);
-        return level;
+        return (level, weights.Set(logWeights));
     }
 
     /// <summary>
@@ -58,7 +57,7 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
     /// The average starts at the first distance, measured from the filter weights.
     /// </summary>
     [MethodImpl(Hot.Loop)]
-    private int ReplayUntilSettled(int row, int limit, Trajectory path)
+    private (int Level, bool Alive) ReplayUntilSettled(int row, int limit, Trajectory path)
     {
         weights.Set(logWeights);
         var average = 0.0;
@@ -66,10 +65,10 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
         {
             (weights, previous) = (previous, weights);
             model.Replay(row + level - 1, 1, path, states, logWeights);
-            if (!weights.Set(logWeights)) return level;
+            if (!weights.Set(logWeights)) return (level, false);
             var distance = weights.TotalVariationFrom(previous);
             average = level == 1 ? distance : lookahead.Forgetting * average + (1 - lookahead.Forgetting) * distance;
-            if (average < lookahead.Threshold || level == limit) return level;
+            if (average < lookahead.Threshold || level == limit) return (level, true);
         }
     }
 }

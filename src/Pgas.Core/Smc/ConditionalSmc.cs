@@ -14,9 +14,9 @@ internal interface ISweepObserver
 /// The one particle loop: the paper's Algorithm 2, or with no reference path its Algorithm 1. The reference is particle 0
 /// rather than particle N.
 /// </summary>
-internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Resampling resampling, Memory<double> faultCounts)
+internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memory<double> faultCounts)
 {
-    private readonly Resampler resampler = new(particles, resampling);
+    private readonly Resampler resampler = new(particles);
     private readonly Particles parents = new(model.Shape.Carried, particles);
 
     public Swarm Swarm { get; } = new(model.Shape, particles);
@@ -40,11 +40,9 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Resam
         {
             if (row > 0)
             {
-                // Lines 7 and 8, then the ancestors of line 5.
-                var firstAncestor = referencePath is null
-                    ? Weights.Pick(random.Uniform())
-                    : ancestorRule.Choose(row, Swarm, referencePath, 0, random);
-                resampler.Draw(Weights, firstAncestor, random);
+                // The ancestors of line 5, and the reference's of lines 7 and 8.
+                if (referencePath is null) resampler.Systematic(Weights, random);
+                else resampler.Multinomial(Weights, ancestorRule.Choose(row, Swarm, referencePath, 0, random), random);
                 parents.Gather(Swarm.States, Ancestors);
             }
 

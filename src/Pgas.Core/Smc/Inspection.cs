@@ -50,7 +50,7 @@ internal static class Inspection
     private static ConditionalSmc Run(
         StateSpaceModel model, SamplerSettings settings, Trajectory reference, RandomStream random, Action<int, ConditionalSmc> observe)
     {
-        var sweep = new ConditionalSmc(model, settings.Particles, settings.Resampling, new double[model.Structure.Faults.Count]);
+        var sweep = new ConditionalSmc(model, settings.Particles, new double[model.Structure.Faults.Count]);
         var rule = settings.Method is Method.Pg or Method.Pgbs ? KeepAncestor.Instance : IAncestorRule.For(model, settings, new double[2]);
         sweep.Run(reference, rule, new Watcher(observe), random);
         return sweep;

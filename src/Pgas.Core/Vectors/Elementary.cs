@@ -11,8 +11,9 @@ internal static class Elementary
     /// <summary>1.5 × 2⁵². Adding it rounds to a whole number, which then stands in the low bits.</summary>
     public const double Rounder = 6755399441055744;
     public const double SmallestNormal = 2.2250738585072014e-308;
+    public const double InverseLog2 = 1.4426950408889634;
     private const double TwoTo52 = 4503599627370496;
-    private const double Log2High = 0.6931471805599453, Log2Low = 2.3190468138462996e-17, InverseLog2 = 1.4426950408889634;
+    private const double Log2High = 0.6931471805599453, Log2Low = 2.3190468138462996e-17;
 
     [MethodImpl(Hot.Inline)]
     public static T Bits<T>(ulong bits) where T : ILanes<T> => BitConverter.UInt64BitsToDouble(bits);
@@ -23,13 +24,11 @@ internal static class Elementary
     [MethodImpl(Hot.Inline)]
     public static T Negate<T>(T x) where T : ILanes<T> => x ^ -0.0;
 
+    /// <summary>eˣ = 2ⁿ eʳ with |r| ≤ ½ log 2.</summary>
     [MethodImpl(Hot.Inline)]
-    public static T Exp<T>(T x) where T : ILanes<T> => ExpInRange(T.Lesser(710, T.Greater(-746, x)));
-
-    /// <summary>eˣ = 2ⁿ eʳ with |r| ≤ ½ log 2, for x within ±746.</summary>
-    [MethodImpl(Hot.Inline)]
-    public static T ExpInRange<T>(T x) where T : ILanes<T>
+    public static T Exp<T>(T x) where T : ILanes<T>
     {
+        x = T.Lesser(710, T.Greater(-746, x));
         var n = T.Fma(x, InverseLog2, Rounder) - Rounder;
         var r = T.Fma(n, -Log2Low, T.Fma(n, -Log2High, x));
         return T.Scale(Expm1NearZero(r) + 1, n);

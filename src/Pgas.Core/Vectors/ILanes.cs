@@ -56,7 +56,9 @@ internal unsafe interface IRegister<T> : ILanes<T> where T : IRegister<T>
     static abstract T Load(double* source);
     static abstract T Gather(double* source, int* indices);
     static abstract void Store(T a, double* target);
-    static abstract void StoreWhole(T a, int* target);
+
+    /// <summary>Stores the low 32 bits of each lane.</summary>
+    static abstract void StoreLow(T a, int* target);
     static abstract double First(T a);
     static abstract int CountSet(T mask);
     static abstract T RotateLeft(T a, int bits);

@@ -39,7 +39,7 @@ internal readonly unsafe struct Lane(double value) : IRegister<Lane>
     [MethodImpl(Hot.Inline)] public static Lane Load(double* source) => *source;
     [MethodImpl(Hot.Inline)] public static Lane Gather(double* source, int* at) => source[*at];
     [MethodImpl(Hot.Inline)] public static void Store(Lane a, double* target) => *target = a.Value;
-    [MethodImpl(Hot.Inline)] public static void StoreWhole(Lane a, int* target) => *target = (int)a.Value;
+    [MethodImpl(Hot.Inline)] public static void StoreLow(Lane a, int* target) => *target = (int)a.Bits;
     [MethodImpl(Hot.Inline)] public static double First(Lane a) => a.Value;
     [MethodImpl(Hot.Inline)] public static int CountSet(Lane mask) => (int)(mask.Bits & 1);
     [MethodImpl(Hot.Inline)] public static Lane RotateLeft(Lane a, int bits) => FromBits(BitOperations.RotateLeft(a.Bits, bits));

@@ -45,5 +45,5 @@ internal readonly unsafe struct Lanes2(Vector128<double> lanes) : IRegister<Lane
     [MethodImpl(Hot.Inline)] public static Lanes2 SpreadMax(Lanes2 a) => Greater(a, new(Vector128.Shuffle(a.v, Vector128.Create(1L, 0L))));
     [MethodImpl(Hot.Inline)] public static Lanes2 RunningSum(Lanes2 a) => new(a.v + Vector128.Create(0, a.v.ToScalar()));
     [MethodImpl(Hot.Inline)] public static Lanes2 Gather(double* source, int* at) => new(Vector128.Create(source[at[0]], source[at[1]]));
-    [MethodImpl(Hot.Inline)] public static void StoreWhole(Lanes2 a, int* target) => (target[0], target[1]) = ((int)a.v[0], (int)a.v[1]);
+    [MethodImpl(Hot.Inline)] public static void StoreLow(Lanes2 a, int* target) => (target[0], target[1]) = (a.v.AsInt32()[0], a.v.AsInt32()[2]);
 }

@@ -43,7 +43,8 @@ internal readonly unsafe struct Lanes4(Vector256<double> lanes) : IRegister<Lane
     [MethodImpl(Hot.Inline)] public static Lanes4 Scale(Lanes4 a, Lanes4 n) => Elementary.ScaleByHalves(a, n);
     [MethodImpl(Hot.Inline)] public static Lanes4 RotateLeft(Lanes4 a, int bits) => new((a.v << bits) | (a.v >>> (64 - bits)));
     [MethodImpl(Hot.Inline)] public static Lanes4 SpreadLast(Lanes4 a) => new(Avx2.Permute4x64(a.v, 0b11_11_11_11));
-    [MethodImpl(Hot.Inline)] public static void StoreWhole(Lanes4 a, int* target) => Avx.ConvertToVector128Int32WithTruncation(a.v).Store(target);
+    [MethodImpl(Hot.Inline)] public static void StoreLow(Lanes4 a, int* target) =>
+        Avx2.PermuteVar8x32(a.v.AsInt32(), Vector256.Create(0, 2, 4, 6, 0, 2, 4, 6)).GetLower().Store(target);
 
     [MethodImpl(Hot.Inline)]
     public static Lanes4 Gather(double* source, int* at) =>

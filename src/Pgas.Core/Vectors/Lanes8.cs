@@ -42,7 +42,7 @@ internal readonly unsafe struct Lanes8(Vector512<double> lanes) : IRegister<Lane
     [MethodImpl(Hot.Inline)] public static Lanes8 Lesser(Lanes8 a, Lanes8 b) => new(Avx512F.Min(a.v, b.v));
     [MethodImpl(Hot.Inline)] public static Lanes8 Scale(Lanes8 a, Lanes8 n) => new(Avx512F.Scale(a.v, n.v));
     [MethodImpl(Hot.Inline)] public static Lanes8 SpreadLast(Lanes8 a) => new(Avx512F.PermuteVar8x64(a.v, Vector512.Create(7L)));
-    [MethodImpl(Hot.Inline)] public static void StoreWhole(Lanes8 a, int* target) => Avx512F.ConvertToVector256Int32WithTruncation(a.v).Store(target);
+    [MethodImpl(Hot.Inline)] public static void StoreLow(Lanes8 a, int* target) => Avx512F.ConvertToVector256Int32(a.v.AsInt64()).Store(target);
 
     [MethodImpl(Hot.Inline)]
     public static Lanes8 RotateLeft(Lanes8 a, int bits) =>

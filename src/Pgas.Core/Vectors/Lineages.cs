@@ -51,13 +51,15 @@ internal sealed unsafe class Lineages
     [MethodImpl(Hot.Loop)]
     public void Trace(int particle, Trajectory path, Span<bool> renewed)
     {
-        for (var row = generations.Length - 1; row > 0; row--)
+        var (rows, draws) = (generations, width);
+        double* stored = values.Pointer, draw = (double*)path.AddressOf(rows.Length - 1);
+        var links = parents.Pointer;
+        for (var row = rows.Length - 1; row > 0; row--, draw -= draws)
         {
-            var (start, size, reference) = generations[row];
-            var draw = path[row];
-            for (var j = 0; j < draw.Length; j++) draw[j] = values.Pointer[(nint)start * width + j * size + particle];
+            var (start, size, reference) = rows[row];
+            for (var j = 0; j < draws; j++) draw[j] = stored[(nint)start * draws + j * size + particle];
             renewed[row] = particle != reference;
-            particle = parents.Pointer[start + particle];
+            particle = (links + start)[particle];
         }
         firstDraws.Read(particle, path[0]);
         renewed[0] = particle != 0;

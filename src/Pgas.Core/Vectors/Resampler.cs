@@ -5,82 +5,62 @@ using System.Runtime.Intrinsics.X86;
 namespace Pgas.Vectors;
 
 /// <summary>
-/// Draws the ancestors of particles 1 to N − 1, given the ancestor of particle 0.
-/// Systematic resampling lays N evenly spaced points on a circle of the weights. Given particle 0's ancestor, its point is
-/// uniform within that ancestor's arc and the rest follow round the circle (Chopin and Singh, 2015). Overwriting one slot
-/// of an ordinary systematic draw instead would bias the chain.
+/// Draws ancestors. A filter resamples systematically, which adds the least noise. A conditional sweep draws them independently:
+/// overwriting one slot of a systematic draw would bias the chain, and the exact conditional form of it gives an unlikely reference
+/// no other offspring, so that the path sticks at outliers.
 /// </summary>
-internal sealed unsafe class Resampler(int count, Resampling scheme)
+internal sealed unsafe class Resampler(int count)
 {
     /// <summary>Up to here, comparing every point with every sum is quicker than building a table.</summary>
     private const int FewParticles = 32;
-    private const double JustBelowOne = 1 - 1.0 / (1L << 53);
 
     private readonly int stride = Simd.Pad(count);
-    private readonly double inverseCount = 1.0 / count;
-    private readonly AlignedBuffer<int> table = new(count > FewParticles ? Simd.Pad(count) + 16 : 0);
+    private readonly AlignedBuffer<int> table = new(Simd.Pad(count) + 16);
 
     public AlignedBuffer<int> Ancestors { get; } = new(Simd.Pad(count));
 
+    /// <summary>Particle 0 gets <paramref name="firstAncestor"/>, and the others independent draws.</summary>
     [MethodImpl(Hot.Inline)]
-    public void Draw(Weights weights, int firstAncestor, RandomStream random)
+    public void Multinomial(Weights weights, int firstAncestor, RandomStream random)
     {
-        if (Simd.Width == 8) Draw<Lanes8>(weights, firstAncestor, random);
-        else if (Simd.Width == 4) Draw<Lanes4>(weights, firstAncestor, random);
-        else if (Simd.Width == 2) Draw<Lanes2>(weights, firstAncestor, random);
-        else Draw<Lane>(weights, firstAncestor, random);
+        var uniforms = (double*)random.TakeUniforms(stride);
+        if (Simd.Width == 8) Multinomial<Lanes8>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else if (Simd.Width == 4) Multinomial<Lanes4>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else if (Simd.Width == 2) Multinomial<Lanes2>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else Multinomial<Lane>(weights.Sums, weights.Total, uniforms, firstAncestor);
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Draw<T>(Weights weights, int first, RandomStream random) where T : struct, IRegister<T>, ILanes<T>
+    public void Systematic(Weights weights, RandomStream random)
     {
-        var sums = weights.Sums;
-        var total = weights.Total;
-        if (scheme == Resampling.Multinomial)
-        {
-            var uniforms = (double*)random.TakeUniforms(stride);
-            if (count > FewParticles) ByGuideTable<T>(sums, total, uniforms, first);
-            else for (var i = 0; i < stride; i += T.Width) Locate(sums, T.Load(uniforms + i) * total, i, first);
-            return;
-        }
+        if (Simd.Width == 8) Tabulate<Lanes8>(weights.Sums, weights.Total, random.Uniform());
+        else if (Simd.Width == 4) Tabulate<Lanes4>(weights.Sums, weights.Total, random.Uniform());
+        else if (Simd.Width == 2) Tabulate<Lanes2>(weights.Sums, weights.Total, random.Uniform());
+        else Tabulate<Lane>(weights.Sums, weights.Total, random.Uniform());
+        table.Slice(0, count).CopyTo(Ancestors.Span);
+        Ancestors.Span[count..].Clear();
+    }
 
-        var origin = Math.FusedMultiplyAdd(random.Uniform(), weights[first], sums[first - 1]);
-        if (count > FewParticles)
-        {
-            ByRotation<T>(sums, total, origin, first);
-            return;
-        }
-        for (var i = 0; i < stride; i += T.Width)
-        {
-            var points = T.Fma(T.Indices + i, total * inverseCount, origin);
-            Locate(sums, T.Lesser(points - ((points >= total) & total), total * JustBelowOne), i, first);
-        }
+    [MethodImpl(Hot.Loop)]
+    private void Multinomial<T>(double* sums, double total, double* uniforms, int first) where T : struct, IRegister<T>, ILanes<T>
+    {
+        if (count > FewParticles) ByGuideTable<T>(sums, total, uniforms, first);
+        else for (var i = 0; i < stride; i += T.Width) Locate(sums, T.Load(uniforms + i) * total, i, first);
     }
 
     /// <summary>A point's ancestor is the number of sums that do not exceed it.</summary>
     [MethodImpl(Hot.Inline)]
     private void Locate<T>(double* sums, T points, int slot, int first) where T : struct, IRegister<T>, ILanes<T>
     {
-        // A set mask is the integer −1, so these count down from a number whose low bits show the count.
-        T even = Elementary.Rounder, odd = 0;
+        // A set mask is the integer −1, so these count down, as integers, from the number of sums compared.
+        T even = Elementary.Bits<T>((uint)count & ~1u), odd = 0;
         for (double* sum = sums, last = sums + count - 1; sum < last; sum += 2)
         {
-            even = T.AddBits(even, sum[0] <= points);
-            odd = T.AddBits(odd, sum[1] <= points);
+            even = T.AddBits(even, sum[0] > points);
+            odd = T.AddBits(odd, sum[1] > points);
         }
-        var ancestors = Elementary.Rounder - T.AddBits(even, odd);
-        T.StoreWhole(slot == 0 ? T.Select(T.Indices < 0.5, first, ancestors) : ancestors, Ancestors.Pointer + slot);
-    }
-
-    private void ByRotation<T>(double* sums, double total, double origin, int first) where T : struct, IRegister<T>, ILanes<T>
-    {
-        var position = origin * (count / total);
-        var turn = Math.Min((int)position, count - 1);
-        Tabulate<T>(sums, total, Math.Min(position - turn, JustBelowOne));
-        table.Slice(turn, count - turn).CopyTo(Ancestors.Span);
-        table.Slice(0, turn).CopyTo(Ancestors.Span[(count - turn)..]);
-        Ancestors.Pointer[0] = first;
-        Ancestors.Span[count..].Clear();
+        var ancestors = T.AddBits(even, odd);
+        T.StoreLow(slot == 0 ? T.Select(T.Indices < 0.5, Elementary.Bits<T>((uint)first), ancestors) : ancestors, Ancestors.Pointer + slot);
     }
 
     /// <summary>The table starts each search at most a few sums short of its answer.</summary>
@@ -91,23 +71,21 @@ internal sealed unsafe class Resampler(int count, Resampling scheme)
         Tabulate<T>(sums, total, -1e-6);
         int* ancestors = Ancestors.Pointer, guide = table.Pointer;
         nint length = stride;
+        T buckets = count;
         for (nint i = 0; i < length; i += T.Width)
         {
             var uniform = T.Load(uniforms + i);
-            T.StoreWhole(uniform * count, ancestors + i);
+            T.StoreLow(T.Floor(uniform * buckets) + Elementary.Rounder, ancestors + i);
             T.Store(uniform * total, uniforms + i);
         }
         for (nint i = 1; i < length; i++)
         {
-            int at = guide[ancestors[i]], passed;
+            var start = sums + (uint)guide[(uint)ancestors[i]];
             T point = uniforms[i];
-            do
-            {
-                passed = Weights.CountUpTo(sums + at, Math.Max(T.Width, 4), point);
-                at += passed;
-            }
-            while (passed == Math.Max(T.Width, 4));
-            ancestors[i] = at;
+            while (start[Math.Max(T.Width, 4) - 1] <= uniforms[i]) start += Math.Max(T.Width, 4);
+            var passed = T.CountSet(T.Load(start) <= point);
+            for (var k = T.Width; k < 4; k += T.Width) passed += T.CountSet(T.Load(start + k) <= point);
+            ancestors[i] = (int)(start - sums) + passed;
         }
         ancestors[0] = first;
     }
@@ -121,11 +99,11 @@ internal sealed unsafe class Resampler(int count, Resampling scheme)
     {
         int* ends = Ancestors.Pointer, marks = table.Pointer;
         nint length = stride;
-        T scale = -(count / total), all = count;
+        T scale = -(count / total), all = -count;
         for (nint i = 0; i < length; i += T.Width)
         {
             var sum = T.Load(sums + i);
-            T.StoreWhole(T.Select(sum < total, T.Lesser(0 - T.Floor(T.Fma(sum, scale, offset)), all), all), ends + i);
+            T.StoreLow(Elementary.Rounder - T.Select(sum < total, T.Greater(T.Floor(T.Fma(sum, scale, offset)), all), all), ends + i);
         }
         table.Span.Clear();
         for (var i = 0; i < length; i += 4)

@@ -4,22 +4,28 @@ using System.Runtime.CompilerServices;
 namespace Pgas.Vectors;
 
 /// <summary>
-/// A distribution over particles, held as running sums of exp(log weight − the largest log weight).
-/// Weights are rounded to a multiple of about N / 2⁵², which makes every sum exact: it is the same in any order of
+/// A distribution over particles, held as running sums of weights that are scaled to bring the largest near 1.
+/// Weights are rounded to a multiple of about N / 2⁵⁰, which makes every sum exact: it is the same in any order of
 /// addition, and so at any vector width, and a weight of zero can never be picked.
 /// </summary>
 internal sealed unsafe class Weights
 {
+    /// <summary>A log weight beyond this size counts as infinite.</summary>
+    private const double Extreme = 1e300;
+
     private readonly AlignedBuffer<double> buffer;
     private readonly double rounder;
+    private Particles? cleaned;
 
     public Weights(int count)
     {
         (Count, Stride) = (count, Simd.Pad(count));
-        buffer = new(Simd.Lanes + Stride + Simd.Lanes);
-        buffer.Slice(Simd.Lanes + Stride, Simd.Lanes).Fill(double.PositiveInfinity);
+        // Eight zeros, the sums, eight infinities, and then each lane's ceiling.
+        buffer = new(2 * (Simd.Lanes + Stride));
+        buffer.Span[(Simd.Lanes + Stride)..].Fill(double.PositiveInfinity);
+        buffer.Span[^(Stride - Count)..].Fill(double.NegativeInfinity);
         Sums = buffer.Pointer + Simd.Lanes;
-        rounder = BitOperations.RoundUpToPowerOf2((uint)Stride);
+        rounder = 4.0 * BitOperations.RoundUpToPowerOf2((uint)Stride);
     }
 
     public int Count { get; }
@@ -27,12 +33,14 @@ internal sealed unsafe class Weights
 
     /// <summary>Zeros stand before the sums and infinities after them.</summary>
     public double* Sums { get; }
+
+    /// <summary>Meaningful only after <see cref="Set"/> has found a particle alive.</summary>
     public double Total => Sums[Stride - 1];
-    public double LogMean => Top + PortableMath.Log(Total / Count);
+    public double LogMean => TopExponent / Elementary.InverseLog2 + PortableMath.Log(Total / Count);
 
     /// <summary>Whether a log weight was NaN or +∞. Such a particle is dead.</summary>
     public bool SawFault { get; private set; }
-    private double Top { get; set; }
+    private double TopExponent { get; set; }
 
     public double this[int particle] => Sums[particle] - Sums[particle - 1];
 
@@ -44,7 +52,8 @@ internal sealed unsafe class Weights
         else if (Simd.Width == 4) Accumulate<Lanes4>(logWeights.Pointer);
         else if (Simd.Width == 2) Accumulate<Lanes2>(logWeights.Pointer);
         else Accumulate<Lane>(logWeights.Pointer);
-        return Top > double.NegativeInfinity;
+        SawFault = false;
+        return Math.Abs(TopExponent) < Extreme || (TopExponent > 0 && SetWithoutFaults(logWeights));
     }
 
     /// <summary>The particle at the quantile <paramref name="uniform"/>.</summary>
@@ -76,7 +85,7 @@ internal sealed unsafe class Weights
     }
 
     [MethodImpl(Hot.Inline)]
-    public static int CountUpTo<T>(double* sums, int count, T point) where T : struct, IRegister<T>, ILanes<T>
+    private static int CountUpTo<T>(double* sums, int count, T point) where T : struct, IRegister<T>, ILanes<T>
     {
         var below = 0;
         for (var i = 0; i < count; i += T.Width) below += T.CountSet(T.Load(sums + i) <= point);
@@ -91,32 +100,49 @@ internal sealed unsafe class Weights
         return (int)(at - Sums) + 1;
     }
 
+    /// <summary>
+    /// The ceiling turns padding into −∞ and NaN into +∞, so that one maximum finds both the top and any fault. The top is taken
+    /// off as a power of two, last of all, so that the polynomial need not wait for it.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     private void Accumulate<T>(double* logWeights) where T : struct, IRegister<T>, ILanes<T>
     {
-        var sums = Sums;
+        double* sums = Sums, ceiling = Sums + Stride + Simd.Lanes;
         nint stride = Stride;
-        T top = double.NegativeInfinity, places = Count - T.Indices;
-        var sound = 0;
-        for (nint i = 0; i < stride; i += T.Width, places -= T.Width)
-        {
-            var logWeight = T.Load(logWeights + i);
-            var usable = (logWeight < double.PositiveInfinity) & (places > 0);
-            sound += T.CountSet(usable);
-            logWeight = T.Select(usable, logWeight, double.NegativeInfinity);
-            T.Store(logWeight, sums + i);
-            top = T.Greater(logWeight, top);
-        }
-        top = T.SpreadMax(top);
-        (Top, SawFault) = (T.First(top), sound != Count);
+        var top = T.Lesser(T.Load(logWeights), T.Load(ceiling));
+        for (nint i = T.Width; i < stride; i += T.Width) top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
+        top = T.SpreadMax(T.Floor(T.Fma(top, Elementary.InverseLog2, 0.5)));
+        TopExponent = T.First(top);
 
         T total = 0, grid = rounder;
         for (nint i = 0; i < stride; i += T.Width)
         {
-            var weight = Elementary.ExpInRange(T.Greater(T.Load(sums + i) - top, -64));
-            var running = T.RunningSum(weight + grid - grid);
+            var logWeight = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), -Extreme);
+            var exponent = T.Floor(T.Fma(logWeight, Elementary.InverseLog2, 0.5));
+            var power = (T.Greater(exponent - top, -64) + (Elementary.Rounder + 1023)) << 52;
+            var running = T.RunningSum(T.Fma(TwoToThe(logWeight * Elementary.InverseLog2 - exponent), power, grid) - grid);
             T.Store(running + total, sums + i);
             total += T.SpreadLast(running);
         }
+    }
+
+    /// <summary>For |r| up to about ½. Good to 10⁻¹³, which is near the grid that weights are rounded to anyway.</summary>
+    [MethodImpl(Hot.Inline)]
+    private static T TwoToThe<T>(T r) where T : ILanes<T>
+    {
+        T r2 = r * r, r4 = r2 * r2;
+        var low = T.Fma(T.Fma(0.055504108664760424, r, 0.2402265069581299), r2, T.Fma(0.6931471805599453, r, 1));
+        var middle = T.Fma(T.Fma(1.525268684626772e-05, r, 0.00015403455852453838), r2, T.Fma(0.0013333558179043112, r, 0.009618129159402558));
+        return T.Fma(T.Fma(T.Fma(1.0203121063391729e-07, r, 1.3255224878668817e-06), r4, middle), r4, low);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private bool SetWithoutFaults(Particles logWeights)
+    {
+        cleaned ??= new(1, Count);
+        for (var i = 0; i < Count; i++) cleaned[0][i] = logWeights[0][i] < Extreme / 2 ? logWeights[0][i] : double.NegativeInfinity;
+        var alive = Set(cleaned);
+        SawFault = true;
+        return alive;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class CellSettings
     public static readonly string[] Keys =
     [
         "model", "data", "method", "particles", "chains", "warmup", "iterations", "thin", "seed", "fixed", "init", "lookahead", "forgetting",
-        "threshold", "ancestor_move", "resampling", "parameter_update", "parameter_steps", "interweave", "tolerance", "paths", "reference",
+        "threshold", "ancestor_move", "parameter_update", "parameter_steps", "interweave", "tolerance", "paths", "reference",
         "holdout", "forecast", "acf", "inspect", "sweep",
     ];
 
@@ -110,7 +110,6 @@ internal sealed class CellSettings
             Init = reader.Numbers("init"),
             Lookahead = ReadLookahead(reader),
             AncestorMove = reader.Choice<AncestorMove>("ancestor_move") ?? usual.AncestorMove,
-            Resampling = reader.Choice<Resampling>("resampling") ?? usual.Resampling,
             ParameterUpdate = reader.Choice<ParameterUpdate>("parameter_update") ?? usual.ParameterUpdate,
             ParameterSteps = reader.Count("parameter_steps", 1, 100_000) ?? usual.ParameterSteps,
             Interweave = reader.Flag("interweave") ?? usual.Interweave,
