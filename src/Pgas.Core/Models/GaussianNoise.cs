@@ -21,7 +21,7 @@ internal sealed class GaussianNoise
             for (var i = j; i < size; i++) factor[i, j] = column[i] / Math.Sqrt(column[j]);
             drawn.Add(j);
         }
-        if ((factor.TransposeAndMultiply(factor) - covariance).InfinityNorm() > 1e-8 * covariance.InfinityNorm())
+        if (size > 0 && (factor.TransposeAndMultiply(factor) - covariance).InfinityNorm() > 1e-8 * covariance.InfinityNorm())
         {
             throw new ArgumentException($"{name} is not a covariance matrix: it must be symmetric and positive semi-definite");
         }
@@ -30,7 +30,7 @@ internal sealed class GaussianNoise
         Choose = build.Dense(drawn.Count, size, (i, j) => drawn[i] == j ? 1 : 0);
         Root = build.Dense(drawn.Count, drawn.Count, (i, j) => factor[drawn[i], drawn[j]]);
         Whiten = drawn.Count == 0 ? Root : Root.Inverse();
-        Spread = build.Dense(size, drawn.Count, (i, j) => factor[i, drawn[j]]) * Whiten;
+        Spread = build.Dense(size, drawn.Count, (i, j) => factor[i, drawn[j]]).Times(Whiten);
         for (var i = 0; i < drawn.Count; i++) Spread.SetRow(drawn[i], [.. drawn.Select((_, j) => i == j ? 1.0 : 0)]);
         LogConstant = -Enumerable.Range(0, drawn.Count).Sum(i => PortableMath.Log(Root[i, i]) + GammaFunction.HalfLogTwoPi);
     }

@@ -49,7 +49,7 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
             int[] seen = [.. Enumerable.Range(0, names.Count).Where(i => !double.IsNaN(columns[i][row]))];
             var key = string.Join(',', seen);
             if (!patterns.TryGetValue(key, out var pattern)) patterns[key] = pattern = new(system, seen);
-            sights[row] = new(pattern, [.. pattern.Noise.Whiten * Vector<double>.Build.Dense([.. seen.Select(i => columns[i][row])])]);
+            sights[row] = new(pattern, pattern.Noise.Whiten.Times(seen.Select(i => columns[i][row])));
         }
     }
 
@@ -127,7 +127,7 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         public Pattern(LinearGaussianMatrices system, int[] seen)
         {
             Noise = new(Build.Dense(seen.Length, seen.Length, (i, j) => system.R[seen[i], seen[j]]), "R");
-            Loadings = Noise.Whiten * Build.Dense(seen.Length, system.C.ColumnCount, (i, j) => system.C[seen[i], j]);
+            Loadings = Noise.Whiten.Times(Build.Dense(seen.Length, system.C.ColumnCount, (i, j) => system.C[seen[i], j]));
             Map = new(Loadings, Loadings.ColumnCount);
         }
 
@@ -141,15 +141,15 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     {
         public Step(Matrix<double> a, Vector<double> mean, GaussianNoise noise)
         {
-            var drawn = noise.Choose * a;
-            (Noise, DrawOffset) = (noise, [.. noise.Choose * mean]);
-            Draw = new(drawn.Append(noise.Root), a.RowCount);
-            Residual = new((-noise.Whiten * drawn).Append(noise.Whiten), a.RowCount);
-            ResidualTarget = [.. noise.Whiten * (noise.Choose * mean)];
-            Carry = new((a - noise.Spread * drawn).Append(noise.Spread), a.RowCount);
-            CarryOffset = [.. mean - noise.Spread * (noise.Choose * mean)];
-            var states = a.Append(noise.Spread * noise.Root).Append(mean.ToColumnMatrix());
-            Coefficients = states.Stack(noise.Choose * states).ToRowMajorArray();
+            var drawn = noise.Choose.Times(a);
+            (Noise, DrawOffset) = (noise, noise.Choose.Times(mean));
+            Draw = new(drawn.Beside(noise.Root), a.RowCount);
+            Residual = new(noise.Whiten.Times(noise.Choose.Times(-a)).Beside(noise.Whiten), a.RowCount);
+            ResidualTarget = noise.Whiten.Times(DrawOffset);
+            Carry = new((a - noise.Spread.Times(drawn)).Beside(noise.Spread), a.RowCount);
+            CarryOffset = [.. mean.Zip(noise.Spread.Times(DrawOffset), (whole, part) => whole - part)];
+            var states = a.Beside(noise.Spread.Times(noise.Root)).Beside(mean.ToColumnMatrix());
+            Coefficients = [.. states.ToRowMajorArray(), .. noise.Choose.Times(states).ToRowMajorArray()];
         }
 
         public GaussianNoise Noise { get; }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.IntegralTransforms;
 using Pgas.Vectors;
 
@@ -8,35 +7,19 @@ namespace Pgas.Statistics;
 internal sealed class Autocovariance(ReadOnlySpan<double> series, double centre)
 {
     /// <summary>Most chains need only their first lags, which direct sums give sooner than a transform.</summary>
-    private const int DirectLags = 2000;
+    private const int DirectLags = 1000;
 
     private readonly double[] deviations = Centre(series, centre);
     private double[]? allLags;
 
     public double this[int lag] =>
-        (lag < DirectLags ? Dot(deviations.AsSpan(lag), deviations) : (allLags ??= Transform())[lag]) / deviations.Length;
+        (lag < DirectLags ? SpanMath.Dot(deviations.AsSpan(lag), deviations) : (allLags ??= Transform())[lag]) / deviations.Length;
 
     private static double[] Centre(ReadOnlySpan<double> series, double centre)
     {
         var deviations = series.ToArray();
         foreach (ref var value in deviations.AsSpan()) value -= centre;
         return deviations;
-    }
-
-    [MethodImpl(Hot.Loop)]
-    private static double Dot(ReadOnlySpan<double> shorter, ReadOnlySpan<double> longer)
-    {
-        double a = 0, b = 0, c = 0, d = 0;
-        var i = 0;
-        for (; i + 4 <= shorter.Length; i += 4)
-        {
-            a += shorter[i] * longer[i];
-            b += shorter[i + 1] * longer[i + 1];
-            c += shorter[i + 2] * longer[i + 2];
-            d += shorter[i + 3] * longer[i + 3];
-        }
-        for (; i < shorter.Length; i++) a += shorter[i] * longer[i];
-        return a + b + (c + d);
     }
 
     private double[] Transform()

@@ -40,7 +40,7 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
         var edges = Edges.AsSpan(series * Bins, Bins);
         var counts = Counts.AsSpan(series * Bins, Bins);
         Fractional[series] |= value != Math.Floor(value);
-        var bin = Sixteen.CountBelow(edges, value);
+        var bin = SpanMath.CountOfSixteenBelow(edges, value);
         if (ordinal > Bins && (uint)(bin - 1) < Bins - 1) counts[bin]++;
         else AddAtEnds(edges, counts, value, ordinal);
         if (ordinal > Bins && BitOperations.IsPow2(ordinal)) MoveEdges(edges, counts, !Fractional[series], ordinal);
@@ -82,17 +82,26 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
         else counts[0]++;
     }
 
+    /// <summary>
+    /// Old counts are shared out on the scale d / (s + |d|), with d the distance from the middle and s the spread. On the values'
+    /// own scale one far outlier would draw the counts of a whole tail out towards itself.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     private static void MoveEdges(Span<double> edges, Span<float> counts, bool whole, long total)
     {
-        Span<double> moved = stackalloc double[Bins], upTo = stackalloc double[Bins];
-        var below = 0.0;
-        for (int k = 0, bin = 0; k < Bins; k++)
+        double middle = edges[7] / 2 + edges[8] / 2, spread = edges[9] - edges[6] > 0 ? edges[9] - edges[6] : 1, below = 0;
+        Span<double> squeezed = stackalloc double[Bins], moved = stackalloc double[Bins], upTo = stackalloc double[Bins];
+        double Squeeze(double value) => (value - middle) / (spread + Math.Abs(value - middle));
+        for (var k = 0; k < Bins; k++) squeezed[k] = Squeeze(edges[k]);
+        (moved[0], upTo[0], moved[^1], upTo[^1]) = (edges[0], CountUpTo(edges, counts, edges[0]), edges[^1], total);
+        for (int k = 1, bin = 0; k < Bins - 1; k++)
         {
             var wanted = Levels[k] * total;
             while (bin < Bins - 1 && below + counts[bin] < wanted) below += counts[bin++];
-            moved[k] = k == Bins - 1 ? edges[k] : bin == 0 ? edges[0] : Between(edges[bin - 1], edges[bin], (wanted - below) / counts[bin], whole);
-            upTo[k] = Math.Round(CountUpTo(edges, counts, moved[k]));
+            var place = bin == 0 ? squeezed[0] : Between(squeezed[bin - 1], squeezed[bin], (wanted - below) / counts[bin], whole: false);
+            var value = Math.Clamp(middle + spread * place / (1 - Math.Abs(place)), Math.Max(moved[k - 1], edges[Math.Max(0, bin - 1)]), Math.Max(moved[k - 1], edges[bin]));
+            moved[k] = whole ? Math.Ceiling(value) + 0.0 : value;
+            upTo[k] = Math.Max(upTo[k - 1], Math.Round(CountUpTo(squeezed, counts, Squeeze(moved[k]))));
         }
         for (var k = 0; k < Bins; k++) (edges[k], counts[k]) = (moved[k], (float)(upTo[k] - (k == 0 ? 0 : upTo[k - 1])));
     }

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace Pgas.Vectors;
 
-/// <summary>Pinned memory that starts on a cache line, with slack at its end so that whole vectors can be read.</summary>
+/// <summary>
+/// Pinned memory that starts on a cache line, with slack at its end so that whole vectors can be read.
+/// A pointer does not keep it alive: whoever works through one ends with <see cref="GC.KeepAlive"/> on its owner.
+/// </summary>
 internal sealed unsafe class AlignedBuffer<T> where T : unmanaged
 {
     private const int Line = 64;
@@ -22,7 +25,6 @@ internal sealed unsafe class AlignedBuffer<T> where T : unmanaged
     public T* Pointer { get; }
     public Span<T> Span => memory.AsSpan(offset, Length);
 
-    /// <summary>Valid only while this buffer is reachable.</summary>
     public nint AddressOf(int index) => (nint)(Pointer + index);
 
     public Span<T> Slice(int start, int length) => memory.AsSpan(offset + start, length);

@@ -70,6 +70,7 @@ internal static class Elementary
     }
 
     /// <summary>The second term puts back what rounding took from 1 + x.</summary>
+    [MethodImpl(Hot.Inline)]
     public static T Log1p<T>(T x) where T : ILanes<T>
     {
         var sum = x + 1;

@@ -23,13 +23,18 @@ internal sealed unsafe class LinearMap
 
     /// <summary>Sets <paramref name="result"/>, which must not be one of the inputs, to M (first; second).</summary>
     [MethodImpl(Hot.Inline)]
-    public void Apply(Particles first, Particles second, Particles result) => Simd.Run(new ApplyLoop(this, first, second, result));
+    public void Apply(Particles first, Particles second, Particles result)
+    {
+        Simd.Run(new ApplyLoop(this, first, second, result));
+        Simd.KeepAlive(this, first, second, result);
+    }
 
     /// <summary>Adds constant − ½ ‖M (first; second) − target‖² to each log density.</summary>
     [MethodImpl(Hot.Inline)]
     public void AddGaussian(Particles first, Particles second, ReadOnlySpan<double> target, double constant, Span<double> logDensities)
     {
         fixed (double* means = target, sums = logDensities) Simd.Run(new GaussianLoop(this, first, second, means, constant, sums));
+        Simd.KeepAlive(this, first, second);
     }
 
     [MethodImpl(Hot.Inline)]

@@ -51,7 +51,11 @@ public sealed unsafe class Particles
     }
 
     [MethodImpl(Hot.Inline)]
-    internal void CopyFrom(Particles source) => Copy(source.Pointer, Pointer, Variables * Stride);
+    internal void CopyFrom(Particles source)
+    {
+        Copy(source.Pointer, Pointer, Variables * Stride);
+        Simd.KeepAlive(this, source);
+    }
 
     /// <summary>Gives every particle the same values.</summary>
     [MethodImpl(Hot.Inline)]
@@ -89,6 +93,7 @@ public sealed unsafe class Particles
     {
         if (Simd.Width == 8 && Stride <= 16) Permute(source.Pointer, ancestors.Pointer);
         else Simd.Run(new GatherLoop(source.Pointer, ancestors.Pointer, this));
+        Simd.KeepAlive(this, source, ancestors);
     }
 
     /// <summary>Whether all particles that are still alive carry the same values.</summary>

@@ -17,6 +17,7 @@ public static class PortableMath
     [MethodImpl(Hot.Loop)]
     public static double Log(double x) => Elementary.Log<Lane>(x).Value;
 
+    [MethodImpl(Hot.Loop)]
     internal static double Log1p(double x) => Elementary.Log1p<Lane>(x).Value;
 
     internal static double LogGamma(double x) => GammaFunction.LogGamma<Lane>(x).Value;

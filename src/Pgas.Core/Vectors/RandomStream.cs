@@ -17,11 +17,11 @@ public sealed unsafe class RandomStream
 
     /// <summary>A uniform number strictly between 0 and 1.</summary>
     [MethodImpl(Hot.Inline)]
-    public double Uniform() => *Take(ref uniforms, 1, normal: false);
+    public double Uniform() => Next(ref uniforms, normal: false);
 
     /// <summary>A standard normal number.</summary>
     [MethodImpl(Hot.Inline)]
-    public double Normal() => *Take(ref normals, 1, normal: true);
+    public double Normal() => Next(ref normals, normal: true);
 
     /// <summary>Fills <paramref name="target"/> with uniform numbers strictly between 0 and 1.</summary>
     public void FillUniform(Span<double> target) => Fill(ref uniforms, target, normal: false);
@@ -44,6 +44,14 @@ public sealed unsafe class RandomStream
         for (var i = 0; i < lanes.Length; i++) ((ulong*)lanes.Pointer)[i] = seeds.Next();
         uniforms.Next = uniforms.End;
         normals.Next = normals.End;
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private double Next(ref Pool pool, bool normal)
+    {
+        var next = *Take(ref pool, 1, normal);
+        GC.KeepAlive(this);
+        return next;
     }
 
     [MethodImpl(Hot.Loop)]

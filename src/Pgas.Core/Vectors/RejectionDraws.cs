@@ -11,6 +11,8 @@ internal enum RejectionDraw { LogGamma, Poisson, Binomial }
 /// </summary>
 internal static class RejectionDraws
 {
+    private static readonly double[] SmallLogFactorials = [.. Enumerable.Range(1, 4096).Select(k => LogGamma(k))];
+
     public static double Draw(RejectionDraw kind, double first, double second, double uniform)
     {
         var random = new SplitMix(BitConverter.DoubleToUInt64Bits(uniform));
@@ -65,7 +67,7 @@ internal static class RejectionDraws
             if (edge >= 0.07 && v <= squeeze) return k;
             if (k < 0 || (edge < 0.013 && v > edge)) continue;
             var hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
-            if (Log(v * hat) <= k * Log(rate) - rate - LogGamma(k + 1)) return k;
+            if (Log(v * hat) <= k * Log(rate) - rate - LogFactorial(k)) return k;
         }
     }
 
@@ -82,10 +84,12 @@ internal static class RejectionDraws
             if (k < 0 || k > n) continue;
             if (edge >= 0.07 && v <= 0.92 - 4.2 / b) return k;
             var hat = (2.83 + 5.1 / b) * sd / (a / (edge * edge) + b);
-            var logRatio = LogGamma(mode + 1) + LogGamma(n - mode + 1) - LogGamma(k + 1) - LogGamma(n - k + 1) + (k - mode) * Log(odds);
+            var logRatio = LogFactorial(mode) + LogFactorial(n - mode) - LogFactorial(k) - LogFactorial(n - k) + (k - mode) * Log(odds);
             if (Log(v * hat) <= logRatio) return k;
         }
     }
+
+    private static double LogFactorial(double k) => k < SmallLogFactorials.Length ? SmallLogFactorials[(int)k] : LogGamma(k + 1);
 
     /// <summary>Walks up a distribution in which P(k) / P(k − 1) = a / k − b.</summary>
     private static double Invert(double probabilityOfZero, double a, double b, ref SplitMix random)

@@ -28,6 +28,7 @@ internal sealed unsafe class Resampler(int count)
         else if (Simd.Width == 4) Multinomial<Lanes4>(weights.Sums, weights.Total, uniforms, firstAncestor);
         else if (Simd.Width == 2) Multinomial<Lanes2>(weights.Sums, weights.Total, uniforms, firstAncestor);
         else Multinomial<Lane>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        Simd.KeepAlive(this, weights, random);
     }
 
     [MethodImpl(Hot.Loop)]
@@ -39,6 +40,7 @@ internal sealed unsafe class Resampler(int count)
         else Tabulate<Lane>(weights.Sums, weights.Total, random.Uniform());
         table.Slice(0, count).CopyTo(Ancestors.Span);
         Ancestors.Span[count..].Clear();
+        GC.KeepAlive(weights);
     }
 
     [MethodImpl(Hot.Loop)]

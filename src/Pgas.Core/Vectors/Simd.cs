@@ -30,6 +30,17 @@ internal static class Simd
         _ => "portable",
     };
 
+    /// <summary>Keeps the owners of memory alive up to here, since the pointers that were taken from them do not.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static void KeepAlive(object? a, object? b, object? c = null, object? d = null, object? e = null)
+    {
+        GC.KeepAlive(a);
+        GC.KeepAlive(b);
+        GC.KeepAlive(c);
+        GC.KeepAlive(d);
+        GC.KeepAlive(e);
+    }
+
     public static int Pad(int count) => (count + Lanes - 1) & -Lanes;
 
     [MethodImpl(Hot.Inline)]

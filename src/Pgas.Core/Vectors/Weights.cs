@@ -52,6 +52,7 @@ internal sealed unsafe class Weights
         else if (Simd.Width == 4) Accumulate<Lanes4>(logWeights.Pointer);
         else if (Simd.Width == 2) Accumulate<Lanes2>(logWeights.Pointer);
         else Accumulate<Lane>(logWeights.Pointer);
+        GC.KeepAlive(logWeights);
         SawFault = false;
         return Math.Abs(TopExponent) < Extreme || (TopExponent > 0 && SetWithoutFaults(logWeights));
     }

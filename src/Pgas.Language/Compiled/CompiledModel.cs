@@ -47,6 +47,7 @@ internal sealed class CompiledModel : StateSpaceModel
         prepare ??= Bind(kernels.Prepare);
         prepare[Source.HoistedByRow] = hoistedByRow.AddressOf(0);
         prepare.Run(1, 0, Shape.Rows);
+        GC.KeepAlive(this);
     }
 
     public override void Draw(int row, Particles before, Particles draws, RandomStream random) =>
@@ -76,6 +77,7 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         (kernel[Source.FirstDraw], kernel[Source.Draw]) = (path.AddressOf(0), path.AddressOf(1));
         kernel.Run(stride, 1, Shape.Rows - 1);
+        Simd.KeepAlive(this, path);
     }
 
     /// <summary>Runs a kernel that is off the hot path, and so is looked up each time.</summary>
@@ -86,6 +88,8 @@ internal sealed class CompiledModel : StateSpaceModel
         foreach (var (source, block) in blocks) code[source] = block.Address;
         if (random is not null) AddNoise(code, kernel, before.Stride, random);
         code.Run(before.Stride, row);
+        Simd.KeepAlive(this, before, random);
+        foreach (var (_, block) in blocks) GC.KeepAlive(block);
     }
 
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
@@ -105,6 +109,7 @@ internal sealed class CompiledModel : StateSpaceModel
         code[Source.After] = next.States.Address;
         code[Source.LogWeight] = next.LogWeights.Address;
         code.Run(stride, row);
+        Simd.KeepAlive(this, before, reference, next, random);
     }
 
     [MethodImpl(Hot.Loop)]
@@ -117,6 +122,7 @@ internal sealed class CompiledModel : StateSpaceModel
         code[Source.LogWeight] = parents.LogWeights.Address;
         code[Source.Result] = result.Address;
         code.Run(result.Stride, row);
+        Simd.KeepAlive(this, parents, path, result);
     }
 
     [MethodImpl(Hot.Loop)]
@@ -129,6 +135,7 @@ internal sealed class CompiledModel : StateSpaceModel
         code[Source.LogWeight] = logDensities.Address;
         code.Run(states.Stride, firstRow, firstRow == 0 ? 1 : rows);
         if (firstRow == 0) Replay(1, rows - 1, path, states, logDensities);
+        Simd.KeepAlive(this, path, states, logDensities);
     }
 
     internal override void Trace(Trajectory path, AlignedBuffer<double> states)
@@ -136,6 +143,7 @@ internal sealed class CompiledModel : StateSpaceModel
         var code = Bind(Program.Paths.Trace);
         (code[Source.FirstOutput], code[Source.Output]) = (states.AddressOf(0), states.AddressOf(Shape.Carried));
         Scan(code, path, 1);
+        GC.KeepAlive(states);
     }
 
     private static ModelShape ShapeOf(CheckedModel model, int rows) => new()

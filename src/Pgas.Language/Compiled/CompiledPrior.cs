@@ -54,6 +54,7 @@ internal sealed class CompiledPrior(CompiledModel model)
         results ??= new(1 + truncated.Sum(prior => 2 + prior.Site.Arguments.Length), Simd.Lanes);
         (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, results.Address);
         kernel.Run(Simd.Lanes, 0);
+        GC.KeepAlive(candidates);
         return results;
     }
 

@@ -50,6 +50,7 @@ internal sealed class CompiledStructure : ModelStructure
         {
             (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, result.Address);
             model.Scan(kernel, path, Simd.Lanes);
+            GC.KeepAlive(candidates);
             result[0].CopyTo(logDensities);
             if (withPrior) prior.AddNormalisers(candidates, logDensities);
         };
@@ -107,5 +108,6 @@ internal sealed class CompiledStructure : ModelStructure
         (kernel[Source.Parameter], kernel[Source.Result]) = (point.AddressOf(0), result.Address);
         (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
         model.Scan(kernel, from, 1);
+        Simd.KeepAlive(this, to);
     }
 }

@@ -16,10 +16,14 @@ internal sealed class Linearity
     public Linearity(ModelProgram program)
     {
         this.program = program;
+        var model = program.Model;
+        Check(model.First);
+        Check(model.Later);
+        foreach (var site in model.OfState) Check(site);
+        if (Obstacle is not null) return;
         var atFirstRow = Rewriter.Renaming((Source.Data, Source.FirstData));
-        var first = Coefficients(program.Paths.First, [.. program.Model.OfState.Select(site => site.Rewritten(atFirstRow))]);
-        var later = Coefficients(program.Model.Later, program.Model.OfState);
-        if (Obstacle is null) coefficients = new(program.Paths.Recording(first, later, []));
+        var first = Coefficients(program.Paths.First, [.. model.OfState.Select(site => site.Rewritten(atFirstRow))]);
+        coefficients = new(program.Paths.Recording(first, Coefficients(model.Later, model.OfState), []));
     }
 
     public string? Obstacle { get; private set; }
@@ -29,14 +33,9 @@ internal sealed class Linearity
     private static bool IsRandom(Expr symbol) => symbol.Source is Source.State or Source.Draw or Source.FirstDraw;
 
     /// <summary>In the order of <see cref="LinearRow.Values"/>.</summary>
-    private Expr[] Coefficients(Step step, IReadOnlyList<Site> seen)
+    private static Expr[] Coefficients(Step step, IReadOnlyList<Site> seen)
     {
-        foreach (var site in step.Draws) Check(site);
-        foreach (var state in step.States) Require(Algebra.AsAffine(state.Value, IsRandom) is not null, state.Target, $"`{state.Target.Name}` is not linear in the states");
-        foreach (var site in seen) Check(site);
-        if (Obstacle is not null) return [];
-
-        // From here on a draw's symbol stands for its standard normal noise.
+        // Here a draw's symbol stands for its standard normal noise.
         var noisy = new Rewriter();
         foreach (var site in step.Draws) noisy[site.Value] = noisy[site.Arguments[0]] + site.Arguments[1] * site.Value;
         Expr[] states = [.. step.States.Select((_, i) => Expr.Symbol(Source.State, i))], draws = [.. step.Draws.Select(site => site.Value)];
@@ -51,6 +50,12 @@ internal sealed class Linearity
     {
         var line = Algebra.AsAffine(value, IsRandom)!;
         return variables.Select(line.SlopeOf).Append(line.Intercept);
+    }
+
+    private void Check(Step step)
+    {
+        foreach (var site in step.Draws) Check(site);
+        foreach (var (target, value) in step.States) Require(Algebra.AsAffine(value, IsRandom) is not null, target, $"`{target.Name}` is not linear in the states");
     }
 
     private void Check(Site site)

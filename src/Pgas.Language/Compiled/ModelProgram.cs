@@ -14,11 +14,12 @@ internal sealed class ModelProgram
 
     public CheckedModel Model { get; }
 
-    public ParticleKernels Particles => Shared("particles", () => new ParticleKernels(Model));
+    // Two chains may race to build one of these. Both get the same thing, and one copy is dropped.
+    public ParticleKernels Particles => field ??= new(Model);
 
-    public FaultFinder Faults => Shared("faults", () => new FaultFinder(Model));
+    public FaultFinder Faults => field ??= new(Model);
 
-    public PathKernels Paths => Shared("paths", () => new PathKernels(Model));
+    public PathKernels Paths => field ??= new(Model);
 
     /// <summary>Makes an instance for one chain.</summary>
     /// <param name="data">A column for each observation and input.</param>

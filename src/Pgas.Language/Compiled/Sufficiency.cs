@@ -53,6 +53,7 @@ internal sealed record Sufficiency(int Count, Kernel Statistics, Kernel LogLikel
             statistics.CopyTo(given.Span);
             (kernel[Source.Parameter], kernel[Source.Hoisted], kernel[Source.Result]) = (candidates.Address, given.AddressOf(0), results.Address);
             kernel.Run(Simd.Lanes, 0);
+            GC.KeepAlive(candidates);
             results[0].CopyTo(logLikelihoods);
         }
     }

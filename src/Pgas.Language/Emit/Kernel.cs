@@ -56,5 +56,6 @@ internal sealed class BoundKernel(KernelCode code, AlignedBuffer<double> data, i
         (this[Source.Data], this[Source.FirstData]) = (data.AddressOf(row * dataWidth), firstData.AddressOf(0));
         (frame.Stride, frame.Rows) = (stride, rows);
         code(ref frame);
+        GC.KeepAlive(this);
     }
 }
