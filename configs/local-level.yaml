@@ -6,5 +6,5 @@ data: data/nile.csv
 particles: 16
 chains: 4
 warmup: 1000
-iterations: 10000
+iterations: 5000
 seed: 1

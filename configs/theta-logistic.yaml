@@ -4,4 +4,4 @@
 model: models/theta-logistic.pgas
 data: data/theta-logistic.csv
 particles: 32
-iterations: 10000
+iterations: 5000

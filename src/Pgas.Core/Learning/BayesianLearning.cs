@@ -14,7 +14,8 @@ internal interface ILearning
 
 /// <summary>
 /// Line 4 of Algorithm 3, interweaved (Yu and Meng, 2011): parameters move given the draws, and then again given the draws'
-/// innovations, which carries the path along with them. Each form mixes well where the other is slow.
+/// innovations, which carries the path along with them. Each form mixes well where the other is slow. Where a model allows it, they
+/// move a third time given its whitened path.
 /// </summary>
 internal sealed class BayesianLearning : ILearning
 {
@@ -23,17 +24,17 @@ internal sealed class BayesianLearning : ILearning
 
     private readonly ModelStructure structure;
     private readonly int warmup, rounds;
-    private readonly IParameterMove[] givenDraws, givenInnovations;
-    private readonly Trajectory innovations;
+    private readonly (PathForm Form, IParameterMove[] Moves)[] stages;
+    private readonly Trajectory converted;
+    private readonly PathAnchor? anchor;
 
     public BayesianLearning(StateSpaceModel model, SamplerSettings settings, ChainMemory memory)
     {
-        (structure, warmup, innovations) = (model.Structure, settings.Warmup, new(model.Shape));
+        (structure, warmup, converted) = (model.Structure, settings.Warmup, new(model.Shape));
         var onlyMetropolis = settings.ParameterUpdate == ParameterUpdate.Metropolis;
         rounds = onlyMetropolis ? 1 : settings.ParameterSteps;
-        var plan = UpdatePlan.For(model, settings);
-        givenDraws = [.. plan.Where(move => move.Form == PathForm.Draws).Select(Create)];
-        givenInnovations = [.. plan.Where(move => move.Form == PathForm.Innovations).Select(Create)];
+        stages = [.. UpdatePlan.For(model, settings).GroupBy(move => move.Form, (form, moves) => (form, moves.Select(Create).ToArray()))];
+        if (stages.Any(stage => stage.Form == PathForm.Whitened)) anchor = new(converted.Values.Length, memory);
 
         IParameterMove Create(PlannedMove move) => move.Kind switch
         {
@@ -47,12 +48,16 @@ internal sealed class BayesianLearning : ILearning
     public void Update(Span<double> parameters, Trajectory path, int iteration, RandomStream random)
     {
         var tuningStep = iteration <= warmup ? iteration : 0;
+        if (tuningStep > 0) anchor?.Learn(path, tuningStep);
+        anchor?.OfferTo(structure);
         for (var round = 0; round < rounds; round++)
         {
-            foreach (var move in givenDraws) move.Apply(parameters, path, tuningStep, random);
-            if (givenInnovations.Length == 0 || !structure.ToInnovations(parameters, path, innovations)) continue;
-            foreach (var move in givenInnovations) move.Apply(parameters, innovations, tuningStep, random);
-            structure.ToDraws(parameters, innovations, path);
+            foreach (var (form, moves) in stages)
+            {
+                if (form != PathForm.Draws && !structure.TryConvert(form, parameters, path, converted)) continue;
+                foreach (var move in moves) move.Apply(parameters, form == PathForm.Draws ? path : converted, tuningStep, random);
+                if (form != PathForm.Draws) structure.ToDraws(form, parameters, converted, path);
+            }
         }
     }
 

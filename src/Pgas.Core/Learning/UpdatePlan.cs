@@ -15,8 +15,10 @@ internal static class UpdatePlan
         var all = Enumerable.Range(0, model.Shape.Parameters.Count);
         var conjugate = all.Where(parameter => structure.Conjugate(parameter) is not null).ToList();
         List<PlannedMove> plan = [.. conjugate.Select(parameter => new PlannedMove(MoveKind.Conjugate, PathForm.Draws, [parameter]))];
+        var whitens = settings is { Interweave: true, ParameterUpdate: not ParameterUpdate.Slice } && structure.CanWhiten;
         AddGeneral(PathForm.Draws, [.. all.Except(conjugate)]);
         if (settings.Interweave) AddGeneral(PathForm.Innovations, structure.Interwoven);
+        if (whitens) plan.Add(new(MoveKind.Metropolis, PathForm.Whitened, [.. all]));
         return plan;
 
         void AddGeneral(PathForm form, IReadOnlyList<int> parameters)
@@ -29,7 +31,7 @@ internal static class UpdatePlan
             plan.AddRange(parameters.Select(parameter => new PlannedMove(MoveKind.Slice, form, [parameter])));
             // One at a time, parameters that share the dynamics crawl along the ridge between them.
             int[] entangled = [.. parameters.Where(parameter => structure.ActsThroughState(form, parameter))];
-            if (settings.ParameterUpdate == ParameterUpdate.Auto && entangled.Length > 1) plan.Add(new(MoveKind.Metropolis, form, entangled));
+            if (settings.ParameterUpdate == ParameterUpdate.Auto && !whitens && entangled.Length > 1) plan.Add(new(MoveKind.Metropolis, form, entangled));
         }
     }
 }

@@ -6,8 +6,8 @@ namespace Pgas.Models;
 /// <summary>Sets each candidate's log density of a path. A candidate is one lane of parameter values.</summary>
 internal delegate void PathDensity(Particles candidates, Trajectory path, Span<double> logDensities);
 
-/// <summary>What is held fixed while parameters move.</summary>
-internal enum PathForm { Draws, Innovations }
+/// <summary>What is held fixed while parameters move: the draws, their innovations, or their innovations given the data.</summary>
+internal enum PathForm { Draws, Innovations, Whitened }
 
 /// <summary>
 /// What is known about a model beyond its densities. The defaults assume nothing and suit any model written in C#;
@@ -23,6 +23,8 @@ internal class ModelStructure(StateSpaceModel model)
 
     /// <summary>The parameters that shape the draws' distributions in a way that innovations undo.</summary>
     public virtual IReadOnlyList<int> Interwoven => [];
+
+    public virtual bool CanWhiten => false;
 
     /// <summary>The ways in which a particle can leave a distribution's domain, in words.</summary>
     public virtual IReadOnlyList<string> Faults => ["the model gave a log density of NaN"];
@@ -57,10 +59,13 @@ internal class ModelStructure(StateSpaceModel model)
         return model as ILinearSystem;
     }
 
-    /// <returns>Whether the path can be rebuilt from the innovations; explosive dynamics can amplify rounding too far.</returns>
-    public virtual bool ToInnovations(ReadOnlySpan<double> parameters, Trajectory path, Trajectory innovations) => false;
+    /// <returns>Whether the form can be used now. Explosive dynamics can amplify rounding until the path cannot be rebuilt.</returns>
+    public virtual bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted) => false;
 
-    public virtual void ToDraws(ReadOnlySpan<double> parameters, Trajectory innovations, Trajectory path) { }
+    public virtual void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path) { }
+
+    /// <summary>Sets the point around which <see cref="PathForm.Whitened"/> is built.</summary>
+    public virtual void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) { }
 
     /// <summary>The draw that a reported state equals at this row, or −1.</summary>
     public virtual int DrawOf(int row, int state) => -1;

@@ -96,7 +96,7 @@ internal static class CheckCommand
         Method.Psaem => model.Structure.SufficientStatistics() is null ? "numerical maximisation, with a quadratic memory" : "maximisation on sufficient statistics",
         _ => string.Join("; then ", UpdatePlan.For(model, sampler).Where(move => move.Parameters.Contains(parameter)).GroupBy(move => move.Form, (form, moves) =>
             string.Join(" and ", moves.Select(move => move.Kind switch { MoveKind.Conjugate => "conjugate draw", MoveKind.Slice => "slice sampling", _ => "random-walk Metropolis" }))
-            + (form == PathForm.Draws ? " given the path" : " given the innovations"))),
+            + form switch { PathForm.Draws => " given the path", PathForm.Innovations => " given its innovations", _ => " given the whitened path" })),
     };
 
     private static void PrintData(JsonObject data)

@@ -5,8 +5,6 @@ namespace Pgas.Language.Checking;
 /// <summary>Draws from a model's priors, many at once. A flat prior, or bounds that are hardly ever met, give NaN.</summary>
 internal static class PriorDraws
 {
-    private const int Rounds = 30;
-
     /// <summary>A column for each parameter and derived value.</summary>
     public static Dictionary<string, double[]> OfVariables(CheckedModel model, int count, RandomStream random)
     {
@@ -21,17 +19,20 @@ internal static class PriorDraws
         if (prior.Site.Distribution.Draw is null) return values;
         var draw = Term.Sum(prior.Site.Guards, prior.Site.Draw(new()));
         var inBounds = Expr.Select((draw >= prior.Lower) & (draw <= prior.Upper), draw, double.NaN);
-        for (var round = 0; round < (prior.IsBounded ? Rounds : 1) && values.Any(double.IsNaN); round++)
+        int[] missing = [.. Enumerable.Range(0, count)];
+        for (var budget = 50L * count + 100_000; missing.Length > 0 && budget > 0; budget -= missing.Length + 10)
         {
-            var fresh = Graph.Evaluate(inBounds, count, Column);
-            for (var i = 0; i < count; i++) values[i] = double.IsNaN(values[i]) ? fresh[i] : values[i];
+            var fresh = Graph.Evaluate(inBounds, missing.Length, Column);
+            foreach (var (k, i) in missing.Index()) values[i] = fresh[k];
+            missing = Array.FindAll(missing, i => double.IsNaN(values[i]));
+            if (!prior.IsBounded) break;
         }
         return values;
 
         double[] Column(Expr symbol)
         {
-            if (symbol.Source == Source.Parameter) return earlier[symbol.Slot];
-            var noise = new double[count];
+            if (symbol.Source == Source.Parameter) return Array.ConvertAll(missing, i => earlier[symbol.Slot][i]);
+            var noise = new double[missing.Length];
             if (symbol.Source == Source.Normal) random.FillNormal(noise);
             else random.FillUniform(noise);
             return noise;

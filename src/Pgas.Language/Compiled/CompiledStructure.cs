@@ -31,6 +31,9 @@ internal sealed class CompiledStructure : ModelStructure
     public override IReadOnlyList<string> Variables => [.. program.Model.Variables.Select(variable => variable.Name)];
     public override IReadOnlyList<int> Interwoven => program.Paths.Interwoven;
     public override IReadOnlyList<string> Faults => program.Faults.Descriptions;
+    public override bool CanWhiten => Whitening.Suits(program.Model);
+
+    private Whitening.Bound Whitened => field ??= new(program.Shared("whitening", () => new Whitening(program.Model)), model);
 
     public override void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables)
     {
@@ -45,13 +48,17 @@ internal sealed class CompiledStructure : ModelStructure
 
     public override PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior)
     {
-        var kernel = Bind($"density {form} {withPrior} {string.Join(',', moving)}", () => program.Paths.Density(form, moving, withPrior));
+        var kernel = form == PathForm.Whitened ? null : Bind($"density {form} {withPrior} {string.Join(',', moving)}", () => program.Paths.Density(form, moving, withPrior));
         return (candidates, path, logDensities) =>
         {
-            (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, result.Address);
-            model.Scan(kernel, path, Simd.Lanes);
-            GC.KeepAlive(candidates);
-            result[0].CopyTo(logDensities);
+            if (kernel is null) Whitened.LogDensity(candidates, path, logDensities);
+            else
+            {
+                (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, result.Address);
+                model.Scan(kernel, path, Simd.Lanes);
+                GC.KeepAlive(candidates);
+                result[0].CopyTo(logDensities);
+            }
             if (withPrior) prior.AddNormalisers(candidates, logDensities);
         };
     }
@@ -69,14 +76,20 @@ internal sealed class CompiledStructure : ModelStructure
         return linearity.Obstacle is null ? linearity.Bind(model) : null;
     }
 
-    public override bool ToInnovations(ReadOnlySpan<double> parameters, Trajectory path, Trajectory innovations)
+    public override bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
     {
-        Convert(toInnovations ??= Bind("to innovations", program.Paths.ToInnovations), parameters, path, innovations);
+        if (form == PathForm.Whitened) return Whitened.IsAnchored && Whitened.Convert(toWhitened: true, parameters, path, converted) < RoundTripTolerance;
+        Convert(toInnovations ??= Bind("to innovations", program.Paths.ToInnovations), parameters, path, converted);
         return result[0][0] < RoundTripTolerance;
     }
 
-    public override void ToDraws(ReadOnlySpan<double> parameters, Trajectory innovations, Trajectory path) =>
-        Convert(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, innovations, path);
+    public override void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path)
+    {
+        if (form == PathForm.Whitened) Whitened.Convert(toWhitened: false, parameters, converted, path);
+        else Convert(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
+    }
+
+    public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => Whitened.Anchor([.. means], [.. spreads]);
 
     public override int DrawOf(int row, int state) =>
         (row == 0 ? program.Model.First : program.Model.Later).States[state].Value is { Op: Op.Symbol, Source: Source.Draw } draw ? draw.Slot : -1;

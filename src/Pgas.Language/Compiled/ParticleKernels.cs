@@ -30,7 +30,7 @@ internal sealed class ParticleKernels
         Replay = new(replay with { Ports = new Dictionary<Source, Access>(replay.Ports) { [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) } });
         FirstReplay = new(ReplayPlan(model.First));
         Prepare = new(new(
-            new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(0), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
+            new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(1), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
             [.. StoresOf(Source.Hoisted, once.Values), .. StoresOf(Source.HoistedByRow, byRow.Values)], []));
     }
 
@@ -112,7 +112,7 @@ internal sealed class ParticleKernels
                 [Source.After] = Access.Lanes,
                 [Source.LogWeight] = Access.Lanes,
                 [Source.Draw] = Access.PerRow(step.Draws.Count),
-                [Source.Data] = Access.PerRow(0),
+                [Source.Data] = Access.PerRow(1),
             },
             [.. StoresOf(Source.After, states.Select(state => state.Symbol)), new(LogWeight, sum)],
             [.. states, new(sum, LogWeight, sum + Term.Sum(step.Terms, 0))]);

@@ -136,7 +136,7 @@ internal sealed class PathKernels
     private Dictionary<Source, Access> Ports(int outputs) => new()
     {
         [Source.Draw] = Access.PerRow(model.Later.Draws.Count),
-        [Source.Data] = Access.PerRow(0),
+        [Source.Data] = Access.PerRow(1),
         [Source.Output] = Access.PerRow(outputs),
     };
 }

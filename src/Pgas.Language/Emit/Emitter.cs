@@ -49,7 +49,7 @@ internal sealed class Emitter
     {
         Store[] StoresWhere(Func<Access, bool> test) => [.. plan.Stores.Where(store => test(plan.AccessTo(store.Target.Source)))];
         Store[] before = StoresWhere(access => access == Access.Scalar), eachRow = StoresWhere(access => access.RowStride is not null);
-        Store[] after = StoresWhere(access => access.IsLanes);
+        Store[] after = StoresWhere(access => access == Access.Lanes);
         Expr[] inLoop = [.. eachRow.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Next)];
         Expr[] starts = [.. before.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Start)];
         var symbols = Graph.Symbols([.. starts, .. inLoop, .. plan.Stores.SelectMany(store => new[] { store.Value, store.Target })]);

@@ -17,7 +17,8 @@ internal sealed class Kernel
     {
         plan = plan.Pruned().Rewritten(value => atFirstRow.Hoist(byRow.Hoist(value)));
         var ports = plan.Ports.ToDictionary();
-        if (plan.AccessTo(Source.Data).RowStride is not null) ports[Source.Data] = Access.PerRow(byRow.Values.Count);
+        // A plan gives only the direction in which it goes through the data, since the table's width is not known until now.
+        if (plan.AccessTo(Source.Data).RowStride is { } direction) ports[Source.Data] = Access.PerRow(direction * byRow.Values.Count);
         code = new(() => Emitter.Compile(plan with { Ports = ports }, machine ?? InstructionSet.Native));
     }
 

@@ -2,7 +2,7 @@ using Pgas.Language.Symbolic;
 
 namespace Pgas.Language.Emit;
 
-/// <summary>How compiled code reaches a source: a vector for each slot, one number for each slot, or numbers that move on each row.</summary>
+/// <summary>How compiled code reaches a source: a vector or one number for each slot, at an address that may move on with each row.</summary>
 internal readonly record struct Access(bool IsLanes, int? RowStride)
 {
     public static Access Lanes => new(true, null);
@@ -15,8 +15,8 @@ internal readonly record struct Access(bool IsLanes, int? RowStride)
 internal sealed record Carried(Expr Symbol, Expr Start, Expr Next);
 
 /// <summary>
-/// A stored value. A scalar target takes the first lane before the loop over rows, a per-row target the first lane at each
-/// row, and a lanes target the whole vector after the loop.
+/// A stored value. A per-row target is written at each row, any other scalar one before the loop over rows, and any other
+/// lanes one after it. A scalar takes the first lane.
 /// </summary>
 internal sealed record Store(Expr Target, Expr Value);
 

@@ -33,7 +33,7 @@ public class ChainTests
     [Theory, InlineData("volatility", "dax", 16), InlineData("volatility", "dax", 100), InlineData("binomial-sir", "binomial-sir", 40)]
     public void An_iteration_allocates_nothing(string model, string data, int particles)
     {
-        var chain = new Chain(Fit.Compile(Repository.Model(model)).On(Repository.Series(data)[..40]), new() { Particles = particles, Warmup = 5 }, 1);
+        var chain = new Chain(Fit.Compile(Repository.Model(model)).On(Repository.Series(data)[..40]), new() { Particles = particles, Warmup = 20 }, 1);
         var output = new ChainOutput { Draws = { Capacity = 1000 } };
         while (chain.Iteration < 40) chain.Advance(output);
         var before = GC.GetAllocatedBytesForCurrentThread();

@@ -46,6 +46,15 @@ public class JointDistributionTests
         observation { y ~ normal(x, 2 * noise) }
         """;
 
+    private const string Nonlinear = """
+        param pull ~ beta(4, 4)
+        param step ~ lognormal(-0.7, 0.3)
+        param base ~ normal(0.5, 0.4)
+        initial { x ~ normal(base, 2 * step) }
+        transition { x' ~ normal(x - 2 * pull * sin(x), step * sqrt(1 + x^2 / 4)) }
+        observation { y ~ poisson(exp(base + tanh(x))) }
+        """;
+
     public static TheoryData<string, ParameterUpdate, bool, string> Updates => new()
     {
         { nameof(Conjugate), ParameterUpdate.Auto, false, "Conjugate" },
@@ -53,6 +62,7 @@ public class JointDistributionTests
         { nameof(Bounded), ParameterUpdate.Slice, false, "Slice" },
         { nameof(Bounded), ParameterUpdate.Slice, true, "Slice" },
         { nameof(Bounded), ParameterUpdate.Metropolis, true, "Metropolis" },
+        { nameof(Nonlinear), ParameterUpdate.Auto, true, "Slice Metropolis" },
         { nameof(Carried), ParameterUpdate.Metropolis, false, "Metropolis" },
         { nameof(Carried), ParameterUpdate.Auto, true, "Slice" },
     };
@@ -60,7 +70,7 @@ public class JointDistributionTests
     [Theory, MemberData(nameof(Updates))]
     public void An_update_keeps_the_joint_distribution(string model, ParameterUpdate update, bool interweave, string kinds)
     {
-        var program = Fit.Compile(model switch { nameof(Conjugate) => Conjugate, nameof(Bounded) => Bounded, _ => Carried });
+        var program = Fit.Compile(model switch { nameof(Conjugate) => Conjugate, nameof(Bounded) => Bounded, nameof(Nonlinear) => Nonlinear, _ => Carried });
         var settings = Settings with { ParameterUpdate = update, Interweave = interweave, ParameterSteps = update == ParameterUpdate.Metropolis ? 10 : 1 };
         Assert.Equal(kinds, string.Join(' ', UpdatePlan.For(program.On(new double[Rows]), settings).Select(move => move.Kind).Distinct()));
         Assert.InRange(WorstError(program, program, settings), 0, Fit.Errors);

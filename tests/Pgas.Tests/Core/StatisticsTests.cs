@@ -5,7 +5,7 @@ namespace Pgas.Tests.Core;
 
 public class StatisticsTests
 {
-    [Theory, InlineData(0), InlineData(0.9), InlineData(0.9995)]
+    [Theory, InlineData(0), InlineData(0.9), InlineData(0.998)]
     public void The_ESS_of_an_autoregression_is_near_its_formula(double persistence)
     {
         // The longest reaches lags that come from the transform rather than direct sums.

@@ -1,0 +1,147 @@
+using Pgas.Language.Checking;
+using Pgas.Language.Emit;
+using Pgas.Language.Symbolic;
+using Pgas.Models;
+using Pgas.Vectors;
+using static Pgas.Language.Emit.KernelPlan;
+using static Pgas.Language.Symbolic.Expr;
+
+namespace Pgas.Language.Compiled;
+
+/// <summary>
+/// For a model of one state with normal steps N(m, s²), writes the path in terms of its innovations given the data:
+/// xₜ = kₜ m(xₜ₋₁) + oₜ + s √kₜ uₜ. The gains k and offsets o come from a backward information filter on the model made
+/// linear and Gaussian around an anchor. Where that is a fair approximation, u is nearly independent of the parameters, which then
+/// move almost as if the states were integrated out. Where it is not, they only move less: the map is one to one whatever k and
+/// o are, and the density is the model's own with the map's Jacobian.
+/// </summary>
+internal sealed class Whitening
+{
+    private static readonly Expr Before = Symbol(Source.State, 0), Total = Symbol(Source.Sum, 0);
+    private readonly CheckedModel model;
+
+    public Whitening(CheckedModel model)
+    {
+        this.model = model;
+        var atFirstRow = Rewriter.Renaming((Source.Draw, Source.FirstDraw), (Source.Data, Source.FirstData));
+        // The backward pass leaves its last message in three lanes of results, and a gain, its root and an offset for each row.
+        Expr precision = Symbol(Source.Sum, 1), pull = Symbol(Source.Sum, 2);
+        var (later, message) = Absorb(model.Later, precision, pull);
+        var first = Absorb(model.First, Symbol(Source.After, 1), Symbol(Source.After, 2)).Gains;
+        Backward = new(new(
+            Ports(-1), [.. StoresOf(Source.HoistedByRow, later), .. StoresOf(Source.After, [Total, precision, pull])],
+            [new(Total, 0, Fma(Log(later[0]), 0.5, Total)), new(precision, 0, message.Precision), new(pull, 0, message.Pull)]));
+
+        var start = Forward(model.First, first).Select(value => atFirstRow[value]).ToArray();
+        var next = Forward(model.Later, [.. later.Select((_, slot) => Symbol(Source.HoistedByRow, slot))]);
+        var outset = Term.Sum(model.Priors.SelectMany(prior => prior.Terms), Symbol(Source.After, 0)) + Log(atFirstRow[first[1]]) + start[1];
+        Density = new(new(Ports(1), [.. StoresOf(Source.Result, [Total])], [new(Before, start[0], next[0]), new(Total, outset, Total + next[1])]));
+        Colour = new(new(Ports(1), Recorded(start[0], next[0]), [new(Before, start[0], next[0])]));
+
+        // Whitening also rebuilds the path, as a second state, and adds up how far that strays.
+        Expr draw = Symbol(Source.Draw, 0), rebuilt = Symbol(Source.State, 1);
+        var again = new Rewriter { [Before] = rebuilt, [draw] = next[2] }[next[0]];
+        var stray = Abs(new Rewriter { [draw] = again }[next[2]] - next[2]);
+        Whiten = new(new(
+            Ports(1), [.. Recorded(start[2], next[2]), .. StoresOf(Source.Result, [Total])],
+            [new(Before, atFirstRow[draw], draw), new(rebuilt, atFirstRow[draw], again), new(Total, start[2] * 0, Total + stray)]));
+    }
+
+    private Kernel Backward { get; }
+    private Kernel Density { get; }
+    private Kernel Whiten { get; }
+    private Kernel Colour { get; }
+
+    public static bool Suits(CheckedModel model) => new[] { model.First, model.Later }.All(step =>
+        step is { Draws: [var site], States: [var state] } && ReferenceEquals(site.Distribution, ContinuousDistributions.Normal) && state.Value.Equals(site.Value));
+
+    private static Store[] Recorded(Expr first, Expr later) => [.. StoresOf(Source.FirstOutput, [first]), .. StoresOf(Source.Output, [later])];
+
+    private static Dictionary<Source, Access> Ports(int direction) => new()
+    {
+        [Source.Parameter] = Access.Lanes,
+        [Source.After] = Access.Lanes,
+        [Source.Result] = Access.Lanes,
+        [Source.Data] = Access.PerRow(direction),
+        [Source.Draw] = Access.PerRow(1),
+        [Source.Output] = Access.PerRow(1),
+        [Source.HoistedByRow] = new(IsLanes: true, direction * 3 * Simd.Lanes),
+    };
+
+    /// <returns>The state given that the draw is u, the row's log density in u but for log √k, and u given that the draw is the state.</returns>
+    private static Expr[] Forward(Step step, Expr[] gains)
+    {
+        var (site, (gain, root, offset)) = (step.Draws[0], (gains[0], gains[1], gains[2]));
+        var (mean, sd) = (site.Arguments[0], site.Arguments[1]);
+        var state = Fma(gain, mean, Fma(sd * root, site.Value, offset));
+        var density = Term.Sum(step.Rewritten(new() { [site.Value] = state }).Terms.Append(new(Log(sd), True)), 0);
+        return [state, density, (site.Value - Fma(gain, mean, offset)) / (sd * root)];
+    }
+
+    /// <summary>
+    /// Takes a message exp(pull d − precision d² / 2), in the state's distance d from its anchor, one row back. Slopes and curvature
+    /// are differences over √3 sd on either side, which average them over the posterior as Gauss–Hermite quadrature would.
+    /// </summary>
+    private (Expr[] Gains, (Expr Precision, Expr Pull) Message) Absorb(Step step, Expr precision, Expr pull)
+    {
+        Expr Anchor(int column) => Symbol(Source.Data, model.Observations.Count + model.Inputs.Count + 1 + column);
+        static Expr At(Expr value, Expr state) => new Rewriter { [Before] = state }[value];
+        static Expr OrZero(Expr value) => IsFinite(value) & value;
+        Expr here = Anchor(0), reach = Anchor(1) * Math.Sqrt(3), there = Anchor(2), reachThere = Anchor(3) * Math.Sqrt(3);
+        var fit = Term.Sum(model.OfState.SelectMany(site => site.Terms).Where(term => term.Value.Reads(Source.State)), 0);
+        Expr above = At(fit, here + reach), below = At(fit, here - reach);
+        precision += Greater(OrZero((At(fit, here) * 2 - above - below) * (1 / (reach * reach))), 0);
+        pull += OrZero((above - below) * (0.5 / reach));
+
+        var (mean, sd) = (step.Draws[0].Arguments[0], At(step.Draws[0].Arguments[1], there));
+        var slope = Algebra.AsAffine(mean, Before.Equals)?.SlopeOf(Before) ?? OrZero((At(mean, there + reachThere) - At(mean, there - reachThere)) * (0.5 / reachThere));
+        var gain = 1 / Fma(sd * sd, precision, 1);
+        var miss = At(mean, there) - here;
+        return ([gain, Sqrt(gain), Fma(gain, Fma(sd * sd, pull, -here), here)], (slope * slope * precision * gain, slope * (pull - precision * miss) * gain));
+    }
+
+    /// <summary>The kernels on one chain's data and anchor.</summary>
+    internal sealed class Bound(Whitening kernels, CompiledModel model)
+    {
+        private readonly Particles message = new(3, Simd.Lanes), result = new(1, Simd.Lanes), point = new(model.Shape.Parameters.Count, Simd.Lanes);
+        private readonly AlignedBuffer<double> gains = new(model.Shape.Rows * 3 * Simd.Lanes);
+        private BoundKernel? backward, density, whiten, colour;
+
+        public bool IsAnchored => backward is not null;
+
+        public void Anchor(double[] means, double[] spreads)
+        {
+            double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads]];
+            BoundKernel Bind(Kernel kernel) => kernel.Bind(columns, model.Shape.Rows);
+            (backward, density, whiten, colour) = (Bind(kernels.Backward), Bind(kernels.Density), Bind(kernels.Whiten), Bind(kernels.Colour));
+        }
+
+        public void LogDensity(Particles candidates, Trajectory whitened, Span<double> logDensities)
+        {
+            Run(density!, candidates, whitened);
+            result[0].CopyTo(logDensities);
+        }
+
+        /// <returns>How far the path strays when it is rebuilt.</returns>
+        public double Convert(bool toWhitened, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
+        {
+            var kernel = toWhitened ? whiten! : colour!;
+            point.Broadcast(parameters);
+            (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
+            Run(kernel, point, from);
+            GC.KeepAlive(to);
+            return result[0][0];
+        }
+
+        private void Run(BoundKernel forward, Particles parameters, Trajectory path)
+        {
+            var last = model.Shape.Rows - 1;
+            (backward![Source.Parameter], backward[Source.After], backward[Source.HoistedByRow]) = (parameters.Address, message.Address, gains.AddressOf(last * 3 * Simd.Lanes));
+            backward.Run(Simd.Lanes, last, last);
+            (forward[Source.Parameter], forward[Source.After], forward[Source.HoistedByRow]) = (parameters.Address, message.Address, gains.AddressOf(3 * Simd.Lanes));
+            forward[Source.Result] = result.Address;
+            model.Scan(forward, path, Simd.Lanes);
+            Simd.KeepAlive(this, parameters);
+        }
+    }
+}
