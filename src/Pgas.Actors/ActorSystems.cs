@@ -28,7 +28,7 @@ internal static class ActorSystems
           logger-startup-timeout = 60s
           log-dead-letters = off
           log-dead-letters-during-shutdown = off
-          coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off }
+          coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
           scheduler.tick-duration = 50ms
           actor {
             serialization-settings.allow-unregistered-types = off
@@ -50,7 +50,11 @@ internal static class ActorSystems
     {
         var bootstrap = BootstrapSetup.Create().WithConfig(own.WithFallback(address?.Config ?? Config.Empty).WithFallback(Common));
         var setup = ActorSystemSetup.Create(bootstrap);
-        return ActorSystem.Create(Name, address?.Certificates is { } certificates ? setup.And(certificates.Tls) : setup);
+        var system = ActorSystem.Create(Name, address?.Certificates is { } certificates ? setup.And(certificates.Tls) : setup);
+        // Akka.Remote answers any failed outgoing TLS handshake with a coordinated shutdown, so a worker that died in the middle of
+        // one would take its coordinator with it. That shutdown runs only once: here it is used up on its last phase, which is off.
+        if (address is not null) CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        return system;
     }
 
     /// <summary>Text as a HOCON string, whatever it holds.</summary>

@@ -13,8 +13,10 @@ internal sealed class TimeAxis
     public TimeAxis(CellInfo cell, IEnumerable<Row> rows)
     {
         (title, labels) = (cell.Details["time_name"], rows.DistinctBy(row => row["t"]).ToDictionary(row => (int)row.Number("t"), row => row["time"]));
-        // Eight digits are a date such as 20240131, which leaps at the end of each month.
-        isNumeric = labels.Values.All(label => label.Length != 8 && double.TryParse(label, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value));
+        // A number such as 202412 can be a date, which leaps at the end of the year, so the steps must be even too.
+        double[] values = [.. labels.OrderBy(label => label.Key).Select(label => double.TryParse(label.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN)];
+        var usual = (values[^1] - values[0]) / Math.Max(1, values.Length - 1);
+        isNumeric = values.All(double.IsFinite) && values.Zip(values.Skip(1)).All(pair => Math.Abs(pair.Second - pair.First - usual) < usual / 2);
     }
 
     public double this[Row row] => row.Number(isNumeric ? "time" : "t");

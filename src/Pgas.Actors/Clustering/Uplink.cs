@@ -3,7 +3,6 @@ using Akka.Cluster;
 using Google.Protobuf;
 using Pgas.Actors.Running;
 using Pgas.Actors.Schemas;
-using Pgas.Experiments.Models;
 
 namespace Pgas.Actors.Clustering;
 
@@ -25,7 +24,7 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
     private IActorRef? courier, worker;
     private int hellos;
 
-    public Uplink(Address coordinator, Hello hello, ModelCatalog catalog, Action<string> notice, TaskCompletionSource<Visit> ended)
+    public Uplink(Address coordinator, Hello hello, Func<IActorRef, Props> workerFor, Action<string> notice, TaskCompletionSource<Visit> ended)
     {
         (this.coordinator, this.ended, hello.Uid) = (coordinator, ended, cluster.SelfUniqueAddress.Uid);
         Receive<Tick>(_ =>
@@ -39,7 +38,7 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
             if (courier is not null) return;
             Timers.CancelAll();
             courier = Context.Watch(Context.ActorOf(Courier.To(Sender, Self)));
-            worker = Context.ActorOf(Props.Create<Worker>(courier, catalog, ChainActor.SegmentTime));
+            worker = Context.ActorOf(workerFor(courier));
             notice($"working for {coordinator.Host}:{coordinator.Port}");
         });
         // The coordinator's courier knows only this actor. A piece that overtakes the welcome is sent again.

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using Akka.Actor;
 using Akka.Configuration;
+using Pgas.Actors.Running;
 using Pgas.Actors.Schemas;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Models;
@@ -12,6 +13,7 @@ namespace Pgas.Actors.Clustering;
 internal sealed record WorkerOptions(HostAndPort Join, int Threads, HostAndPort? Bind = null, HostAndPort? Advertise = null, Certificates? Certificates = null)
 {
     public string Version { get; init; } = RunFolder.Version;
+    public TimeSpan SegmentTime { get; init; } = ChainActor.SegmentTime;
 }
 
 /// <summary>
@@ -63,7 +65,9 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
         var system = ActorSystems.Start(Config.Empty, own);
         try
         {
-            var uplink = system.ActorOf(Props.Create<Uplink>(own.AddressOf(new(coordinator, options.Join.Port!.Value)), hello, catalog, notice, ended), "uplink");
+            Func<IActorRef, Props> workerFor = courier => Props.Create<Worker>(courier, catalog, options.SegmentTime);
+            var address = own.AddressOf(new(coordinator, options.Join.Port!.Value));
+            var uplink = system.ActorOf(Props.Create<Uplink>(address, hello, workerFor, notice, ended), "uplink");
             await Task.WhenAny(ended.Task.WaitAsync(stop));
             if (!ended.Task.IsCompleted) uplink.Tell(new HandBack());
             await Task.WhenAny(ended.Task, Task.Delay(Patience, CancellationToken.None));

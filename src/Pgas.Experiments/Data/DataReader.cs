@@ -55,9 +55,11 @@ internal static class DataReader
         }
         // Row names and a data frame's index have no header, and count only if nothing else gives the time.
         var unused = Enumerable.Range(0, table.Header.Fields.Length).Except(used).ToLookup(column => Headers.Plain(table.Header[column].Text) is "" or "UNNAMED:0");
-        foreach (var index in unused[false].Take(1).Concat(unused[true].Take(1)))
+        foreach (var index in unused[false].Concat(unused[true].Take(1)))
         {
             if (TimeColumn.Read(table, index, options, isDeclared: false) is not { } time) continue;
+            // Past a first column of labels, only what is plainly a time counts: to miss it could leave the rows newest first.
+            if (unused[false].Skip(1).Contains(index) && !time.IsPlainlyTime(table)) continue;
             return WithPartOfYear(table, time, unused[false]) ?? (time, [index]);
         }
         return (null, []);

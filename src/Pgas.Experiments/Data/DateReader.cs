@@ -35,7 +35,7 @@ internal static partial class DateReader
             if (period.Groups["kind"].Value == "Q") return Make(year, 3 * number - 2, 1);
             return year is >= 100 and < 9000 && number is >= 1 and <= 53 ? ISOWeek.ToDateTime(year, number, DayOfWeek.Monday) : null;
         }
-        if (text.Length == 8 && text.All(char.IsAsciiDigit)) return Make(Whole(text[..4]), Whole(text[4..6]), Whole(text[6..]));
+        if (text.Length is 6 or 8 && text.All(char.IsAsciiDigit)) return Make(Whole(text[..4]), Whole(text[4..6]), text.Length == 8 ? Whole(text[6..]) : 1);
 
         var parts = Part().Matches(text).Select(match => match.Value).Where(part => !Ignored.Contains(part[..Math.Min(3, part.Length)])).ToList();
         var named = parts.FindIndex(part => !char.IsAsciiDigit(part[0]));

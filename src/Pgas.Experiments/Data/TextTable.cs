@@ -27,7 +27,7 @@ internal static partial class TextTable
         // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
         var (chosen, best) = candidates.MaxBy(candidate =>
             (candidate.Best!.Value.Merit.Found, candidate.Best.Value.Merit.Cells > 1 && Fits(text, candidate.Delimiter, candidate.Best.Value.Header),
-                candidate.Delimiter is not (Aligned or WideAligned), candidate.Best.Value.Merit.Cells));
+                candidate.Delimiter switch { Aligned => 0, WideAligned => 1, _ => 2 }, candidate.Best.Value.Merit.Cells));
         var header = best!.Value.Header;
         if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned) header = header with { Fields = header.Fields[1..] };
         // Headers may hold single spaces while the numbers below them are only one space apart.
@@ -55,7 +55,7 @@ internal static partial class TextTable
     {
         Single => Lines(text, line => line.Length == 0 ? [] : [Unquoted(line)]),
         Aligned => Lines(text, line => [.. Word().Matches(line).Select(word => Unquoted(word.Value))]),
-        WideAligned => Lines(text, line => [.. Phrase().Matches(line).Select(phrase => Unquoted(phrase.Value))]),
+        WideAligned => Lines(text, line => line.Length == 0 ? [] : [.. WideSpace().Split(line).Select(Unquoted)]),
         _ => Delimited(text, delimiter),
     };
 
@@ -87,7 +87,7 @@ internal static partial class TextTable
         }
     }
 
-    private static Field Unquoted(string text) => text is ['"', .. var inner, '"'] ? new(inner.Trim(), IsQuoted: true) : new(text);
+    private static Field Unquoted(string text) => text is ['"', .. var inner, '"'] && !inner.Contains('"', StringComparison.Ordinal) ? new(inner.Trim(), IsQuoted: true) : new(text);
 
     [GeneratedRegex("^\"?sep=([^\\n])\"?[,;\\t ]*\\n", RegexOptions.IgnoreCase)]
     private static partial Regex Declaration();
@@ -95,8 +95,8 @@ internal static partial class TextTable
     [GeneratedRegex("\"[^\"]*\"|[^ \\t]+")]
     private static partial Regex Word();
 
-    [GeneratedRegex("\"[^\"]*\"|[^ \\t]+(?: [^ \\t\"]+)*")]
-    private static partial Regex Phrase();
+    [GeneratedRegex(@"[ \t]{2,}|\t")]
+    private static partial Regex WideSpace();
 
     [GeneratedRegex(@"^(#[A-Z/0]+[!?]|#NV|#{3,}$)")]
     private static partial Regex SpreadsheetError();

@@ -14,6 +14,8 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
     /// <summary>The usual step, which is negative if the file runs newest first.</summary>
     public double Step => Steps.Where(double.IsFinite).Order().ToList() is { Count: > 0 } steps ? steps[steps[^1] <= 0 ? steps.Count / 2 : (steps.Count - 1) / 2] : 1;
 
+    private bool HoldsDates { get; init; }
+
     private IEnumerable<double> Steps => Positions.Zip(Positions.Skip(1), (earlier, later) => later - earlier);
 
     private int Unread => Positions.Count(double.IsNaN);
@@ -30,15 +32,16 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
         var mark = options.Decimal ?? NumberReader.Evidence(table, index) ?? DecimalMark.Point;
         var numbers = new TimeColumn(index, [.. cells.Select(cell => NumberReader.Parse(cell, mark) ?? double.NaN)], position => $"{position:G12}");
         var isNumeric = cells.Length - numbers.Unread >= enough;
-        if (!isNumeric || cells.All(cell => cell.Text is ['1' or '2', _, _, _, '0' or '1', _, _, _] && cell.Text.All(char.IsAsciiDigit)))
+        if (!isNumeric || cells.All(cell => cell.Text is ['1' or '2', _, _, _, '0' or '1', _, ..] and { Length: 6 or 8 } && cell.Text.All(char.IsAsciiDigit)))
         {
             if (Dates(table, index, cells, options.DateOrder) is var dates && cells.Length - dates.Unread >= (isNumeric ? cells.Length : enough)) return dates;
         }
         if (!isNumeric) return null;
-        var isNamed = isDeclared || Names.Contains(Headers.Plain(table.Header[index].Text));
         var isRegular = numbers.Step != 0 && numbers.Irregularity <= (1 - Mostly) * cells.Length && numbers.Disorder <= (1 - Mostly) * cells.Length;
-        return isNamed || isRegular || numbers.Disorder == 0 ? numbers : null;
+        return isDeclared || numbers.IsNamedAsTime(table) || isRegular || numbers.Disorder == 0 ? numbers : null;
     }
+
+    public bool IsPlainlyTime(Table table) => (HoldsDates && IsNamedAsTime(table)) || (Disorder == 0 && (HoldsDates || IsNamedAsTime(table)));
 
     /// <summary>Refuses unreadable, repeated and disordered times, and warns of gaps.</summary>
     public void Check(Table table, List<string> notices)
@@ -61,6 +64,8 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
             + $"{(gaps.Count > 1 ? $", and {gaps.Count - 1} more" : "")}. Rows count as equal steps: to model a gap, add rows with empty observations");
     }
 
+    private bool IsNamedAsTime(Table table) => Names.Contains(Headers.Plain(table.Header[Index].Text));
+
     /// <summary>Of the orders of day, month and year, the one that reads most labels, in order and most evenly.</summary>
     private static TimeColumn Dates(Table table, int index, Field[] cells, DateOrder? declared)
     {
@@ -69,7 +74,7 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
         var best = readings[0];
         return best is { Unread: 0, Disorder: 0 } && readings.Any(other => other is { Unread: 0, Disorder: 0 } && other.Step * best.Step < 0)
             ? throw table.Error(table.Records[0], $"dates such as `{cells[0]}` run forwards or backwards, depending on how they are read: set `data.date_order` to dmy, mdy or ymd")
-            : best;
+            : best with { HoldsDates = true };
     }
 
     /// <summary>Monthly dates are counted in months, and all others in seconds.</summary>

@@ -30,7 +30,8 @@ internal static class TextDecoder
         var bytes = file.Bytes;
         int Zeros(int parity) => bytes.Take(2000).Where((value, i) => value == 0 && i % 2 == parity).Count();
         var many = Math.Min(bytes.Length, 2000) / 8;
-        var fallback = declared ?? (Zeros(1) > many ? Encoding.Unicode : Zeros(0) > many ? Encoding.BigEndianUnicode : Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
+        var isWide = Math.Max(Zeros(0), Zeros(1)) > many;
+        var fallback = declared ?? (isWide ? new UnicodeEncoding(bigEndian: Zeros(0) > Zeros(1), byteOrderMark: false) : Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
         using var reader = new StreamReader(new MemoryStream(bytes), fallback ?? Encoding.GetEncoding(1252), detectEncodingFromByteOrderMarks: true);
         var text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A');
         guessedCodePage = fallback is null && reader.CurrentEncoding.CodePage == 1252;

@@ -1,0 +1,32 @@
+using Pgas.Benchmarks;
+
+// From the repository's root, on a quiet Linux machine: dotnet run -c Release --project tests/Pgas.Benchmarks [-- SECTION ...]
+var sections = new Dictionary<string, Action<Bench>>
+{
+    ["sweep"] = Speed.Sweep,
+    ["ess"] = Speed.EffectiveDraws,
+    ["overhead"] = Speed.Overhead,
+    ["start"] = Speed.Start,
+    ["threads"] = Scale.Threads,
+    ["linear"] = Scale.Linearity,
+    ["memory"] = Scale.Memory,
+    ["chains"] = Scale.ManyChains,
+    ["workers"] = ClusterSpeed.Workers,
+    ["store"] = ClusterSpeed.Store,
+    ["paper"] = Speed.Paper,
+};
+if (args.Except(sections.Keys).Any() || !OperatingSystem.IsLinux() || !File.Exists("Pgas.Actors.sln"))
+{
+    Console.Error.WriteLine($"Run this on Linux, from the repository's root. The sections are {string.Join(", ", sections.Keys)}; by default all but paper.");
+    return 2;
+}
+
+using var bench = new Bench();
+Console.WriteLine($"{File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]}, "
+    + $"{Environment.ProcessorCount} cores, {Pgas.Vectors.Simd.Name}, .NET {Environment.Version}");
+foreach (var name in args.Length > 0 ? args : sections.Keys.SkipLast(1))
+{
+    Console.WriteLine($"\n{name}");
+    sections[name](bench);
+}
+return 0;

@@ -1,0 +1,131 @@
+using System.Text.Json.Nodes;
+using Microsoft.Data.Sqlite;
+
+namespace Pgas.Tests.Host;
+
+/// <summary>One seed, one answer, whatever happens to the run.</summary>
+public sealed class OneAnswerTests : IDisposable
+{
+    public const string Paced = "model: {name: test}\ndata: {file: data/switching.csv, columns: {y: growth}}\nparticles: 4\nchains: 2\nwarmup: 50\niterations: 550\n";
+
+    private const string EveryMethod = """
+        chains: 2
+        warmup: 40
+        iterations: 60
+        particles: 37
+        sweep:
+          - {model: models/volatility.pgas, data: data/dax.csv, particles: [5, 16], iterations: 60}
+          - {model: models/local-level.pgas, data: data/nile.csv, method: [pg, pgbs, pmmh, psaem, ideal-gibbs], holdout: 3, thin: 7}
+          - {model: models/binomial-sir.pgas, data: data/binomial-sir.csv, ancestor_move: [forced, corrected], lookahead: adaptive}
+          - {model: models/counts.pgas, data: data/counts.csv}
+          - {model: {name: linear-gaussian, order: 5}, data: {simulate: {steps: 40}}, method: [pgas, ffbs, filter, kalman], reference: exact, paths: 20}
+        """;
+
+    private readonly Sandbox box = new();
+
+    public void Dispose() => box.Dispose();
+
+    [Fact]
+    public void Threads_vector_width_locale_and_lengthening_change_no_byte()
+    {
+        box.Write("all.yaml", EveryMethod);
+        box.Run("run all.yaml --threads 1 --out plain");
+        box.Run("run all.yaml --threads 2 --out avx2", ("DOTNET_EnableAVX512", "0"), ("LC_ALL", "de_DE.UTF-8"), ("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "0"));
+        box.AssertSameTables("plain", "avx2");
+        box.Run("run all.yaml --threads 3 --out two-lanes", ("DOTNET_EnableAVX2", "0"));
+        box.AssertSameTables("plain", "two-lanes");
+        box.Run("run all.yaml iterations=25 --out lengthened");
+        box.Run("resume lengthened iterations=60");
+        box.AssertSameTables("plain", "lengthened");
+    }
+
+    [Fact]
+    public void The_portable_path_gives_the_same_bytes()
+    {
+        const string Small = "run counts.yaml warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 --out";
+        box.Run($"{Small} plain");
+        box.Run($"{Small} portable", ("DOTNET_EnableHWIntrinsic", "0"));
+        box.AssertSameTables("plain", "portable");
+    }
+
+    [SkippableFact]
+    public void Three_kills_and_an_interruption_change_no_byte()
+    {
+        box.Write("paced.yaml", Paced);
+        box.Run("run paced.yaml --plugin PLUGIN --out plain");
+        for (var kill = 0; kill < 3; kill++)
+        {
+            var victim = box.Start(kill == 0 ? "run paced.yaml --plugin PLUGIN --threads 1 --out run" : "resume run --threads 1", TestModels.Paced);
+            box.UntilMoreIsStored("run");
+            victim.Signal("KILL").Kill();
+        }
+
+        var live = box.Start("resume run --threads 1", ("PACE", "100"));
+        Sandbox.Until(() => File.Exists(box["run/.nodes.json"]) && live.Errors.Contains("running"), "the run to be live");
+        Assert.Contains("another coordinator is already running", box.Start("resume run").Exits(2).Errors);
+        Assert.Contains("pgas resume run", box.Start("run paced.yaml --plugin PLUGIN --out run").Exits(2).Errors);
+        Assert.Equal("running", (string)JsonNode.Parse(box.Run("status run --json").Output)["state"]);
+        var before = box.Stored("run");
+        Assert.Contains("To continue: pgas resume run", live.Signal("TERM").Exits(130).Errors);
+        Assert.True(box.Stored("run") > before);
+        box.Run("report run");
+        Assert.Equal("unfinished", box.Table("run/cells.csv").Single()["status"]);
+
+        // A resume needs only the folder.
+        File.Delete(box["paced.yaml"]);
+        Directory.Delete(box["data"], recursive: true);
+        Directory.Move(box["run"], box["moved"]);
+        box.Run("resume moved");
+        box.AssertSameTables("plain", "moved");
+        Assert.Contains("not shortened", box.Start("resume moved iterations=5").Exits(2).Errors);
+    }
+
+    [Theory, InlineData("finished"), InlineData("unfinished")]
+    public void A_run_stored_in_format_1_resumes_to_the_numbers_that_it_had(string fixture)
+    {
+        Sandbox.Copy(Repository.Fixture($"format-1/{fixture}"), box["run"]);
+        Assert.Equal(fixture == "finished" ? "done" : "stopped", (string)JsonNode.Parse(box.Run("status run --json").Output)["state"]);
+        box.Run("resume run");
+        var expected = Repository.Fixture("format-1/expected");
+        Assert.All(Directory.GetFiles(expected, "*.csv", SearchOption.AllDirectories), table =>
+            Assert.Equal(File.ReadAllText(table), File.ReadAllText(Path.Combine(box["run"], Path.GetRelativePath(expected, table)))));
+    }
+
+    [Theory]
+    [InlineData("update pgas_runs set format = 2", "has the newer format 2")]
+    [InlineData("update pgas_journal set message = cast(substr(message, 1, 100) || x'55aa' || substr(message, 103) as blob) where length(message) > 200", "is damaged (a record does not match its checksum)")]
+    [InlineData("update pgas_runs set id = 'another'", "does not hold this run")]
+    [InlineData("garbage", "is damaged"), InlineData("truncated", "is damaged"), InlineData("manifest", "has the newer format 2"), InlineData("data", "has changed since the run began")]
+    public void A_damaged_or_newer_run_is_named_as_such_and_left_untouched(string harm, string message)
+    {
+        Sandbox.Copy(Repository.Fixture("format-1/unfinished"), box["run"]);
+        var store = box["run/store.sqlite"];
+        if (harm == "garbage") File.WriteAllText(store, new string('x', 5000));
+        else if (harm == "truncated") File.WriteAllBytes(store, File.ReadAllBytes(store)[..^40_000]);
+        else if (harm == "manifest") box.Write("run/run.json", File.ReadAllText(box["run/run.json"]).Replace("\"format\": 1", "\"format\": 2"));
+        else if (harm == "data") File.AppendAllText(Directory.GetFiles(box["run/inputs"], "*.csv")[0], "\n");
+        else
+        {
+            using var connection = new SqliteConnection($"Data Source={store};Pooling=False");
+            connection.Open();
+            new SqliteCommand(harm, connection).ExecuteNonQuery();
+        }
+        var before = File.ReadAllBytes(store);
+        Assert.Contains(message, box.Start("resume run iterations=1000000").Exits(2).Errors);
+        Assert.Equal(before, File.ReadAllBytes(store));
+        Assert.DoesNotContain("1000000", File.ReadAllText(box["run/run.json"]));
+    }
+
+    [SkippableFact]
+    public void A_store_that_cannot_grow_stops_the_run_with_the_reason_and_it_resumes()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "This limits the size of files, as Linux does it.");
+        const string Run = "run volatility.yaml warmup=20 iterations=20 chains=12 --out";
+        box.Run($"{Run} plain");
+        var script = $"trap '' XFSZ; ulimit -f 4000; exec dotnet \"$0\" {Run} run";
+        var full = box.Launch("sh", ["-c", script, Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")], ("DOTNET_EnableWriteXorExecute", "0")).Exits(130);
+        Assert.Contains("because the disk is full", full.Errors);
+        box.Run("resume run");
+        box.AssertSameTables("plain", "run");
+    }
+}
