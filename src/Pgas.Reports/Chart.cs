@@ -37,7 +37,7 @@ internal sealed partial class Chart
             PlotAreaBorderColor = OxyColor.Parse("#888888"),
             Padding = new(8, 8, 18, 8),
             Axes = { x, y },
-            Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 2, LegendPadding = 2, LegendItemSpacing = 14, LegendSymbolLength = 20 } },
+            Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 2, LegendPadding = 2, LegendItemSpacing = 10, LegendSymbolLength = 16 } },
         };
     }
 
@@ -113,7 +113,7 @@ internal sealed partial class Chart
     /// <summary>Coordinates are cut to a tenth of a pixel, which halves the size.</summary>
     public string ToSvg()
     {
-        var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false);
+        var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextRuler());
         svg = Tag().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], tag => Coordinates().Replace(tag.Value, found => Digits().Replace(found.Value, "$1"))
             .Replace("clipPath id=\"", $"clipPath id=\"{Name}-", StringComparison.Ordinal).Replace("url(#", $"url(#{Name}-", StringComparison.Ordinal));
         return Indentation().Replace(svg, "><").Insert(4, $" viewBox=\"0 0 {width} {height}\" role=\"img\"");

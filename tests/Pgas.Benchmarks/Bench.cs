@@ -80,7 +80,7 @@ internal sealed class Bench : IDisposable
         var (before, clock, peak) = (ChildrenCpu(), Stopwatch.StartNew(), 0.0);
         using var process = Start(program, arguments, environment);
         var errors = process.StandardError.ReadToEndAsync();
-        var output = Task.Run(() => (First: process.StandardOutput.ReadLine(), At: clock.Elapsed.TotalSeconds, Rest: process.StandardOutput.ReadToEnd()));
+        var output = Task.Run(() => (First: process.StandardOutput.ReadLine(), At: clock.Elapsed.TotalSeconds, Others: process.StandardOutput.ReadToEnd()));
         do peak = Math.Max(peak, PeakMegabytes(process.Id));
         while (!process.WaitForExit(200));
         var (first, at, rest) = output.Result;

@@ -14,8 +14,11 @@ internal static class Predictions
         Write(table, result, settings, result.Cell.FittedRows - 1, result.Cell.ForecastRows - 1 - settings.Horizon, withStates: true);
 
     /// <summary>Each fitted row from the rows before it, to set beside the data. A long series is cut to its first rows.</summary>
-    public static void OneStepAhead(TableWriter table, CellResult result) =>
-        Write(table, result, new(Horizon: 1, Draws: 50, Particles: 128), 0, Math.Min(result.Cell.FittedRows, 5000) - 2, withStates: false);
+    public static void OneStepAhead(TableWriter table, CellResult result)
+    {
+        var rows = Math.Min(result.Cell.FittedRows, 5000);
+        Write(table, result, new(Horizon: 1, Draws: Math.Clamp(40_000 / rows, 40, 250), Particles: 128), 0, rows - 2, withStates: false);
+    }
 
     private static void Write(TableWriter table, CellResult result, ForecastSettings settings, int firstOrigin, int lastOrigin, bool withStates)
     {

@@ -1,0 +1,60 @@
+using System.Text.RegularExpressions;
+
+namespace Pgas.Tests.Host;
+
+/// <summary>What the manual tells a reader to type must work.</summary>
+public sealed class ManualTests : IDisposable
+{
+    private const string FromSource = "dotnet run --project src/Pgas.Host -- ";
+    private readonly Sandbox box = new();
+
+    public static TheoryData<string> Templates => [.. Directory.GetFiles(Repository.Config(""), "*.yaml").Select(Path.GetFileNameWithoutExtension)];
+
+    public void Dispose() => box.Dispose();
+
+    [Theory, InlineData("README.md", 3), InlineData("docs/tutorial.md", 10)]
+    public void The_files_compile_and_the_commands_run(string page, int commands)
+    {
+        Sandbox.Copy(Repository.Config(""), box["configs"]);
+        var (text, ran) = (File.ReadAllText(Path.Combine(Repository.Root, page)), 0);
+        foreach (Match block in Regex.Matches(text, @"(?:Save as `(?<file>[^`]+)`:\s+)?```(?<kind>\w+)\n(?<body>.*?)```", RegexOptions.Singleline))
+        {
+            var body = block.Groups["body"].Value;
+            if (block.Groups["file"].Success) box.Write(block.Groups["file"].Value, body);
+            if (block.Groups["kind"].Value == "pgas") Assert.NotEmpty(Fit.Compile(body).Model.Priors);
+            if (block.Groups["kind"].Value != "sh") continue;
+            // The other commands are `dotnet test` itself, and the packing and installing that tests/package/run tries.
+            foreach (var line in body.Replace(FromSource, "pgas ").Split('\n').Where(line => line.StartsWith("pgas ", StringComparison.Ordinal)))
+            {
+                Assert.DoesNotContain("warning", box.Run(line["pgas ".Length..].Split('#')[0].Trim()).Errors);
+                ran++;
+            }
+        }
+        Assert.Equal(commands, ran);
+    }
+
+    [Theory, MemberData(nameof(Templates))]
+    public void A_template_converges_as_written(string template)
+    {
+        Assert.Contains(template, box.Run("init").Output);
+        box.Run($"init {template} study");
+        Assert.DoesNotContain("warning", box.Run("run study/experiment.yaml --out run").Errors);
+        Assert.Contains("Converged", File.ReadAllText(box["run/report.html"]));
+    }
+
+    [Fact]
+    public void Init_overwrites_nothing()
+    {
+        box.Write("experiment.yaml", "mine");
+        Assert.Contains("already exists", box.Start("init counts").Exits(2).Errors);
+        Assert.Equal("mine", File.ReadAllText(box["experiment.yaml"]));
+    }
+
+    [Fact]
+    public void Every_link_in_the_manual_leads_to_a_file()
+    {
+        var pages = Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Append(Path.Combine(Repository.Root, "README.md"));
+        var targets = pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), @"\]\(([^):#]+)[)#]").Select(link => Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value)));
+        Assert.All(targets, target => Assert.True(Path.Exists(target), target));
+    }
+}
