@@ -1,4 +1,4 @@
-# A binomial SIR outbreak with under-reporting, by particle marginal Metropolis-Hastings.
+# A binomial SIR outbreak with under-reporting, by PMMH.
 # yaml-language-server: $schema=experiment.schema.json
 # Data: simulated from this model with R0 2.2, days_ill 4, reported_share 0.4.
 model: models/binomial-sir.pgas

@@ -1,4 +1,4 @@
-# The paper's seasonal SIR model, by particle marginal Metropolis-Hastings, with a forecast.
+# The paper's seasonal SIR model, by PMMH, with a forecast.
 # yaml-language-server: $schema=experiment.schema.json
 # Data: simulated from this model with gamma 3, R0 10, alpha 0.16, F 0.03, rho 1.1, sigma 0.224.
 model: models/sir.pgas

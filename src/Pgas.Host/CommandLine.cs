@@ -110,9 +110,11 @@ internal static class CommandLine
 
     private static string? Connection(ParseResult given) => given.GetValue(Store) ?? (Environment.GetEnvironmentVariable("PGAS_STORE") is { Length: > 0 } set ? set : null);
 
-    private static int ThreadsOf(ParseResult given, int least) => (given.GetValue(Threads) ?? Environment.ProcessorCount) is var threads && threads >= least && threads <= 4096
-        ? threads
-        : throw new InputException("--threads must be from 1 to 4096, or 0 together with --listen");
+    private static int ThreadsOf(ParseResult given, int least)
+    {
+        var threads = given.GetValue(Threads) ?? Environment.ProcessorCount;
+        return threads >= least && threads <= 4096 ? threads : throw new InputException("--threads must be from 1 to 4096, or 0 together with --listen");
+    }
 
     private static HostAndPort? AddressOf(ParseResult given, Option<string?> option) =>
         given.GetValue(option) is { } text ? HostAndPort.Parse(option.Name, text, needsPort: option == Listen || option == Join) : null;

@@ -10,53 +10,72 @@ internal sealed class GroupFigures(RunTables tables)
     private const int MostPanels = 8, MostGroups = 24, MostVariables = 8;
     private const string Boxes = " A box shows the median and quartiles over replicates, and its whiskers their range.";
 
+    private readonly string[] across = [.. tables.Layout.Keys.Except(tables.Layout.ProblemKeys).Where(key => key != "method")];
+    private readonly List<string> methods = [.. tables.Cells.Select(cell => cell.Method).Distinct()];
+
     public void AddTo(Page page)
     {
         var boxes = tables.Cells.CountBy(cell => cell.Label(tables.Layout.Keys)).Any(group => group.Value > 1) ? Boxes : "";
-        page.Figures("Final RMSE", "The error of the state means, against the exact smoother." + boxes, Compare("final-rmse", "RMSE", isLog: true, cell => cell.Row.Number("rmse")));
+        page.Figures("Final RMSE", "The error of the state means, against the exact smoother." + boxes, Compare("final-rmse", new("RMSE", IsLog: true, cell => cell.Row.Number("rmse"))));
         var summary = tables["summary"].SelectMany(cell => cell).ToDictionary(row => (row.Cell, row["variable"]));
         double Value(CellInfo cell, string variable, string column) => summary.GetValueOrDefault((cell.Number, variable))?.Number(column) ?? double.NaN;
+        Measure Estimate(string name) => new(name, IsLog: false, cell => Value(cell, name, "mean"), cell => (Value(cell, name, "q5"), Value(cell, name, "q95")));
         page.Figures(
             "Estimates by setting", boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.",
             summary.Keys.Select(key => key.Item2).Distinct().Take(MostVariables).SelectMany(name =>
-                Compare($"estimate-{name}", name, isLog: false, cell => Value(cell, name, "mean"), cell => (Value(cell, name, "q5"), Value(cell, name, "q95")))));
+                Compare($"estimate-{name}", Estimate(name))));
         page.Figures(
             "Effective draws per second", "The lowest bulk ESS of a cell's variables, over its CPU time." + boxes,
-            Compare("ess-per-second", "ESS per CPU second", isLog: true, cell => cell.Details.Number("ess_per_second")));
+            Compare("ess-per-second", new("ESS per CPU second", IsLog: true, cell => cell.Details.Number("ess_per_second"))));
     }
 
-    private IEnumerable<Chart> Compare(string name, string quantity, bool isLog, Func<CellInfo, double> measure, Func<CellInfo, (double Low, double High)>? range = null)
+    private IEnumerable<Chart> Compare(string name, Measure measure)
     {
-        var layout = tables.Layout;
-        string[] across = [.. layout.Keys.Except(layout.ProblemKeys).Where(key => key != "method")];
-        var measured = tables.Cells.Where(cell => measure(cell) is var value && double.IsFinite(value) && (value > 0 || !isLog)).ToList();
-        var methods = tables.Cells.Select(cell => cell.Method).Distinct().ToList();
-        var panels = measured.GroupBy(cell => cell.Label(layout.ProblemKeys)).Take(MostPanels).ToList();
-        return panels.Select((panel, number) =>
-        {
-            string Setting(CellInfo cell) => across.Length == 0 || (cell.IsBaseline && methods.Count > 1) ? cell.Method : string.Join(", ", across.Select(key => cell.Row[key]));
-            var groups = panel.GroupBy(Setting).ToList();
-            var x = Categories(across.Length == 0 ? "method" : string.Join(", ", across), [.. groups.Select(group => group.Key + MeanLookahead(group))]);
-            var chart = new Chart($"{name}-{number + 1}", panel.Key, x, isLog ? Chart.Log(quantity) : Chart.Linear(quantity), groups.Count > 8 ? Chart.Full : panels.Count == 3 ? Chart.Third : Chart.Half, 320);
-            var marks = groups.SelectMany((group, place) => group.GroupBy(cell => cell.Method).ToList() is var byMethod
-                ? byMethod.Select((cells, i) => (Method: cells.Key, X: place + (i - (byMethod.Count - 1) / 2.0) * 0.7 / byMethod.Count, Cells: cells.ToList()))
-                : []);
-            foreach (var ofMethod in marks.GroupBy(mark => mark.Method))
-            {
-                var (colour, label) = (Chart.Colour(methods.IndexOf(ofMethod.Key)), methods.Count > 1 && across.Length > 0 ? ofMethod.Key : null);
-                var singles = ofMethod.Where(mark => mark.Cells.Count == 1).ToList();
-                if (range is not null) chart.Strokes(singles.Take(200).Select(mark => ((mark.X, range(mark.Cells[0]).Low), (mark.X, range(mark.Cells[0]).High))), colour, null, 1.5);
-                chart.Points(singles.Select(mark => (mark.X, measure(mark.Cells[0]))), colour, label, groups.Count > MostGroups ? 2 : 4);
-                var series = new BoxPlotSeries { Fill = OxyColor.FromAColor(150, colour), BoxWidth = 0.55 / Math.Max(2, methods.Count), MedianThickness = 2, Title = singles.Count == 0 ? label : null };
-                foreach (var mark in ofMethod.Where(mark => mark.Cells.Count > 1)) series.Items.Add(Box(mark.X, [.. mark.Cells.Select(measure).Order()]));
-                if (series.Items.Count > 0) chart.With(series);
-            }
-            return chart;
-        });
+        var measured = tables.Cells.Where(cell => double.IsFinite(measure.Of(cell)) && (measure.Of(cell) > 0 || !measure.IsLog));
+        var panels = measured.GroupBy(cell => cell.Label(tables.Layout.ProblemKeys)).Take(MostPanels).ToList();
+        return panels.Select((panel, i) => Draw($"{name}-{i + 1}", panel, measure, panels.Count == 3 ? Chart.Third : Chart.Half));
     }
 
-    private string MeanLookahead(IEnumerable<CellInfo> cells) => tables.SweptKeys.Contains("lookahead") && cells.All(cell => cell.Row["lookahead"] == "adaptive")
-        && cells.Average(cell => cell.Row.Number("mean_lookahead")) is var mean && double.IsFinite(mean) ? $"\n({Page.Number(mean, "0.0")})" : "";
+    /// <summary>Settings stand along the x axis, and at each the methods side by side.</summary>
+    private Chart Draw(string name, IGrouping<string, CellInfo> panel, Measure measure, int width)
+    {
+        var settings = panel.GroupBy(Setting).ToList();
+        var x = Categories(across.Length == 0 ? "method" : string.Join(", ", across), [.. settings.Select(setting => setting.Key + MeanLookahead(setting))]);
+        Axis y = measure.IsLog ? Chart.Log(measure.Title) : Chart.Linear(measure.Title);
+        var chart = new Chart(name, panel.Key, x, y, settings.Count > 8 ? Chart.Full : width, 320);
+        foreach (var marks in settings.SelectMany(MarksAt).GroupBy(mark => mark.Cells[0].Method))
+        {
+            var colour = Chart.Colour(methods.IndexOf(marks.Key));
+            var label = methods.Count > 1 && across.Length > 0 ? marks.Key : null;
+            var singles = marks.Where(mark => mark.Cells.Count == 1).Select(mark => (mark.X, Cell: mark.Cells[0])).ToList();
+            if (measure.Range is { } range)
+            {
+                chart.Strokes(singles.Take(200).Select(one => ((one.X, range(one.Cell).Low), (one.X, range(one.Cell).High))), colour, null, 1.5);
+            }
+            chart.Points(singles.Select(one => (one.X, measure.Of(one.Cell))), colour, label, settings.Count > MostGroups ? 2 : 4);
+
+            var boxes = new BoxPlotSeries { Fill = OxyColor.FromAColor(150, colour), BoxWidth = 0.55 / Math.Max(2, methods.Count), MedianThickness = 2, Title = singles.Count == 0 ? label : null };
+            foreach (var mark in marks.Where(mark => mark.Cells.Count > 1)) boxes.Items.Add(Box(mark.X, [.. mark.Cells.Select(measure.Of).Order()]));
+            if (boxes.Items.Count > 0) chart.With(boxes);
+        }
+        return chart;
+    }
+
+    private string Setting(CellInfo cell) =>
+        across.Length == 0 || (cell.IsBaseline && methods.Count > 1) ? cell.Method : string.Join(", ", across.Select(key => cell.Row[key]));
+
+    private static IEnumerable<(double X, List<CellInfo> Cells)> MarksAt(IEnumerable<CellInfo> setting, int place)
+    {
+        var byMethod = setting.GroupBy(cell => cell.Method).ToList();
+        return byMethod.Select((cells, i) => (place + (i - (byMethod.Count - 1) / 2.0) * 0.7 / byMethod.Count, cells.ToList()));
+    }
+
+    private string MeanLookahead(IEnumerable<CellInfo> cells)
+    {
+        var isAdaptive = tables.SweptKeys.Contains("lookahead") && cells.All(cell => cell.Row["lookahead"] == "adaptive");
+        var mean = cells.Average(cell => cell.Row.Number("mean_lookahead"));
+        return isAdaptive && double.IsFinite(mean) ? $"\n({Numbers.Number(mean, "0.0")})" : "";
+    }
 
     private static LinearAxis Categories(string title, string[] labels)
     {
@@ -69,7 +88,13 @@ internal sealed class GroupFigures(RunTables tables)
 
     private static BoxPlotItem Box(double x, double[] sorted)
     {
-        double At(double share) => (sorted.Length - 1) * share is var place ? double.Lerp(sorted[(int)place], sorted[(int)Math.Ceiling(place)], place % 1) : 0;
+        double At(double share)
+        {
+            var place = (sorted.Length - 1) * share;
+            return double.Lerp(sorted[(int)place], sorted[(int)Math.Ceiling(place)], place % 1);
+        }
         return new(x, sorted[0], At(0.25), At(0.5), At(0.75), sorted[^1]);
     }
+
+    private sealed record Measure(string Title, bool IsLog, Func<CellInfo, double> Of, Func<CellInfo, (double Low, double High)>? Range = null);
 }

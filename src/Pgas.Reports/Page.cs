@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Text;
 
@@ -24,9 +23,6 @@ internal sealed class Page
         html.Append("<style>\n").Append(style.ReadToEnd()).Append("</style></head><body>\n");
         Element("h1", title);
     }
-
-    public static string Number(double value, string format = "G4") =>
-        double.IsNaN(value) ? "" : value.ToString(format == "G4" && Math.Abs(value) is >= 1e4 and < 1e9 ? "0" : format, CultureInfo.InvariantCulture);
 
     public void Heading(string text) => Element("h2", text);
 

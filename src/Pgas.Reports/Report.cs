@@ -65,9 +65,9 @@ internal static class Report
         string[] Cells(Row row) =>
         [
             tables.Cells.Count > 1 ? $"{row.Cell}: {tables.Cells[row.Cell - 1].Label(tables.SweptKeys)}" : "", row["variable"],
-            Page.Number(tables["details/truth"][row.Cell].FirstOrDefault(truth => truth["variable"] == row["variable"])?.Number("value") ?? double.NaN),
-            .. ((string[])["mean", "sd", "q5", "median", "q95"]).Select(column => Page.Number(row.Number(column), row["variable"] == "log_likelihood" && column != "sd" ? "0.000" : "G4")),
-            Page.Number(row.Number("mcse_mean"), "G2"), Page.Number(row.Number("rhat"), "0.000"), Page.Number(row.Number("ess_bulk"), "0"), Page.Number(row.Number("ess_tail"), "0"),
+            Numbers.Number(tables["details/truth"][row.Cell].FirstOrDefault(truth => truth["variable"] == row["variable"])?.Number("value") ?? double.NaN),
+            .. ((string[])["mean", "sd", "q5", "median", "q95"]).Select(column => Numbers.Estimate(row["variable"], row.Number(column))),
+            Numbers.Number(row.Number("mcse_mean"), "G2"), Numbers.Number(row.Number("rhat"), "0.000"), Numbers.Number(row.Number("ess_bulk"), "0"), Numbers.Number(row.Number("ess_tail"), "0"),
         ];
         page.Heading("Estimates");
         page.Table(["cell", "variable", "true", "mean", "sd", "5%", "median", "95%", "MCSE", "R-hat", "bulk ESS", "tail ESS"], [.. rows.Take(MostRows).Select(Cells)]);
@@ -79,7 +79,7 @@ internal static class Report
         string[] Cells(CellInfo cell) =>
         [
             $"{cell.Number}", .. tables.SweptKeys.Select(key => cell.Row[key]), cell.Status,
-            .. ((string[])["cpu_seconds", "mean_lookahead", "rmse"]).Select(column => Page.Number(cell.Row.Number(column))),
+            .. ((string[])["cpu_seconds", "mean_lookahead", "rmse"]).Select(column => Numbers.Number(cell.Row.Number(column))),
         ];
         page.Table(["cell", .. tables.SweptKeys, "status", "CPU seconds", "mean lookahead", "RMSE"], [.. tables.Cells.Take(MostRows).Select(Cells)]);
         if (tables.Cells.Count > MostRows) page.Note($"These are the first {MostRows} of the {tables.Cells.Count} cells in cells.csv.");

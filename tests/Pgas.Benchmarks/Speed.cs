@@ -83,7 +83,9 @@ internal static class Speed
         Console.WriteLine($"  in all {total:0} s: {total / baseline:0.00} of the baseline's {baseline:0} s for 2e11 particle-steps");
     }
 
-    public static string Ratios(IEnumerable<double> ratios, string format = "0.00") => ratios.ToList() is var all
-        ? $"{Bench.Median(all).ToString(format, null)} times (from {all.Min().ToString(format, null)} to {all.Max().ToString(format, null)})"
-        : "";
+    public static string Ratios(IEnumerable<double> ratios, string format = "0.00")
+    {
+        var all = ratios.ToList();
+        return $"{Bench.Median(all).ToString(format, null)} times (from {all.Min().ToString(format, null)} to {all.Max().ToString(format, null)})";
+    }
 }

@@ -35,7 +35,7 @@ internal sealed class PostgresStore(string connection, string runId) : Store(run
         return holder;
     }
 
-    public override string Conceal(string text) => string.IsNullOrEmpty(settings.Password) ? text : text.Replace(settings.Password, "***", StringComparison.Ordinal);
+    protected override string Conceal(string text) => string.IsNullOrEmpty(settings.Password) ? text : text.Replace(settings.Password, "***", StringComparison.Ordinal);
 
     protected override DbConnection Connect(bool create)
     {

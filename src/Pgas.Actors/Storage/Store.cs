@@ -131,14 +131,16 @@ internal abstract class Store(string runId)
     {
         var causes = new List<Exception>();
         for (var cause = error; cause is not null; cause = cause.InnerException) causes.Add(cause);
-        var (known, detail) = (causes.FirstOrDefault(cause => cause is DbException) ?? causes[^1], "");
-        if (known != causes[^1]) detail = $": {causes[^1].Message}";
-        return Conceal(known is SerializationException or InvalidDataException or InvalidCastException || IsDamage(known)
-            ? $"{Name} is damaged ({known.Message.TrimEnd('.')}). It has been left untouched"
-            : $"{Name} {(IsFull(known) ? "cannot be written, because the disk is full or failing" : "cannot be used")} ({known.Message.TrimEnd('.')}{detail.TrimEnd('.')})");
+        var known = causes.Find(cause => cause is DbException) ?? causes[^1];
+        var detail = Conceal(string.Join(": ", new[] { known, causes[^1] }.Distinct().Select(cause => cause.Message.TrimEnd('.'))));
+        if (known is SerializationException or InvalidDataException or InvalidCastException || IsDamage(known))
+        {
+            return $"{Name} is damaged ({detail}). It has been left untouched";
+        }
+        return $"{Name} {(IsFull(known) ? "cannot be written, because the disk is full or failing" : "cannot be used")} ({detail})";
     }
 
-    public virtual string Conceal(string text) => text;
+    protected virtual string Conceal(string text) => text;
 
     /// <summary>Akka.Persistence.Sql's default layout, made here so that it is fixed with the format and made only once.</summary>
     protected abstract string Tables { get; }

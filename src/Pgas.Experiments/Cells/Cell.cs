@@ -35,9 +35,9 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public Dataset Data => experiment.DataOf(this, settings.Simulation);
 
     /// <summary>The rows of data proper. To forecast with covariates, unobserved rows at the end hold their future values.</summary>
-    public int KnownRows => Data is var data && settings.AsksForForecast && Factory.Inputs.Count > 0
-        ? Factory.Observations.Max(name => Array.FindLastIndex(data.Columns[name], double.IsFinite)) + 1
-        : data.Rows;
+    public int KnownRows => settings.AsksForForecast && Factory.Inputs.Count > 0
+        ? Factory.Observations.Max(name => Array.FindLastIndex(Data.Columns[name], double.IsFinite)) + 1
+        : Data.Rows;
 
     public int FittedRows => KnownRows - settings.Holdout;
 

@@ -73,13 +73,13 @@ internal static class DataReader
         double Part(Field cell) => NumberReader.Parse(cell, DecimalMark.Point) ?? DateReader.Parse($"{cell.Text} 2000", DateOrder.Dmy, 2000)?.Month ?? double.NaN;
         double[] keys = [.. table.Records.Select((record, row) => parts.Aggregate(years.Positions[row], (key, column) => key * 1000 + Part(record[column])))];
         if (keys.Any(double.IsNaN)) return null;
-        if (parts.Length > 1) return (new(parts[^1], Ranks(keys), _ => ""), [years.Index, .. parts]);
-        var perYear = keys.Max(key => key % 1000) is var most && most == 53 ? 52.5 : most;
-        var positions = keys.Select(key => Math.Floor(key / 1000) * perYear + key % 1000);
-        return (new(parts[0], perYear == 52.5 ? Ranks(keys) : [.. positions], _ => ""), [years.Index, parts[0]]);
+        // Days of months, and a year's 53rd week, give steps of no one length.
+        var perYear = keys.Max(key => key % 1000);
+        var positions = parts.Length > 1 || perYear is 53 or 366 ? Ranks(keys) : [.. keys.Select(key => Math.Floor(key / 1000) * perYear + key % 1000)];
+        return (new(parts[^1], positions, _ => ""), [years.Index, .. parts]);
     }
 
-    /// <summary>Keeps the order but not the spacing, for calendars whose steps have no one length.</summary>
+    /// <summary>Keeps the order but not the spacing.</summary>
     private static double[] Ranks(double[] keys)
     {
         double[] sorted = [.. keys.Distinct().Order()];

@@ -11,10 +11,11 @@ internal static partial class NumberReader
         if (field.Number is { } stored) return stored;
         if (bool.TryParse(field.Text, out var flag)) return flag ? 1 : 0;
         var text = field.Text.Replace('−', '-');
-        if (text.Length > 400 || (mark == DecimalMark.Point ? WithPoint() : WithComma()).IsMatch(text) is false) return null;
+        if (text.Length > 400 || !(mark == DecimalMark.Point ? WithPoint() : WithComma()).IsMatch(text)) return null;
         var (kept, grouping) = mark == DecimalMark.Point ? ('.', ',') : (',', '.');
         var plain = string.Concat(text.Where(c => c != grouping && !char.IsWhiteSpace(c) && c is not ('\'' or '’'))).Replace(kept, '.');
-        return double.Parse(plain, CultureInfo.InvariantCulture) is var number && double.IsFinite(number) ? number : null;
+        var number = double.Parse(plain, CultureInfo.InvariantCulture);
+        return double.IsFinite(number) ? number : null;
     }
 
     /// <summary>A missing cell gives NaN.</summary>

@@ -40,9 +40,10 @@ internal static class TableTidier
         static bool StartsWithWord(Record record) => record.Fields.FirstOrDefault(cell => !cell.IsEmpty) is { Text: [var first, ..] } cell
             && (char.IsLetter(first) || first is '*' or '(' or '©') && !cell.IsMissing && DateReader.Parse(cell.Text, DateOrder.Dmy, 2000) is null;
         if (records.FirstOrDefault(record => !record.IsEmpty) is not { } top || StartsWithWord(top)) return;
-        while (hasOthers && records.FindLastIndex(record => !record.IsEmpty) is var last && StartsWithWord(records[last])
-            && used.All(column => records[last][column].IsEmpty))
+        while (hasOthers)
         {
+            var last = records.FindLastIndex(record => !record.IsEmpty);
+            if (!StartsWithWord(records[last]) || used.Exists(column => !records[last][column].IsEmpty)) return;
             notices.Add($"{table.Place(records[last])}: this line was taken for a note, and left out");
             records.RemoveRange(last, records.Count - last);
         }

@@ -20,34 +20,30 @@ internal static partial class TextTable
         var declared = Declaration().Match(text);
         if (declared.Success) text = text[(declared.Length - 1)..];
 
-        var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters)
-            .Select(delimiter => (Delimiter: delimiter, Best: Headers.Best(Split(text, delimiter).Where(MayBeHeader), wanted)))
-            .Where(candidate => candidate.Best is not null).ToList();
-        if (candidates.Count == 0) throw new InputException($"{file.Name}: the file is empty");
-        // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
-        var (chosen, best) = candidates.MaxBy(candidate =>
-            (candidate.Best!.Value.Merit.Found, candidate.Best.Value.Merit.Cells > 1 && Fits(text, candidate.Delimiter, candidate.Best.Value.Header),
-                candidate.Delimiter switch { Aligned => 0, WideAligned => 1, _ => 2 }, candidate.Best.Value.Merit.Cells));
-        var header = best!.Value.Header;
+        var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters).Select(delimiter => Try(text, delimiter, wanted));
+        var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit) ?? throw new InputException($"{file.Name}: the file is empty");
         if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned) header = header with { Fields = header.Fields[1..] };
         // Headers may hold single spaces while the numbers below them are only one space apart.
-        var records = Split(text, chosen).Where(record => record.Line > header.Line && !IsComment(record))
-            .Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
+        var records = Below(header, text, chosen).Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
         var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, [.. records.Take(Limits.Rows + 1)]);
-        return table.Records.FirstOrDefault(record => record.Fields.Any(cell => cell.Text.Contains('\n', StringComparison.Ordinal) && cell.Text.Count('"') % 2 == 1)) is { } open
-            ? throw table.Error(open, "a quotation mark is opened here and never closed")
-            : table;
-
-        // A comment that merely mentions a column is no header; numpy's "# year flow" is one.
-        bool MayBeHeader(Record record) => !IsComment(record) || NextRecordIsNumeric(record);
-
-        bool NextRecordIsNumeric(Record record) =>
-            Split(text, Single).SkipWhile(next => next.Line <= record.Line).FirstOrDefault() is { } next && !IsComment(next) && next[0].Text is [>= '0' and <= '9' or '-', ..];
+        var open = table.Records.Find(record => record[0].Text.Contains('\n', StringComparison.Ordinal) && record[0].Text.Count('"') % 2 == 1);
+        return open is null ? table : throw table.Error(open, "a quotation mark is opened here and never closed");
     }
 
-    /// <summary>Whether the record below the header splits as well.</summary>
-    private static bool Fits(string text, string delimiter, Record header) =>
-        Split(text, delimiter).Where(record => record.Line > header.Line && !record.IsEmpty && !IsComment(record)).Take(20).Any(record => record.Fields.Length > 1);
+    private static Candidate? Try(string text, string delimiter, IReadOnlyList<string> wanted)
+    {
+        // A comment that merely mentions a column is no header; numpy's "# year flow", just above the numbers, is one.
+        bool IsAboveNumbers(Record record) => Split(text, Single).FirstOrDefault(next => next.Line > record.Line)?[0].Text is [>= '0' and <= '9' or '-', ..];
+        var first = Split(text, delimiter).Take(Headers.SearchedRecords).Where(record => !IsComment(record) || IsAboveNumbers(record));
+        if (Headers.Best(first, wanted) is not var (header, (found, cells))) return null;
+        var splitsRowsToo = cells > 1 && Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).Any(record => record.Fields.Length > 1);
+        // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
+        var firmness = delimiter switch { Aligned => 0, WideAligned => 1, _ => 2 };
+        return new(delimiter, header, (found, splitsRowsToo, firmness, cells));
+    }
+
+    private static IEnumerable<Record> Below(Record header, string text, string delimiter) =>
+        Split(text, delimiter).Where(record => record.Line > header.Line && !IsComment(record));
 
     private static bool IsComment(Record record) => record[0] is { IsQuoted: false, IsMissing: false, Text: ['#', ..] and var text } && !SpreadsheetError().IsMatch(text);
 
@@ -100,4 +96,6 @@ internal static partial class TextTable
 
     [GeneratedRegex(@"^(#[A-Z/0]+[!?]|#NV|#{3,}$)")]
     private static partial Regex SpreadsheetError();
+
+    private sealed record Candidate(string Delimiter, Record Header, (int Found, bool SplitsRowsToo, int Firmness, int Cells) Merit);
 }

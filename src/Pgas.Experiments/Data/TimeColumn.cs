@@ -20,9 +20,9 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
 
     private int Unread => Positions.Count(double.IsNaN);
 
-    private int Disorder => Steps.Count(step => !(step > 0)) is var rising && Steps.Count(step => !(step < 0)) is var falling ? Math.Min(rising, falling) : 0;
+    private int Disorder => Math.Min(Steps.Count(step => !(step > 0)), Steps.Count(step => !(step < 0)));
 
-    private int Irregularity => Step is var usual ? Steps.Count(step => !(Math.Abs(step - usual) <= 0.25 * Math.Abs(usual))) : 0;
+    private int Irregularity => StepsUnlike(Step);
 
     /// <summary>The column as a time, if it holds dates or ordered numbers, or would but for a few mistakes.</summary>
     public static TimeColumn? Read(Table table, int index, ReadOptions options, bool isDeclared)
@@ -34,7 +34,8 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
         var isNumeric = cells.Length - numbers.Unread >= enough;
         if (!isNumeric || cells.All(cell => cell.Text is ['1' or '2', _, _, _, '0' or '1', _, ..] and { Length: 6 or 8 } && cell.Text.All(char.IsAsciiDigit)))
         {
-            if (Dates(table, index, cells, options.DateOrder) is var dates && cells.Length - dates.Unread >= (isNumeric ? cells.Length : enough)) return dates;
+            var dates = Dates(table, index, cells, options.DateOrder);
+            if (cells.Length - dates.Unread >= (isNumeric ? cells.Length : enough)) return dates;
         }
         if (!isNumeric) return null;
         var isRegular = numbers.Step != 0 && numbers.Irregularity <= (1 - Mostly) * cells.Length && numbers.Disorder <= (1 - Mostly) * cells.Length;
@@ -63,6 +64,8 @@ internal sealed record TimeColumn(int Index, double[] Positions, Func<double, st
         notices.Add($"{table.Place(records[gaps[0]])}: there is a gap or uneven step in {title}, from `{records[gaps[0] - 1][Index]}` to `{records[gaps[0]][Index]}`"
             + $"{(gaps.Count > 1 ? $", and {gaps.Count - 1} more" : "")}. Rows count as equal steps: to model a gap, add rows with empty observations");
     }
+
+    private int StepsUnlike(double usual) => Steps.Count(step => !(Math.Abs(step - usual) <= 0.25 * Math.Abs(usual)));
 
     private bool IsNamedAsTime(Table table) => Names.Contains(Headers.Plain(table.Header[Index].Text));
 

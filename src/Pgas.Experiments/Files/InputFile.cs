@@ -15,7 +15,8 @@ internal sealed record InputFile(string Name, byte[] Bytes)
     {
         try
         {
-            var name = Path.GetRelativePath(".", path) is var relative && !relative.StartsWith("..", StringComparison.Ordinal) ? relative : Path.GetFullPath(path);
+            var relative = Path.GetRelativePath(".", path);
+            var name = relative.StartsWith("..", StringComparison.Ordinal) ? Path.GetFullPath(path) : relative;
             if (Directory.Exists(path)) throw new InputException($"the {role} {name} is a folder");
             if (!File.Exists(path))
             {

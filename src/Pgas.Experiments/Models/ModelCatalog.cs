@@ -54,7 +54,10 @@ internal sealed class ModelCatalog
             // What pgas itself has, Pgas.Core above all, is shared. Anything else is looked for beside the plugin.
             var context = new AssemblyLoadContext(file.Name);
             context.Resolving += (_, name) =>
-                Path.Combine(Path.GetDirectoryName(Path.GetFullPath(file.Name))!, name.Name + ".dll") is var path && File.Exists(path) ? context.LoadFromAssemblyPath(path) : null;
+            {
+                var path = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(file.Name))!, name.Name + ".dll");
+                return File.Exists(path) ? context.LoadFromAssemblyPath(path) : null;
+            };
             List<IModelPlugin> found = [.. context.LoadFromStream(new MemoryStream(file.Bytes)).GetExportedTypes()
                 .Where(type => type.IsAssignableTo(typeof(IModelPlugin)) && !type.IsAbstract).Select(type => (IModelPlugin)Activator.CreateInstance(type)!)];
             return found.Count > 0 ? found : throw new InputException($"{file.Name}: no public class in it implements {nameof(IModelPlugin)}");

@@ -60,7 +60,8 @@ internal static class Warnings
         if (rates.Where(row => row.Rate < LowestUpdateRate).ToList() is not { Count: > 0 } stuck) return null;
         var (worst, rate) = stuck.MinBy(row => row.Rate);
         if (sampler.Method == Method.Pmmh) return $"only {rate:P1} of the proposals were accepted, so the path hardly ever moves. Try more `particles`.";
-        var time = result.Cell.Data.Times[worst] is var label && label != $"{worst + 1}" ? $" ({label})" : "";
+        var label = result.Cell.Data.Times[worst];
+        var time = label == $"{worst + 1}" ? "" : $" ({label})";
         return $"the path hardly ever moves at {(stuck.Count == 1 ? "" : $"{stuck.Count} rows, least of all at ")}row {worst + 1}{time}: in {100 * rate:0.#}% of iterations. "
             + (sampler.Method == Method.Pg ? "Try `method: pgas`, or more `particles`." : "Look for an outlier there, or try more `particles` or a `proposal` block.");
     }

@@ -5,6 +5,7 @@ using Pgas.Experiments.Settings;
 using Pgas.Learning;
 using Pgas.Models;
 using static Pgas.Host.Output.Terminal;
+using static Pgas.Reports.Numbers;
 
 namespace Pgas.Host.Commands;
 
@@ -54,14 +55,24 @@ internal static class CheckCommand
         ["rows"] = cell.Data.Rows,
         ["fitted_rows"] = cell.FittedRows,
         ["time"] = new JsonObject { ["name"] = cell.Data.TimeName, ["first"] = cell.Data.Times[0], ["last"] = cell.Data.Times[^1] },
-        ["columns"] = new JsonArray([.. cell.Data.Columns.Select(column => column.Value.Where(double.IsFinite).Select(value => (double?)value).ToList() is var values ? new JsonObject
-        {
-            ["name"] = column.Key,
-            ["role"] = cell.Factory.Inputs.Contains(column.Key) ? "input" : "observation",
-            ["missing"] = column.Value.Length - values.Count,
-            ["first"] = values.FirstOrDefault(), ["last"] = values.LastOrDefault(), ["min"] = values.Min(), ["mean"] = values.Sum(value => value / values.Count), ["max"] = values.Max(),
-        } : null)]),
+        ["columns"] = new JsonArray([.. cell.Data.Columns.Select(column => DescribeColumn(column.Key, column.Value, cell.Factory.Inputs.Contains(column.Key)))]),
     };
+
+    private static JsonObject DescribeColumn(string name, double[] column, bool isInput)
+    {
+        var values = column.Where(double.IsFinite).Select(value => (double?)value).ToList();
+        return new()
+        {
+            ["name"] = name,
+            ["role"] = isInput ? "input" : "observation",
+            ["missing"] = column.Length - values.Count,
+            ["first"] = values.FirstOrDefault(),
+            ["last"] = values.LastOrDefault(),
+            ["min"] = values.Min(),
+            ["mean"] = values.Count == 0 ? null : values.Sum(value => value / values.Count),
+            ["max"] = values.Max(),
+        };
+    }
 
     private static JsonObject DescribeModel(Cell cell)
     {

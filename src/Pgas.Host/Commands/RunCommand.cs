@@ -21,7 +21,6 @@ internal static class RunCommand
         RequireMemory(planner, options);
         var id = Guid.NewGuid().ToString("N");
         Store store = connection is null ? new SqliteStore(path, id) : new PostgresStore(connection, id);
-        Terminal.Conceal = store.Conceal;
 
         // A server that cannot be reached is found out before the folder is made.
         using var claim = store.Claim();

@@ -1,7 +1,6 @@
 using Pgas.Actors.Storage;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Files;
-using Pgas.Host.Output;
 
 namespace Pgas.Host.Commands;
 
@@ -14,7 +13,6 @@ internal sealed class StoredRun
     {
         (Folder, this.plugins) = (RunFolder.Open(path), plugins);
         Store = Store.Of(Folder, connection);
-        Terminal.Conceal = Store.Conceal;
         Store.RequireRun();
     }
 

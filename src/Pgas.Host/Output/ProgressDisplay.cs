@@ -86,7 +86,7 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
         List<IRenderable> lines = [new Paragraph().Append(new('█', filled), new Style(Color.Blue)).Append($"{new string('░', width - filled)} {Headline(progress)}")];
         var nodes = progress.Nodes.Take(MostLines).Select(LiveStatus.Describe);
         var estimates = progress.Estimates.Take(MostLines).Select(estimate =>
-            $"  {estimate.Variable.PadRight(progress.Estimates.Max(other => other.Variable.Length))}  {Terminal.Number(estimate.Mean)} ± {Terminal.Number(estimate.Sd, "G3")}");
+            $"  {estimate.Variable.PadRight(progress.Estimates.Max(other => other.Variable.Length))}  {Reports.Numbers.Number(estimate.Mean)} ± {Reports.Numbers.Number(estimate.Sd, "G3")}");
         var heading = progress.Estimates.Count == 0 ? [] : (string[])[$"mean ± sd so far{(progress.Cells > 1 ? $", in cell {progress.EstimatedCell}" : "")}:"];
         lines.AddRange(nodes.Concat(heading).Concat(estimates).Select(line => new Text(Terminal.Clean(line))));
         return new(lines);

@@ -2,6 +2,7 @@ using Pgas.Experiments.Files;
 using Pgas.Experiments.Results;
 using Pgas.Experiments.Settings;
 using static Pgas.Host.Output.Terminal;
+using static Pgas.Reports.Numbers;
 
 namespace Pgas.Host.Output;
 
@@ -40,7 +41,7 @@ internal static class Summary
 
     private static string[] Row(string cell, VariableSummary v) =>
     [
-        cell, v.Name, .. new[] { v.Mean, v.Sd, v.Q5, v.Median, v.Q95 }.Select(value => Number(value, v.Name == "log_likelihood" ? "0.000" : "G4")),
+        cell, v.Name, .. new[] { v.Mean, v.Sd, v.Q5, v.Median, v.Q95 }.Select(value => Estimate(v.Name, value)),
         Number(v.McseMean, "G2"), Number(v.Rhat, "0.000"), Number(v.EssBulk, "0"), Number(v.EssTail, "0"),
     ];
 

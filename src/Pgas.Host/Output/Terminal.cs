@@ -15,9 +15,6 @@ internal static class Terminal
     /// <summary>Takes over the messages while a live display owns the screen.</summary>
     public static Action<string>? Diversion { get; set; }
 
-    /// <summary>Removes secrets from every message.</summary>
-    public static Func<string, string> Conceal { get; set; } = text => text;
-
     public static IAnsiConsole Live => field ??= AnsiConsole.Create(new()
     {
         Out = new AnsiConsoleOutput(Console.Error),
@@ -32,7 +29,7 @@ internal static class Terminal
 
     public static void Print(JsonNode json) => Console.Out.WriteLine(json.ToJsonString(new(JsonSerializerDefaults.General) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
 
-    public static void Note(string text) => (Diversion ?? Console.Error.WriteLine)(Clean(Conceal(text)));
+    public static void Note(string text) => (Diversion ?? Console.Error.WriteLine)(Clean(text));
 
     public static void Warning(string text) => Labelled("warning", Color.Yellow, text);
 
@@ -49,9 +46,6 @@ internal static class Terminal
             Print(string.Join("  ", widths.Select(column => column.Key < textColumns ? row[column.Key].PadRight(column.Value) : row[column.Key].PadLeft(column.Value))).TrimEnd());
         }
     }
-
-    public static string Number(double? value, string format = "G4") =>
-        value is not { } number || !double.IsFinite(number) ? "" : number.ToString(format == "G4" && Math.Abs(number) is >= 1e4 and < 1e9 ? "0" : format, null);
 
     public static string Duration(double seconds) => seconds switch
     {
