@@ -8,36 +8,45 @@ namespace Switching;
 /// a Kalman filter that integrates the level out. An observation's density then depends on all earlier shifts and data, which a
 /// model file cannot say.
 /// </summary>
-public sealed class ShiftingLevel(double[] observed, double shiftSd, double startMean, double startSd) : StateSpaceModel(new()
+public sealed class ShiftingLevel(double[] observed, double shiftSd, double startMean, double startSd)
+    : StateSpaceModel(
+        new()
+        {
+            Rows = observed.Length,
+            States = ["shift", "filtered_level"],
+            HiddenStates = 1,
+            InitialDraws = 0,
+            Draws = 1,
+            Parameters = [new("shift_probability", Start: 0.1, Lower: 0, Upper: 1), new("noise_sd", Start: shiftSd / 2, Lower: 0)],
+        }
+    )
 {
-    Rows = observed.Length,
-    States = ["shift", "filtered_level"],
-    HiddenStates = 1,
-    InitialDraws = 0,
-    Draws = 1,
-    Parameters = [new("shift_probability", Start: 0.1, Lower: 0, Upper: 1), new("noise_sd", Start: shiftSd / 2, Lower: 0)],
-})
-{
-    private const int Shift = 0, Mean = 1, Variance = 2;
-    private double probability, noiseVariance;
+    private const int Shift = 0,
+        Mean = 1,
+        Variance = 2;
+    private double probability,
+        noiseVariance;
 
     /// <summary>Beta(1, 10) for the probability of a shift, and half-normal on the scale of a shift for the noise.</summary>
     public override double LogPrior(ReadOnlySpan<double> parameters) =>
         9 * PortableMath.Log(1 - parameters[0]) - 0.5 * (parameters[1] / shiftSd) * (parameters[1] / shiftSd);
 
     /// <inheritdoc/>
-    public override void SetParameters(ReadOnlySpan<double> parameters) => (probability, noiseVariance) = (parameters[0], parameters[1] * parameters[1]);
+    public override void SetParameters(ReadOnlySpan<double> parameters) =>
+        (probability, noiseVariance) = (parameters[0], parameters[1] * parameters[1]);
 
     /// <inheritdoc/>
     public override void Draw(int row, Particles before, Particles draws, RandomStream random)
     {
-        for (var i = 0; row > 0 && i < draws.Count; i++) draws[Shift][i] = random.Uniform() < probability ? 1 : 0;
+        for (var i = 0; row > 0 && i < draws.Count; i++)
+            draws[Shift][i] = random.Uniform() < probability ? 1 : 0;
     }
 
     /// <inheritdoc/>
     public override void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities)
     {
-        for (var i = 0; row > 0 && i < draws.Count; i++) logDensities[i] += PortableMath.Log(draws[Shift][i] == 1 ? probability : 1 - probability);
+        for (var i = 0; row > 0 && i < draws.Count; i++)
+            logDensities[i] += PortableMath.Log(draws[Shift][i] == 1 ? probability : 1 - probability);
     }
 
     /// <inheritdoc/>
@@ -50,7 +59,8 @@ public sealed class ShiftingLevel(double[] observed, double shiftSd, double star
             var variance = row == 0 ? startSd * startSd : before[Variance][i] + shift * shiftSd * shiftSd;
             if (!double.IsNaN(observed[row]))
             {
-                double error = observed[row] - mean, total = variance + noiseVariance;
+                double error = observed[row] - mean,
+                    total = variance + noiseVariance;
                 logDensities[i] -= 0.5 * (PortableMath.Log(2 * Math.PI * total) + error * error / total);
                 (mean, variance) = (mean + variance / total * error, variance * noiseVariance / total);
             }

@@ -20,31 +20,34 @@ internal static class ActorSystems
     /// <summary>Receives Akka.NET's own log when the user asks for it.</summary>
     public static Action<string>? Log { get; set; }
 
-    public static Config Common => ConfigurationFactory.ParseString($$"""
-        akka {
-          loglevel = {{(Log is null ? "OFF" : "INFO")}}
-          stdout-loglevel = OFF
-          loggers = [{{TypeName(typeof(LogRelay))}}]
-          logger-startup-timeout = 60s
-          log-dead-letters = off
-          log-dead-letters-during-shutdown = off
-          coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
-          scheduler.tick-duration = 50ms
-          actor {
-            serialization-settings.allow-unregistered-types = off
-            serializers {
-              declared = {{TypeName(typeof(DeclaredSerializer))}}
-              json = {{TypeName(typeof(RefusingSerializer))}}
-              proto = {{TypeName(typeof(RefusingSerializer))}}
-              daemon-create = {{TypeName(typeof(RefusingSerializer))}}
+    public static Config Common =>
+        ConfigurationFactory.ParseString(
+            $$"""
+            akka {
+              loglevel = {{(Log is null ? "OFF" : "INFO")}}
+              stdout-loglevel = OFF
+              loggers = [{{TypeName(typeof(LogRelay))}}]
+              logger-startup-timeout = 60s
+              log-dead-letters = off
+              log-dead-letters-during-shutdown = off
+              coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
+              scheduler.tick-duration = 50ms
+              actor {
+                serialization-settings.allow-unregistered-types = off
+                serializers {
+                  declared = {{TypeName(typeof(DeclaredSerializer))}}
+                  json = {{TypeName(typeof(RefusingSerializer))}}
+                  proto = {{TypeName(typeof(RefusingSerializer))}}
+                  daemon-create = {{TypeName(typeof(RefusingSerializer))}}
+                }
+                serialization-bindings {
+                  {{string.Join('\n', Codec.Types.Select(type => $"{TypeName(type)} = declared"))}}
+                }
+              }
             }
-            serialization-bindings {
-              {{string.Join('\n', Codec.Types.Select(type => $"{TypeName(type)} = declared"))}}
-            }
-          }
-        }
-        {{ComputeDispatcher}} { type = PinnedDispatcher, throughput = 1000, shutdown-timeout = 100ms }
-        """);
+            {{ComputeDispatcher}} { type = PinnedDispatcher, throughput = 1000, shutdown-timeout = 100ms }
+            """
+        );
 
     public static ActorSystem Start(Config own, NodeAddress? address)
     {
@@ -53,7 +56,8 @@ internal static class ActorSystems
         var system = ActorSystem.Create(Name, address?.Certificates is { } certificates ? setup.And(certificates.Tls) : setup);
         // Akka.Remote answers any failed outgoing TLS handshake with a coordinated shutdown, so a worker that died in the middle of
         // one would take its coordinator with it. That shutdown runs only once: here it is used up on its last phase, which is off.
-        if (address is not null) CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
+        if (address is not null)
+            CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
         return system;
     }
 

@@ -17,7 +17,13 @@ internal sealed record RunOptions(int Threads, NodeAddress? Listen = null)
 internal static class Runner
 {
     /// <param name="stop">Makes every chain checkpoint and end.</param>
-    public static async Task<RunOutcome> RunAsync(IReadOnlyList<CellPlan> plans, Store store, RunOptions options, IRunWatcher watcher, CancellationToken stop)
+    public static async Task<RunOutcome> RunAsync(
+        IReadOnlyList<CellPlan> plans,
+        Store store,
+        RunOptions options,
+        IRunWatcher watcher,
+        CancellationToken stop
+    )
     {
         var catalog = plans[0].Cell.Experiment.Catalog;
         var outcome = new TaskCompletionSource<RunOutcome>(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -30,10 +36,13 @@ internal static class Runner
                 var worker = system.ActorOf(Props.Create<Worker>(coordinator, catalog, options.SegmentTime), "worker");
                 coordinator.Tell(new NodeJoined($"{Environment.MachineName} (coordinator)", options.Threads, IsRemote: false), worker);
             }
-            var gateway = options.Listen is null ? null : system.ActorOf(Props.Create<Gateway>(coordinator, catalog, watcher), Gateway.Name);
+            var gateway = options.Listen is null
+                ? null
+                : system.ActorOf(Props.Create<Gateway>(coordinator, catalog, watcher), Gateway.Name);
             await using var registration = stop.Register(() => coordinator.Tell(new StopRun()));
             var result = await outcome.Task;
-            if (gateway is not null) await Gateway.CloseAsync(gateway);
+            if (gateway is not null)
+                await Gateway.CloseAsync(gateway);
             return result;
         }
         finally

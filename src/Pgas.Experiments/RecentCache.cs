@@ -1,7 +1,8 @@
 namespace Pgas.Experiments;
 
 /// <summary>Keeps the values made most recently. Neighbouring cells share models and data, and a sweep's memory must stay bounded.</summary>
-internal sealed class RecentCache<TKey, TValue>(int capacity) where TKey : notnull
+internal sealed class RecentCache<TKey, TValue>(int capacity)
+    where TKey : notnull
 {
     private readonly OrderedDictionary<TKey, TValue> values = [];
 
@@ -9,9 +10,11 @@ internal sealed class RecentCache<TKey, TValue>(int capacity) where TKey : notnu
     {
         lock (values)
         {
-            if (values.TryGetValue(key, out var known)) return known;
+            if (values.TryGetValue(key, out var known))
+                return known;
             var made = make();
-            if (values.Count >= capacity) values.RemoveAt(0);
+            if (values.Count >= capacity)
+                values.RemoveAt(0);
             return values[key] = made;
         }
     }

@@ -12,7 +12,8 @@ namespace Pgas.Experiments;
 /// </summary>
 internal static class StreamKeys
 {
-    public static ulong Of(string description) => BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(description)));
+    public static ulong Of(string description) =>
+        BinaryPrimitives.ReadUInt64LittleEndian(SHA256.HashData(Encoding.UTF8.GetBytes(description)));
 
     /// <summary>A cell's key leaves out its number, its length, its thinning and chains, its files, and what it only reports.</summary>
     public static ulong Of(CellSettings cell, ModelSpec model)
@@ -20,9 +21,21 @@ internal static class StreamKeys
         var (s, simulation) = (cell.Sampler, cell.Simulation);
         object?[] parts =
         [
-            s.Seed, s.Method, s.Particles, s.Warmup, s.Lookahead.Rows, s.Lookahead.Forgetting, s.Lookahead.Threshold, s.AncestorMove,
-            s.ParameterUpdate, s.ParameterSteps, s.Interweave, ModelSpec.Describe(s.Init), ModelSpec.Describe(model.Fixed),
-            model.IsFile ? "" : model.Text, simulation?.Seed,
+            s.Seed,
+            s.Method,
+            s.Particles,
+            s.Warmup,
+            s.Lookahead.Rows,
+            s.Lookahead.Forgetting,
+            s.Lookahead.Threshold,
+            s.AncestorMove,
+            s.ParameterUpdate,
+            s.ParameterSteps,
+            s.Interweave,
+            ModelSpec.Describe(s.Init),
+            ModelSpec.Describe(model.Fixed),
+            model.IsFile ? "" : model.Text,
+            simulation?.Seed,
         ];
         return Of(string.Join('|', parts.Select(part => FormattableString.Invariant($"{part}"))));
     }

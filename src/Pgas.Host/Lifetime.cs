@@ -18,8 +18,10 @@ internal static class Lifetime
         var firstSignal = 0L;
         using var impatience = PosixSignalRegistration.Create(PosixSignal.SIGINT, _ =>
         {
-            if (firstSignal == 0) firstSignal = Environment.TickCount64;
-            if (Environment.TickCount64 - firstSignal < 1000) return;
+            if (firstSignal == 0)
+                firstSignal = Environment.TickCount64;
+            if (Environment.TickCount64 - firstSignal < 1000)
+                return;
             Terminal.Note("stopped at once; the last checkpoints stand");
             Environment.Exit(ExitStatus.Resumable);
         });

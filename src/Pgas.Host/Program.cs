@@ -8,12 +8,7 @@ try
 {
     return await CommandLine.RunAsync(args);
 }
-catch (InputException error)
-{
-    Terminal.Error(error.Message);
-    return ExitStatus.BadInput;
-}
-catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
 {
     Terminal.Error(error.Message);
     return ExitStatus.BadInput;

@@ -19,6 +19,8 @@ internal sealed class SourceText(string name, string text)
         var from = Math.Max(start, offset - Context);
         var line = Text[from..Math.Min(end, offset + Context)].Replace('\t', ' ');
         var number = $"{LineOf(offset)}";
-        return new($"{name}:{number}:{offset - start + 1}: {cause}\n  {number} | {line}\n  {new string(' ', number.Length)} | {new string(' ', offset - from)}^");
+        return new(
+            $"{name}:{number}:{offset - start + 1}: {cause}\n  {number} | {line}\n  {new string(' ', number.Length)} | {new string(' ', offset - from)}^"
+        );
     }
 }

@@ -7,7 +7,9 @@ namespace Pgas.Reports;
 /// <summary>One number for each cell, compared across settings: a box over replicates, or a point where there are none.</summary>
 internal sealed class GroupFigures(RunTables tables)
 {
-    private const int MostPanels = 8, MostGroups = 24, MostVariables = 8;
+    private const int MostPanels = 8,
+        MostGroups = 24,
+        MostVariables = 8;
     private const string Boxes = " A box shows the median and quartiles over replicates, and its whiskers their range.";
 
     private readonly string[] across = [.. tables.Layout.Keys.Except(tables.Layout.ProblemKeys).Where(key => key != "method")];
@@ -16,17 +18,30 @@ internal sealed class GroupFigures(RunTables tables)
     public void AddTo(Page page)
     {
         var boxes = tables.Cells.CountBy(cell => cell.Label(tables.Layout.Keys)).Any(group => group.Value > 1) ? Boxes : "";
-        page.Figures("Final RMSE", "The error of the state means, against the exact smoother." + boxes, Compare("final-rmse", new("RMSE", IsLog: true, cell => cell.Row.Number("rmse"))));
+        page.Figures(
+            "Final RMSE",
+            "The error of the state means, against the exact smoother." + boxes,
+            Compare("final-rmse", new("RMSE", IsLog: true, cell => cell.Row.Number("rmse")))
+        );
         var summary = tables["summary"].SelectMany(cell => cell).ToDictionary(row => (row.Cell, row["variable"]));
-        double Value(CellInfo cell, string variable, string column) => summary.GetValueOrDefault((cell.Number, variable))?.Number(column) ?? double.NaN;
-        Measure Estimate(string name) => new(name, IsLog: false, cell => Value(cell, name, "mean"), cell => (Value(cell, name, "q5"), Value(cell, name, "q95")));
+        double Value(CellInfo cell, string variable, string column) =>
+            summary.GetValueOrDefault((cell.Number, variable))?.Number(column) ?? double.NaN;
+        Measure Estimate(string name) =>
+            new(name, IsLog: false, cell => Value(cell, name, "mean"), cell => (Value(cell, name, "q5"), Value(cell, name, "q95")));
         page.Figures(
-            "Estimates by setting", boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.",
-            summary.Keys.Select(key => key.Item2).Distinct().Take(MostVariables).SelectMany(name =>
-                Compare($"estimate-{name}", Estimate(name))));
+            "Estimates by setting",
+            boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.",
+            summary
+                .Keys.Select(key => key.Item2)
+                .Distinct()
+                .Take(MostVariables)
+                .SelectMany(name => Compare($"estimate-{name}", Estimate(name)))
+        );
         page.Figures(
-            "Effective draws per second", "The lowest bulk ESS of a cell's variables, over its CPU time." + boxes,
-            Compare("ess-per-second", new("ESS per CPU second", IsLog: true, cell => cell.Details.Number("ess_per_second"))));
+            "Effective draws per second",
+            "The lowest bulk ESS of a cell's variables, over its CPU time." + boxes,
+            Compare("ess-per-second", new("ESS per CPU second", IsLog: true, cell => cell.Details.Number("ess_per_second")))
+        );
     }
 
     private IEnumerable<Chart> Compare(string name, Measure measure)
@@ -40,7 +55,10 @@ internal sealed class GroupFigures(RunTables tables)
     private Chart Draw(string name, IGrouping<string, CellInfo> panel, Measure measure, int width)
     {
         var settings = panel.GroupBy(Setting).ToList();
-        var x = Categories(across.Length == 0 ? "method" : string.Join(", ", across), [.. settings.Select(setting => setting.Key + MeanLookahead(setting))]);
+        var x = Categories(
+            across.Length == 0 ? "method" : string.Join(", ", across),
+            [.. settings.Select(setting => setting.Key + MeanLookahead(setting))]
+        );
         Axis y = measure.IsLog ? Chart.Log(measure.Title) : Chart.Linear(measure.Title);
         var chart = new Chart(name, panel.Key, x, y, settings.Count > 8 ? Chart.Full : width, 320);
         foreach (var marks in settings.SelectMany(MarksAt).GroupBy(mark => mark.Cells[0].Method))
@@ -50,13 +68,26 @@ internal sealed class GroupFigures(RunTables tables)
             var singles = marks.Where(mark => mark.Cells.Count == 1).Select(mark => (mark.X, Cell: mark.Cells[0])).ToList();
             if (measure.Range is { } range)
             {
-                chart.Strokes(singles.Take(200).Select(one => ((one.X, range(one.Cell).Low), (one.X, range(one.Cell).High))), colour, null, 1.5);
+                chart.Strokes(
+                    singles.Take(200).Select(one => ((one.X, range(one.Cell).Low), (one.X, range(one.Cell).High))),
+                    colour,
+                    null,
+                    1.5
+                );
             }
             chart.Points(singles.Select(one => (one.X, measure.Of(one.Cell))), colour, label, settings.Count > MostGroups ? 2 : 4);
 
-            var boxes = new BoxPlotSeries { Fill = OxyColor.FromAColor(150, colour), BoxWidth = 0.55 / Math.Max(2, methods.Count), MedianThickness = 2, Title = singles.Count == 0 ? label : null };
-            foreach (var mark in marks.Where(mark => mark.Cells.Count > 1)) boxes.Items.Add(Box(mark.X, [.. mark.Cells.Select(measure.Of).Order()]));
-            if (boxes.Items.Count > 0) chart.With(boxes);
+            var boxes = new BoxPlotSeries
+            {
+                Fill = OxyColor.FromAColor(150, colour),
+                BoxWidth = 0.55 / Math.Max(2, methods.Count),
+                MedianThickness = 2,
+                Title = singles.Count == 0 ? label : null,
+            };
+            foreach (var mark in marks.Where(mark => mark.Cells.Count > 1))
+                boxes.Items.Add(Box(mark.X, [.. mark.Cells.Select(measure.Of).Order()]));
+            if (boxes.Items.Count > 0)
+                chart.With(boxes);
         }
         return chart;
     }
@@ -82,7 +113,8 @@ internal sealed class GroupFigures(RunTables tables)
         var axis = Chart.Linear(title, -0.6, labels.Length - 0.4);
         axis.MajorStep = Math.Ceiling((double)labels.Length / MostGroups);
         axis.LabelFormatter = x => x > -0.5 && x < labels.Length - 0.5 ? Chart.Printable(labels[(int)Math.Round(x)]) : "";
-        if (labels.Take(MostGroups).Sum(label => label.Length + 2) > (labels.Length > 8 ? 150 : 70)) axis.Angle = -35;
+        if (labels.Take(MostGroups).Sum(label => label.Length + 2) > (labels.Length > 8 ? 150 : 70))
+            axis.Angle = -35;
         return axis;
     }
 
@@ -96,5 +128,10 @@ internal sealed class GroupFigures(RunTables tables)
         return new(x, sorted[0], At(0.25), At(0.5), At(0.75), sorted[^1]);
     }
 
-    private sealed record Measure(string Title, bool IsLog, Func<CellInfo, double> Of, Func<CellInfo, (double Low, double High)>? Range = null);
+    private sealed record Measure(
+        string Title,
+        bool IsLog,
+        Func<CellInfo, double> Of,
+        Func<CellInfo, (double Low, double High)>? Range = null
+    );
 }

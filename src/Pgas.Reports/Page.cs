@@ -17,8 +17,12 @@ internal sealed class Page
     {
         figures = Directory.CreateDirectory(figuresFolder).FullName;
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
-        html.Append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")
-            .Append("<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" href=\"data:,\">");
+        html.Append(
+                "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">"
+            )
+            .Append(
+                "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" href=\"data:,\">"
+            );
         Element("title", title);
         html.Append("<style>\n").Append(style.ReadToEnd()).Append("</style></head><body>\n");
         Element("h1", title);
@@ -38,13 +42,14 @@ internal sealed class Page
     }
 
     /// <summary>What stands between backticks is set as code.</summary>
-    public void List(IEnumerable<string> items) => Wrap("ul", items, item => Wrap("li", item.Split('`').Index(), part => Element(part.Index % 2 == 0 ? "span" : "code", part.Item)));
+    public void List(IEnumerable<string> items) =>
+        Wrap("ul", items, item => Wrap("li", item.Split('`').Index(), part => Element(part.Index % 2 == 0 ? "span" : "code", part.Item)));
 
     public void Facts(IEnumerable<(string Name, string Value)> facts) => Wrap("dl", facts, fact =>
-    {
-        Element("dt", fact.Name);
-        Element("dd", fact.Value);
-    });
+        {
+            Element("dt", fact.Name);
+            Element("dd", fact.Value);
+        });
 
     /// <summary>A column that is empty in every row is left out.</summary>
     public void Table(IReadOnlyList<string> header, IReadOnlyList<string[]> rows)
@@ -52,20 +57,23 @@ internal sealed class Page
         int[] shown = [.. Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))];
         html.Append("<div class=\"table\"><table>");
         Wrap("tr", shown, column => Element("th", header[column]));
-        foreach (var row in rows) Wrap("tr", shown, column => Element("td", row[column]));
+        foreach (var row in rows)
+            Wrap("tr", shown, column => Element("td", row[column]));
         html.Append("</table></div>\n");
     }
 
     /// <summary>A group of figures, which appears only if it has any.</summary>
     public void Figures(string heading, string note, IEnumerable<Chart> charts)
     {
-        if (charts.Where(chart => !chart.IsEmpty).ToList() is not { Count: > 0 } drawn) return;
+        if (charts.Where(chart => !chart.IsEmpty).ToList() is not { Count: > 0 } drawn)
+            return;
         Element("h3", heading);
         Note(note);
         Wrap("div class=\"figures\"", drawn, chart =>
         {
             var (name, svg) = (chart.Name, chart.ToSvg());
-            for (var copy = 2; !names.Add(name); copy++) name = $"{chart.Name}-{copy}";
+            for (var copy = 2; !names.Add(name); copy++)
+                name = $"{chart.Name}-{copy}";
             File.WriteAllText(Path.Combine(figures, name + ".svg"), svg);
             html.Append("<figure>").Append(html.Length + svg.Length < MostBytes ? svg : "");
             Element("figcaption", $"figures/{name}.svg");
@@ -80,7 +88,8 @@ internal sealed class Page
     private void Wrap<T>(string tag, IEnumerable<T> items, Action<T> write)
     {
         html.Append('<').Append(tag).Append('>');
-        foreach (var item in items) write(item);
+        foreach (var item in items)
+            write(item);
         html.Append("</").Append(tag.Split(' ')[0]).Append('>');
     }
 }

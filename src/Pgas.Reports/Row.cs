@@ -10,22 +10,26 @@ internal sealed class Row(IReadOnlyDictionary<string, int> columns, string[] cel
     public int Cell => (int)Number("cell");
 
     /// <summary>Without the apostrophe that keeps a spreadsheet from running the text.</summary>
-    public string this[string column] => cells[columns[column]] is ['\'', '=' or '+' or '-' or '@', ..] text ? text[1..] : cells[columns[column]];
+    public string this[string column] =>
+        cells[columns[column]] is ['\'', '=' or '+' or '-' or '@', ..] text ? text[1..] : cells[columns[column]];
 
     /// <summary>NaN for an empty cell.</summary>
-    public double Number(string column) => double.TryParse(cells[columns[column]], NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+    public double Number(string column) =>
+        double.TryParse(cells[columns[column]], NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
 
     /// <summary>Streams a table; one that the run does not have is empty.</summary>
     /// <param name="wanted">The cells to keep, which spares parsing the rest of a large table.</param>
     public static IEnumerable<Row> Read(string path, IReadOnlySet<int>? wanted = null)
     {
-        if (!File.Exists(path)) yield break;
+        if (!File.Exists(path))
+            yield break;
         using var parser = new CsvParser(new StreamReader(path), CultureInfo.InvariantCulture);
         parser.Read();
         var columns = parser.Record!.Index().DistinctBy(column => column.Item).ToDictionary(column => column.Item, column => column.Index);
         while (parser.Read())
         {
-            if (wanted is null || wanted.Contains(int.Parse(parser[0], CultureInfo.InvariantCulture))) yield return new(columns, parser.Record!);
+            if (wanted is null || wanted.Contains(int.Parse(parser[0], CultureInfo.InvariantCulture)))
+                yield return new(columns, parser.Record!);
         }
     }
 }

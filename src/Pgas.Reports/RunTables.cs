@@ -12,7 +12,10 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public bool IsBaseline => Method is "ideal-gibbs" or "ffbs" or "kalman";
 
     public string Label(IEnumerable<string> keys) =>
-        string.Join(", ", keys.Where(key => Row[key].Length > 0).Select(key => key == "method" ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}"));
+        string.Join(
+            ", ",
+            keys.Where(key => Row[key].Length > 0).Select(key => key == "method" ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
+        );
 }
 
 /// <summary>A run's result tables, of which the large ones are read only for the cells that are drawn.</summary>
@@ -26,7 +29,10 @@ internal sealed class RunTables
         this.folder = folder;
         var rows = Row.Read(Path.Combine(folder, "cells.csv")).ToList();
         SweptKeys = [.. rows[0].Columns.Skip(1).SkipLast(4)];
-        Cells = [.. rows.Zip(Row.Read(Path.Combine(folder, "details", "cells.csv")), (row, details) => new CellInfo(row, details, SweptKeys))];
+        Cells =
+        [
+            .. rows.Zip(Row.Read(Path.Combine(folder, "details", "cells.csv")), (row, details) => new CellInfo(row, details, SweptKeys)),
+        ];
         Featured = [.. Cells.Where(cell => cell.Details["featured"] == "1")];
         Layout = new(Cells, SweptKeys);
         Drawn = Featured.Concat(Layout.Panels.SelectMany(panel => panel.Lines)).Select(cell => cell.Number).ToHashSet();
@@ -38,8 +44,14 @@ internal sealed class RunTables
     public SweepLayout Layout { get; }
     private IReadOnlySet<int> Drawn { get; }
 
-    public ILookup<int, Row> this[string table] => tables.TryGetValue(table, out var known) ? known
-        : tables[table] = Row.Read(Path.Combine(folder, table + ".csv"), table is "states" or "acf" or "rmse" or "forecast" ? Drawn : null).ToLookup(row => row.Cell);
+    public ILookup<int, Row> this[string table] =>
+        tables.TryGetValue(table, out var known)
+            ? known
+            : tables[table] = Row.Read(
+                    Path.Combine(folder, table + ".csv"),
+                    table is "states" or "acf" or "rmse" or "forecast" ? Drawn : null
+                )
+                .ToLookup(row => row.Cell);
 
     /// <summary>At most about <paramref name="most"/> draws of a cell, evenly spaced.</summary>
     public List<Row> Draws(CellInfo cell, int most)

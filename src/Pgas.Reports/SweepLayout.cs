@@ -9,25 +9,48 @@ internal sealed record Panel(string Title, IReadOnlyList<CellInfo> Lines);
 /// </summary>
 internal sealed class SweepLayout
 {
-    private const int MostPanels = 8, MostLines = 10;
+    private const int MostPanels = 8,
+        MostLines = 10;
 
     public SweepLayout(IReadOnlyList<CellInfo> cells, IReadOnlyList<string> keys)
     {
         var hasBaselines = cells.Any(cell => cell.IsBaseline) && !cells.All(cell => cell.IsBaseline);
-        var (baselines, others) = (cells.Where(cell => hasBaselines && cell.IsBaseline).ToList(), cells.Where(cell => !(hasBaselines && cell.IsBaseline)).ToList());
+        var (baselines, others) = (
+            cells.Where(cell => hasBaselines && cell.IsBaseline).ToList(),
+            cells.Where(cell => !(hasBaselines && cell.IsBaseline)).ToList()
+        );
         var varying = keys.Where(key => others.DistinctBy(cell => cell.Row[key]).Skip(1).Any()).ToList();
         Keys = [.. keys.Where(key => !IsSeed(key) && (varying.Contains(key) || key == "method" || IsOfProblem(key)))];
         varying.RemoveAll(IsSeed);
         List<string> ofSampler = [.. varying.Where(key => !IsOfProblem(key))];
         ProblemKeys = ofSampler.Count > 0 ? [.. varying.Where(IsOfProblem)] : [.. varying.SkipLast(1)];
-        LineKeys = varying.Contains("particles") ? ["particles"] : ofSampler.Count > 0 ? ofSampler : varying.Count > 0 ? [varying[^1]] : [.. keys.Where(IsSeed)];
-        if (LineKeys.Count == 0) LineKeys = [.. keys.Where(key => key == "method")];
-        string[] panelKeys = [.. varying.Except(LineKeys)], sameProblem = [.. keys.Where(IsOfProblem)];
-        Panels = cells.Count == 1 ? [] : [.. others.GroupBy(cell => cell.Label(panelKeys)).Take(MostPanels).Select(group => new Panel(group.Key,
-        [
-            .. Spread([.. group.DistinctBy(cell => cell.Label(LineKeys))], MostLines),
-            .. baselines.Where(baseline => baseline.Label(sameProblem) == group.First().Label(sameProblem)).DistinctBy(baseline => baseline.Method),
-        ]))];
+        LineKeys =
+            varying.Contains("particles") ? ["particles"]
+            : ofSampler.Count > 0 ? ofSampler
+            : varying.Count > 0 ? [varying[^1]]
+            : [.. keys.Where(IsSeed)];
+        if (LineKeys.Count == 0)
+            LineKeys = [.. keys.Where(key => key == "method")];
+        string[] panelKeys = [.. varying.Except(LineKeys)],
+            sameProblem = [.. keys.Where(IsOfProblem)];
+        Panels =
+            cells.Count == 1
+                ? []
+                :
+                [
+                    .. others
+                        .GroupBy(cell => cell.Label(panelKeys))
+                        .Take(MostPanels)
+                        .Select(group => new Panel(
+                            group.Key,
+                            [
+                                .. Spread([.. group.DistinctBy(cell => cell.Label(LineKeys))], MostLines),
+                                .. baselines
+                                    .Where(baseline => baseline.Label(sameProblem) == group.First().Label(sameProblem))
+                                    .DistinctBy(baseline => baseline.Method),
+                            ]
+                        )),
+                ];
         IsComplete = Panels.SelectMany(panel => panel.Lines).Distinct().Count() == cells.Count;
     }
 

@@ -10,6 +10,15 @@ internal sealed class TextRuler() : PdfRenderContext(1, 1, OxyColors.White)
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
     {
         var lines = (text ?? "").Split('\n');
-        return new(lines.Max(line => line.Sum(c => " .,:;il".Contains(c, StringComparison.Ordinal) ? 0.35 : c > '\u2E7F' ? 1 : 0.64)) * fontSize, lines.Length * 1.15 * fontSize);
+        return new(
+            lines.Max(line =>
+                line.Sum(c =>
+                    " .,:;il".Contains(c, StringComparison.Ordinal) ? 0.35
+                    : c > '\u2E7F' ? 1
+                    : 0.64
+                )
+            ) * fontSize,
+            lines.Length * 1.15 * fontSize
+        );
     }
 }

@@ -12,11 +12,22 @@ internal sealed class TimeAxis
 
     public TimeAxis(CellInfo cell, IEnumerable<Row> rows)
     {
-        (title, labels) = (cell.Details["time_name"], rows.DistinctBy(row => row["t"]).ToDictionary(row => (int)row.Number("t"), row => row["time"]));
+        (title, labels) = (
+            cell.Details["time_name"],
+            rows.DistinctBy(row => row["t"]).ToDictionary(row => (int)row.Number("t"), row => row["time"])
+        );
         // A number such as 202412 can be a date, which leaps at the end of the year, so the steps must be even too.
-        double[] values = [.. labels.OrderBy(label => label.Key).Select(label => double.TryParse(label.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN)];
+        double[] values =
+        [
+            .. labels
+                .OrderBy(label => label.Key)
+                .Select(label =>
+                    double.TryParse(label.Value, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) ? value : double.NaN
+                ),
+        ];
         var usual = (values[^1] - values[0]) / Math.Max(1, values.Length - 1);
-        isNumeric = values.All(double.IsFinite) && values.Zip(values.Skip(1)).All(pair => Math.Abs(pair.Second - pair.First - usual) < usual / 2);
+        isNumeric =
+            values.All(double.IsFinite) && values.Zip(values.Skip(1)).All(pair => Math.Abs(pair.Second - pair.First - usual) < usual / 2);
     }
 
     public double this[Row row] => row.Number(isNumeric ? "time" : "t");
@@ -24,7 +35,8 @@ internal sealed class TimeAxis
     public Axis Create()
     {
         var axis = Chart.Linear(title);
-        if (isNumeric) return axis;
+        if (isNumeric)
+            return axis;
         axis.LabelFormatter = t => double.IsInteger(t) ? Chart.Printable(string.Concat(labels.GetValueOrDefault((int)t, "").Take(24))) : "";
         (axis.MinimumMajorStep, axis.IntervalLength) = (1, 30 + 8 * Math.Min(24, labels.Values.Max(label => label.Length)));
         return axis;

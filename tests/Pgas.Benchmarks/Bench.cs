@@ -19,17 +19,23 @@ internal sealed class Bench : IDisposable
         Tool = Environment.GetEnvironmentVariable("PGAS") ?? this["tool/pgas"];
         if (!File.Exists(Tool))
         {
-            Measure("dotnet", ["pack", Path.GetFullPath("src/Pgas.Host"), "-c", "Release", "-o", this["packages"], "--disable-build-servers"]);
+            Measure(
+                "dotnet",
+                ["pack", Path.GetFullPath("src/Pgas.Host"), "-c", "Release", "-o", this["packages"], "--disable-build-servers"]
+            );
             Measure("dotnet", ["tool", "install", "Pgas.Tool", "--tool-path", this["tool"], "--source", this["packages"]]);
         }
         // The baseline's own model: the paper's volatility model with a = 0.9 and sigma = 0.5.
-        File.WriteAllText(this["sweep.yaml"], $$$"""
+        File.WriteAllText(
+            this["sweep.yaml"],
+            $$$"""
             model: {{{Config("models/volatility.pgas")}}}
             data: {simulate: {steps: {{{Rows}}}}}
             fixed: {mu: 0, u: 0.95, sigma: 0.5}
             chains: 1
             warmup: 0
-            """);
+            """
+        );
     }
 
     public string Tool { get; }
@@ -48,9 +54,14 @@ internal sealed class Bench : IDisposable
 
     public Usage Run(string experiment, string arguments, params (string, string)[] environment)
     {
-        if (Directory.Exists(LastRun)) Directory.Delete(LastRun, recursive: true);
+        if (Directory.Exists(LastRun))
+            Directory.Delete(LastRun, recursive: true);
         runs++;
-        return Measure(Tool, ["run", experiment, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--out", LastRun], environment);
+        return Measure(
+            Tool,
+            ["run", experiment, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--out", LastRun],
+            environment
+        );
     }
 
     /// <summary>The CPU seconds of an iteration: a long run less one a tenth as long, which takes out the start and the end.</summary>
@@ -63,15 +74,22 @@ internal sealed class Bench : IDisposable
     /// <summary>The baseline's CPU nanoseconds for a particle-step.</summary>
     public double Baseline(int particles)
     {
-        if (!File.Exists(this["pgas_sv"])) Measure("g++", ["-O3", "-march=native", "-o", "pgas_sv", Path.GetFullPath("tests/Pgas.Benchmarks/pgas_sv.cpp")]);
+        if (!File.Exists(this["pgas_sv"]))
+            Measure("g++", ["-O3", "-march=native", "-o", "pgas_sv", Path.GetFullPath("tests/Pgas.Benchmarks/pgas_sv.cpp")]);
         return Number(Measure(this["pgas_sv"], [$"{particles}", $"{Rows}", $"{100_000 / particles}"]).Output.Split(' ')[0]);
     }
 
     public Process Start(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         start.Environment.Remove("PGAS_STORE");
-        foreach (var (name, value) in environment) start.Environment[name] = value;
+        foreach (var (name, value) in environment)
+            start.Environment[name] = value;
         return Process.Start(start)!;
     }
 
@@ -80,7 +98,9 @@ internal sealed class Bench : IDisposable
         var (before, clock, peak) = (ChildrenCpu(), Stopwatch.StartNew(), 0.0);
         using var process = Start(program, arguments, environment);
         var errors = process.StandardError.ReadToEndAsync();
-        var output = Task.Run(() => (First: process.StandardOutput.ReadLine(), At: clock.Elapsed.TotalSeconds, Others: process.StandardOutput.ReadToEnd()));
+        var output = Task.Run(() =>
+            (First: process.StandardOutput.ReadLine(), At: clock.Elapsed.TotalSeconds, Others: process.StandardOutput.ReadToEnd())
+        );
         do peak = Math.Max(peak, PeakMegabytes(process.Id));
         while (!process.WaitForExit(200));
         var (first, at, rest) = output.Result;
@@ -95,7 +115,9 @@ internal sealed class Bench : IDisposable
     {
         try
         {
-            return File.ReadLines($"/proc/{process}/status").Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal)).Sum(line => Number(line[6..^2])) / 1024;
+            return File.ReadLines($"/proc/{process}/status")
+                    .Where(line => line.StartsWith("VmHWM", StringComparison.Ordinal))
+                    .Sum(line => Number(line[6..^2])) / 1024;
         }
         catch (IOException)
         {
@@ -107,7 +129,9 @@ internal sealed class Bench : IDisposable
     private static double ChildrenCpu()
     {
         var usage = new long[18];
-        return GetUsage(-1, usage) == 0 ? usage[0] + usage[2] + (usage[1] + usage[3]) / 1e6 : throw new InvalidOperationException("getrusage failed");
+        return GetUsage(-1, usage) == 0
+            ? usage[0] + usage[2] + (usage[1] + usage[3]) / 1e6
+            : throw new InvalidOperationException("getrusage failed");
     }
 
     [DllImport("libc", EntryPoint = "getrusage")]

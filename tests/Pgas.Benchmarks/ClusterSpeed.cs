@@ -18,10 +18,15 @@ internal static class ClusterSpeed
         double Wall(int count)
         {
             var address = FreeAddress(null).Bind;
-            var workers = Enumerable.Range(0, count).Select(_ => bench.Start(bench.Tool, ["worker", "--join", $"{address}", "--threads", "1", "--certs", certificates])).ToList();
+            var workers = Enumerable
+                .Range(0, count)
+                .Select(_ => bench.Start(bench.Tool, ["worker", "--join", $"{address}", "--threads", "1", "--certs", certificates]))
+                .ToList();
             try
             {
-                return bench.Run("sweep.yaml", $"seed=1..16 particles=100 iterations=30000 --threads 0 --listen {address} --certs {certificates}").Wall;
+                return bench
+                    .Run("sweep.yaml", $"seed=1..16 particles=100 iterations=30000 --threads 0 --listen {address} --certs {certificates}")
+                    .Wall;
             }
             finally
             {
@@ -43,19 +48,28 @@ internal static class ClusterSpeed
             foreach (var (experiment, iterations) in new[] { ("local-level.yaml", 600), ("volatility.yaml", 100) })
             {
                 var id = Guid.NewGuid().ToString("N");
-                Store store = connection is null ? new SqliteStore(Directory.CreateDirectory(bench[id]).FullName, id) : new PostgresStore(connection, id);
+                Store store = connection is null
+                    ? new SqliteStore(Directory.CreateDirectory(bench[id]).FullName, id)
+                    : new PostgresStore(connection, id);
                 store.Register();
-                var plans = new Planner(Experiment.Load(Bench.Config(experiment), ["warmup=0", $"iterations={iterations}", "chains=4", "seed=1,2"], new([]))).Cells;
+                var plans = new Planner(
+                    Experiment.Load(Bench.Config(experiment), ["warmup=0", $"iterations={iterations}", "chains=4", "seed=1,2"], new([]))
+                ).Cells;
                 var (address, clock) = (FreeAddress(certificates), new JoinClock());
                 using var stop = new CancellationTokenSource();
-                var options = new WorkerOptions(new("--join", "127.0.0.1", address.Bind.Port), 8, Certificates: certificates) { SegmentTime = TimeSpan.FromTicks(4) };
+                var options = new WorkerOptions(new("--join", "127.0.0.1", address.Bind.Port), 8, Certificates: certificates)
+                {
+                    SegmentTime = TimeSpan.FromTicks(4),
+                };
                 var worker = new WorkerLoop(options, new([]), _ => { }).RunAsync(stop.Token);
                 var outcome = Runner.RunAsync(plans, store, new(0, address), clock, CancellationToken.None).Result;
                 var rate = outcome.End == RunEnd.Finished ? 8 * iterations / clock.Seconds : throw outcome.Cause!;
                 stop.Cancel();
                 worker.Wait();
-                Console.WriteLine($"  {store.Kind}, {plans[0].Shape.Rows} rows ({plans[0].CheckpointBytes / 1000:0} kB): {rate:0} segments a second, "
-                    + $"or {rate * ChainActor.SegmentTime.TotalSeconds:0} worker cores");
+                Console.WriteLine(
+                    $"  {store.Kind}, {plans[0].Shape.Rows} rows ({plans[0].CheckpointBytes / 1000:0} kB): {rate:0} segments a second, "
+                        + $"or {rate * ChainActor.SegmentTime.TotalSeconds:0} worker cores"
+                );
             }
         }
     }

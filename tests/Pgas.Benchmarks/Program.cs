@@ -17,13 +17,17 @@ var sections = new Dictionary<string, Action<Bench>>
 };
 if (args.Except(sections.Keys).Any() || !OperatingSystem.IsLinux() || !File.Exists("Pgas.Actors.sln"))
 {
-    Console.Error.WriteLine($"Run this on Linux, from the repository's root. The sections are {string.Join(", ", sections.Keys)}; by default all but paper.");
+    Console.Error.WriteLine(
+        $"Run this on Linux, from the repository's root. The sections are {string.Join(", ", sections.Keys)}; by default all but paper."
+    );
     return 2;
 }
 
 using var bench = new Bench();
-Console.WriteLine($"{File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]}, "
-    + $"{Environment.ProcessorCount} cores, {Pgas.Vectors.Simd.Name}, .NET {Environment.Version}");
+Console.WriteLine(
+    $"{File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]}, "
+        + $"{Environment.ProcessorCount} cores, {Pgas.Vectors.Simd.Name}, .NET {Environment.Version}"
+);
 foreach (var name in args.Length > 0 ? args : sections.Keys.SkipLast(1))
 {
     Console.WriteLine($"\n{name}");

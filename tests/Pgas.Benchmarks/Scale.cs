@@ -15,13 +15,19 @@ internal static class Scale
 
     public static void Linearity(Bench bench)
     {
-        File.WriteAllText(bench["lookahead.yaml"], "model: {name: linear-gaussian, order: 4}\ndata: {simulate: {steps: 400}}\nlookahead: 5\nchains: 1\nwarmup: 0");
+        File.WriteAllText(
+            bench["lookahead.yaml"],
+            "model: {name: linear-gaussian, order: 4}\ndata: {simulate: {steps: 400}}\nlookahead: 5\nchains: 1\nwarmup: 0"
+        );
         foreach (var (experiment, work) in new[] { ("sweep.yaml", 600_000), ("lookahead.yaml", 150_000) })
         {
-            double Time(int particles, int rows) => bench.PerIteration(experiment, $"particles={particles} data.simulate.steps={rows}", work / particles * 400 / rows);
+            double Time(int particles, int rows) =>
+                bench.PerIteration(experiment, $"particles={particles} data.simulate.steps={rows}", work / particles * 400 / rows);
             var usual = Time(100, 400);
-            Console.WriteLine($"  {(experiment == "sweep.yaml" ? "Markov" : "a lookahead of 5")}, from N = 100 and T = 400: "
-                + $"ten times N takes {Time(1000, 400) / usual:0.0} times as long, and ten times T {Time(100, 4000) / usual:0.0}");
+            Console.WriteLine(
+                $"  {(experiment == "sweep.yaml" ? "Markov" : "a lookahead of 5")}, from N = 100 and T = 400: "
+                    + $"ten times N takes {Time(1000, 400) / usual:0.0} times as long, and ten times T {Time(100, 4000) / usual:0.0}"
+            );
         }
     }
 
@@ -37,7 +43,12 @@ internal static class Scale
     {
         var usage = bench.Run(Bench.Config("local-level.yaml"), "seed=1..10000 chains=1 warmup=20 iterations=50");
         Console.WriteLine($"  10,000 cells of one small chain: {usage.PeakMegabytes:0} MB, {usage.Wall:0} s");
-        var (resumed, reported) = (bench.Measure(bench.Tool, ["resume", bench.LastRun]), bench.Measure(bench.Tool, ["report", bench.LastRun]));
-        Console.WriteLine($"  resuming it: {resumed.PeakMegabytes:0} MB, {resumed.Wall:0} s; writing its tables alone takes {reported.Wall:0} s");
+        var (resumed, reported) = (
+            bench.Measure(bench.Tool, ["resume", bench.LastRun]),
+            bench.Measure(bench.Tool, ["report", bench.LastRun])
+        );
+        Console.WriteLine(
+            $"  resuming it: {resumed.PeakMegabytes:0} MB, {resumed.Wall:0} s; writing its tables alone takes {reported.Wall:0} s"
+        );
     }
 }

@@ -8,9 +8,12 @@ namespace Pgas.Actors.Clustering;
 /// <summary>A node's certificate, and the private authority that it trusts. A peer is admitted if that authority signed for it.</summary>
 internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 node)
 {
-    private const string AuthorityFile = "ca.crt", CertificateFile = "node.crt", KeyFile = "node.key";
+    private const string AuthorityFile = "ca.crt",
+        CertificateFile = "node.crt",
+        KeyFile = "node.key";
 
-    public DotNettySslSetup Tls => new(node, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => Trusts(peer));
+    public DotNettySslSetup Tls =>
+        new(node, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => Trusts(peer));
 
     public static Certificates Load(string folder)
     {
@@ -20,11 +23,15 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
             // Windows cannot use a key for TLS while it is only in memory.
             var node = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
             var loaded = new Certificates(X509CertificateLoader.LoadCertificateFromFile(Path.Combine(folder, AuthorityFile)), node);
-            return loaded.Trusts(node) ? loaded : throw new CryptographicException($"{CertificateFile} has expired, or was not signed by {AuthorityFile}");
+            return loaded.Trusts(node)
+                ? loaded
+                : throw new CryptographicException($"{CertificateFile} has expired, or was not signed by {AuthorityFile}");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new InputException($"--certs {folder}: {error.Message.TrimEnd('.')}. It needs {AuthorityFile}, {CertificateFile} and {KeyFile}, as `pgas certs` writes them");
+            throw new InputException(
+                $"--certs {folder}: {error.Message.TrimEnd('.')}. It needs {AuthorityFile}, {CertificateFile} and {KeyFile}, as `pgas certs` writes them"
+            );
         }
     }
 
@@ -34,12 +41,26 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
     /// </summary>
     public static void Create(string folder, IReadOnlyList<string> nodes)
     {
-        if (nodes.FirstOrDefault(name => name is not [not '.', ..] || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or '_')) is { } odd)
+        if (
+            nodes.FirstOrDefault(name =>
+                name is not [not '.', ..] || !name.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '.' or '_')
+            ) is
+            { } odd
+        )
         {
             throw new InputException($"--node {odd}: a node's name has only letters, digits, `-`, `_` and `.`");
         }
-        var places = nodes.Distinct().Select(name => (Name: name, Folder: Path.Combine(folder, name))).Prepend(("pgas-node", folder)).ToList();
-        if (places.SelectMany(place => new[] { AuthorityFile, CertificateFile, KeyFile }.Select(file => Path.Combine(place.Item2, file))).FirstOrDefault(File.Exists) is { } taken)
+        var places = nodes
+            .Distinct()
+            .Select(name => (Name: name, Folder: Path.Combine(folder, name)))
+            .Prepend(("pgas-node", folder))
+            .ToList();
+        if (
+            places
+                .SelectMany(place => new[] { AuthorityFile, CertificateFile, KeyFile }.Select(file => Path.Combine(place.Item2, file)))
+                .FirstOrDefault(File.Exists) is
+            { } taken
+        )
         {
             throw new InputException($"{taken} already exists, and nodes may depend on it. Choose another folder");
         }
@@ -55,13 +76,19 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
             using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
             var request = new CertificateRequest($"CN={name}", key, HashAlgorithmName.SHA256);
             request.CertificateExtensions.Add(X509BasicConstraintsExtension.CreateForEndEntity());
-            request.CertificateExtensions.Add(new X509EnhancedKeyUsageExtension([Oid.FromOidValue("1.3.6.1.5.5.7.3.1", OidGroup.All), Oid.FromOidValue("1.3.6.1.5.5.7.3.2", OidGroup.All)], false));
+            request.CertificateExtensions.Add(
+                new X509EnhancedKeyUsageExtension(
+                    [Oid.FromOidValue("1.3.6.1.5.5.7.3.1", OidGroup.All), Oid.FromOidValue("1.3.6.1.5.5.7.3.2", OidGroup.All)],
+                    false
+                )
+            );
             using var certificate = request.Create(authority, from, until, RandomNumberGenerator.GetBytes(16));
             Directory.CreateDirectory(place);
             File.WriteAllText(Path.Combine(place, AuthorityFile), authority.ExportCertificatePem());
             File.WriteAllText(Path.Combine(place, CertificateFile), certificate.ExportCertificatePem());
             var secret = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-            if (!OperatingSystem.IsWindows()) secret.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            if (!OperatingSystem.IsWindows())
+                secret.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
             using var writer = new StreamWriter(Path.Combine(place, KeyFile), secret);
             writer.Write(key.ExportPkcs8PrivateKeyPem());
         }

@@ -18,9 +18,11 @@ internal sealed class Courier : ReceiveActor, IWithTimers
     private const int Window = 16;
 
     private readonly IActorRef peer;
-    private readonly Queue<Piece> unsent = [], unacknowledged = [];
+    private readonly Queue<Piece> unsent = [],
+        unacknowledged = [];
     private ArrayBufferWriter<byte> incoming = new();
-    private long numbered, received;
+    private long numbered,
+        received;
     private int silentTicks;
     private bool closing;
 
@@ -31,16 +33,20 @@ internal sealed class Courier : ReceiveActor, IWithTimers
         Receive<Piece>(piece => Accept(piece, recipient));
         Receive<PiecesReceived>(receipt =>
         {
-            for (; unacknowledged.TryPeek(out var oldest) && oldest.Number < receipt.Count; silentTicks = 0) unacknowledged.Dequeue();
+            for (; unacknowledged.TryPeek(out var oldest) && oldest.Number < receipt.Count; silentTicks = 0)
+                unacknowledged.Dequeue();
             Pump();
-            if (closing && unacknowledged.Count == 0) Context.Stop(Self);
+            if (closing && unacknowledged.Count == 0)
+                Context.Stop(Self);
         });
         Receive<Tick>(_ =>
         {
             // After 2, 4, 8 ... ticks, so that a link that is merely slow is not buried in copies.
             silentTicks = unacknowledged.Count == 0 ? 0 : silentTicks + 1;
-            if (silentTicks < 2 || !(int.IsPow2(silentTicks) || silentTicks % 16 == 0)) return;
-            foreach (var piece in unacknowledged) peer.Tell(piece);
+            if (silentTicks < 2 || !(int.IsPow2(silentTicks) || silentTicks % 16 == 0))
+                return;
+            foreach (var piece in unacknowledged)
+                peer.Tell(piece);
         });
         Receive<IMessage>(Post);
     }
@@ -59,7 +65,14 @@ internal sealed class Courier : ReceiveActor, IWithTimers
         for (var at = 0; at < bytes.Length; at += PieceBytes)
         {
             var end = Math.Min(bytes.Length, at + PieceBytes);
-            unsent.Enqueue(new() { Number = numbered++, Content = UnsafeByteOperations.UnsafeWrap(bytes[at..end]), Completes = end == bytes.Length ? Codec.Manifest(message) : "" });
+            unsent.Enqueue(
+                new()
+                {
+                    Number = numbered++,
+                    Content = UnsafeByteOperations.UnsafeWrap(bytes[at..end]),
+                    Completes = end == bytes.Length ? Codec.Manifest(message) : "",
+                }
+            );
         }
         Pump();
     }
@@ -77,9 +90,11 @@ internal sealed class Courier : ReceiveActor, IWithTimers
     {
         var isNext = piece.Number == received;
         peer.Tell(new PiecesReceived { Count = isNext ? ++received : received });
-        if (!isNext) return;
+        if (!isNext)
+            return;
         incoming.Write(piece.Content.Span);
-        if (piece.Completes.Length == 0) return;
+        if (piece.Completes.Length == 0)
+            return;
         recipient.Tell(Codec.Decode(incoming.WrittenSpan, piece.Completes));
         incoming = new();
     }

@@ -31,7 +31,11 @@ internal sealed class Gateway : ReceiveActor
                 return;
             }
             // Only a member is watched by the failure detector. The worker asks again until it is one.
-            if (closer is not null || !cluster.State.Members.Any(member => member.UniqueAddress.Equals(worker) && member.Status is not MemberStatus.Down)) return;
+            if (
+                closer is not null
+                || !cluster.State.Members.Any(member => member.UniqueAddress.Equals(worker) && member.Status is not MemberStatus.Down)
+            )
+                return;
             if (!couriers.TryGetValue(worker, out var courier))
             {
                 courier = couriers[worker] = Context.Watch(Context.ActorOf(Courier.To(Sender, coordinator)));
@@ -42,7 +46,8 @@ internal sealed class Gateway : ReceiveActor
         Receive<ClusterEvent.UnreachableMember>(lost => Down(lost.Member.UniqueAddress));
         Receive<ClusterEvent.IMemberEvent>(change =>
         {
-            if (change.Member.Status is MemberStatus.Down or MemberStatus.Removed) Down(change.Member.UniqueAddress);
+            if (change.Member.Status is MemberStatus.Down or MemberStatus.Removed)
+                Down(change.Member.UniqueAddress);
         });
         Receive<Terminated>(ended =>
         {
@@ -51,13 +56,16 @@ internal sealed class Gateway : ReceiveActor
                 couriers.Remove(worker);
                 Down(worker);
             }
-            if (couriers.Count == 0) closer?.Tell(ended.ActorRef);
+            if (couriers.Count == 0)
+                closer?.Tell(ended.ActorRef);
         });
         Receive<Close>(close =>
         {
             closer = Sender;
-            if (couriers.Count == 0) closer.Tell(close);
-            foreach (var courier in couriers.Values) courier.Tell(new Farewell());
+            if (couriers.Count == 0)
+                closer.Tell(close);
+            foreach (var courier in couriers.Values)
+                courier.Tell(new Farewell());
         });
     }
 
@@ -66,7 +74,12 @@ internal sealed class Gateway : ReceiveActor
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.UnreachableMember));
+        cluster.Subscribe(
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.IMemberEvent),
+            typeof(ClusterEvent.UnreachableMember)
+        );
         cluster.Join(cluster.SelfAddress);
     }
 
@@ -77,14 +90,17 @@ internal sealed class Gateway : ReceiveActor
         hello.Version != RunFolder.Version ? $"it has pgas version {hello.Version} and the coordinator has {RunFolder.Version}"
         : catalog.PluginFiles.FirstOrDefault(plugin => !hello.PluginChecksums.Contains(plugin.Checksum)) is { } missing
             ? $"it has not loaded the same build of the plugin {Path.GetFileName(missing.Name)}. Copy that file to it, and give it --plugin"
-            : null;
+        : null;
 
     private void Down(UniqueAddress worker)
     {
-        if (worker.Address.Equals(cluster.SelfAddress)) return;
-        if (couriers.TryGetValue(worker, out var courier)) Context.Stop(courier);
+        if (worker.Address.Equals(cluster.SelfAddress))
+            return;
+        if (couriers.TryGetValue(worker, out var courier))
+            Context.Stop(courier);
         // By now the address may belong to the worker's next life.
-        if (cluster.State.Members.Any(member => member.UniqueAddress.Equals(worker) && member.Status != MemberStatus.Down)) cluster.Down(worker.Address);
+        if (cluster.State.Members.Any(member => member.UniqueAddress.Equals(worker) && member.Status != MemberStatus.Down))
+            cluster.Down(worker.Address);
     }
 
     private sealed record Close;

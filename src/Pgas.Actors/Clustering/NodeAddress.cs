@@ -10,9 +10,13 @@ namespace Pgas.Actors.Clustering;
 internal sealed record HostAndPort(string Option, string Host, int? Port)
 {
     public static HostAndPort Parse(string option, string text, bool needsPort) =>
-        Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out var uri) && uri is { Host.Length: > 0, PathAndQuery: "/", UserInfo: "" } && !(needsPort && uri.Port <= 0)
+        Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out var uri)
+        && uri is { Host.Length: > 0, PathAndQuery: "/", UserInfo: "" }
+        && !(needsPort && uri.Port <= 0)
             ? new(option, uri.Host.Trim('[', ']'), uri.Port < 0 ? null : uri.Port)
-            : throw new InputException($"{option} {text}: write {(needsPort ? "HOST:PORT, with a port from 1 to 65535" : "HOST or HOST:PORT")}");
+            : throw new InputException(
+                $"{option} {text}: write {(needsPort ? "HOST:PORT, with a port from 1 to 65535" : "HOST or HOST:PORT")}"
+            );
 
     /// <summary>
     /// Akka.NET drops a message whose address is spelt differently from the node's own, so both sides turn names into numbers.
@@ -21,7 +25,9 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
     {
         try
         {
-            return IPAddress.TryParse(Host, out var number) ? number : Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily).FirstOrDefault();
+            return IPAddress.TryParse(Host, out var number)
+                ? number
+                : Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily).FirstOrDefault();
         }
         catch (SocketException)
         {
@@ -37,42 +43,52 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
 /// <summary>Where a node listens, and where others reach it, which differ behind a container's or a router's address translation.</summary>
 internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certificates? Certificates)
 {
-    public Config Config => ConfigurationFactory.ParseString($$"""
-        akka {
-          actor.provider = cluster
-          remote {
-            retry-gate-closed-for = 1s
-            startup-timeout = 60s
-            flush-wait-on-shutdown = 500ms
-            dot-netty.tcp {
-              hostname = "{{Bind.Address}}"
-              port = {{Bind.Port}}
-              public-hostname = "{{HostOf(Advertised)}}"
-              public-port = {{Advertised.Port}}
-              dns-use-ipv6 = {{(Bind.AddressFamily == AddressFamily.InterNetworkV6 ? "on" : "off")}}
-              connection-timeout = 5s
-              # Without this line Akka.NET silently ignores the certificates.
-              enable-ssl = {{(Certificates is null ? "off" : "on")}}
+    public Config Config =>
+        ConfigurationFactory.ParseString(
+            $$"""
+            akka {
+              actor.provider = cluster
+              remote {
+                retry-gate-closed-for = 1s
+                startup-timeout = 60s
+                flush-wait-on-shutdown = 500ms
+                dot-netty.tcp {
+                  hostname = "{{Bind.Address}}"
+                  port = {{Bind.Port}}
+                  public-hostname = "{{HostOf(Advertised)}}"
+                  public-port = {{Advertised.Port}}
+                  dns-use-ipv6 = {{(Bind.AddressFamily == AddressFamily.InterNetworkV6 ? "on" : "off")}}
+                  connection-timeout = 5s
+                  # Without this line Akka.NET silently ignores the certificates.
+                  enable-ssl = {{(Certificates is null ? "off" : "on")}}
+                }
+              }
+              cluster {
+                # The gateway does the downing: a split-brain resolver can decide against the one node that must stay.
+                downing-provider-class = ""
+                seed-node-timeout = 1s
+                retry-unsuccessful-join-after = 2s
+                failure-detector.acceptable-heartbeat-pause = 5s
+                run-coordinated-shutdown-when-down = off
+              }
             }
-          }
-          cluster {
-            # The gateway does the downing: a split-brain resolver can decide against the one node that must stay.
-            downing-provider-class = ""
-            seed-node-timeout = 1s
-            retry-unsuccessful-join-after = 2s
-            failure-detector.acceptable-heartbeat-pause = 5s
-            run-coordinated-shutdown-when-down = off
-          }
-        }
-        """);
+            """
+        );
 
     /// <param name="peer">A node that this one will talk to, if any is known.</param>
     public static NodeAddress For(IPEndPoint bind, HostAndPort? advertise, Certificates? certificates, IPAddress? peer = null)
     {
         var everywhere = bind.Address.Equals(IPAddress.Any) || bind.Address.Equals(IPAddress.IPv6Any);
-        if (certificates is null && !IPAddress.IsLoopback(bind.Address)) throw NeedsCertificates(bind.Address);
-        var host = advertise?.Resolve() ?? (!everywhere ? bind.Address : peer is null ? new HostAndPort("--advertise", Dns.GetHostName(), null).Resolve() : Facing(peer));
-        if (certificates is null && !IPAddress.IsLoopback(host)) throw NeedsCertificates(host);
+        if (certificates is null && !IPAddress.IsLoopback(bind.Address))
+            throw NeedsCertificates(bind.Address);
+        var host = advertise?.Resolve()
+            ?? (
+                !everywhere ? bind.Address
+                : peer is null ? new HostAndPort("--advertise", Dns.GetHostName(), null).Resolve()
+                : Facing(peer)
+            );
+        if (certificates is null && !IPAddress.IsLoopback(host))
+            throw NeedsCertificates(host);
         try
         {
             // Trying the port now turns a mistake into a message, before anything has been started.
@@ -88,7 +104,9 @@ internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certi
     }
 
     public static InputException NeedsCertificates(IPAddress address) =>
-        new($"{address} is beyond loopback, where mutual TLS is required. Make certificates with `pgas certs DIR`, and give every node --certs DIR");
+        new(
+            $"{address} is beyond loopback, where mutual TLS is required. Make certificates with `pgas certs DIR`, and give every node --certs DIR"
+        );
 
     /// <summary>This machine's address on the route to a peer. Connecting a datagram socket sends nothing.</summary>
     public static IPAddress Facing(IPAddress peer)
@@ -98,7 +116,9 @@ internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certi
         return ((IPEndPoint)socket.LocalEndPoint!).Address;
     }
 
-    public Address AddressOf(IPEndPoint node) => new(Certificates is null ? "akka.tcp" : "akka.ssl.tcp", ActorSystems.Name, HostOf(node), node.Port);
+    public Address AddressOf(IPEndPoint node) =>
+        new(Certificates is null ? "akka.tcp" : "akka.ssl.tcp", ActorSystems.Name, HostOf(node), node.Port);
 
-    private static string HostOf(IPEndPoint node) => node.AddressFamily == AddressFamily.InterNetworkV6 ? $"[{node.Address}]" : $"{node.Address}";
+    private static string HostOf(IPEndPoint node) =>
+        node.AddressFamily == AddressFamily.InterNetworkV6 ? $"[{node.Address}]" : $"{node.Address}";
 }

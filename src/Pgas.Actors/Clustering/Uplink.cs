@@ -6,7 +6,13 @@ using Pgas.Actors.Schemas;
 
 namespace Pgas.Actors.Clustering;
 
-internal enum VisitEnd { Unanswered, Refused, Dismissed, Lost }
+internal enum VisitEnd
+{
+    Unanswered,
+    Refused,
+    Dismissed,
+    Lost,
+}
 
 internal sealed record Visit(VisitEnd End, string Reason = "");
 
@@ -21,21 +27,31 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
     private readonly Cluster cluster = Cluster.Get(Context.System);
     private readonly Address coordinator;
     private readonly TaskCompletionSource<Visit> ended;
-    private IActorRef? courier, worker;
+    private IActorRef? courier,
+        worker;
     private int hellos;
 
-    public Uplink(Address coordinator, Hello hello, Func<IActorRef, Props> workerFor, Action<string> notice, TaskCompletionSource<Visit> ended)
+    public Uplink(
+        Address coordinator,
+        Hello hello,
+        Func<IActorRef, Props> workerFor,
+        Action<string> notice,
+        TaskCompletionSource<Visit> ended
+    )
     {
         (this.coordinator, this.ended, hello.Uid) = (coordinator, ended, cluster.SelfUniqueAddress.Uid);
         Receive<Tick>(_ =>
         {
-            if (++hellos > MostHellos) End(VisitEnd.Unanswered);
-            else if (cluster.State.Members.Count > 0) Context.ActorSelection(new RootActorPath(coordinator) / "user" / Gateway.Name).Tell(hello);
+            if (++hellos > MostHellos)
+                End(VisitEnd.Unanswered);
+            else if (cluster.State.Members.Count > 0)
+                Context.ActorSelection(new RootActorPath(coordinator) / "user" / Gateway.Name).Tell(hello);
         });
         Receive<Refused>(refused => ended.TrySetResult(new(VisitEnd.Refused, refused.Reason)));
         Receive<Welcome>(_ =>
         {
-            if (courier is not null) return;
+            if (courier is not null)
+                return;
             Timers.CancelAll();
             courier = Context.Watch(Context.ActorOf(Courier.To(Sender, Self)));
             worker = Context.ActorOf(workerFor(courier));
@@ -50,14 +66,23 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
         Receive<Terminated>(_ => End(VisitEnd.Lost));
         Receive<ClusterEvent.UnreachableMember>(_ => End(VisitEnd.Lost), lost => lost.Member.Address.Equals(coordinator));
         Receive<ClusterEvent.IMemberEvent>(
-            _ => End(VisitEnd.Lost), change => change.Member is { Status: MemberStatus.Down or MemberStatus.Removed } member && member.UniqueAddress.Equals(cluster.SelfUniqueAddress));
+            _ => End(VisitEnd.Lost),
+            change =>
+                change.Member is { Status: MemberStatus.Down or MemberStatus.Removed } member
+                && member.UniqueAddress.Equals(cluster.SelfUniqueAddress)
+        );
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
     protected override void PreStart()
     {
-        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent), typeof(ClusterEvent.UnreachableMember));
+        cluster.Subscribe(
+            Self,
+            ClusterEvent.InitialStateAsEvents,
+            typeof(ClusterEvent.IMemberEvent),
+            typeof(ClusterEvent.UnreachableMember)
+        );
         cluster.JoinSeedNodes([coordinator]);
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.FromMilliseconds(250));
     }

@@ -10,7 +10,13 @@ using Pgas.Language;
 
 namespace Pgas.Actors.Clustering;
 
-internal sealed record WorkerOptions(HostAndPort Join, int Threads, HostAndPort? Bind = null, HostAndPort? Advertise = null, Certificates? Certificates = null)
+internal sealed record WorkerOptions(
+    HostAndPort Join,
+    int Threads,
+    HostAndPort? Bind = null,
+    HostAndPort? Advertise = null,
+    Certificates? Certificates = null
+)
 {
     public string Version { get; init; } = RunFolder.Version;
     public TimeSpan SegmentTime { get; init; } = ChainActor.SegmentTime;
@@ -21,7 +27,8 @@ internal sealed record WorkerOptions(HostAndPort Join, int Threads, HostAndPort?
 /// </summary>
 internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Action<string> notice)
 {
-    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1), Patience = TimeSpan.FromSeconds(20);
+    private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1),
+        Patience = TimeSpan.FromSeconds(20);
 
     /// <param name="stop">Hands back every chain's checkpoint, and then returns.</param>
     /// <exception cref="InputException">The coordinator has refused this worker.</exception>
@@ -30,16 +37,21 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
         for (VisitEnd? last = null; !stop.IsCancellationRequested;)
         {
             var visit = await VisitAsync(announce: last is null, stop);
-            if (visit.End == VisitEnd.Refused) throw new InputException($"the coordinator at {options.Join} refused this worker: {visit.Reason}");
-            if (stop.IsCancellationRequested) return;
+            if (visit.End == VisitEnd.Refused)
+                throw new InputException($"the coordinator at {options.Join} refused this worker: {visit.Reason}");
+            if (stop.IsCancellationRequested)
+                return;
             if (visit.End != VisitEnd.Unanswered || last != VisitEnd.Unanswered)
             {
-                notice(visit.End switch
-                {
-                    VisitEnd.Dismissed => "the run has ended; waiting for the next",
-                    VisitEnd.Lost => "the coordinator was lost; trying to join it again",
-                    _ => $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, and with certificates from the same authority",
-                });
+                notice(
+                    visit.End switch
+                    {
+                        VisitEnd.Dismissed => "the run has ended; waiting for the next",
+                        VisitEnd.Lost => "the coordinator was lost; trying to join it again",
+                        _ =>
+                            $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, and with certificates from the same authority",
+                    }
+                );
             }
             last = visit.End;
             await Task.WhenAny(Task.Delay(Pause, stop));
@@ -49,10 +61,14 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
     private async Task<Visit> VisitAsync(bool announce, CancellationToken stop)
     {
         // The name may not exist until the coordinator's container does, and may move when it restarts.
-        if (options.Join.TryResolve() is not { } coordinator) return new(VisitEnd.Unanswered);
-        if (options.Certificates is null && !IPAddress.IsLoopback(coordinator)) throw NodeAddress.NeedsCertificates(coordinator);
-        if (OwnAddress(coordinator) is not { } own) return new(VisitEnd.Unanswered);
-        if (announce) notice($"joining {options.Join}");
+        if (options.Join.TryResolve() is not { } coordinator)
+            return new(VisitEnd.Unanswered);
+        if (options.Certificates is null && !IPAddress.IsLoopback(coordinator))
+            throw NodeAddress.NeedsCertificates(coordinator);
+        if (OwnAddress(coordinator) is not { } own)
+            return new(VisitEnd.Unanswered);
+        if (announce)
+            notice($"joining {options.Join}");
 
         var hello = new Hello
         {
@@ -69,7 +85,8 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
             var address = own.AddressOf(new(coordinator, options.Join.Port!.Value));
             var uplink = system.ActorOf(Props.Create<Uplink>(address, hello, workerFor, notice, ended), "uplink");
             await Task.WhenAny(ended.Task.WaitAsync(stop));
-            if (!ended.Task.IsCompleted) uplink.Tell(new HandBack());
+            if (!ended.Task.IsCompleted)
+                uplink.Tell(new HandBack());
             await Task.WhenAny(ended.Task, Task.Delay(Patience, CancellationToken.None));
             return ended.Task.IsCompleted ? await ended.Task : new(VisitEnd.Lost);
         }

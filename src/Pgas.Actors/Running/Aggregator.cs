@@ -10,31 +10,38 @@ internal sealed class Aggregator : StoredActor
 {
     private readonly CellPlan plan;
     private readonly CellAggregate aggregate = new();
-    private long supersededBytes, drawBytes;
+    private long supersededBytes,
+        drawBytes;
     private JobMessage? job;
 
-    public Aggregator(string persistenceId, CellPlan plan) : base(persistenceId)
+    public Aggregator(string persistenceId, CellPlan plan)
+        : base(persistenceId)
     {
         this.plan = plan;
         Recover<SnapshotOffer>(offer => aggregate.Apply(offer.Snapshot));
         Recover<SegmentRecorded>(Add);
         Recover<CellFailed>(failed => aggregate.Apply(failed));
         Recover<RecoveryCompleted>(_ =>
-            Context.Parent.Tell(new CellOpened(plan.Cell.Number, [.. Enumerable.Range(1, plan.Sampler.Chains).Select(aggregate.Iteration)])));
+            Context.Parent.Tell(new CellOpened(plan.Cell.Number, [.. Enumerable.Range(1, plan.Sampler.Chains).Select(aggregate.Iteration)]))
+        );
 
-        Command<PrepareChain>(prepare => Sender.Tell(new RunChain
-        {
-            Lease = prepare.Lease,
-            Chain = prepare.Chain,
-            Job = job ??= plan.Cell.Job.ToMessage(),
-            Checkpoint = aggregate.Checkpoint(prepare.Chain)?.ToRecord(),
-        }));
+        Command<PrepareChain>(prepare =>
+            Sender.Tell(
+                new RunChain
+                {
+                    Lease = prepare.Lease,
+                    Chain = prepare.Chain,
+                    Job = job ??= plan.Cell.Job.ToMessage(),
+                    Checkpoint = aggregate.Checkpoint(prepare.Chain)?.ToRecord(),
+                }
+            )
+        );
         Command<RecordSegment>(Record);
         Command<CellFailed>(failure => Persist(failure, failed =>
-        {
-            aggregate.Apply(failed);
-            Acknowledge(lease: 0);
-        }));
+            {
+                aggregate.Apply(failed);
+                Acknowledge(lease: 0);
+            }));
         Command<SaveSnapshotSuccess>(saved =>
         {
             DeleteMessages(saved.Metadata.SequenceNr);
@@ -56,7 +63,8 @@ internal sealed class Aggregator : StoredActor
             Acknowledge(command.Lease);
             // Compacting once old checkpoints outweigh what is kept bounds the store, at a constant share of its writes.
             var kept = drawBytes + plan.CheckpointBytes * plan.Sampler.Chains;
-            if (supersededBytes < 2 * kept || aggregate.Status(plan.Sampler) == CellStatus.Done) return;
+            if (supersededBytes < 2 * kept || aggregate.Status(plan.Sampler) == CellStatus.Done)
+                return;
             SaveSnapshot(new CellSnapshot { Chains = { aggregate.Condensed.Select(chain => chain.ToRecord()) } });
             supersededBytes = 0;
         });

@@ -18,26 +18,31 @@ internal sealed class ChainActor : ReceiveActor
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(200);
 
     private readonly long lease;
-    private readonly int number, length;
+    private readonly int number,
+        length;
     private readonly Chain chain;
     private ChainOutput output = new();
-    private TimeSpan worked, due;
+    private TimeSpan worked,
+        due;
     private double cpuSeconds;
     private int from;
-    private bool awaitingStore, paused;
+    private bool awaitingStore,
+        paused;
 
     public ChainActor(RunChain order, ModelCatalog catalog, TimeSpan segmentTime)
     {
         (lease, number, length, due) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations, segmentTime / 4);
         chain = order.Job.ToJob().NewChain(catalog, number);
-        if (order.Checkpoint is { } checkpoint) chain.Restore(checkpoint.ToState());
+        if (order.Checkpoint is { } checkpoint)
+            chain.Restore(checkpoint.ToState());
         from = chain.Iteration;
 
         Receive<Compute>(_ => ComputeSlice(segmentTime));
         Receive<HandBack>(_ => Send(endsLease: true));
         Receive<SegmentStored>(_ =>
         {
-            if (paused) Self.Tell(new Compute());
+            if (paused)
+                Self.Tell(new Compute());
             (awaitingStore, paused) = (false, false);
         });
         Self.Tell(new Compute());
@@ -59,22 +64,33 @@ internal sealed class ChainActor : ReceiveActor
             return;
         }
         // With long iterations, checkpoint now rather than overshoot with one more.
-        if (worked + slice < due) Context.Parent.Tell(new ChainProgressed { Lease = lease, Iteration = chain.Iteration });
-        else if (awaitingStore) paused = true;
+        if (worked + slice < due)
+            Context.Parent.Tell(new ChainProgressed { Lease = lease, Iteration = chain.Iteration });
+        else if (awaitingStore)
+            paused = true;
         else
         {
             Send(endsLease: false);
             (awaitingStore, worked, due) = (true, TimeSpan.Zero, segmentTime);
         }
-        if (!paused) Self.Tell(new Compute());
+        if (!paused)
+            Self.Tell(new Compute());
     }
 
     private void Send(bool endsLease)
     {
         var segment = chain.Iteration > from ? new Segment(number, from, chain.Save(), output, cpuSeconds).ToRecord() : null;
-        Context.Parent.Tell(new SegmentComputed { Lease = lease, Segment = segment, EndsLease = endsLease });
+        Context.Parent.Tell(
+            new SegmentComputed
+            {
+                Lease = lease,
+                Segment = segment,
+                EndsLease = endsLease,
+            }
+        );
         (from, output, cpuSeconds) = (chain.Iteration, new(), 0);
-        if (endsLease) Context.Stop(Self);
+        if (endsLease)
+            Context.Stop(Self);
     }
 
     private sealed record Compute;

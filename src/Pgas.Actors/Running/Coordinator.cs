@@ -48,11 +48,12 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     public IStash Stash { get; set; } = null!;
 
     /// <summary>An aggregator that throws has a fault that a restart would only repeat.</summary>
-    protected override SupervisorStrategy SupervisorStrategy() => new OneForOneStrategy(error =>
-    {
-        outcome.TrySetException(error);
-        return Directive.Stop;
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new OneForOneStrategy(error =>
+        {
+            outcome.TrySetException(error);
+            return Directive.Stop;
+        });
 
     protected override void PreRestart(Exception reason, object message) => outcome.TrySetException(reason);
 
@@ -61,19 +62,22 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         On<NodeJoined>(joined =>
         {
             nodes[Context.Watch(Sender)] = new(Sender, joined) { IsLeaving = stopping };
-            if (joined.IsRemote) watcher.Notice($"worker {joined.Name} joined, with {joined.Threads} {(joined.Threads == 1 ? "thread" : "threads")}");
+            if (joined.IsRemote)
+                watcher.Notice($"worker {joined.Name} joined, with {joined.Threads} {(joined.Threads == 1 ? "thread" : "threads")}");
         });
         On<WorkerLeaving>(_ => nodes.GetValueOrDefault(Sender)?.IsLeaving = true);
         On<Terminated>(gone => Lose(gone.ActorRef));
         On<CellOpened>(opened =>
         {
             var cell = schedule.Cell(opened.Cell)!;
-            if (!schedule.Opened(cell, opened.Iterations)) Close(cell, CellStatus.Done);
+            if (!schedule.Opened(cell, opened.Iterations))
+                Close(cell, CellStatus.Done);
         });
         On<RunChain>(order => schedule.Lease(order.Lease)?.Node.Actor.Tell(order));
         Receive<ChainProgressed>(progress =>
         {
-            if (Held(progress.Lease) is { } lease) lease.Cell.Iterations![lease.Chain - 1] = progress.Iteration;
+            if (Held(progress.Lease) is { } lease)
+                lease.Cell.Iterations![lease.Chain - 1] = progress.Iteration;
         });
         On<SegmentComputed>(Record);
         On<ChainFailed>(RetryOrFail);
@@ -86,27 +90,39 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     }
 
     /// <summary>Handles a message, and then does whatever it has made possible.</summary>
-    private void On<T>(Action<T> handle) => Receive<T>(message =>
-    {
-        handle(message);
-        if (outcome.Task.IsCompleted) return;
-        if (!stopping) Dispatch();
-        foreach (var node in nodes.Values.Where(node => node is { IsLeaving: true, Leases.Count: 0 } && !writes.Exists(write => write.Node == node)).ToList())
+    private void On<T>(Action<T> handle) =>
+        Receive<T>(message =>
         {
-            Dismiss(node);
-        }
-        if (writes.Count > 0 || !(schedule.IsFinished || (stopping && schedule.Leases.Count == 0))) return;
-        watcher.Progressed(Progress());
-        nodes.Values.ToList().ForEach(Dismiss);
-        outcome.TrySetResult(new(schedule.IsFinished ? RunEnd.Finished : RunEnd.Interrupted));
-    });
+            handle(message);
+            if (outcome.Task.IsCompleted)
+                return;
+            if (!stopping)
+                Dispatch();
+            foreach (
+                var node in nodes
+                    .Values.Where(node => node is { IsLeaving: true, Leases.Count: 0 } && !writes.Exists(write => write.Node == node))
+                    .ToList()
+            )
+            {
+                Dismiss(node);
+            }
+            if (writes.Count > 0 || !(schedule.IsFinished || (stopping && schedule.Leases.Count == 0)))
+                return;
+            watcher.Progressed(Progress());
+            nodes.Values.ToList().ForEach(Dismiss);
+            outcome.TrySetResult(new(schedule.IsFinished ? RunEnd.Finished : RunEnd.Interrupted));
+        });
 
     private void Dispatch()
     {
         var threads = nodes.Values.Sum(node => node.Joined.Threads);
         schedule.OpenAhead(threads, plan => Context.ActorOf(Props.Create<Aggregator>(store.CellId(plan.Cell.Number), plan)));
         // Short chains could otherwise finish faster than the store takes them.
-        while (writes.Count <= 2 * threads + 2 && nodes.Values.MaxBy(node => node.FreeThreads) is { FreeThreads: > 0 } node && schedule.Grant(node) is { } lease)
+        while (
+            writes.Count <= 2 * threads + 2
+            && nodes.Values.MaxBy(node => node.FreeThreads) is { FreeThreads: > 0 } node
+            && schedule.Grant(node) is { } lease
+        )
         {
             lease.Cell.Aggregator.Tell(new PrepareChain(lease.Id, lease.Chain));
         }
@@ -116,50 +132,59 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
 
     private void Record(SegmentComputed computed)
     {
-        if (Held(computed.Lease) is not { } lease) return;
+        if (Held(computed.Lease) is not { } lease)
+            return;
         if (computed.Segment is { } segment)
         {
             lease.Cell.Iterations![lease.Chain - 1] = segment.Reached.Iteration;
             writes.Add((lease.Id, lease.Node));
             lease.Cell.Aggregator.Tell(new RecordSegment(lease.Id, segment));
         }
-        if (computed.EndsLease) schedule.End(lease, requeue: computed.Segment?.Reached.Iteration != lease.Cell.Plan.Sampler.Length);
+        if (computed.EndsLease)
+            schedule.End(lease, requeue: computed.Segment?.Reached.Iteration != lease.Cell.Plan.Sampler.Length);
     }
 
     private void Settle(WriteSettled settled)
     {
         writes.RemoveAt(writes.FindIndex(write => write.Lease == settled.Lease));
         schedule.Lease(settled.Lease)?.Node.Actor.Tell(new SegmentStored { Lease = settled.Lease });
-        if (settled.Estimates.Count > 0) latest = (settled.Cell, settled.Estimates);
-        if ((settled.Status == CellStatus.Done || settled.Lease == 0) && schedule.Cell(settled.Cell) is { } cell) Close(cell, settled.Status);
+        if (settled.Estimates.Count > 0)
+            latest = (settled.Cell, settled.Estimates);
+        if ((settled.Status == CellStatus.Done || settled.Lease == 0) && schedule.Cell(settled.Cell) is { } cell)
+            Close(cell, settled.Status);
     }
 
     private void RetryOrFail(ChainFailed failed)
     {
-        if (Held(failed.Lease) is not { Cell: var cell } lease) return;
+        if (Held(failed.Lease) is not { Cell: var cell } lease)
+            return;
         var attempts = cell.Failures[lease.Chain] = cell.Failures.GetValueOrDefault(lease.Chain) + 1;
         schedule.End(lease, requeue: attempts < MostAttempts);
-        if (attempts < MostAttempts) return;
+        if (attempts < MostAttempts)
+            return;
         Withdraw(cell);
         writes.Add((0, null));
         cell.Aggregator.Tell(new CellFailed { Reason = $"chain {lease.Chain} failed {attempts} times: {failed.Reason}" });
     }
 
-    private void Withdraw(OpenCell cell) => schedule.Withdraw(cell).ForEach(lease => lease.Node.Actor.Tell(new DropChain { Lease = lease.Id }));
+    private void Withdraw(OpenCell cell) =>
+        schedule.Withdraw(cell).ForEach(lease => lease.Node.Actor.Tell(new DropChain { Lease = lease.Id }));
 
     private void Close(OpenCell cell, CellStatus status)
     {
         Withdraw(cell);
         schedule.Close(cell);
         Context.Stop(cell.Aggregator);
-        if (status != CellStatus.Done) return;
+        if (status != CellStatus.Done)
+            return;
         writes.Add((0, null));
         ledger.Tell(new CellFinished { Cell = cell.Plan.Cell.Number, Length = cell.Plan.Sampler.Length });
     }
 
     private void Lose(IActorRef actor)
     {
-        if (!nodes.Remove(actor, out var node)) return;
+        if (!nodes.Remove(actor, out var node))
+            return;
         watcher.Notice($"worker {node.Joined.Name} was lost{(node.Leases.Count > 0 ? "; its chains go on from their checkpoints" : "")}");
         node.Leases.ToList().ForEach(lease => schedule.End(lease, requeue: true));
     }
@@ -167,22 +192,30 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     private void Dismiss(Node node)
     {
         nodes.Remove(node.Actor);
-        if (!node.Joined.IsRemote) return;
+        if (!node.Joined.IsRemote)
+            return;
         node.Actor.Tell(new Farewell());
-        if (!stopping && !schedule.IsFinished) watcher.Notice($"worker {node.Joined.Name} handed back its checkpoints and left");
+        if (!stopping && !schedule.IsFinished)
+            watcher.Notice($"worker {node.Joined.Name} handed back its checkpoints and left");
     }
 
     private void Stop()
     {
         stopping = true;
-        foreach (var node in nodes.Values) node.Actor.Tell(new HandBack());
+        foreach (var node in nodes.Values)
+            node.Actor.Tell(new HandBack());
         Timers.StartSingleTimer(nameof(PatienceEnded), new PatienceEnded(), Patience);
     }
 
-    private RunProgress Progress() => new(
-        schedule.Fraction, schedule.CellsDone, plans.Count,
-        [.. nodes.Values.Select(node => new NodeActivity(node.Joined.Name, node.Joined.Threads, [.. node.Leases.Select(Activity)]))],
-        latest.Cell, latest.Estimates);
+    private RunProgress Progress() =>
+        new(
+            schedule.Fraction,
+            schedule.CellsDone,
+            plans.Count,
+            [.. nodes.Values.Select(node => new NodeActivity(node.Joined.Name, node.Joined.Threads, [.. node.Leases.Select(Activity)]))],
+            latest.Cell,
+            latest.Estimates
+        );
 
     private static ChainActivity Activity(Lease lease) =>
         new(lease.Cell.Plan.Cell.Number, lease.Chain, lease.Cell.Iterations![lease.Chain - 1], lease.Cell.Plan.Sampler.Length);

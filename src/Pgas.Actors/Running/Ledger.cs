@@ -10,7 +10,8 @@ internal sealed record LedgerOpened(IReadOnlyDictionary<int, int> Lengths);
 /// <summary>Remembers which cells have finished, so that a resumed run need not wake them. It echoes each entry once stored.</summary>
 internal sealed class Ledger : StoredActor
 {
-    public Ledger(string persistenceId) : base(persistenceId)
+    public Ledger(string persistenceId)
+        : base(persistenceId)
     {
         var lengths = new Dictionary<int, int>();
         Recover<CellFinished>(finished => lengths[finished.Cell] = finished.Length);

@@ -24,7 +24,12 @@ internal sealed record RecordSegment(long Lease, SegmentRecorded Segment);
 /// <summary>An aggregator's answer to each write. A failure is written under no lease.</summary>
 internal sealed record WriteSettled(long Lease, int Cell, CellStatus Status, IReadOnlyList<Estimate> Estimates);
 
-internal enum RunEnd { Finished, Interrupted, StoreFailure }
+internal enum RunEnd
+{
+    Finished,
+    Interrupted,
+    StoreFailure,
+}
 
 internal sealed record RunOutcome(RunEnd End, Exception? Cause = null);
 
@@ -36,7 +41,13 @@ internal sealed record NodeActivity(string Name, int Threads, IReadOnlyList<Chai
 /// <param name="Fraction">The share of the work that is done.</param>
 /// <param name="EstimatedCell">The cell that was last heard from, to which the estimates belong.</param>
 internal sealed record RunProgress(
-    double Fraction, int CellsDone, int Cells, IReadOnlyList<NodeActivity> Nodes, int EstimatedCell, IReadOnlyList<Estimate> Estimates);
+    double Fraction,
+    int CellsDone,
+    int Cells,
+    IReadOnlyList<NodeActivity> Nodes,
+    int EstimatedCell,
+    IReadOnlyList<Estimate> Estimates
+);
 
 /// <summary>Is told of a run as it goes. Calls come from actors, and must return at once.</summary>
 internal interface IRunWatcher

@@ -52,7 +52,9 @@ internal sealed class Schedule
     public IReadOnlyCollection<Lease> Leases => leases.Values;
     public int CellsDone => cells - unopened.Count - open.Count;
 
-    public double Fraction => (workOutsideOpenCells + open.Values.Sum(cell => Work(cell.Plan, cell.Iterations?.Average() ?? LengthBefore(cell.Plan)))) / totalWork;
+    public double Fraction =>
+        (workOutsideOpenCells + open.Values.Sum(cell => Work(cell.Plan, cell.Iterations?.Average() ?? LengthBefore(cell.Plan))))
+        / totalWork;
 
     public OpenCell? Cell(int number) => open.GetValueOrDefault(number);
 
@@ -74,13 +76,15 @@ internal sealed class Schedule
     {
         cell.Iterations = [.. iterations];
         var unfinished = Enumerable.Range(1, iterations.Count).Where(chain => iterations[chain - 1] < cell.Plan.Sampler.Length).ToList();
-        foreach (var chain in unfinished) waiting.AddLast((cell, chain));
+        foreach (var chain in unfinished)
+            waiting.AddLast((cell, chain));
         return unfinished.Count > 0;
     }
 
     public Lease? Grant(Node node)
     {
-        if (waiting.First?.Value is not var (cell, chain)) return null;
+        if (waiting.First?.Value is not var (cell, chain))
+            return null;
         waiting.RemoveFirst();
         var lease = leases[++lastLease] = new(lastLease, cell, chain, node);
         node.Leases.Add(lease);
@@ -91,16 +95,19 @@ internal sealed class Schedule
     {
         leases.Remove(lease.Id);
         lease.Node.Leases.Remove(lease);
-        if (requeue) waiting.AddFirst((lease.Cell, lease.Chain));
+        if (requeue)
+            waiting.AddFirst((lease.Cell, lease.Chain));
     }
 
     /// <summary>Takes all of a cell's chains out of the schedule.</summary>
     /// <returns>The leases that this ends.</returns>
     public List<Lease> Withdraw(OpenCell cell)
     {
-        foreach (var entry in waiting.Where(entry => entry.Cell == cell).ToList()) waiting.Remove(entry);
+        foreach (var entry in waiting.Where(entry => entry.Cell == cell).ToList())
+            waiting.Remove(entry);
         var ended = leases.Values.Where(lease => lease.Cell == cell).ToList();
-        foreach (var lease in ended) End(lease, requeue: false);
+        foreach (var lease in ended)
+            End(lease, requeue: false);
         return ended;
     }
 

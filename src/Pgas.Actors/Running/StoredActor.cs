@@ -10,7 +10,9 @@ internal abstract class StoredActor(string persistenceId) : ReceivePersistentAct
 
     protected override void OnRecoveryFailure(Exception reason, object? message = null) => Context.Parent.Tell(new StoreFailed(reason));
 
-    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) => Context.Parent.Tell(new StoreFailed(cause));
+    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
+        Context.Parent.Tell(new StoreFailed(cause));
 
-    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) => Context.Parent.Tell(new StoreFailed(cause));
+    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) =>
+        Context.Parent.Tell(new StoreFailed(cause));
 }

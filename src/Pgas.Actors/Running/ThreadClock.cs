@@ -7,7 +7,9 @@ namespace Pgas.Actors.Running;
 internal static class ThreadClock
 {
     public static double Seconds =>
-        Environment.Is64BitProcess && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS()) && GetTime(OperatingSystem.IsLinux() ? 3 : 16, out var time) == 0
+        Environment.Is64BitProcess
+        && (OperatingSystem.IsLinux() || OperatingSystem.IsMacOS())
+        && GetTime(OperatingSystem.IsLinux() ? 3 : 16, out var time) == 0
             ? time.Seconds + time.Nanoseconds * 1e-9
             : (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency;
 

@@ -17,38 +17,48 @@ internal sealed class Worker : ReceiveActor
         this.coordinator = coordinator;
         Receive<RunChain>(order =>
         {
-            if (leaving) coordinator.Tell(new SegmentComputed { Lease = order.Lease, EndsLease = true });
-            else chains[order.Lease] = Context.ActorOf(Props.Create<ChainActor>(order, catalog, segmentTime).WithDispatcher(ActorSystems.ComputeDispatcher));
+            if (leaving)
+                coordinator.Tell(new SegmentComputed { Lease = order.Lease, EndsLease = true });
+            else
+                chains[order.Lease] = Context.ActorOf(
+                    Props.Create<ChainActor>(order, catalog, segmentTime).WithDispatcher(ActorSystems.ComputeDispatcher)
+                );
         });
         Receive<SegmentStored>(stored => chains.GetValueOrDefault(stored.Lease)?.Tell(stored));
         Receive<DropChain>(drop =>
         {
-            if (chains.Remove(drop.Lease, out var chain)) Context.Stop(chain);
+            if (chains.Remove(drop.Lease, out var chain))
+                Context.Stop(chain);
         });
         Receive<HandBack>(handBack =>
         {
             leaving = true;
             coordinator.Tell(new WorkerLeaving());
-            foreach (var chain in chains.Values) chain.Tell(handBack);
+            foreach (var chain in chains.Values)
+                chain.Tell(handBack);
         });
         Receive<ChainProgressed>(progress => coordinator.Tell(progress));
         Receive<SegmentComputed>(computed => Report(computed, computed.Lease, computed.EndsLease));
     }
 
     /// <summary>A chain that throws is stopped. Whether to try it again, from its checkpoint, is for the coordinator to say.</summary>
-    protected override SupervisorStrategy SupervisorStrategy() => new ReportAndStop((child, error) =>
-    {
-        var cause = error is ActorInitializationException ? error.GetBaseException() : error;
-        var reason = cause is Chains.ChainFailedException ? cause.Message : $"{cause.GetType().Name}: {cause.Message}";
-        foreach (var (lease, _) in chains.Where(pair => pair.Value.Equals(child)).ToList())
-        {
-            Report(new ChainFailed { Lease = lease, Reason = reason }, lease, endsLease: true);
-        }
-    });
+    protected override SupervisorStrategy SupervisorStrategy() =>
+        new ReportAndStop(
+            (child, error) =>
+            {
+                var cause = error is ActorInitializationException ? error.GetBaseException() : error;
+                var reason = cause is Chains.ChainFailedException ? cause.Message : $"{cause.GetType().Name}: {cause.Message}";
+                foreach (var (lease, _) in chains.Where(pair => pair.Value.Equals(child)).ToList())
+                {
+                    Report(new ChainFailed { Lease = lease, Reason = reason }, lease, endsLease: true);
+                }
+            }
+        );
 
     private void Report(IMessage message, long lease, bool endsLease)
     {
-        if (endsLease) chains.Remove(lease);
+        if (endsLease)
+            chains.Remove(lease);
         coordinator.Tell(message);
     }
 

@@ -15,8 +15,9 @@ internal static class Codec
 {
     private const string Version = "/1";
 
-    private static readonly Dictionary<string, MessageDescriptor> Declared = StoreReflection.Descriptor.MessageTypes
-        .Concat(MessagesReflection.Descriptor.MessageTypes).ToDictionary(type => type.Name + Version);
+    private static readonly Dictionary<string, MessageDescriptor> Declared = StoreReflection
+        .Descriptor.MessageTypes.Concat(MessagesReflection.Descriptor.MessageTypes)
+        .ToDictionary(type => type.Name + Version);
 
     public static IEnumerable<Type> Types => Declared.Values.Select(type => type.ClrType);
 
@@ -32,7 +33,8 @@ internal static class Codec
 
     public static void Verify(ReadOnlySpan<byte> bytes, string manifest)
     {
-        if (!Declared.ContainsKey(manifest)) throw new SerializationException($"`{manifest}` is not a declared kind of record");
+        if (!Declared.ContainsKey(manifest))
+            throw new SerializationException($"`{manifest}` is not a declared kind of record");
         if (bytes.Length < 4 || BinaryPrimitives.ReadUInt32LittleEndian(bytes[^4..]) != Checksum(bytes[..^4]))
         {
             throw new SerializationException("a record does not match its checksum");
@@ -49,8 +51,10 @@ internal static class Codec
     private static uint Checksum(ReadOnlySpan<byte> bytes)
     {
         var crc = uint.MaxValue;
-        foreach (var word in MemoryMarshal.Cast<byte, ulong>(bytes)) crc = BitOperations.Crc32C(crc, word);
-        foreach (var rest in bytes[(bytes.Length & -8)..]) crc = BitOperations.Crc32C(crc, rest);
+        foreach (var word in MemoryMarshal.Cast<byte, ulong>(bytes))
+            crc = BitOperations.Crc32C(crc, word);
+        foreach (var rest in bytes[(bytes.Length & -8)..])
+            crc = BitOperations.Crc32C(crc, rest);
         return ~crc;
     }
 }
@@ -71,7 +75,8 @@ internal sealed class DeclaredSerializer(ExtendedActorSystem system) : Serialize
 internal sealed class RefusingSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
     /// <summary>Akka.NET passes the settings of the serializer that is replaced, where it has any.</summary>
-    public RefusingSerializer(ExtendedActorSystem system, Akka.Configuration.Config _) : this(system) { }
+    public RefusingSerializer(ExtendedActorSystem system, Akka.Configuration.Config _)
+        : this(system) { }
 
     public override int Identifier => 0x5047_4154;
 

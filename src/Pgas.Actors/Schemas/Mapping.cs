@@ -8,44 +8,62 @@ namespace Pgas.Actors.Schemas;
 /// <summary>Converts between the plain values that samplers use and the schemas that are stored and sent.</summary>
 internal static class Mapping
 {
-    public static Checkpoint ToRecord(this ChainState state) => new()
-    {
-        Iteration = state.Iteration,
-        Parameters = Pack<double>(state.Parameters),
-        Path = Pack<double>(state.Path),
-        Tuning = Pack<double>(state.Tuning),
-        Lookaheads = Pack<double>(state.Lookaheads),
-        Faults = Pack<double>(state.Faults),
-        ConvergedAt = state.ConvergedAt,
-        Summed = state.Sums.Count,
-        Means = Pack<double>(state.Sums.Means),
-        Squares = Pack<double>(state.Sums.Squares),
-        Updates = Pack<int>(state.Sums.Updates),
-        Renewals = Pack<int>(state.Sums.Renewals),
-        Sketched = state.Sums.Sketches.Count,
-        SketchEdges = Pack<double>(state.Sums.Sketches.Edges),
-        SketchCounts = Pack<float>(state.Sums.Sketches.Counts),
-        SketchFractional = Pack<bool>(state.Sums.Sketches.Fractional),
-    };
+    public static Checkpoint ToRecord(this ChainState state) =>
+        new()
+        {
+            Iteration = state.Iteration,
+            Parameters = Pack<double>(state.Parameters),
+            Path = Pack<double>(state.Path),
+            Tuning = Pack<double>(state.Tuning),
+            Lookaheads = Pack<double>(state.Lookaheads),
+            Faults = Pack<double>(state.Faults),
+            ConvergedAt = state.ConvergedAt,
+            Summed = state.Sums.Count,
+            Means = Pack<double>(state.Sums.Means),
+            Squares = Pack<double>(state.Sums.Squares),
+            Updates = Pack<int>(state.Sums.Updates),
+            Renewals = Pack<int>(state.Sums.Renewals),
+            Sketched = state.Sums.Sketches.Count,
+            SketchEdges = Pack<double>(state.Sums.Sketches.Edges),
+            SketchCounts = Pack<float>(state.Sums.Sketches.Counts),
+            SketchFractional = Pack<bool>(state.Sums.Sketches.Fractional),
+        };
 
-    public static ChainState ToState(this Checkpoint record) => new(
-        record.Iteration, Unpack<double>(record.Parameters), Unpack<double>(record.Path), Unpack<double>(record.Tuning),
+    public static ChainState ToState(this Checkpoint record) =>
         new(
-            Unpack<double>(record.Means), Unpack<double>(record.Squares), Unpack<int>(record.Updates), Unpack<int>(record.Renewals),
-            new(Unpack<double>(record.SketchEdges), Unpack<float>(record.SketchCounts), Unpack<bool>(record.SketchFractional)) { Count = record.Sketched })
-        { Count = record.Summed },
-        Unpack<double>(record.Lookaheads), Unpack<double>(record.Faults), record.ConvergedAt);
+            record.Iteration,
+            Unpack<double>(record.Parameters),
+            Unpack<double>(record.Path),
+            Unpack<double>(record.Tuning),
+            new(
+                Unpack<double>(record.Means),
+                Unpack<double>(record.Squares),
+                Unpack<int>(record.Updates),
+                Unpack<int>(record.Renewals),
+                new(Unpack<double>(record.SketchEdges), Unpack<float>(record.SketchCounts), Unpack<bool>(record.SketchFractional))
+                {
+                    Count = record.Sketched,
+                }
+            )
+            {
+                Count = record.Summed,
+            },
+            Unpack<double>(record.Lookaheads),
+            Unpack<double>(record.Faults),
+            record.ConvergedAt
+        );
 
-    public static SegmentRecorded ToRecord(this Segment segment) => new()
-    {
-        Chain = segment.Chain,
-        From = segment.From,
-        Reached = segment.State.ToRecord(),
-        Draws = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Draws)),
-        RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
-        RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
-        CpuSeconds = segment.CpuSeconds,
-    };
+    public static SegmentRecorded ToRecord(this Segment segment) =>
+        new()
+        {
+            Chain = segment.Chain,
+            From = segment.From,
+            Reached = segment.State.ToRecord(),
+            Draws = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Draws)),
+            RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
+            RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
+            CpuSeconds = segment.CpuSeconds,
+        };
 
     public static Segment ToSegment(this SegmentRecorded record)
     {
@@ -58,57 +76,70 @@ internal static class Mapping
     /// <summary>Replays a cell's snapshot or one of its events.</summary>
     public static void Apply(this CellAggregate aggregate, object stored)
     {
-        if (stored is CellFailed failed) aggregate.Failure = failed.Reason;
-        else if (stored is SegmentRecorded segment) aggregate.Add(segment.ToSegment());
-        else foreach (var chain in ((CellSnapshot)stored).Chains) aggregate.Add(chain.ToSegment());
+        if (stored is CellFailed failed)
+            aggregate.Failure = failed.Reason;
+        else if (stored is SegmentRecorded segment)
+            aggregate.Add(segment.ToSegment());
+        else
+            foreach (var chain in ((CellSnapshot)stored).Chains)
+                aggregate.Add(chain.ToSegment());
     }
 
-    public static JobMessage ToMessage(this Job job) => new()
-    {
-        IsFile = job.Model.IsFile,
-        ModelName = job.Model.Name,
-        ModelText = job.Model.Text,
-        Fixed = { job.Model.Fixed.ToDictionary() },
-        Data = { job.Data.ToDictionary(column => column.Key, column => Pack<double>(column.Value)) },
-        Key = job.Key,
-        TracksRmse = job.TracksRmse,
-        Method = (int)job.Sampler.Method,
-        Particles = job.Sampler.Particles,
-        Warmup = job.Sampler.Warmup,
-        Iterations = job.Sampler.Iterations,
-        Thin = job.Sampler.Thin,
-        Init = { job.Sampler.Init.ToDictionary() },
-        LookaheadRows = job.Sampler.Lookahead.Rows,
-        Forgetting = job.Sampler.Lookahead.Forgetting,
-        Threshold = job.Sampler.Lookahead.Threshold,
-        AncestorMove = (int)job.Sampler.AncestorMove,
-        ParameterUpdate = (int)job.Sampler.ParameterUpdate,
-        ParameterSteps = job.Sampler.ParameterSteps,
-        Interweave = job.Sampler.Interweave,
-        Tolerance = job.Sampler.Tolerance,
-    };
-
-    public static Job ToJob(this JobMessage message) => new(
-        new(message.IsFile, message.ModelName, message.ModelText, message.Fixed),
-        message.Data.ToDictionary(column => column.Key, column => Unpack<double>(column.Value)),
+    public static JobMessage ToMessage(this Job job) =>
         new()
         {
-            Method = (Method)message.Method,
-            Particles = message.Particles,
-            Warmup = message.Warmup,
-            Iterations = message.Iterations,
-            Thin = message.Thin,
-            Init = message.Init,
-            Lookahead = message.Threshold > 0 ? Lookahead.Adaptive(message.Forgetting, message.Threshold) : Lookahead.Fixed(message.LookaheadRows),
-            AncestorMove = (AncestorMove)message.AncestorMove,
-            ParameterUpdate = (ParameterUpdate)message.ParameterUpdate,
-            ParameterSteps = message.ParameterSteps,
-            Interweave = message.Interweave,
-            Tolerance = message.Tolerance,
-        },
-        message.Key, message.TracksRmse);
+            IsFile = job.Model.IsFile,
+            ModelName = job.Model.Name,
+            ModelText = job.Model.Text,
+            Fixed = { job.Model.Fixed.ToDictionary() },
+            Data = { job.Data.ToDictionary(column => column.Key, column => Pack<double>(column.Value)) },
+            Key = job.Key,
+            TracksRmse = job.TracksRmse,
+            Method = (int)job.Sampler.Method,
+            Particles = job.Sampler.Particles,
+            Warmup = job.Sampler.Warmup,
+            Iterations = job.Sampler.Iterations,
+            Thin = job.Sampler.Thin,
+            Init = { job.Sampler.Init.ToDictionary() },
+            LookaheadRows = job.Sampler.Lookahead.Rows,
+            Forgetting = job.Sampler.Lookahead.Forgetting,
+            Threshold = job.Sampler.Lookahead.Threshold,
+            AncestorMove = (int)job.Sampler.AncestorMove,
+            ParameterUpdate = (int)job.Sampler.ParameterUpdate,
+            ParameterSteps = job.Sampler.ParameterSteps,
+            Interweave = job.Sampler.Interweave,
+            Tolerance = job.Sampler.Tolerance,
+        };
 
-    private static ByteString Pack<T>(ReadOnlySpan<T> values) where T : struct => ByteString.CopyFrom(MemoryMarshal.AsBytes(values));
+    public static Job ToJob(this JobMessage message) =>
+        new(
+            new(message.IsFile, message.ModelName, message.ModelText, message.Fixed),
+            message.Data.ToDictionary(column => column.Key, column => Unpack<double>(column.Value)),
+            new()
+            {
+                Method = (Method)message.Method,
+                Particles = message.Particles,
+                Warmup = message.Warmup,
+                Iterations = message.Iterations,
+                Thin = message.Thin,
+                Init = message.Init,
+                Lookahead =
+                    message.Threshold > 0
+                        ? Lookahead.Adaptive(message.Forgetting, message.Threshold)
+                        : Lookahead.Fixed(message.LookaheadRows),
+                AncestorMove = (AncestorMove)message.AncestorMove,
+                ParameterUpdate = (ParameterUpdate)message.ParameterUpdate,
+                ParameterSteps = message.ParameterSteps,
+                Interweave = message.Interweave,
+                Tolerance = message.Tolerance,
+            },
+            message.Key,
+            message.TracksRmse
+        );
 
-    private static T[] Unpack<T>(ByteString bytes) where T : struct => MemoryMarshal.Cast<byte, T>(bytes.Span).ToArray();
+    private static ByteString Pack<T>(ReadOnlySpan<T> values)
+        where T : struct => ByteString.CopyFrom(MemoryMarshal.AsBytes(values));
+
+    private static T[] Unpack<T>(ByteString bytes)
+        where T : struct => MemoryMarshal.Cast<byte, T>(bytes.Span).ToArray();
 }

@@ -18,7 +18,8 @@ internal sealed class PostgresStore(string connection, string runId) : Store(run
     protected override int Writers => 3;
 
     /// <summary>The lock keeps two runs that start together from both making the tables.</summary>
-    protected override string Tables => "select pg_advisory_xact_lock(hashtextextended('pgas tables', 0));" + TablesWith("bigserial primary key", "bytea");
+    protected override string Tables =>
+        "select pg_advisory_xact_lock(hashtextextended('pgas tables', 0));" + TablesWith("bigserial primary key", "bytea");
 
     public override IDisposable Claim()
     {
@@ -28,26 +29,33 @@ internal sealed class PostgresStore(string connection, string runId) : Store(run
             holder.Open();
             // So that the server soon frees the lock of a machine that has died without closing its connection.
             Execute(holder, "set tcp_keepalives_idle = 10; set tcp_keepalives_interval = 5; set tcp_keepalives_count = 3");
-            if (Execute(holder, "select pg_try_advisory_lock(hashtextextended(@id, 0))", RunId) is true) return;
+            if (Execute(holder, "select pg_try_advisory_lock(hashtextextended(@id, 0))", RunId) is true)
+                return;
             holder.Dispose();
             throw new InputException($"another coordinator is already running this run on {Name}");
         });
         return holder;
     }
 
-    protected override string Conceal(string text) => string.IsNullOrEmpty(settings.Password) ? text : text.Replace(settings.Password, "***", StringComparison.Ordinal);
+    protected override string Conceal(string text) =>
+        string.IsNullOrEmpty(settings.Password) ? text : text.Replace(settings.Password, "***", StringComparison.Ordinal);
 
     protected override DbConnection Connect(bool create)
     {
         var opened = new NpgsqlConnection(ConnectionString);
         opened.Open();
-        if (create || Execute(opened, "select to_regclass('pgas_runs') is not null") is true) return opened;
+        if (create || Execute(opened, "select to_regclass('pgas_runs') is not null") is true)
+            return opened;
         opened.Dispose();
         throw new InputException($"{Name} does not hold this run. It has been left untouched");
     }
 
     protected override bool IsDamage(Exception error) =>
-        error is PostgresException { SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted or PostgresErrorCodes.UndefinedTable };
+        error
+            is PostgresException
+        {
+            SqlState: PostgresErrorCodes.DataCorrupted or PostgresErrorCodes.IndexCorrupted or PostgresErrorCodes.UndefinedTable
+        };
 
     protected override bool IsFull(Exception error) => error is PostgresException { SqlState: PostgresErrorCodes.DiskFull };
 
@@ -56,16 +64,24 @@ internal sealed class PostgresStore(string connection, string runId) : Store(run
     {
         try
         {
-            var parsed = text.StartsWith("postgres", StringComparison.Ordinal) && text.Contains("://", StringComparison.Ordinal) ? FromAddress(new(text)) : new(text);
-            if (string.IsNullOrEmpty(parsed.Host)) throw new FormatException();
-            if (!parsed.ShouldSerialize("Command Timeout")) parsed.CommandTimeout = 60;
+            var parsed =
+                text.StartsWith("postgres", StringComparison.Ordinal) && text.Contains("://", StringComparison.Ordinal)
+                    ? FromAddress(new(text))
+                    : new(text);
+            if (string.IsNullOrEmpty(parsed.Host))
+                throw new FormatException();
+            if (!parsed.ShouldSerialize("Command Timeout"))
+                parsed.CommandTimeout = 60;
             // Otherwise Npgsql looks for a Kerberos library, and complains on standard error where there is none.
-            if (!parsed.ShouldSerialize("GSS Encryption Mode")) parsed.GssEncryptionMode = GssEncryptionMode.Disable;
+            if (!parsed.ShouldSerialize("GSS Encryption Mode"))
+                parsed.GssEncryptionMode = GssEncryptionMode.Disable;
             return parsed;
         }
         catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException or OverflowException)
         {
-            throw new InputException("the store's connection cannot be read. Write Host=...;Port=...;Database=...;Username=...;Password=... or postgresql://user:password@host:port/database");
+            throw new InputException(
+                "the store's connection cannot be read. Write Host=...;Port=...;Database=...;Username=...;Password=... or postgresql://user:password@host:port/database"
+            );
         }
     }
 
@@ -81,7 +97,9 @@ internal sealed class PostgresStore(string connection, string runId) : Store(run
             Password = credentials[1],
         };
         var options = HttpUtility.ParseQueryString(address.Query);
-        foreach (var key in options.AllKeys) parsed[key == "user" ? "Username" : key ?? ""] = key == "sslmode" ? options[key]?.Replace("-", "", StringComparison.Ordinal) : options[key];
+        foreach (var key in options.AllKeys)
+            parsed[key == "user" ? "Username" : key ?? ""] =
+                key == "sslmode" ? options[key]?.Replace("-", "", StringComparison.Ordinal) : options[key];
         return parsed;
     }
 }

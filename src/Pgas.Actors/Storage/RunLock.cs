@@ -18,7 +18,10 @@ internal static class RunLock
             }
             catch (IOException) when (File.Exists(Path.Combine(folder, FileName)))
             {
-                if (attempt == 5) throw new InputException($"another coordinator is already running {folder}. Watch it with `pgas status`, or stop it first");
+                if (attempt == 5)
+                    throw new InputException(
+                        $"another coordinator is already running {folder}. Watch it with `pgas status`, or stop it first"
+                    );
                 Thread.Sleep(100);
             }
         }

@@ -8,7 +8,8 @@ namespace Pgas.Actors.Storage;
 /// <summary>A file in the run's folder.</summary>
 internal sealed class SqliteStore(string folder, string runId) : Store(runId)
 {
-    public const string KindName = "sqlite", FileName = "store.sqlite";
+    public const string KindName = "sqlite",
+        FileName = "store.sqlite";
 
     private readonly string path = Path.Combine(folder, FileName);
 
@@ -32,22 +33,32 @@ internal sealed class SqliteStore(string folder, string runId) : Store(runId)
 
     protected override DbConnection Connect(bool create)
     {
-        if (!create && !File.Exists(path)) throw new InputException($"{Name} is missing");
+        if (!create && !File.Exists(path))
+            throw new InputException($"{Name} is missing");
         var connection = new SqliteConnection(For(create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadOnly));
         connection.Open();
         // With a write-ahead log, readers never block the writer, and small writes are about ten times as quick.
-        if (create) Execute(connection, "pragma page_size = 16384; pragma journal_mode = wal");
+        if (create)
+            Execute(connection, "pragma page_size = 16384; pragma journal_mode = wal");
         return connection;
     }
 
     protected override void CheckStructure(DbConnection connection)
     {
-        if (Execute(connection, "pragma quick_check(1)") is string verdict and not "ok") throw new InvalidDataException(verdict.ReplaceLineEndings(" "));
+        if (Execute(connection, "pragma quick_check(1)") is string verdict and not "ok")
+            throw new InvalidDataException(verdict.ReplaceLineEndings(" "));
     }
 
-    protected override bool IsDamage(Exception error) => error is SqliteException { SqliteErrorCode: SQLITE_CORRUPT or SQLITE_NOTADB or SQLITE_ERROR };
+    protected override bool IsDamage(Exception error) =>
+        error is SqliteException { SqliteErrorCode: SQLITE_CORRUPT or SQLITE_NOTADB or SQLITE_ERROR };
 
     protected override bool IsFull(Exception error) => error is SqliteException { SqliteErrorCode: SQLITE_FULL or SQLITE_IOERR };
 
-    private string For(SqliteOpenMode mode) => new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(path), Mode = mode, DefaultTimeout = 120 }.ToString();
+    private string For(SqliteOpenMode mode) =>
+        new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath(path),
+            Mode = mode,
+            DefaultTimeout = 120,
+        }.ToString();
 }

@@ -23,29 +23,34 @@ internal abstract class Store(string runId)
 
     public string LedgerId => $"{runId}/cells";
 
-    public Config Config => ConfigurationFactory.ParseString($$"""
-        akka.persistence {
-          journal.plugin = akka.persistence.journal.sql
-          journal.auto-start-journals = [akka.persistence.journal.sql]
-          snapshot-store.plugin = akka.persistence.snapshot-store.sql
-          journal.sql {
-            {{Plugin}}
-            # SQLite has one writer at a time, and several would only wait for each other.
-            parallelism = {{Writers}}
-            tag-write-mode = Csv
-            # A record holds a whole checkpoint, so few are read at once, and none is spelt out in a statement.
-            replay-batch-size = 8
-            prefer-parameters-on-multirow-insert = true
-            recovery-event-timeout = 10m
-            replay-filter.mode = off
-            default.journal.table-name = pgas_journal
-          }
-          snapshot-store.sql {
-            {{Plugin}}
-            default.snapshot.table-name = pgas_snapshot
-          }
-        }
-        """).WithFallback(SqlPersistence.DefaultConfiguration);
+    public Config Config =>
+        ConfigurationFactory
+            .ParseString(
+                $$"""
+                akka.persistence {
+                  journal.plugin = akka.persistence.journal.sql
+                  journal.auto-start-journals = [akka.persistence.journal.sql]
+                  snapshot-store.plugin = akka.persistence.snapshot-store.sql
+                  journal.sql {
+                    {{Plugin}}
+                    # SQLite has one writer at a time, and several would only wait for each other.
+                    parallelism = {{Writers}}
+                    tag-write-mode = Csv
+                    # A record holds a whole checkpoint, so few are read at once, and none is spelt out in a statement.
+                    replay-batch-size = 8
+                    prefer-parameters-on-multirow-insert = true
+                    recovery-event-timeout = 10m
+                    replay-filter.mode = off
+                    default.journal.table-name = pgas_journal
+                  }
+                  snapshot-store.sql {
+                    {{Plugin}}
+                    default.snapshot.table-name = pgas_snapshot
+                  }
+                }
+                """
+            )
+            .WithFallback(SqlPersistence.DefaultConfiguration);
 
     protected string RunId => runId;
     protected abstract string Provider { get; }
@@ -53,53 +58,68 @@ internal abstract class Store(string runId)
     protected abstract int Writers { get; }
 
     /// <summary>A slow store must slow the run, not stop it, so Akka.NET waits longer than the database's own driver.</summary>
-    private string Plugin => $"""
-        provider-name = {Provider}
-        connection-string = {ActorSystems.Quote(ConnectionString)}
-        auto-initialize = false
-        circuit-breaker.call-timeout = 10m
-        """;
+    private string Plugin =>
+        $"""
+            provider-name = {Provider}
+            connection-string = {ActorSystems.Quote(ConnectionString)}
+            auto-initialize = false
+            circuit-breaker.call-timeout = 10m
+            """;
 
     /// <param name="connection">From <c>--store</c> or the environment.</param>
-    public static Store Of(RunFolder folder, string? connection) => folder.Manifest.Store == SqliteStore.KindName
-        ? new SqliteStore(folder.Path, folder.Manifest.Id)
-        : new PostgresStore(connection ?? throw new InputException($"{folder.Path} is stored in PostgreSQL: give the connection with --store or PGAS_STORE"), folder.Manifest.Id);
+    public static Store Of(RunFolder folder, string? connection) =>
+        folder.Manifest.Store == SqliteStore.KindName
+            ? new SqliteStore(folder.Path, folder.Manifest.Id)
+            : new PostgresStore(
+                connection
+                    ?? throw new InputException($"{folder.Path} is stored in PostgreSQL: give the connection with --store or PGAS_STORE"),
+                folder.Manifest.Id
+            );
 
     public string CellId(int cell) => $"{runId}/cell-{cell}";
 
     /// <summary>Makes the tables if there are none, and enters this run with its format.</summary>
-    public void Register() => Guard(() =>
-    {
-        using var connection = Connect(create: true);
-        using var transaction = connection.BeginTransaction();
-        Execute(connection, Tables);
-        Execute(connection, $"insert into pgas_runs (id, format) values (@id, {RunFolder.Format})", runId);
-        transaction.Commit();
-    });
+    public void Register() =>
+        Guard(() =>
+        {
+            using var connection = Connect(create: true);
+            using var transaction = connection.BeginTransaction();
+            Execute(connection, Tables);
+            Execute(connection, $"insert into pgas_runs (id, format) values (@id, {RunFolder.Format})", runId);
+            transaction.Commit();
+        });
 
     /// <summary>Refuses a store that is not this run's, or is of a newer format.</summary>
-    public void RequireRun() => Guard(() =>
-    {
-        using var connection = Connect(create: false);
-        using var command = Command(connection, "select format from pgas_runs where id = @id", runId);
-        using var row = command.ExecuteReader();
-        if (!row.Read()) throw new InputException($"{Name} does not hold this run. It has been left untouched");
-        if (row.GetInt32(0) > RunFolder.Format) throw RunFolder.NewerFormat(Name, row.GetInt32(0));
-    });
+    public void RequireRun() =>
+        Guard(() =>
+        {
+            using var connection = Connect(create: false);
+            using var command = Command(connection, "select format from pgas_runs where id = @id", runId);
+            using var row = command.ExecuteReader();
+            if (!row.Read())
+                throw new InputException($"{Name} does not hold this run. It has been left untouched");
+            if (row.GetInt32(0) > RunFolder.Format)
+                throw RunFolder.NewerFormat(Name, row.GetInt32(0));
+        });
 
     /// <summary>Reads every record against its checksum, so that a damaged store is found before anything is added to it.</summary>
-    public void Verify() => Guard(() =>
-    {
-        using var connection = Connect(create: false);
-        CheckStructure(connection);
-        const string OfRun = "where substr(persistence_id, 1, length(@id)) = @id";
-        foreach (var query in (string[])[$"select manifest, message from pgas_journal {OfRun}", $"select manifest, snapshot from pgas_snapshot {OfRun}"])
+    public void Verify() =>
+        Guard(() =>
         {
-            using var command = Command(connection, query, runId);
-            using var rows = command.ExecuteReader();
-            while (rows.Read()) Codec.Verify(rows.GetFieldValue<byte[]>(1), rows.GetString(0));
-        }
-    });
+            using var connection = Connect(create: false);
+            CheckStructure(connection);
+            const string OfRun = "where substr(persistence_id, 1, length(@id)) = @id";
+            foreach (
+                var query in (string[])
+                    [$"select manifest, message from pgas_journal {OfRun}", $"select manifest, snapshot from pgas_snapshot {OfRun}"]
+            )
+            {
+                using var command = Command(connection, query, runId);
+                using var rows = command.ExecuteReader();
+                while (rows.Read())
+                    Codec.Verify(rows.GetFieldValue<byte[]>(1), rows.GetString(0));
+            }
+        });
 
     public CellAggregate Load(int cell)
     {
@@ -108,14 +128,19 @@ internal abstract class Store(string runId)
         Guard(() =>
         {
             using var connection = Connect(create: false);
-            using var command = Command(connection, $"""
+            using var command = Command(
+                connection,
+                $"""
                 select manifest, snapshot, sequence_number from pgas_snapshot where persistence_id = @id and sequence_number = {Latest}
                 union all
                 select manifest, message, sequence_number from pgas_journal where persistence_id = @id and sequence_number > {Latest}
                 order by 3
-                """, CellId(cell));
+                """,
+                CellId(cell)
+            );
             using var rows = command.ExecuteReader();
-            while (rows.Read()) aggregate.Apply(Codec.Decode(rows.GetFieldValue<byte[]>(1), rows.GetString(0)));
+            while (rows.Read())
+                aggregate.Apply(Codec.Decode(rows.GetFieldValue<byte[]>(1), rows.GetString(0)));
         });
         return aggregate;
     }
@@ -130,7 +155,8 @@ internal abstract class Store(string runId)
     public string Explain(Exception error)
     {
         var causes = new List<Exception>();
-        for (var cause = error; cause is not null; cause = cause.InnerException) causes.Add(cause);
+        for (var cause = error; cause is not null; cause = cause.InnerException)
+            causes.Add(cause);
         var known = causes.Find(cause => cause is DbException) ?? causes[^1];
         var detail = Conceal(string.Join(": ", new[] { known, causes[^1] }.Distinct().Select(cause => cause.Message.TrimEnd('.'))));
         if (known is SerializationException or InvalidDataException or InvalidCastException || IsDamage(known))
@@ -145,15 +171,16 @@ internal abstract class Store(string runId)
     /// <summary>Akka.Persistence.Sql's default layout, made here so that it is fixed with the format and made only once.</summary>
     protected abstract string Tables { get; }
 
-    protected static string TablesWith(string serial, string blob) => $"""
-        create table if not exists pgas_runs (id text primary key, format integer not null);
-        create table if not exists pgas_journal (
-          ordering {serial}, created bigint not null, deleted boolean not null, persistence_id text not null, sequence_number bigint not null,
-          message {blob} not null, tags text, manifest text, identifier integer, writer_uuid text, unique (persistence_id, sequence_number));
-        create table if not exists pgas_snapshot (
-          persistence_id text not null, sequence_number bigint not null, created bigint not null, snapshot {blob}, manifest text,
-          serializer_id integer, primary key (persistence_id, sequence_number));
-        """;
+    protected static string TablesWith(string serial, string blob) =>
+        $"""
+            create table if not exists pgas_runs (id text primary key, format integer not null);
+            create table if not exists pgas_journal (
+              ordering {serial}, created bigint not null, deleted boolean not null, persistence_id text not null, sequence_number bigint not null,
+              message {blob} not null, tags text, manifest text, identifier integer, writer_uuid text, unique (persistence_id, sequence_number));
+            create table if not exists pgas_snapshot (
+              persistence_id text not null, sequence_number bigint not null, created bigint not null, snapshot {blob}, manifest text,
+              serializer_id integer, primary key (persistence_id, sequence_number));
+            """;
 
     protected abstract DbConnection Connect(bool create);
 
@@ -175,7 +202,15 @@ internal abstract class Store(string runId)
         {
             action();
         }
-        catch (Exception error) when (error is DbException or SerializationException or InvalidDataException or InvalidCastException or IOException or TimeoutException)
+        catch (Exception error)
+            when (error
+                    is DbException
+                        or SerializationException
+                        or InvalidDataException
+                        or InvalidCastException
+                        or IOException
+                        or TimeoutException
+            )
         {
             throw new InputException(Explain(error));
         }
@@ -185,7 +220,8 @@ internal abstract class Store(string runId)
     {
         var command = connection.CreateCommand();
         command.CommandText = sql;
-        if (id is null) return command;
+        if (id is null)
+            return command;
         var parameter = command.CreateParameter();
         (parameter.ParameterName, parameter.DbType, parameter.Value) = ("@id", DbType.String, id);
         command.Parameters.Add(parameter);

@@ -64,23 +64,34 @@ internal sealed class Chain
             sampler.Start(random);
         }
         var kept = Iteration + 1 - settings.Warmup;
-        if (kept == 1) Array.Clear(workspace.Faults);
+        if (kept == 1)
+            Array.Clear(workspace.Faults);
         random.Restart(key, Iteration + 1);
         sampler.Advance(Iteration + 1, random, kept > 0 ? sums : null);
         Iteration++;
-        if (kept <= 0) return;
+        if (kept <= 0)
+            return;
 
         if (kept % settings.Thin == 0)
         {
             sampler.WriteVariables(variables);
             output.Draws.AddRange(variables);
         }
-        if (exactMeans is not null && IsRmseIteration(kept)) output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
+        if (exactMeans is not null && IsRmseIteration(kept))
+            output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
     }
 
-    public ChainState Save() => new(
-        Iteration, [.. workspace.Parameters], [.. workspace.Path.Values], workspace.Memory.Save(), sums.Copy(),
-        [.. workspace.Lookaheads], [.. workspace.Faults], (int)workspace.ConvergedAt[0]);
+    public ChainState Save() =>
+        new(
+            Iteration,
+            [.. workspace.Parameters],
+            [.. workspace.Path.Values],
+            workspace.Memory.Save(),
+            sums.Copy(),
+            [.. workspace.Lookaheads],
+            [.. workspace.Faults],
+            (int)workspace.ConvergedAt[0]
+        );
 
     public void Restore(ChainState state)
     {
@@ -96,7 +107,8 @@ internal sealed class Chain
     /// <summary>1, 2, ... 10, 20, ... 100, 200, ...: even on a logarithmic axis, and the same however long the run.</summary>
     private static bool IsRmseIteration(int kept)
     {
-        while (kept % 10 == 0) kept /= 10;
+        while (kept % 10 == 0)
+            kept /= 10;
         return kept < 10;
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ChainMemory
 
     public void Load(ReadOnlySpan<double> saved)
     {
-        if (saved.Length != blocks.Sum(block => block.Length)) throw new InvalidDataException("the checkpoint does not fit this sampler");
+        if (saved.Length != blocks.Sum(block => block.Length))
+            throw new InvalidDataException("the checkpoint does not fit this sampler");
         foreach (var block in blocks)
         {
             saved[..block.Length].CopyTo(block);

@@ -20,7 +20,8 @@ internal static class ChainStart
             {
                 given.CopyTo(parameters, 0);
                 model.Structure.DrawStart(parameters, random);
-                if (TryFrom(chain, filter, given, random, ref failure)) return;
+                if (TryFrom(chain, filter, given, random, ref failure))
+                    return;
             }
         }
         throw new ChainFailedException($"the chain cannot start: {failure}");
@@ -33,27 +34,32 @@ internal static class ChainStart
     private static bool TryFrom(Workspace chain, LineageKernel filter, double[] given, RandomStream random, ref string failure)
     {
         var (model, parameters) = (chain.Model, chain.Parameters);
-        double[] drawn = [.. parameters], best = [.. parameters];
+        double[] drawn = [.. parameters],
+            best = [.. parameters];
         var (bestFit, margin) = (double.NegativeInfinity, 50.0 + 2 * model.Shape.Rows);
         foreach (var shrink in given.Any(double.IsNaN) ? [1, 0.3, 0.1, 0.01, 0.001] : (double[])[1])
         {
             for (var i = 0; i < parameters.Length; i++)
             {
                 var bounds = model.Shape.Parameters[i];
-                if (shrink == 1 || !double.IsNaN(given[i])) continue;
+                if (shrink == 1 || !double.IsNaN(given[i]))
+                    continue;
                 parameters[i] = Unconstrained.ToValue(bounds, shrink * Unconstrained.FromValue(bounds, drawn[i]), out _);
             }
             var inBounds = model.Shape.Parameters.Select((bounds, i) => double.IsFinite(Unconstrained.FromValue(bounds, parameters[i])));
             var logPrior = inBounds.All(inside => inside) ? model.LogPrior(parameters) : double.NaN;
             if (!double.IsFinite(logPrior))
             {
-                if (shrink == 1) failure = $"the prior has no density{chain.DescribeParameters()}";
+                if (shrink == 1)
+                    failure = $"the prior has no density{chain.DescribeParameters()}";
                 continue;
             }
             model.SetParameters(parameters);
             Array.Clear(chain.Faults);
-            if (!filter.Filter(random) && shrink == 1) failure = chain.DescribeDeath(filter.Sweep);
-            if (!(filter.Sweep.LogLikelihood + logPrior > bestFit + margin)) continue;
+            if (!filter.Filter(random) && shrink == 1)
+                failure = chain.DescribeDeath(filter.Sweep);
+            if (!(filter.Sweep.LogLikelihood + logPrior > bestFit + margin))
+                continue;
             bestFit = filter.Sweep.LogLikelihood + logPrior;
             parameters.CopyTo(best, 0);
             filter.DrawPath(chain.Path, new bool[model.Shape.Rows], random);

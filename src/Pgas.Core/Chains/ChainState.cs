@@ -11,7 +11,15 @@ namespace Pgas.Chains;
 /// <param name="Faults">Particles lost to each of the model's faults after the warm-up.</param>
 /// <param name="ConvergedAt">The iteration after the warm-up at which SAEM met its rule, or 0.</param>
 internal sealed record ChainState(
-    int Iteration, double[] Parameters, double[] Path, double[] Tuning, StateSums Sums, double[] Lookaheads, double[] Faults, int ConvergedAt);
+    int Iteration,
+    double[] Parameters,
+    double[] Path,
+    double[] Tuning,
+    StateSums Sums,
+    double[] Lookaheads,
+    double[] Faults,
+    int ConvergedAt
+);
 
 internal readonly record struct RmsePoint(int Iteration, double Rmse);
 

@@ -24,9 +24,11 @@ internal sealed class FfbsSampler : ISampler
 
     public void Advance(int iteration, RandomStream random, StateSums? sums)
     {
-        if (!filtered) Filter();
+        if (!filtered)
+            Filter();
         backward.DrawPath(chain.Path, reporter.Renewed, random);
-        if (sums is not null) reporter.AddStates(chain.Path, sums);
+        if (sums is not null)
+            reporter.AddStates(chain.Path, sums);
     }
 
     public void WriteVariables(Span<double> variables) { }
@@ -38,6 +40,7 @@ internal sealed class FfbsSampler : ISampler
         random.Restart(key, -1);
         Array.Clear(chain.Faults);
         filtered = sweep.Filter(backward, random);
-        if (!filtered) throw new ChainFailedException(chain.DescribeDeath(sweep));
+        if (!filtered)
+            throw new ChainFailedException(chain.DescribeDeath(sweep));
     }
 }

@@ -9,7 +9,8 @@ namespace Pgas.Chains;
 internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
 {
     private readonly ConditionalSmc sweep = chain.NewSweep();
-    private readonly int states = chain.Model.Shape.States.Count, samples = Math.Min(chain.Settings.Particles, 64);
+    private readonly int states = chain.Model.Shape.States.Count,
+        samples = Math.Min(chain.Settings.Particles, 64);
     private readonly double[] means = new double[chain.Model.Shape.Rows * chain.Model.Shape.States.Count];
     private readonly double[] variances = new double[chain.Model.Shape.Rows * chain.Model.Shape.States.Count];
     private QuantileSketches? sketches;
@@ -19,7 +20,8 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
     public void Advance(int iteration, RandomStream random, StateSums? sums)
     {
         sketches = sums?.Sketches;
-        if (!sweep.Filter(this, random)) throw new ChainFailedException($"the likelihood estimate is zero: {chain.DescribeDeath(sweep)}");
+        if (!sweep.Filter(this, random))
+            throw new ChainFailedException($"the likelihood estimate is zero: {chain.DescribeDeath(sweep)}");
         sketches?.Count += samples;
         sums?.AddMoments(means, variances);
     }
@@ -34,14 +36,19 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
         {
             var values = sweep.Swarm.States[state];
             // Centred on a live particle, so that a large mean costs no digits.
-            double origin = values[weights.Pick(0.5)], sum = 0, squares = 0;
+            double origin = values[weights.Pick(0.5)],
+                sum = 0,
+                squares = 0;
             for (var i = 0; i < values.Length; i++)
             {
                 var offset = weights[i] > 0 ? values[i] - origin : 0;
                 (sum, squares) = (sum + weights[i] * offset, squares + weights[i] * offset * offset);
             }
             var shift = sum / weights.Total;
-            (means[row * states + state], variances[row * states + state]) = (origin + shift, Math.Max(0, squares / weights.Total - shift * shift));
+            (means[row * states + state], variances[row * states + state]) = (
+                origin + shift,
+                Math.Max(0, squares / weights.Total - shift * shift)
+            );
         }
         for (var sample = 0; sample < samples && sketches is not null; sample++)
         {

@@ -12,11 +12,14 @@ internal sealed class Forecaster : ISweepObserver
     public const int SamplesPerDraw = Simd.Lanes;
 
     private readonly StateSpaceModel model;
-    private readonly int firstOrigin, lastOrigin, horizon;
+    private readonly int firstOrigin,
+        lastOrigin,
+        horizon;
     private readonly ConditionalSmc sweep;
     private readonly Particles observations;
     private readonly List<double>[] samples;
-    private Particles before, after;
+    private Particles before,
+        after;
 
     /// <param name="model">Bound to data that reach at least <paramref name="horizon"/> rows past the last origin.</param>
     /// <param name="firstOrigin">The first row, counted from 0, from which to look ahead.</param>
@@ -40,12 +43,15 @@ internal sealed class Forecaster : ISweepObserver
         sweep.Filter(this, random);
     }
 
-    public List<double> Samples(int origin, int ahead, int variable) => samples[((origin - firstOrigin) * horizon + ahead - 1) * Variables.Count + variable];
+    public List<double> Samples(int origin, int ahead, int variable) =>
+        samples[((origin - firstOrigin) * horizon + ahead - 1) * Variables.Count + variable];
 
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)
     {
-        if (row < firstOrigin || row > lastOrigin) return;
-        for (var i = 0; i < SamplesPerDraw; i++) before.CopyParticle(i, sweep.Swarm.States, sweep.Weights.Pick(random.Uniform()));
+        if (row < firstOrigin || row > lastOrigin)
+            return;
+        for (var i = 0; i < SamplesPerDraw; i++)
+            before.CopyParticle(i, sweep.Swarm.States, sweep.Weights.Pick(random.Uniform()));
         for (var ahead = 1; ahead <= horizon; ahead++, (before, after) = (after, before))
         {
             model.Simulate(row + ahead, before, after, observations, random);
@@ -53,7 +59,8 @@ internal sealed class Forecaster : ISweepObserver
             {
                 foreach (var value in variable < observations.Variables ? observations[variable] : after[variable - observations.Variables])
                 {
-                    if (double.IsFinite(value)) Samples(row, ahead, variable).Add(value);
+                    if (double.IsFinite(value))
+                        Samples(row, ahead, variable).Add(value);
                 }
             }
         }

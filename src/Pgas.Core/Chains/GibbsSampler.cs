@@ -13,12 +13,18 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     private readonly IPathKernel kernel = chain.Settings.Method switch
     {
         Method.Pg => new LineageKernel(chain.Model.Shape, chain.NewSweep(), KeepAncestor.Instance),
-        Method.Pgbs => new BackwardKernel(chain.Model, chain.NewSweep(), chain.NewAncestorRule(), !chain.Settings.IsTruncated(chain.Model.Shape)),
+        Method.Pgbs => new BackwardKernel(
+            chain.Model,
+            chain.NewSweep(),
+            chain.NewAncestorRule(),
+            !chain.Settings.IsTruncated(chain.Model.Shape)
+        ),
         Method.IdealGibbs => new SimulationSmoother(KalmanSampler.SystemOf(chain.Model), chain.Model.Shape),
         _ => new LineageKernel(chain.Model.Shape, chain.NewSweep(), chain.NewAncestorRule()),
     };
 
-    private readonly ILearning? learning = chain.Parameters.Length == 0 ? null
+    private readonly ILearning? learning =
+        chain.Parameters.Length == 0 ? null
         : chain.Settings.Method == Method.Psaem ? new StochasticEm(chain.Model, chain.Settings, chain.Memory, chain.ConvergedAt)
         : new BayesianLearning(chain.Model, chain.Settings, chain.Memory);
 
@@ -30,17 +36,20 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
 
     public void Advance(int iteration, RandomStream random, StateSums? sums)
     {
-        if (learning is { HasConverged: true }) return;
+        if (learning is { HasConverged: true })
+            return;
         reporter.Remember(chain.Path);
         kernel.Update(chain.Path, reporter.Renewed, random);
         // Before interweaving, which shifts every row and so would hide a path that is stuck.
-        if (sums is not null) reporter.AddChanges(chain.Path, sums);
+        if (sums is not null)
+            reporter.AddChanges(chain.Path, sums);
         if (learning is not null)
         {
             learning.Update(chain.Parameters, chain.Path, iteration, random);
             chain.Model.SetParameters(chain.Parameters);
         }
-        if (sums is not null) reporter.AddStates(chain.Path, sums);
+        if (sums is not null)
+            reporter.AddStates(chain.Path, sums);
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);

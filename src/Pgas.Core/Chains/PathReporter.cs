@@ -11,7 +11,8 @@ internal sealed class PathReporter(StateSpaceModel model)
 {
     private readonly AlignedBuffer<double> states = new(model.Shape.Rows * model.Shape.States.Count);
     private readonly Trajectory previous = new(model.Shape);
-    private readonly int[] firstDrawOf = DrawsOf(model, 0), drawOf = DrawsOf(model, 1);
+    private readonly int[] firstDrawOf = DrawsOf(model, 0),
+        drawOf = DrawsOf(model, 1);
 
     /// <summary>For the path kernel to fill in.</summary>
     public bool[] Renewed { get; } = new bool[model.Shape.Rows];
@@ -23,7 +24,8 @@ internal sealed class PathReporter(StateSpaceModel model)
     public void AddChanges(Trajectory path, StateSums sums)
     {
         // As integers the comparisons need no branch, which here could not be predicted.
-        Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values), after = MemoryMarshal.Cast<double, long>(path.Values);
+        Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
+            after = MemoryMarshal.Cast<double, long>(path.Values);
         var (updates, renewals, renewed) = (sums.Updates, sums.Renewals, Renewed);
         var (drawsOf, width, laterWidth) = (firstDrawOf, model.Shape.InitialDraws, model.Shape.Draws);
         for (int row = 0, start = 0, at = 0; row < renewed.Length; row++, start += width, (drawsOf, width) = (drawOf, laterWidth))
@@ -31,7 +33,8 @@ internal sealed class PathReporter(StateSpaceModel model)
             foreach (var draw in drawsOf)
             {
                 var difference = draw < 0 ? 0 : before[start + draw] ^ after[start + draw];
-                for (var j = start; draw < 0 && j < start + width; j++) difference |= before[j] ^ after[j];
+                for (var j = start; draw < 0 && j < start + width; j++)
+                    difference |= before[j] ^ after[j];
                 updates[at++] += (int)((ulong)(difference | -difference) >> 63);
             }
             renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
@@ -44,5 +47,6 @@ internal sealed class PathReporter(StateSpaceModel model)
         sums.Add(states.Span);
     }
 
-    private static int[] DrawsOf(StateSpaceModel model, int row) => [.. model.Shape.States.Select((_, state) => model.Structure.DrawOf(row, state))];
+    private static int[] DrawsOf(StateSpaceModel model, int row) =>
+        [.. model.Shape.States.Select((_, state) => model.Structure.DrawOf(row, state))];
 }

@@ -19,7 +19,9 @@ internal sealed class PmmhSampler : ISampler
     private readonly CandidateBatch batch;
     private readonly AdaptiveProposal? proposal;
     private readonly Memory<double> logTarget;
-    private readonly double[] position, candidate, values;
+    private readonly double[] position,
+        candidate,
+        values;
 
     public PmmhSampler(Workspace chain)
     {
@@ -45,7 +47,8 @@ internal sealed class PmmhSampler : ISampler
         batch.Locate(chain.Parameters, position);
         // A lucky overestimate would hold the chain, and tuning would answer by shrinking the proposal to nothing.
         // Estimating afresh is not exact, so it ends well before the warm-up does.
-        if (iteration % RefreshPeriod == 0 && iteration < 0.9 * chain.Settings.Warmup) current = Estimate(position, random);
+        if (iteration % RefreshPeriod == 0 && iteration < 0.9 * chain.Settings.Warmup)
+            current = Estimate(position, random);
 
         proposal?.Propose(position, candidate, random);
         var proposed = Estimate(candidate, random);
@@ -76,7 +79,8 @@ internal sealed class PmmhSampler : ISampler
         batch.Set(0, at);
         batch.Values.Read(0, values);
         batch.LogDensities[0] = chain.Model.LogPrior(values);
-        if (!double.IsFinite(batch.LogTarget(0))) return double.NegativeInfinity;
+        if (!double.IsFinite(batch.LogTarget(0)))
+            return double.NegativeInfinity;
         chain.Model.SetParameters(values);
         filter.Filter(random);
         return batch.LogTarget(0) + filter.Sweep.LogLikelihood;

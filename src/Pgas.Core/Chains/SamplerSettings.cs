@@ -134,14 +134,23 @@ public sealed record SamplerSettings
 
     /// <summary>Whether the ancestor weights are cut short in a way that nothing corrects.</summary>
     internal bool IsTruncated(ModelShape shape) =>
-        UsesAncestorWeights && !shape.IsMarkov && AncestorMove != AncestorMove.Corrected
+        UsesAncestorWeights
+        && !shape.IsMarkov
+        && AncestorMove != AncestorMove.Corrected
         && (Lookahead.IsAdaptive || Lookahead.Rows < shape.Rows - 1);
 
     /// <summary>Drops what the method has no use for, so that it cannot affect the results.</summary>
-    internal SamplerSettings Effective() => Method switch
-    {
-        Method.Kalman => new() { Method = Method, Chains = 1, Warmup = 0, Iterations = 1 },
-        Method.Ffbs or Method.Filter => this with { Warmup = 0, Lookahead = Lookahead.Full, AncestorMove = AncestorMove.Draw },
-        _ => this,
-    };
+    internal SamplerSettings Effective() =>
+        Method switch
+        {
+            Method.Kalman => new()
+            {
+                Method = Method,
+                Chains = 1,
+                Warmup = 0,
+                Iterations = 1,
+            },
+            Method.Ffbs or Method.Filter => this with { Warmup = 0, Lookahead = Lookahead.Full, AncestorMove = AncestorMove.Draw },
+            _ => this,
+        };
 }

@@ -25,12 +25,19 @@ internal sealed class Workspace(StateSpaceModel model, SamplerSettings settings)
     {
         var faults = model.Structure.Faults.Where((_, i) => Faults[i] > 0).ToList();
         return $"none of {sweep.Weights.Count} particles survived {model.Structure.DescribeRow(sweep.FatalRow)}{DescribeParameters()}. "
-            + (faults.Count > 0
-                ? $"Particles died because {string.Join("; ", faults)}"
-                : "The model gives these data no probability from any state that was tried: check the data, or set `init`");
+            + (
+                faults.Count > 0
+                    ? $"Particles died because {string.Join("; ", faults)}"
+                    : "The model gives these data no probability from any state that was tried: check the data, or set `init`"
+            );
     }
 
-    public string DescribeParameters() => Parameters.Length == 0
-        ? ""
-        : " with " + string.Join(", ", model.Shape.Parameters.Select((p, i) => string.Create(CultureInfo.InvariantCulture, $"{p.Name} = {Parameters[i]:G6}")));
+    public string DescribeParameters() =>
+        Parameters.Length == 0
+            ? ""
+            : " with "
+                + string.Join(
+                    ", ",
+                    model.Shape.Parameters.Select((p, i) => string.Create(CultureInfo.InvariantCulture, $"{p.Name} = {Parameters[i]:G6}"))
+                );
 }

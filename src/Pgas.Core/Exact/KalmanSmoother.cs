@@ -18,7 +18,8 @@ internal static class KalmanSmoother
     {
         var size = system.Row(0).States;
         var (filtered, logLikelihood) = Filter(system, rows, size);
-        double[] means = new double[rows * size], variances = new double[rows * size];
+        double[] means = new double[rows * size],
+            variances = new double[rows * size];
         var (adjoint, information) = (Vectors.Dense(size), Matrices.Dense(size, size));
         for (var row = rows - 1; row >= 0; row--)
         {
@@ -55,7 +56,8 @@ internal static class KalmanSmoother
             for (var i = 0; i < linear.Observations; i++)
             {
                 var loading = Vectors.Dense(linear.Residual(i)[..size].ToArray());
-                double innovation = -(loading * mean + linear.Residual(i)[size]), variance = loading * (covariance * loading) + 1;
+                double innovation = -(loading * mean + linear.Residual(i)[size]),
+                    variance = loading * (covariance * loading) + 1;
                 var gain = covariance * loading / variance;
                 mean += gain * innovation;
                 // Joseph's form stays positive under rounding, even after a very vague start.

@@ -9,13 +9,16 @@ namespace Pgas.Learning;
 /// </summary>
 internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, ChainMemory memory)
 {
-    private readonly Memory<double> mean = memory.Reserve(dimension), logScale = memory.Reserve(1);
-    private readonly Memory<double> covariance = memory.Reserve(dimension * dimension), root = memory.Reserve(dimension * dimension);
+    private readonly Memory<double> mean = memory.Reserve(dimension),
+        logScale = memory.Reserve(1);
+    private readonly Memory<double> covariance = memory.Reserve(dimension * dimension),
+        root = memory.Reserve(dimension * dimension);
 
     /// <summary>Makes a diagonal first guess, unless there is one already.</summary>
     public void Prepare(CandidateBatch batch, ReadOnlySpan<double> parameters)
     {
-        if (covariance.Span[0] > 0) return;
+        if (covariance.Span[0] > 0)
+            return;
         batch.Locate(parameters, mean.Span);
         for (var k = 0; k < dimension; k++)
         {
@@ -32,7 +35,8 @@ internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, C
         for (var j = 0; j < dimension; j++)
         {
             var noise = scale * random.Normal();
-            for (var i = j; i < dimension; i++) to[i] += factor[i * dimension + j] * noise;
+            for (var i = j; i < dimension; i++)
+                to[i] += factor[i * dimension + j] * noise;
         }
     }
 
@@ -40,7 +44,8 @@ internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, C
     {
         logScale.Span[0] = Math.Clamp(logScale.Span[0] + 2 * (acceptance - targetAcceptance) * Pow(tuningStep + 3, -0.6), -40, 5);
         var weight = 4.0 / (tuningStep + 10 * dimension + 20);
-        Span<double> centre = mean.Span, spread = covariance.Span;
+        Span<double> centre = mean.Span,
+            spread = covariance.Span;
         for (var i = 0; i < dimension; i++)
         {
             for (var j = 0; j <= i; j++)
@@ -49,7 +54,8 @@ internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, C
                 entry += weight * ((position[i] - centre[i]) * (position[j] - centre[j]) - entry);
             }
         }
-        for (var i = 0; i < dimension; i++) centre[i] += weight * (position[i] - centre[i]);
+        for (var i = 0; i < dimension; i++)
+            centre[i] += weight * (position[i] - centre[i]);
         Cholesky.TryFactor(spread, dimension, 1e-8, root.Span);
     }
 }

@@ -23,7 +23,8 @@ internal sealed class BayesianLearning : ILearning
     private const int SupportingSteps = 7;
 
     private readonly ModelStructure structure;
-    private readonly int warmup, rounds;
+    private readonly int warmup,
+        rounds;
     private readonly (PathForm Form, IParameterMove[] Moves)[] stages;
     private readonly Trajectory converted;
     private readonly PathAnchor? anchor;
@@ -34,29 +35,40 @@ internal sealed class BayesianLearning : ILearning
         var onlyMetropolis = settings.ParameterUpdate == ParameterUpdate.Metropolis;
         rounds = onlyMetropolis ? 1 : settings.ParameterSteps;
         stages = [.. UpdatePlan.For(model, settings).GroupBy(move => move.Form, (form, moves) => (form, moves.Select(Create).ToArray()))];
-        if (stages.Any(stage => stage.Form == PathForm.Whitened)) anchor = new(converted.Values.Length, memory);
+        if (stages.Any(stage => stage.Form == PathForm.Whitened))
+            anchor = new(converted.Values.Length, memory);
 
-        IParameterMove Create(PlannedMove move) => move.Kind switch
-        {
-            MoveKind.Slice => new SliceUpdate(model, move.Form, move.Parameters[0], memory),
-            MoveKind.Metropolis =>
-                new MetropolisUpdate(model, move.Form, move.Parameters, onlyMetropolis ? settings.ParameterSteps : SupportingSteps, memory),
-            _ => new ConjugateUpdate(move.Parameters[0], structure.Conjugate(move.Parameters[0])!),
-        };
+        IParameterMove Create(PlannedMove move) =>
+            move.Kind switch
+            {
+                MoveKind.Slice => new SliceUpdate(model, move.Form, move.Parameters[0], memory),
+                MoveKind.Metropolis => new MetropolisUpdate(
+                    model,
+                    move.Form,
+                    move.Parameters,
+                    onlyMetropolis ? settings.ParameterSteps : SupportingSteps,
+                    memory
+                ),
+                _ => new ConjugateUpdate(move.Parameters[0], structure.Conjugate(move.Parameters[0])!),
+            };
     }
 
     public void Update(Span<double> parameters, Trajectory path, int iteration, RandomStream random)
     {
         var tuningStep = iteration <= warmup ? iteration : 0;
-        if (tuningStep > 0) anchor?.Learn(path, tuningStep);
+        if (tuningStep > 0)
+            anchor?.Learn(path, tuningStep);
         anchor?.OfferTo(structure);
         for (var round = 0; round < rounds; round++)
         {
             foreach (var (form, moves) in stages)
             {
-                if (form != PathForm.Draws && !structure.TryConvert(form, parameters, path, converted)) continue;
-                foreach (var move in moves) move.Apply(parameters, form == PathForm.Draws ? path : converted, tuningStep, random);
-                if (form != PathForm.Draws) structure.ToDraws(form, parameters, converted, path);
+                if (form != PathForm.Draws && !structure.TryConvert(form, parameters, path, converted))
+                    continue;
+                foreach (var move in moves)
+                    move.Apply(parameters, form == PathForm.Draws ? path : converted, tuningStep, random);
+                if (form != PathForm.Draws)
+                    structure.ToDraws(form, parameters, converted, path);
             }
         }
     }

@@ -17,7 +17,8 @@ internal sealed class CandidateBatch(StateSpaceModel model, IReadOnlyList<int> m
 
     public void Locate(ReadOnlySpan<double> parameters, Span<double> position)
     {
-        for (var k = 0; k < indices.Length; k++) position[k] = Unconstrained.FromValue(bounds[k], parameters[indices[k]]);
+        for (var k = 0; k < indices.Length; k++)
+            position[k] = Unconstrained.FromValue(bounds[k], parameters[indices[k]]);
     }
 
     public double TypicalStep(ReadOnlySpan<double> parameters, int k) => Unconstrained.TypicalStep(bounds[k], parameters[indices[k]]);

@@ -15,8 +15,10 @@ internal static class Cholesky
             for (var j = 0; j <= i; j++)
             {
                 var rest = matrix[i * size + j] * (i == j ? 1 + ridge : 1);
-                for (var k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
-                if (!double.IsFinite(rest) || (i == j && rest <= 0)) return false;
+                for (var k = 0; k < j; k++)
+                    rest -= factor[i * size + k] * factor[j * size + k];
+                if (!double.IsFinite(rest) || (i == j && rest <= 0))
+                    return false;
                 factor[i * size + j] = i == j ? Math.Sqrt(rest) : rest / factor[j * size + j];
             }
         }
@@ -30,12 +32,14 @@ internal static class Cholesky
         var size = b.Length;
         for (var i = 0; i < size; i++)
         {
-            for (var k = 0; k < i; k++) b[i] -= root[i * size + k] * b[k];
+            for (var k = 0; k < i; k++)
+                b[i] -= root[i * size + k] * b[k];
             b[i] /= root[i * size + i];
         }
         for (var i = size - 1; i >= 0; i--)
         {
-            for (var k = i + 1; k < size; k++) b[i] -= root[k * size + i] * b[k];
+            for (var k = i + 1; k < size; k++)
+                b[i] -= root[k * size + i] * b[k];
             b[i] /= root[i * size + i];
         }
     }

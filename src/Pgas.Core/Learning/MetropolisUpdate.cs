@@ -13,7 +13,8 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
     private readonly CandidateBatch batch = new(model, moving);
     private readonly PathDensity density = model.Structure.Density(form, moving, withPrior: true);
     private readonly AdaptiveProposal proposal = new(moving.Count, moving.Count == 1 ? 0.44 : 0.25, memory);
-    private readonly double[] position = new double[moving.Count], candidate = new double[moving.Count];
+    private readonly double[] position = new double[moving.Count],
+        candidate = new double[moving.Count];
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
@@ -21,7 +22,8 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
         batch.Locate(parameters, position);
         batch.Values.Broadcast(parameters);
         batch.Set(0, position);
-        double current = 0, acceptance = 0;
+        double current = 0,
+            acceptance = 0;
         for (int taken = 0, firstNew = 1; taken < steps; firstNew = 0)
         {
             var lanes = Math.Min(batch.Size, firstNew + steps - taken);
@@ -31,20 +33,23 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
                 batch.Set(lane, candidate);
             }
             batch.Evaluate(density, path);
-            if (firstNew == 1) current = batch.LogTarget(0);
+            if (firstNew == 1)
+                current = batch.LogTarget(0);
             for (var lane = firstNew; lane < lanes; lane++)
             {
                 taken++;
                 var probability = Acceptance(batch.LogTarget(lane), current);
                 acceptance += probability / steps;
-                if (random.Uniform() >= probability) continue;
+                if (random.Uniform() >= probability)
+                    continue;
                 current = batch.LogTarget(lane);
                 batch.Values.Read(lane, parameters);
                 batch.Locate(parameters, position);
                 break;
             }
         }
-        if (tuningStep > 0) proposal.Learn(position, acceptance, tuningStep);
+        if (tuningStep > 0)
+            proposal.Learn(position, acceptance, tuningStep);
     }
 
     public static double Acceptance(double proposed, double current) =>

@@ -9,9 +9,14 @@ internal delegate void BatchObjective(ReadOnlySpan<double> points, Span<double> 
 /// </summary>
 internal sealed class NewtonMaximiser(int size)
 {
-    private const int MostSteps = 20, Trials = 8;
-    private readonly double[] points = new double[(size * size + size + 1 + Trials) * size], values = new double[size * size + size + 1 + Trials];
-    private readonly double[] gradient = new double[size], spacing = new double[size], root = new double[size * size], damped = new double[size * size];
+    private const int MostSteps = 20,
+        Trials = 8;
+    private readonly double[] points = new double[(size * size + size + 1 + Trials) * size],
+        values = new double[size * size + size + 1 + Trials];
+    private readonly double[] gradient = new double[size],
+        spacing = new double[size],
+        root = new double[size * size],
+        damped = new double[size * size];
 
     /// <summary>Minus the Hessian near the maximum, row-major.</summary>
     public double[] Curvature { get; } = new double[size * size];
@@ -24,21 +29,26 @@ internal sealed class NewtonMaximiser(int size)
             ChooseDirection();
             for (var trial = 0; trial < Trials; trial++)
             {
-                for (var k = 0; k < size; k++) points[trial * size + k] = position[k] + gradient[k] / (1 << (2 * trial));
+                for (var k = 0; k < size; k++)
+                    points[trial * size + k] = position[k] + gradient[k] / (1 << (2 * trial));
             }
             objective(points.AsSpan(0, Trials * size), values.AsSpan(0, Trials));
             var best = 0;
-            for (var trial = 1; trial < Trials; trial++) best = values[trial] > values[best] ? trial : best;
-            if (!(values[best] > here)) return;
+            for (var trial = 1; trial < Trials; trial++)
+                best = values[trial] > values[best] ? trial : best;
+            if (!(values[best] > here))
+                return;
             points.AsSpan(best * size, size).CopyTo(position);
-            if (best == 0 && values[best] - here < 1e-4) return;
+            if (best == 0 && values[best] - here < 1e-4)
+                return;
         }
     }
 
     private double Differentiate(BatchObjective objective, ReadOnlySpan<double> position)
     {
         var count = size * size + size + 1;
-        for (var point = 0; point < count; point++) position.CopyTo(points.AsSpan(point * size));
+        for (var point = 0; point < count; point++)
+            position.CopyTo(points.AsSpan(point * size));
         for (int i = 0, point = 1; i < size; i++)
         {
             spacing[i] = 1e-4 * Math.Max(1, Math.Abs(position[i]));
@@ -68,8 +78,10 @@ internal sealed class NewtonMaximiser(int size)
         for (var damping = 0.0; damping < 1e12; damping = Math.Max(1e-6, damping * 10))
         {
             Curvature.CopyTo(damped, 0);
-            for (var k = 0; k < size; k++) damped[k * size + k] += damping * (Math.Abs(Curvature[k * size + k]) + Math.Abs(gradient[k]) + 1e-12);
-            if (!Cholesky.TryFactor(damped, size, 0, root)) continue;
+            for (var k = 0; k < size; k++)
+                damped[k * size + k] += damping * (Math.Abs(Curvature[k * size + k]) + Math.Abs(gradient[k]) + 1e-12);
+            if (!Cholesky.TryFactor(damped, size, 0, root))
+                continue;
             Cholesky.Solve(root, gradient);
             return;
         }

@@ -11,32 +11,41 @@ internal sealed class PathAnchor(int draws, ChainMemory memory)
 {
     private const int FirstWindowEnd = 16;
 
-    private readonly Memory<double> means = memory.Reserve(draws), spreads = memory.Reserve(draws), windowEnd = memory.Reserve(1);
-    private readonly Memory<double> runningMeans = memory.Reserve(draws), runningSquares = memory.Reserve(draws);
+    private readonly Memory<double> means = memory.Reserve(draws),
+        spreads = memory.Reserve(draws),
+        windowEnd = memory.Reserve(1);
+    private readonly Memory<double> runningMeans = memory.Reserve(draws),
+        runningSquares = memory.Reserve(draws);
     private double offered;
 
     public void Learn(Trajectory path, int tuningStep)
     {
         var end = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(tuningStep, FirstWindowEnd));
         var count = tuningStep - end / 2;
-        if (count < 1) return;
-        Span<double> values = path.Values, centres = runningMeans.Span, squares = runningSquares.Span;
+        if (count < 1)
+            return;
+        Span<double> values = path.Values,
+            centres = runningMeans.Span,
+            squares = runningSquares.Span;
         for (var i = 0; i < values.Length; i++)
         {
             var gap = values[i] - centres[i];
             centres[i] += gap / count;
             squares[i] = count == 1 ? 0 : squares[i] + gap * (values[i] - centres[i]);
         }
-        if (tuningStep < end) return;
+        if (tuningStep < end)
+            return;
         centres.CopyTo(means.Span);
-        for (var i = 0; i < values.Length; i++) spreads.Span[i] = Math.Sqrt(squares[i] / count);
+        for (var i = 0; i < values.Length; i++)
+            spreads.Span[i] = Math.Sqrt(squares[i] / count);
         windowEnd.Span[0] = end;
     }
 
     /// <summary>Tells the model of an anchor that is new, or newly restored from a checkpoint.</summary>
     public void OfferTo(ModelStructure structure)
     {
-        if (offered == windowEnd.Span[0]) return;
+        if (offered == windowEnd.Span[0])
+            return;
         structure.Anchor(means.Span, spreads.Span);
         offered = windowEnd.Span[0];
     }

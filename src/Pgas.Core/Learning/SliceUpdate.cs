@@ -27,9 +27,11 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
         ref var step = ref meanStep.Span[0];
-        if (step == 0) step = batch.TypicalStep(parameters, 0);
+        if (step == 0)
+            step = batch.TypicalStep(parameters, 0);
         var distance = Math.Abs(Move(parameters, path, WindowPerStep * step, random));
-        if (tuningStep > 0 && distance > 0) step += (distance - step) * Math.Min(0.5, 5.0 / (tuningStep + 10));
+        if (tuningStep > 0 && distance > 0)
+            step += (distance - step) * Math.Min(0.5, 5.0 / (tuningStep + 10));
     }
 
     private double Move(Span<double> parameters, Trajectory path, double window, RandomStream random)
@@ -37,7 +39,10 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
         Span<double> positions = stackalloc double[batch.Size];
         batch.Locate(parameters, positions);
         batch.Values.Broadcast(parameters);
-        double current = positions[0], left = current - window * random.Uniform(), right = left + window, level = 0;
+        double current = positions[0],
+            left = current - window * random.Uniform(),
+            right = left + window,
+            level = 0;
         for (var tried = 0; tried < MostCandidates; tried += batch.Size)
         {
             // The very first candidate is the current value, whose density sets the level.
@@ -47,12 +52,15 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
                 positions[lane] = left + (right - left) * random.Uniform();
                 (left, right) = positions[lane] < current ? (positions[lane], right) : (left, positions[lane]);
             }
-            for (var lane = 0; lane < batch.Size; lane++) batch.Set(lane, positions.Slice(lane, 1));
+            for (var lane = 0; lane < batch.Size; lane++)
+                batch.Set(lane, positions.Slice(lane, 1));
             batch.Evaluate(density, path);
-            if (tried == 0) level = batch.LogTarget(0) + PortableMath.Log(random.Uniform());
+            if (tried == 0)
+                level = batch.LogTarget(0) + PortableMath.Log(random.Uniform());
             for (var lane = firstNew; lane < batch.Size; lane++)
             {
-                if (batch.LogTarget(lane) <= level) continue;
+                if (batch.LogTarget(lane) <= level)
+                    continue;
                 parameters[parameter] = batch.Values[parameter][lane];
                 return positions[lane] - current;
             }

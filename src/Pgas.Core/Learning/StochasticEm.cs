@@ -18,8 +18,14 @@ internal sealed class StochasticEm : ILearning
     private readonly NewtonMaximiser maximiser;
     private readonly ISufficientStatistics? statistics;
     private readonly PathDensity? density;
-    private readonly Memory<double> averages, curvature, lowest, highest, converged;
-    private readonly double[] measured, centre, position;
+    private readonly Memory<double> averages,
+        curvature,
+        lowest,
+        highest,
+        converged;
+    private readonly double[] measured,
+        centre,
+        position;
     private readonly BatchObjective objective;
     private Trajectory? path;
     private double stepSize;
@@ -45,7 +51,8 @@ internal sealed class StochasticEm : ILearning
     {
         (this.path, stepSize) = (path, StepSize(iteration, settings.Warmup));
         statistics?.Measure(path, measured);
-        for (var k = 0; k < measured.Length; k++) averages.Span[k] += stepSize * (measured[k] - averages.Span[k]);
+        for (var k = 0; k < measured.Length; k++)
+            averages.Span[k] += stepSize * (measured[k] - averages.Span[k]);
 
         batch.Locate(parameters, centre);
         centre.CopyTo(position, 0);
@@ -53,7 +60,8 @@ internal sealed class StochasticEm : ILearning
         maximiser.Curvature.CopyTo(curvature.Span);
         batch.Set(0, position);
         batch.Values.Read(0, parameters);
-        if (iteration > settings.Warmup) CheckConvergence(parameters, iteration - settings.Warmup);
+        if (iteration > settings.Warmup)
+            CheckConvergence(parameters, iteration - settings.Warmup);
     }
 
     private void Evaluate(ReadOnlySpan<double> points, Span<double> values)
@@ -62,9 +70,12 @@ internal sealed class StochasticEm : ILearning
         for (var first = 0; first < values.Length; first += batch.Size)
         {
             var lanes = Math.Min(batch.Size, values.Length - first);
-            for (var lane = 0; lane < lanes; lane++) batch.Set(lane, points.Slice((first + lane) * size, size));
-            if (statistics is not null) statistics.LogLikelihood(batch.Values, averages.Span, batch.LogDensities);
-            else batch.Evaluate(density!, path!);
+            for (var lane = 0; lane < lanes; lane++)
+                batch.Set(lane, points.Slice((first + lane) * size, size));
+            if (statistics is not null)
+                statistics.LogLikelihood(batch.Values, averages.Span, batch.LogDensities);
+            else
+                batch.Evaluate(density!, path!);
             for (var lane = 0; lane < lanes; lane++)
             {
                 values[first + lane] = statistics is not null
@@ -79,7 +90,8 @@ internal sealed class StochasticEm : ILearning
         var sum = 0.0;
         for (var i = 0; i < point.Length; i++)
         {
-            for (var j = 0; j < point.Length; j++) sum += (point[i] - centre[i]) * curvature.Span[i * point.Length + j] * (point[j] - centre[j]);
+            for (var j = 0; j < point.Length; j++)
+                sum += (point[i] - centre[i]) * curvature.Span[i * point.Length + j] * (point[j] - centre[j]);
         }
         return Math.Max(0, sum / 2);
     }
@@ -87,7 +99,8 @@ internal sealed class StochasticEm : ILearning
     /// <summary>Converged once, over a whole block, every parameter's range is within the tolerance times its size.</summary>
     private void CheckConvergence(ReadOnlySpan<double> parameters, int iterate)
     {
-        Span<double> low = lowest.Span, high = highest.Span;
+        Span<double> low = lowest.Span,
+            high = highest.Span;
         var settled = iterate % Block == 0;
         for (var k = 0; k < parameters.Length; k++)
         {
@@ -95,6 +108,7 @@ internal sealed class StochasticEm : ILearning
             high[k] = iterate % Block == 1 ? parameters[k] : Math.Max(high[k], parameters[k]);
             settled &= high[k] - low[k] < settings.Tolerance * Math.Abs(parameters[k]);
         }
-        if (settled) converged.Span[0] = iterate;
+        if (settled)
+            converged.Span[0] = iterate;
     }
 }

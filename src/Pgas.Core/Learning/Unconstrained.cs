@@ -21,13 +21,18 @@ internal static class Unconstrained
         double value;
         if (double.IsFinite(lower) && double.IsFinite(upper))
         {
-            double odds = Exp(-Math.Abs(position)), gap = (upper - lower) * odds / (1 + odds);
+            double odds = Exp(-Math.Abs(position)),
+                gap = (upper - lower) * odds / (1 + odds);
             (value, logJacobian) = (position > 0 ? upper - gap : lower + gap, Log(gap / (1 + odds)));
         }
-        else if (double.IsFinite(lower)) (value, logJacobian) = (lower + Exp(position), position);
-        else if (double.IsFinite(upper)) (value, logJacobian) = (upper - Exp(position), position);
-        else (value, logJacobian) = (position, 0);
-        if (!(value > lower && value < upper)) logJacobian = double.NegativeInfinity;
+        else if (double.IsFinite(lower))
+            (value, logJacobian) = (lower + Exp(position), position);
+        else if (double.IsFinite(upper))
+            (value, logJacobian) = (upper - Exp(position), position);
+        else
+            (value, logJacobian) = (position, 0);
+        if (!(value > lower && value < upper))
+            logJacobian = double.NegativeInfinity;
         return value;
     }
 

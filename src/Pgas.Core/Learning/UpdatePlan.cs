@@ -2,7 +2,12 @@ using Pgas.Models;
 
 namespace Pgas.Learning;
 
-internal enum MoveKind { Conjugate, Slice, Metropolis }
+internal enum MoveKind
+{
+    Conjugate,
+    Slice,
+    Metropolis,
+}
 
 internal sealed record PlannedMove(MoveKind Kind, PathForm Form, IReadOnlyList<int> Parameters);
 
@@ -17,21 +22,25 @@ internal static class UpdatePlan
         List<PlannedMove> plan = [.. conjugate.Select(parameter => new PlannedMove(MoveKind.Conjugate, PathForm.Draws, [parameter]))];
         var whitens = settings is { Interweave: true, ParameterUpdate: not ParameterUpdate.Slice } && structure.CanWhiten;
         AddGeneral(PathForm.Draws, [.. all.Except(conjugate)]);
-        if (settings.Interweave) AddGeneral(PathForm.Innovations, structure.Interwoven);
-        if (whitens) plan.Add(new(MoveKind.Metropolis, PathForm.Whitened, [.. all]));
+        if (settings.Interweave)
+            AddGeneral(PathForm.Innovations, structure.Interwoven);
+        if (whitens)
+            plan.Add(new(MoveKind.Metropolis, PathForm.Whitened, [.. all]));
         return plan;
 
         void AddGeneral(PathForm form, IReadOnlyList<int> parameters)
         {
             if (settings.ParameterUpdate == ParameterUpdate.Metropolis)
             {
-                if (parameters.Count > 0) plan.Add(new(MoveKind.Metropolis, form, parameters));
+                if (parameters.Count > 0)
+                    plan.Add(new(MoveKind.Metropolis, form, parameters));
                 return;
             }
             plan.AddRange(parameters.Select(parameter => new PlannedMove(MoveKind.Slice, form, [parameter])));
             // One at a time, parameters that share the dynamics crawl along the ridge between them.
             int[] entangled = [.. parameters.Where(parameter => structure.ActsThroughState(form, parameter))];
-            if (settings.ParameterUpdate == ParameterUpdate.Auto && !whitens && entangled.Length > 1) plan.Add(new(MoveKind.Metropolis, form, entangled));
+            if (settings.ParameterUpdate == ParameterUpdate.Auto && !whitens && entangled.Length > 1)
+                plan.Add(new(MoveKind.Metropolis, form, entangled));
         }
     }
 }

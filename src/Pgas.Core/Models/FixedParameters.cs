@@ -32,7 +32,8 @@ internal sealed class FixedParameters : StateSpaceModel
 
     private double[] Complete(ReadOnlySpan<double> parameters)
     {
-        for (var i = 0; i < free.Length; i++) values[free[i]] = parameters[i];
+        for (var i = 0; i < free.Length; i++)
+            values[free[i]] = parameters[i];
         return values;
     }
 }

@@ -17,8 +17,10 @@ internal sealed class GaussianNoise
         for (var j = 0; j < size; j++)
         {
             var column = covariance.Column(j) - factor * factor.Row(j);
-            if (column[j] <= 1e-12 * covariance[j, j]) continue;
-            for (var i = j; i < size; i++) factor[i, j] = column[i] / Math.Sqrt(column[j]);
+            if (column[j] <= 1e-12 * covariance[j, j])
+                continue;
+            for (var i = j; i < size; i++)
+                factor[i, j] = column[i] / Math.Sqrt(column[j]);
             drawn.Add(j);
         }
         if (size > 0 && (factor.TransposeAndMultiply(factor) - covariance).InfinityNorm() > 1e-8 * covariance.InfinityNorm())
@@ -31,7 +33,8 @@ internal sealed class GaussianNoise
         Root = build.Dense(drawn.Count, drawn.Count, (i, j) => factor[drawn[i], drawn[j]]);
         Whiten = drawn.Count == 0 ? Root : Root.Inverse();
         Spread = build.Dense(size, drawn.Count, (i, j) => factor[i, drawn[j]]).Times(Whiten);
-        for (var i = 0; i < drawn.Count; i++) Spread.SetRow(drawn[i], [.. drawn.Select((_, j) => i == j ? 1.0 : 0)]);
+        for (var i = 0; i < drawn.Count; i++)
+            Spread.SetRow(drawn[i], [.. drawn.Select((_, j) => i == j ? 1.0 : 0)]);
         LogConstant = -Enumerable.Range(0, drawn.Count).Sum(i => PortableMath.Log(Root[i, i]) + GammaFunction.HalfLogTwoPi);
     }
 

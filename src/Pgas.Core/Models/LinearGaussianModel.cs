@@ -7,7 +7,13 @@ namespace Pgas.Models;
 
 /// <summary>x₁ ~ N(mean, P), xₜ = A xₜ₋₁ + N(0, Q), yₜ = C xₜ + N(0, R). P and Q may be singular.</summary>
 internal sealed record LinearGaussianMatrices(
-    Matrix<double> A, Matrix<double> C, Matrix<double> Q, Matrix<double> R, Vector<double> InitialMean, Matrix<double> InitialCovariance);
+    Matrix<double> A,
+    Matrix<double> C,
+    Matrix<double> Q,
+    Matrix<double> R,
+    Vector<double> InitialMean,
+    Matrix<double> InitialCovariance
+);
 
 /// <summary>
 /// A linear-Gaussian model given by its matrices. The draws are the states that noise drives; when there are others, it is
@@ -16,7 +22,8 @@ internal sealed record LinearGaussianMatrices(
 internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
 {
     private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
-    private readonly Step first, later;
+    private readonly Step first,
+        later;
     private readonly Sight[] sights;
     private readonly LinearMap observe;
     private readonly Dictionary<(int Variables, int Count), Particles> blocks = [];
@@ -26,19 +33,27 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         : this(system, names, columns, new(system.InitialCovariance, "initial_covariance"), new(system.Q, "Q")) { }
 
     private LinearGaussianModel(
-        LinearGaussianMatrices system, IReadOnlyList<string> names, IReadOnlyList<double[]> columns, GaussianNoise start, GaussianNoise drive)
-        : base(new()
-        {
-            Rows = columns[0].Length,
-            States = [.. Enumerable.Range(1, system.A.RowCount).Select(i => $"x{i}")],
-            InitialDraws = start.Rank,
-            Draws = drive.Rank,
-            IsMarkov = drive.Rank == system.A.RowCount,
-            Observations = names,
-        })
+        LinearGaussianMatrices system,
+        IReadOnlyList<string> names,
+        IReadOnlyList<double[]> columns,
+        GaussianNoise start,
+        GaussianNoise drive
+    )
+        : base(
+            new()
+            {
+                Rows = columns[0].Length,
+                States = [.. Enumerable.Range(1, system.A.RowCount).Select(i => $"x{i}")],
+                InitialDraws = start.Rank,
+                Draws = drive.Rank,
+                IsMarkov = drive.Rank == system.A.RowCount,
+                Observations = names,
+            }
+        )
     {
         var observationNoise = new GaussianNoise(system.R, "R");
-        if (observationNoise.Rank < names.Count) throw new ArgumentException("R must be positive definite");
+        if (observationNoise.Rank < names.Count)
+            throw new ArgumentException("R must be positive definite");
         first = new(system.A * 0, system.InitialMean, start);
         later = new(system.A, system.InitialMean * 0, drive);
         observe = new(system.C.Append(observationNoise.Root), system.A.RowCount);
@@ -48,7 +63,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         {
             int[] seen = [.. Enumerable.Range(0, names.Count).Where(i => !double.IsNaN(columns[i][row]))];
             var key = string.Join(',', seen);
-            if (!patterns.TryGetValue(key, out var pattern)) patterns[key] = pattern = new(system, seen);
+            if (!patterns.TryGetValue(key, out var pattern))
+                patterns[key] = pattern = new(system, seen);
             sights[row] = new(pattern, pattern.Noise.Whiten.Times(seen.Select(i => columns[i][row])));
         }
     }
@@ -58,7 +74,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     {
         var step = row == 0 ? first : later;
         step.Draw.Apply(before, Noise(draws.Variables, draws.Count, random), draws);
-        if (row == 0) Shift(draws, step.DrawOffset);
+        if (row == 0)
+            Shift(draws, step.DrawOffset);
     }
 
     [MethodImpl(Hot.Loop)]
@@ -73,7 +90,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     {
         var (step, (pattern, whitened)) = (row == 0 ? first : later, sights[row]);
         step.Carry.Apply(before, draws, after);
-        if (row == 0) Shift(after, step.CarryOffset);
+        if (row == 0)
+            Shift(after, step.CarryOffset);
         pattern.Map.AddGaussian(after, after, whitened, pattern.Noise.LogConstant, logDensities);
     }
 
@@ -93,7 +111,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         step.Coefficients.CopyTo(linear.Values);
         for (var i = 0; i < whitened.Length; i++)
         {
-            for (var j = 0; j < Shape.Carried; j++) linear.Residual(i)[j] = pattern.Loadings[i, j];
+            for (var j = 0; j < Shape.Carried; j++)
+                linear.Residual(i)[j] = pattern.Loadings[i, j];
             linear.Residual(i)[^1] = -whitened[i];
         }
         linear.Values[^1] = pattern.Noise.LogConstant;
@@ -104,7 +123,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     {
         for (var variable = 0; variable < offsets.Length; variable++)
         {
-            foreach (ref var value in particles[variable]) value += offsets[variable];
+            foreach (ref var value in particles[variable])
+                value += offsets[variable];
         }
     }
 
@@ -113,7 +133,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     {
         if (lastNoise?.Variables != variables || lastNoise.Count != count)
         {
-            if (!blocks.TryGetValue((variables, count), out lastNoise)) lastNoise = blocks[(variables, count)] = new(variables, count);
+            if (!blocks.TryGetValue((variables, count), out lastNoise))
+                lastNoise = blocks[(variables, count)] = new(variables, count);
         }
         random.FillNormal(lastNoise.Padded);
         return lastNoise;

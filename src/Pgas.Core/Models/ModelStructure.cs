@@ -7,7 +7,12 @@ namespace Pgas.Models;
 internal delegate void PathDensity(Particles candidates, Trajectory path, Span<double> logDensities);
 
 /// <summary>What is held fixed while parameters move: the draws, their innovations, or their innovations given the data.</summary>
-internal enum PathForm { Draws, Innovations, Whitened }
+internal enum PathForm
+{
+    Draws,
+    Innovations,
+    Whitened,
+}
 
 /// <summary>
 /// What is known about a model beyond its densities. The defaults assume nothing and suit any model written in C#;
@@ -39,7 +44,8 @@ internal class ModelStructure(StateSpaceModel model)
         {
             candidates.Read(0, parameters);
             logDensities[0] = withPrior ? model.LogPrior(parameters) : 0;
-            if (!double.IsFinite(logDensities[0])) return;
+            if (!double.IsFinite(logDensities[0]))
+                return;
             model.SetParameters(parameters);
             logDensities[0] += model.LogDensity(path);
         };
@@ -76,15 +82,21 @@ internal class ModelStructure(StateSpaceModel model)
         for (var i = 0; i < parameters.Length; i++)
         {
             var parameter = model.Shape.Parameters[i];
-            if (!double.IsNaN(parameters[i])) continue;
-            parameters[i] = Unconstrained.ToValue(parameter, Unconstrained.FromValue(parameter, parameter.Start) + random.Uniform() - 0.5, out _);
+            if (!double.IsNaN(parameters[i]))
+                continue;
+            parameters[i] = Unconstrained.ToValue(
+                parameter,
+                Unconstrained.FromValue(parameter, parameter.Start) + random.Uniform() - 0.5,
+                out _
+            );
         }
     }
 
     /// <summary>Adds the particles that have just died of a fault to the count of that fault.</summary>
     public virtual void CountFaults(int row, Particles before, Swarm swarm, Span<double> counts)
     {
-        foreach (var logWeight in swarm.LogWeights[0]) counts[0] += logWeight < double.PositiveInfinity ? 0 : 1;
+        foreach (var logWeight in swarm.LogWeights[0])
+            counts[0] += logWeight < double.PositiveInfinity ? 0 : 1;
     }
 
     /// <summary>The row and its observations, for a message.</summary>

@@ -18,7 +18,8 @@ internal static class RandomSystems
                 poles.Add(2 * random.Uniform() - 1);
                 continue;
             }
-            Lane radius = random.Uniform(), angle = Math.PI * random.Uniform();
+            Lane radius = random.Uniform(),
+                angle = Math.PI * random.Uniform();
             var pole = new Complex((radius * Trigonometry.Cos(angle)).Value, (radius * Trigonometry.Sin(angle)).Value);
             poles.AddRange(pole, Complex.Conjugate(pole));
         }

@@ -59,7 +59,8 @@ public abstract class StateSpaceModel
     {
         var draws = next.DrawsAt(row);
         Draw(row, before, draws, random);
-        if (reference is not null) draws.Write(0, reference[row]);
+        if (reference is not null)
+            draws.Write(0, reference[row]);
         next.LogWeights.Broadcast([0]);
         Advance(row, before, draws, next.States, next.LogWeights[0]);
     }
@@ -87,7 +88,8 @@ public abstract class StateSpaceModel
             AddDrawDensity(row, before, draws, logDensities[0]);
             Advance(row, before, draws, after, logDensities[0]);
         }
-        if (before != states) states.CopyFrom(before);
+        if (before != states)
+            states.CopyFrom(before);
     }
 
     /// <summary>Writes the reported states along a path, row after row.</summary>

@@ -3,7 +3,8 @@ namespace Pgas.Models;
 /// <summary>The weighted particles at one row. With several pages it holds every row of a sweep.</summary>
 internal sealed class Swarm(ModelShape shape, int count, int pages = 1)
 {
-    private readonly Particles firstDraws = new(shape.InitialDraws, count), draws = new(shape.Draws, count, pages);
+    private readonly Particles firstDraws = new(shape.InitialDraws, count),
+        draws = new(shape.Draws, count, pages);
 
     public Particles States { get; } = new(shape.Carried, count, pages);
     public Particles LogWeights { get; } = new(1, count, pages);

@@ -6,7 +6,8 @@ namespace Pgas.Models;
 /// <summary>One path through a model: its draws, row after row.</summary>
 internal sealed class Trajectory(ModelShape shape)
 {
-    private readonly int firstWidth = shape.InitialDraws, width = shape.Draws;
+    private readonly int firstWidth = shape.InitialDraws,
+        width = shape.Draws;
     private readonly AlignedBuffer<double> buffer = new(shape.InitialDraws + (shape.Rows - 1) * shape.Draws);
 
     public Span<double> Values => buffer.Span;

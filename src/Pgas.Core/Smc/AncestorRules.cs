@@ -17,7 +17,10 @@ internal interface IAncestorRule
         {
             AncestorMove.Draw => new DrawAncestor(Weigh(settings.Particles, settings.Lookahead, levels)),
             AncestorMove.Forced => new ForcedMove(new(model, Weigh(2, settings.Lookahead, levels))),
-            _ => new CorrectedMove(Weigh(settings.Particles, settings.Lookahead, levels), new(model, Weigh(2, Lookahead.Full, new double[2]))),
+            _ => new CorrectedMove(
+                Weigh(settings.Particles, settings.Lookahead, levels),
+                new(model, Weigh(2, Lookahead.Full, new double[2]))
+            ),
         };
     }
 }
@@ -45,7 +48,8 @@ internal sealed class ForcedMove(AncestorPair pair) : IAncestorRule
     public int Choose(int row, Swarm parents, Trajectory path, int current, RandomStream random)
     {
         var count = parents.States.Count;
-        if (count == 1) return current;
+        if (count == 1)
+            return current;
         var proposed = (current + 1 + (int)(random.Uniform() * (count - 1))) % count;
         return random.Uniform() < pair.Ratio(row, parents, path, current, proposed) ? proposed : current;
     }
@@ -59,9 +63,11 @@ internal sealed class CorrectedMove(AncestorWeights truncated, AncestorPair full
     [MethodImpl(Hot.Loop)]
     public int Choose(int row, Swarm parents, Trajectory path, int current, RandomStream random)
     {
-        if (truncated.Evaluate(row, parents, path) is not { } w) return current;
+        if (truncated.Evaluate(row, parents, path) is not { } w)
+            return current;
         var proposed = w.PickOtherThan(current, random.Uniform());
-        if (proposed < 0) return current;
+        if (proposed < 0)
+            return current;
         var proposalRatio = w[current] * (w.Total - w[current]) / (w[proposed] * (w.Total - w[proposed]));
         return random.Uniform() < full.Ratio(row, parents, path, current, proposed) * proposalRatio ? proposed : current;
     }

@@ -13,14 +13,17 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
 {
     private const int LongestStretch = 32;
     private readonly bool isMarkov = model.Shape.IsMarkov;
-    private readonly Particles states = new(model.Shape.Carried, count), logWeights = new(1, count);
-    private Weights weights = new(count), previous = new(count);
+    private readonly Particles states = new(model.Shape.Carried, count),
+        logWeights = new(1, count);
+    private Weights weights = new(count),
+        previous = new(count);
 
     /// <returns>Null if the path cannot follow any of the particles.</returns>
     [MethodImpl(Hot.Inline)]
     public Weights? Evaluate(int row, Swarm parents, Trajectory path)
     {
-        if (!isMarkov) return LookAhead(row, parents, path);
+        if (!isMarkov)
+            return LookAhead(row, parents, path);
         model.WeighAncestors(row, parents, path, logWeights);
         return weights.Set(logWeights) ? weights : null;
     }
@@ -47,8 +50,7 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
             var stretch = Math.Min(limit - level, Math.Clamp(level, 1, LongestStretch));
             model.Replay(row + level, stretch, path, states, logWeights);
             level += stretch;
-        }
-        while (level < limit && !states.HaveCoalesced(logWeights));
+        } while (level < limit && !states.HaveCoalesced(logWeights));
         return (level, weights.Set(logWeights));
     }
 
@@ -65,10 +67,12 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
         {
             (weights, previous) = (previous, weights);
             model.Replay(row + level - 1, 1, path, states, logWeights);
-            if (!weights.Set(logWeights)) return (level, false);
+            if (!weights.Set(logWeights))
+                return (level, false);
             var distance = weights.TotalVariationFrom(previous);
             average = level == 1 ? distance : lookahead.Forgetting * average + (1 - lookahead.Forgetting) * distance;
-            if (average < lookahead.Threshold || level == limit) return (level, true);
+            if (average < lookahead.Threshold || level == limit)
+                return (level, true);
         }
     }
 }

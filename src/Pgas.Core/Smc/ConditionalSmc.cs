@@ -41,21 +41,25 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
             if (row > 0)
             {
                 // The ancestors of line 5, and the reference's of lines 7 and 8.
-                if (referencePath is null) resampler.Systematic(Weights, random);
-                else resampler.Multinomial(Weights, ancestorRule.Choose(row, Swarm, referencePath, 0, random), random);
+                if (referencePath is null)
+                    resampler.Systematic(Weights, random);
+                else
+                    resampler.Multinomial(Weights, ancestorRule.Choose(row, Swarm, referencePath, 0, random), random);
                 parents.Gather(Swarm.States, Ancestors);
             }
 
             // Lines 1 to 3, or 5, 6, 9 and 10. The reference's state and weight follow from its new ancestor like any other's.
             model.Propagate(row, parents, referencePath, Swarm, random);
             var alive = Weights.Set(Swarm.LogWeights);
-            if (Weights.SawFault) model.Structure.CountFaults(row, parents, Swarm, faultCounts.Span);
+            if (Weights.SawFault)
+                model.Structure.CountFaults(row, parents, Swarm, faultCounts.Span);
             if (!alive)
             {
                 (FatalRow, LogLikelihood) = (row, double.NegativeInfinity);
                 return false;
             }
-            if (referencePath is null) LogLikelihood += Weights.LogMean;
+            if (referencePath is null)
+                LogLikelihood += Weights.LogMean;
             observer.Observe(row, this, random);
         }
         return true;

@@ -16,9 +16,15 @@ internal static class Inspection
     public static List<Descent> Genealogy(StateSpaceModel model, SamplerSettings settings, Trajectory reference, RandomStream random)
     {
         var (nodes, count) = (new List<Descent>(), settings.Particles);
-        var sweep = Run(model, settings, reference, random, (row, smc) => nodes.AddRange(Enumerable.Range(0, count).Select(i =>
-            new Descent(row, i, row == 0 ? null : smc.Ancestors.Span[i], smc.Swarm.States[0][i], Chosen: false))));
-        if (nodes.Count < count * model.Shape.Rows) return nodes;
+        var sweep = Run(model, settings, reference, random, (row, smc) =>
+            nodes.AddRange(
+                Enumerable
+                    .Range(0, count)
+                    .Select(i => new Descent(row, i, row == 0 ? null : smc.Ancestors.Span[i], smc.Swarm.States[0][i], Chosen: false))
+            )
+        );
+        if (nodes.Count < count * model.Shape.Rows)
+            return nodes;
         for (int row = model.Shape.Rows - 1, particle = sweep.Weights.Pick(random.Uniform()); row >= 0; row--)
         {
             var node = nodes[row * count + particle];
@@ -34,7 +40,8 @@ internal static class Inspection
         var middle = model.Shape.Rows / 2;
         Run(model, settings, reference, random, (row, smc) =>
         {
-            if (row != middle - 1) return;
+            if (row != middle - 1)
+                return;
             double[] Probabilities(Lookahead lookahead, double[] levels) =>
                 new AncestorWeights(model, settings.Particles, lookahead, levels).Evaluate(middle, smc.Swarm, reference) is { } weights
                     ? [.. Enumerable.Range(0, settings.Particles).Select(i => weights[i] / weights.Total)]
@@ -42,13 +49,22 @@ internal static class Inspection
             var adaptive = new double[2];
             Probabilities(settings.Lookahead.IsAdaptive ? settings.Lookahead : Lookahead.Adaptive(), adaptive);
             var levels = Enumerable.Range(1, Math.Min(MostLevels, model.Shape.Rows - middle));
-            profile = new(middle, [.. levels.Select(level => Probabilities(Lookahead.Fixed(level), new double[2]))], Math.Max(1, (int)adaptive[0]));
+            profile = new(
+                middle,
+                [.. levels.Select(level => Probabilities(Lookahead.Fixed(level), new double[2]))],
+                Math.Max(1, (int)adaptive[0])
+            );
         });
         return profile;
     }
 
     private static ConditionalSmc Run(
-        StateSpaceModel model, SamplerSettings settings, Trajectory reference, RandomStream random, Action<int, ConditionalSmc> observe)
+        StateSpaceModel model,
+        SamplerSettings settings,
+        Trajectory reference,
+        RandomStream random,
+        Action<int, ConditionalSmc> observe
+    )
     {
         var sweep = new ConditionalSmc(model, settings.Particles, new double[model.Structure.Faults.Count]);
         var rule = settings.Method is Method.Pg or Method.Pgbs ? KeepAncestor.Instance : IAncestorRule.For(model, settings, new double[2]);

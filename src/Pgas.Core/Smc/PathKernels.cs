@@ -21,8 +21,10 @@ internal sealed class LineageKernel(ModelShape shape, ConditionalSmc sweep, IAnc
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
     {
         // Only a truncated lookahead can give the reference an ancestor that kills it.
-        if (sweep.Run(path, ancestorRule, this, random)) DrawPath(path, renewed, random);
-        else renewed.Clear();
+        if (sweep.Run(path, ancestorRule, this, random))
+            DrawPath(path, renewed, random);
+        else
+            renewed.Clear();
     }
 
     public bool Filter(RandomStream random) => sweep.Filter(this, random);
@@ -32,12 +34,14 @@ internal sealed class LineageKernel(ModelShape shape, ConditionalSmc sweep, IAnc
         lineages.Trace(sweep.Weights.Pick(random.Uniform()), path, renewed);
 
     [MethodImpl(Hot.Loop)]
-    public void Observe(int row, ConditionalSmc sweep, RandomStream random) => lineages.Record(row, sweep.Swarm.DrawsAt(row), sweep.Ancestors);
+    public void Observe(int row, ConditionalSmc sweep, RandomStream random) =>
+        lineages.Record(row, sweep.Swarm.DrawsAt(row), sweep.Ancestors);
 }
 
 /// <summary>PGBS: a sweep that keeps every particle, then the ancestor rule applied from the last row back.</summary>
 internal sealed class BackwardKernel(StateSpaceModel model, ConditionalSmc sweep, IAncestorRule ancestorRule, bool isExact)
-    : IPathKernel, ISweepObserver
+    : IPathKernel,
+        ISweepObserver
 {
     private readonly int count = sweep.Weights.Count;
     private readonly Swarm history = new(model.Shape, sweep.Weights.Count, model.Shape.Rows);
@@ -46,8 +50,10 @@ internal sealed class BackwardKernel(StateSpaceModel model, ConditionalSmc sweep
 
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
     {
-        if (sweep.Run(path, KeepAncestor.Instance, this, random) && DrawPath(proposal, renewed, random)) path.CopyFrom(proposal);
-        else renewed.Clear();
+        if (sweep.Run(path, KeepAncestor.Instance, this, random) && DrawPath(proposal, renewed, random))
+            path.CopyFrom(proposal);
+        else
+            renewed.Clear();
     }
 
     /// <returns>Whether the path is possible. With a truncated lookahead its pieces may not fit together.</returns>
@@ -59,7 +65,8 @@ internal sealed class BackwardKernel(StateSpaceModel model, ConditionalSmc sweep
         {
             history.TurnTo(row).DrawsAt(row).Read(particle, path[row]);
             renewed[row] = particle != 0;
-            if (row > 0) particle = ancestorRule.Choose(row, history.TurnTo(row - 1), path, ancestors[row * count + particle], random);
+            if (row > 0)
+                particle = ancestorRule.Choose(row, history.TurnTo(row - 1), path, ancestors[row * count + particle], random);
         }
         return isExact || double.IsFinite(model.LogDensity(path));
     }

@@ -18,16 +18,19 @@ internal sealed class Autocovariance(ReadOnlySpan<double> series, double centre)
     private static double[] Centre(ReadOnlySpan<double> series, double centre)
     {
         var deviations = series.ToArray();
-        foreach (ref var value in deviations.AsSpan()) value -= centre;
+        foreach (ref var value in deviations.AsSpan())
+            value -= centre;
         return deviations;
     }
 
     private double[] Transform()
     {
         var padded = new System.Numerics.Complex[System.Numerics.BitOperations.RoundUpToPowerOf2(2 * (uint)deviations.Length)];
-        for (var i = 0; i < deviations.Length; i++) padded[i] = deviations[i];
+        for (var i = 0; i < deviations.Length; i++)
+            padded[i] = deviations[i];
         Fourier.Forward(padded, FourierOptions.AsymmetricScaling);
-        foreach (ref var value in padded.AsSpan()) value *= System.Numerics.Complex.Conjugate(value);
+        foreach (ref var value in padded.AsSpan())
+            value *= System.Numerics.Complex.Conjugate(value);
         Fourier.Inverse(padded, FourierOptions.AsymmetricScaling);
         return [.. padded.Take(deviations.Length).Select(value => value.Real)];
     }

@@ -13,12 +13,24 @@ internal static class Diagnostics
     public static VariableSummary Summarise(string name, IReadOnlyList<double[]> chains)
     {
         double[] sorted = [.. chains.SelectMany(chain => chain)];
-        if (sorted.Length == 0 || !sorted.All(double.IsFinite)) return new() { Name = name };
+        if (sorted.Length == 0 || !sorted.All(double.IsFinite))
+            return new() { Name = name };
         Array.Sort(sorted);
-        double q5 = Quantile(sorted, 0.05), median = Quantile(sorted, 0.5), q95 = Quantile(sorted, 0.95);
+        double q5 = Quantile(sorted, 0.05),
+            median = Quantile(sorted, 0.5),
+            q95 = Quantile(sorted, 0.95);
         var sd = OrNull(Math.Sqrt(ArrayStatistics.Variance(sorted)));
-        var summary = new VariableSummary { Name = name, Mean = OrNull(ArrayStatistics.Mean(sorted)), Sd = sd, Q5 = q5, Median = median, Q95 = q95 };
-        if (chains[0].Length < 4) return summary;
+        var summary = new VariableSummary
+        {
+            Name = name,
+            Mean = OrNull(ArrayStatistics.Mean(sorted)),
+            Sd = sd,
+            Q5 = q5,
+            Median = median,
+            Q95 = q95,
+        };
+        if (chains[0].Length < 4)
+            return summary;
 
         var halves = Split(chains);
         var scores = NormalScores(halves);
@@ -46,7 +58,8 @@ internal static class Diagnostics
     private static double[][] Split(IReadOnlyList<double[]> chains) =>
         [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
 
-    private static double[][] Map(double[][] chains, Func<double, double> map) => [.. chains.Select(chain => Array.ConvertAll(chain, map.Invoke))];
+    private static double[][] Map(double[][] chains, Func<double, double> map) =>
+        [.. chains.Select(chain => Array.ConvertAll(chain, map.Invoke))];
 
     /// <summary>Ties share their average rank.</summary>
     private static double[][] NormalScores(double[][] chains)
@@ -58,9 +71,11 @@ internal static class Diagnostics
         double[][] scores = [.. chains.Select(_ => new double[length])];
         for (int from = 0, to; from < values.Length; from = to)
         {
-            for (to = from + 1; to < values.Length && values[to] == values[from];) to++;
+            for (to = from + 1; to < values.Length && values[to] == values[from];)
+                to++;
             var score = Normal.InvCDF(0, 1, ((from + 1 + to) / 2.0 - 0.375) / (values.Length + 0.25));
-            for (var i = from; i < to; i++) scores[places[i] / length][places[i] % length] = score;
+            for (var i = from; i < to; i++)
+                scores[places[i] / length][places[i] % length] = score;
         }
         return scores;
     }
@@ -68,7 +83,8 @@ internal static class Diagnostics
     private static double Rhat(double[][] chains)
     {
         var length = chains[0].Length;
-        double between = length * chains.Select(ArrayStatistics.Mean).Variance(), within = chains.Average(ArrayStatistics.Variance);
+        double between = length * chains.Select(ArrayStatistics.Mean).Variance(),
+            within = chains.Average(ArrayStatistics.Variance);
         return Math.Sqrt((between / within + length - 1) / length);
     }
 
@@ -79,11 +95,16 @@ internal static class Diagnostics
         double[] means = [.. chains.Select(ArrayStatistics.Mean)];
         var covariances = chains.Select((chain, i) => new Autocovariance(chain, means[i])).ToList();
         var lagZero = covariances.Average(covariance => covariance[0]);
-        double within = lagZero * length / (length - 1), pooled = lagZero + means.Variance();
-        if (length < 3 || !(pooled > 0)) return double.NaN;
+        double within = lagZero * length / (length - 1),
+            pooled = lagZero + means.Variance();
+        if (length < 3 || !(pooled > 0))
+            return double.NaN;
         double Correlation(int lag) => 1 - (within - covariances.Average(covariance => covariance[lag])) / pooled;
 
-        double even = 1, odd = Correlation(1), sum = 0, ceiling = double.PositiveInfinity;
+        double even = 1,
+            odd = Correlation(1),
+            sum = 0,
+            ceiling = double.PositiveInfinity;
         var lag = 0;
         while (lag < length - 5 && even + odd > 0)
         {

@@ -69,15 +69,22 @@ public sealed record StateSummary
 /// <summary>The chains of one run, combined in chain order.</summary>
 public sealed class Posterior
 {
-    private readonly IReadOnlyList<string> variableNames, stateNames;
+    private readonly IReadOnlyList<string> variableNames,
+        stateNames;
     private readonly Method method;
 
     /// <summary>Chains that are still in their warm-up are left out, and the others are cut to the shortest's draws.</summary>
-    internal Posterior(IReadOnlyList<string> variableNames, IReadOnlyList<string> stateNames, Method method, IEnumerable<ChainRecord> chains)
+    internal Posterior(
+        IReadOnlyList<string> variableNames,
+        IReadOnlyList<string> stateNames,
+        Method method,
+        IEnumerable<ChainRecord> chains
+    )
     {
         (this.variableNames, this.stateNames, this.method) = (variableNames, stateNames, method);
         Chains = [.. chains.Where(chain => chain.State.Sums.Count > 0)];
-        DrawsPerChain = Chains.Count == 0 || variableNames.Count == 0 ? 0 : Chains.Min(chain => chain.Output.Draws.Count) / variableNames.Count;
+        DrawsPerChain =
+            Chains.Count == 0 || variableNames.Count == 0 ? 0 : Chains.Min(chain => chain.Output.Draws.Count) / variableNames.Count;
     }
 
     /// <summary>The parameters, then any derived values.</summary>
@@ -94,8 +101,14 @@ public sealed class Posterior
     public IReadOnlyList<double[]> Draws(string variable)
     {
         var column = variableNames.ToList().IndexOf(variable);
-        if (column < 0) throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
-        return [.. Chains.Select(chain => Enumerable.Range(0, DrawsPerChain).Select(i => chain.Output.Draws[i * variableNames.Count + column]).ToArray())];
+        if (column < 0)
+            throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
+        return
+        [
+            .. Chains.Select(chain =>
+                Enumerable.Range(0, DrawsPerChain).Select(i => chain.Output.Draws[i * variableNames.Count + column]).ToArray()
+            ),
+        ];
     }
 
     /// <summary>
@@ -104,16 +117,26 @@ public sealed class Posterior
     internal double[] Autocorrelations(string variable, double centre, int lags)
     {
         var covariances = Draws(variable).Select(chain => new Autocovariance(chain, centre)).ToList();
-        double[] sums = [.. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances.Sum(covariance => covariance[lag]))];
+        double[] sums =
+        [
+            .. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances.Sum(covariance => covariance[lag])),
+        ];
         return sums.Length > 1 && sums[0] > 0 && double.IsFinite(sums[0]) ? [.. sums.Select(sum => sum / sums[0])] : [];
     }
 
     private VariableSummary Summarise(string variable)
     {
         var draws = Draws(variable);
-        if (method == Method.Kalman) return new() { Name = variable, Mean = draws[0][0] };
-        if (method != Method.Psaem) return Diagnostics.Summarise(variable, draws);
+        if (method == Method.Kalman)
+            return new() { Name = variable, Mean = draws[0][0] };
+        if (method != Method.Psaem)
+            return Diagnostics.Summarise(variable, draws);
         var finals = Diagnostics.Summarise(variable, [.. draws.Select(chain => chain[^1..])]);
-        return new() { Name = variable, Mean = finals.Mean, McseMean = finals.Sd / Math.Sqrt(draws.Count) };
+        return new()
+        {
+            Name = variable,
+            Mean = finals.Mean,
+            McseMean = finals.Sd / Math.Sqrt(draws.Count),
+        };
     }
 }

@@ -18,7 +18,8 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
     /// <summary>A float counts no further than 2²⁴, and by then the quantiles are settled.</summary>
     private const long MostValues = 1 << 24;
 
-    public QuantileSketches(int series) : this(new double[checked(series * Bins)], new float[series * Bins], new bool[series]) { }
+    public QuantileSketches(int series)
+        : this(new double[checked(series * Bins)], new float[series * Bins], new bool[series]) { }
 
     /// <summary>The values that each series has had.</summary>
     public long Count { get; set; }
@@ -29,21 +30,26 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
     public void AddAll(ReadOnlySpan<double> values)
     {
         var ordinal = ++Count;
-        for (var series = 0; series < values.Length; series++) Add(series, values[series], ordinal);
+        for (var series = 0; series < values.Length; series++)
+            Add(series, values[series], ordinal);
     }
 
     /// <param name="ordinal">Counts this series' values from 1. The caller updates <see cref="Count"/>.</param>
     [MethodImpl(Hot.Inline)]
     public void Add(int series, double value, long ordinal)
     {
-        if (ordinal > MostValues) return;
+        if (ordinal > MostValues)
+            return;
         var edges = Edges.AsSpan(series * Bins, Bins);
         var counts = Counts.AsSpan(series * Bins, Bins);
         Fractional[series] |= value != Math.Floor(value);
         var bin = SpanMath.CountOfSixteenBelow(edges, value);
-        if (ordinal > Bins && (uint)(bin - 1) < Bins - 1) counts[bin]++;
-        else AddAtEnds(edges, counts, value, ordinal);
-        if (ordinal > Bins && BitOperations.IsPow2(ordinal)) MoveEdges(edges, counts, !Fractional[series], ordinal);
+        if (ordinal > Bins && (uint)(bin - 1) < Bins - 1)
+            counts[bin]++;
+        else
+            AddAtEnds(edges, counts, value, ordinal);
+        if (ordinal > Bins && BitOperations.IsPow2(ordinal))
+            MoveEdges(edges, counts, !Fractional[series], ordinal);
     }
 
     /// <summary>A quantile of one series, over all chains together.</summary>
@@ -57,13 +63,17 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
             (wanted, whole) = (wanted + probability * Math.Min(chain.Count, MostValues), whole && !chain.Fractional[series]);
         }
         knots.Sort();
-        double PooledUpTo(double value) => chains.Sum(chain => CountUpTo(chain.EdgesOf(series), chain.Counts.AsSpan(series * Bins, Bins), value));
+        double PooledUpTo(double value) =>
+            chains.Sum(chain => CountUpTo(chain.EdgesOf(series), chain.Counts.AsSpan(series * Bins, Bins), value));
 
         var (low, high) = (-1, knots.Count - 1);
-        while (high - low > 1) (low, high) = PooledUpTo(knots[(low + high) / 2]) < wanted ? ((low + high) / 2, high) : (low, (low + high) / 2);
-        if (low < 0) return knots[0];
+        while (high - low > 1)
+            (low, high) = PooledUpTo(knots[(low + high) / 2]) < wanted ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        if (low < 0)
+            return knots[0];
         // Between two knots the pooled count is linear, but it may jump at the upper one.
-        double below = PooledUpTo(knots[low]), rise = 2 * (PooledUpTo((knots[low] + knots[high]) / 2) - below);
+        double below = PooledUpTo(knots[low]),
+            rise = 2 * (PooledUpTo((knots[low] + knots[high]) / 2) - below);
         return Between(knots[low], knots[high], rise > 0 ? (wanted - below) / rise : 1, whole);
     }
 
@@ -77,9 +87,12 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
             (edges[(int)ordinal - 1], counts[(int)ordinal - 1]) = (value, 1);
             edges[..(int)ordinal].Sort();
         }
-        else if (value > edges[^1]) (edges[^1], counts[^1]) = (value, counts[^1] + 1);
-        else if (value < edges[0]) (edges[0], counts[1], counts[0]) = (value, counts[1] + counts[0], 1);
-        else counts[0]++;
+        else if (value > edges[^1])
+            (edges[^1], counts[^1]) = (value, counts[^1] + 1);
+        else if (value < edges[0])
+            (edges[0], counts[1], counts[0]) = (value, counts[1] + counts[0], 1);
+        else
+            counts[0]++;
     }
 
     /// <summary>
@@ -89,21 +102,32 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
     [MethodImpl(Hot.Loop)]
     private static void MoveEdges(Span<double> edges, Span<float> counts, bool whole, long total)
     {
-        double middle = edges[7] / 2 + edges[8] / 2, spread = edges[9] - edges[6] > 0 ? edges[9] - edges[6] : 1, below = 0;
-        Span<double> squeezed = stackalloc double[Bins], moved = stackalloc double[Bins], upTo = stackalloc double[Bins];
+        double middle = edges[7] / 2 + edges[8] / 2,
+            spread = edges[9] - edges[6] > 0 ? edges[9] - edges[6] : 1,
+            below = 0;
+        Span<double> squeezed = stackalloc double[Bins],
+            moved = stackalloc double[Bins],
+            upTo = stackalloc double[Bins];
         double Squeeze(double value) => (value - middle) / (spread + Math.Abs(value - middle));
-        for (var k = 0; k < Bins; k++) squeezed[k] = Squeeze(edges[k]);
+        for (var k = 0; k < Bins; k++)
+            squeezed[k] = Squeeze(edges[k]);
         (moved[0], upTo[0], moved[^1], upTo[^1]) = (edges[0], CountUpTo(edges, counts, edges[0]), edges[^1], total);
         for (int k = 1, bin = 0; k < Bins - 1; k++)
         {
             var wanted = Levels[k] * total;
-            while (bin < Bins - 1 && below + counts[bin] < wanted) below += counts[bin++];
+            while (bin < Bins - 1 && below + counts[bin] < wanted)
+                below += counts[bin++];
             var place = bin == 0 ? squeezed[0] : Between(squeezed[bin - 1], squeezed[bin], (wanted - below) / counts[bin], whole: false);
-            var value = Math.Clamp(middle + spread * place / (1 - Math.Abs(place)), Math.Max(moved[k - 1], edges[Math.Max(0, bin - 1)]), Math.Max(moved[k - 1], edges[bin]));
+            var value = Math.Clamp(
+                middle + spread * place / (1 - Math.Abs(place)),
+                Math.Max(moved[k - 1], edges[Math.Max(0, bin - 1)]),
+                Math.Max(moved[k - 1], edges[bin])
+            );
             moved[k] = whole ? Math.Ceiling(value) + 0.0 : value;
             upTo[k] = Math.Max(upTo[k - 1], Math.Round(CountUpTo(squeezed, counts, Squeeze(moved[k]))));
         }
-        for (var k = 0; k < Bins; k++) (edges[k], counts[k]) = (moved[k], (float)(upTo[k] - (k == 0 ? 0 : upTo[k - 1])));
+        for (var k = 0; k < Bins; k++)
+            (edges[k], counts[k]) = (moved[k], (float)(upTo[k] - (k == 0 ? 0 : upTo[k - 1])));
     }
 
     [MethodImpl(Hot.Inline)]
@@ -112,7 +136,8 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
         var sum = 0.0;
         for (var k = 0; k < edges.Length; k++)
         {
-            if (value < edges[k]) return k == 0 ? 0 : sum + counts[k] * (value - edges[k - 1]) / (edges[k] - edges[k - 1]);
+            if (value < edges[k])
+                return k == 0 ? 0 : sum + counts[k] * (value - edges[k - 1]) / (edges[k] - edges[k - 1]);
             sum += counts[k];
         }
         return sum;

@@ -11,19 +11,22 @@ internal static class StateSummaries
         foreach (var chain in chains)
         {
             // As offsets from the first chain, so that a constant state comes out exactly.
-            for (var i = 0; i < means.Length; i++) means[i] += (chain.Means[i] - chains[0].Means[i]) * (chain.Count / total);
+            for (var i = 0; i < means.Length; i++)
+                means[i] += (chain.Means[i] - chains[0].Means[i]) * (chain.Count / total);
         }
         return [.. means.Select((offset, i) => chains[0].Means[i] + offset)];
     }
 
     public static IEnumerable<StateSummary> Of(IReadOnlyList<StateSums> chains, IReadOnlyList<string> names, Method method)
     {
-        if (chains.Count == 0) yield break;
+        if (chains.Count == 0)
+            yield break;
         var (means, total) = (Means(chains), chains.Sum(chain => (double)chain.Count));
         var sketches = chains.Select(chain => chain.Sketches).ToList();
         for (var i = 0; i < means.Length; i++)
         {
-            double squares = 0, updates = 0;
+            double squares = 0,
+                updates = 0;
             foreach (var chain in chains)
             {
                 squares += chain.Squares[i] + chain.Count * (chain.Means[i] - means[i]) * (chain.Means[i] - means[i]);

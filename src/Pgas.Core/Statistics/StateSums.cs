@@ -20,7 +20,8 @@ internal sealed record StateSums(double[] Means, double[] Squares, int[] Updates
     public static double Rmse(ReadOnlySpan<double> means, ReadOnlySpan<double> exact)
     {
         var sum = 0.0;
-        for (var i = 0; i < means.Length; i++) sum += (means[i] - exact[i]) * (means[i] - exact[i]);
+        for (var i = 0; i < means.Length; i++)
+            sum += (means[i] - exact[i]) * (means[i] - exact[i]);
         return Math.Sqrt(sum / means.Length);
     }
 
@@ -34,7 +35,8 @@ internal sealed record StateSums(double[] Means, double[] Squares, int[] Updates
     public void AddMoments(ReadOnlySpan<double> means, ReadOnlySpan<double> variances)
     {
         AddValues(means);
-        for (var i = 0; i < variances.Length; i++) Squares[i] += variances[i];
+        for (var i = 0; i < variances.Length; i++)
+            Squares[i] += variances[i];
     }
 
     public StateSums Copy() => new([.. Means], [.. Squares], [.. Updates], [.. Renewals], Sketches.Copy()) { Count = Count };
@@ -45,7 +47,9 @@ internal sealed record StateSums(double[] Means, double[] Squares, int[] Updates
         var (means, squares, share, i) = (Means, Squares, 1.0 / ++Count, 0);
         for (; i + Vector<double>.Count <= values.Length; i += Vector<double>.Count)
         {
-            Vector<double> value = new(values[i..]), mean = new(means, i), gap = value - mean;
+            Vector<double> value = new(values[i..]),
+                mean = new(means, i),
+                gap = value - mean;
             mean += gap * share;
             mean.CopyTo(means, i);
             (new Vector<double>(squares, i) + gap * (value - mean)).CopyTo(squares, i);

@@ -6,7 +6,8 @@ namespace Pgas.Vectors;
 /// Pinned memory that starts on a cache line, with slack at its end so that whole vectors can be read.
 /// A pointer does not keep it alive: whoever works through one ends with <see cref="GC.KeepAlive"/> on its owner.
 /// </summary>
-internal sealed unsafe class AlignedBuffer<T> where T : unmanaged
+internal sealed unsafe class AlignedBuffer<T>
+    where T : unmanaged
 {
     private const int Line = 64;
     private readonly T[] memory;

@@ -6,22 +6,37 @@ namespace Pgas.Vectors;
 /// Lane-wise arithmetic on doubles. Every operation is exactly rounded, so a formula written on this interface
 /// gives the same bits at every width. Comparisons give masks: all ones or all zeros in each lane.
 /// </summary>
-internal interface ILanes<T> where T : ILanes<T>
+internal interface ILanes<T>
+    where T : ILanes<T>
 {
     static abstract implicit operator T(double value);
+
     static abstract T operator +(T a, T b);
+
     static abstract T operator -(T a, T b);
+
     static abstract T operator *(T a, T b);
+
     static abstract T operator /(T a, T b);
+
     static abstract T operator &(T a, T b);
+
     static abstract T operator |(T a, T b);
+
     static abstract T operator ^(T a, T b);
+
     static abstract T operator <(T a, T b);
+
     static abstract T operator >(T a, T b);
+
     static abstract T operator <=(T a, T b);
+
     static abstract T operator >=(T a, T b);
+
     static abstract T operator <<(T a, int bits);
+
     static abstract T operator >>>(T a, int bits);
+
     static abstract T Equal(T a, T b);
 
     /// <summary>a b + c, rounded once.</summary>
@@ -47,7 +62,8 @@ internal interface ILanes<T> where T : ILanes<T>
 /// Lanes held in a machine register. Eight logical lanes are one, two, four or eight of these. Constraints name
 /// <see cref="ILanes{T}"/> as well, because C# does not look for a conversion in an inherited interface.
 /// </summary>
-internal unsafe interface IRegister<T> : ILanes<T> where T : IRegister<T>
+internal unsafe interface IRegister<T> : ILanes<T>
+    where T : IRegister<T>
 {
     static abstract int Width { get; }
 

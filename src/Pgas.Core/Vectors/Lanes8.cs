@@ -12,45 +12,117 @@ internal readonly unsafe struct Lanes8(Vector512<double> lanes) : IRegister<Lane
     private readonly Vector512<double> v = lanes;
 
     public static int Width => 8;
-    public static Lanes8 Indices { [MethodImpl(Hot.Inline)] get => new(Vector512<double>.Indices); }
+    public static Lanes8 Indices
+    {
+        [MethodImpl(Hot.Inline)]
+        get => new(Vector512<double>.Indices);
+    }
 
-    [MethodImpl(Hot.Inline)] public static implicit operator Lanes8(double value) => new(Vector512.Create(value));
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a.v + b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator -(Lanes8 a, Lanes8 b) => new(a.v - b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator *(Lanes8 a, Lanes8 b) => new(a.v * b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator /(Lanes8 a, Lanes8 b) => new(a.v / b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator &(Lanes8 a, Lanes8 b) => new(a.v & b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator |(Lanes8 a, Lanes8 b) => new(a.v | b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator ^(Lanes8 a, Lanes8 b) => new(a.v ^ b.v);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator <(Lanes8 a, Lanes8 b) => new(Vector512.LessThan(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator >(Lanes8 a, Lanes8 b) => new(Vector512.GreaterThan(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator <=(Lanes8 a, Lanes8 b) => new(Vector512.LessThanOrEqual(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator >=(Lanes8 a, Lanes8 b) => new(Vector512.GreaterThanOrEqual(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator <<(Lanes8 a, int bits) => new(a.v << bits);
-    [MethodImpl(Hot.Inline)] public static Lanes8 operator >>>(Lanes8 a, int bits) => new(a.v >>> bits);
-    [MethodImpl(Hot.Inline)] public static Lanes8 Equal(Lanes8 a, Lanes8 b) => new(Vector512.Equals(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.FusedMultiplyAdd(a.v, b.v, c.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Sqrt(Lanes8 a) => new(Vector512.Sqrt(a.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Floor(Lanes8 a) => new(Vector512.Floor(a.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Select(Lanes8 mask, Lanes8 a, Lanes8 b) => new(Vector512.ConditionalSelect(mask.v, a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 AddBits(Lanes8 a, Lanes8 b) => new((a.v.AsInt64() + b.v.AsInt64()).AsDouble());
-    [MethodImpl(Hot.Inline)] public static Lanes8 Load(double* source) => new(Vector512.Load(source));
-    [MethodImpl(Hot.Inline)] public static void Store(Lanes8 a, double* target) => a.v.Store(target);
-    [MethodImpl(Hot.Inline)] public static double First(Lanes8 a) => a.v.ToScalar();
-    [MethodImpl(Hot.Inline)] public static int CountSet(Lanes8 mask) => BitOperations.PopCount(mask.v.ExtractMostSignificantBits());
-    [MethodImpl(Hot.Inline)] public static Lanes8 Greater(Lanes8 a, Lanes8 b) => new(Avx512F.Max(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Lesser(Lanes8 a, Lanes8 b) => new(Avx512F.Min(a.v, b.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 Scale(Lanes8 a, Lanes8 n) => new(Avx512F.Scale(a.v, n.v));
-    [MethodImpl(Hot.Inline)] public static Lanes8 SpreadLast(Lanes8 a) => new(Avx512F.PermuteVar8x64(a.v, Vector512.Create(7L)));
-    [MethodImpl(Hot.Inline)] public static void StoreLow(Lanes8 a, int* target) => Avx512F.ConvertToVector256Int32(a.v.AsInt64()).Store(target);
+    [MethodImpl(Hot.Inline)]
+    public static implicit operator Lanes8(double value) => new(Vector512.Create(value));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator +(Lanes8 a, Lanes8 b) => new(a.v + b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator -(Lanes8 a, Lanes8 b) => new(a.v - b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator *(Lanes8 a, Lanes8 b) => new(a.v * b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator /(Lanes8 a, Lanes8 b) => new(a.v / b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator &(Lanes8 a, Lanes8 b) => new(a.v & b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator |(Lanes8 a, Lanes8 b) => new(a.v | b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator ^(Lanes8 a, Lanes8 b) => new(a.v ^ b.v);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator <(Lanes8 a, Lanes8 b) => new(Vector512.LessThan(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator >(Lanes8 a, Lanes8 b) => new(Vector512.GreaterThan(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator <=(Lanes8 a, Lanes8 b) => new(Vector512.LessThanOrEqual(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator >=(Lanes8 a, Lanes8 b) => new(Vector512.GreaterThanOrEqual(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator <<(Lanes8 a, int bits) => new(a.v << bits);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 operator >>>(Lanes8 a, int bits) => new(a.v >>> bits);
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Equal(Lanes8 a, Lanes8 b) => new(Vector512.Equals(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Fma(Lanes8 a, Lanes8 b, Lanes8 c) => new(Vector512.FusedMultiplyAdd(a.v, b.v, c.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Sqrt(Lanes8 a) => new(Vector512.Sqrt(a.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Floor(Lanes8 a) => new(Vector512.Floor(a.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Select(Lanes8 mask, Lanes8 a, Lanes8 b) => new(Vector512.ConditionalSelect(mask.v, a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 AddBits(Lanes8 a, Lanes8 b) => new((a.v.AsInt64() + b.v.AsInt64()).AsDouble());
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Load(double* source) => new(Vector512.Load(source));
+
+    [MethodImpl(Hot.Inline)]
+    public static void Store(Lanes8 a, double* target) => a.v.Store(target);
+
+    [MethodImpl(Hot.Inline)]
+    public static double First(Lanes8 a) => a.v.ToScalar();
+
+    [MethodImpl(Hot.Inline)]
+    public static int CountSet(Lanes8 mask) => BitOperations.PopCount(mask.v.ExtractMostSignificantBits());
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Greater(Lanes8 a, Lanes8 b) => new(Avx512F.Max(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Lesser(Lanes8 a, Lanes8 b) => new(Avx512F.Min(a.v, b.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 Scale(Lanes8 a, Lanes8 n) => new(Avx512F.Scale(a.v, n.v));
+
+    [MethodImpl(Hot.Inline)]
+    public static Lanes8 SpreadLast(Lanes8 a) => new(Avx512F.PermuteVar8x64(a.v, Vector512.Create(7L)));
+
+    [MethodImpl(Hot.Inline)]
+    public static void StoreLow(Lanes8 a, int* target) => Avx512F.ConvertToVector256Int32(a.v.AsInt64()).Store(target);
 
     [MethodImpl(Hot.Inline)]
     public static Lanes8 RotateLeft(Lanes8 a, int bits) =>
         new(Avx512F.RotateLeftVariable(a.v.AsUInt64(), Vector512.Create((ulong)bits)).AsDouble());
 
     [MethodImpl(Hot.Inline)]
-    public static Lanes8 Gather(double* source, int* at) => new(Vector512.Create(
-        source[at[0]], source[at[1]], source[at[2]], source[at[3]], source[at[4]], source[at[5]], source[at[6]], source[at[7]]));
+    public static Lanes8 Gather(double* source, int* at) =>
+        new(
+            Vector512.Create(
+                source[at[0]],
+                source[at[1]],
+                source[at[2]],
+                source[at[3]],
+                source[at[4]],
+                source[at[5]],
+                source[at[6]],
+                source[at[7]]
+            )
+        );
 
     [MethodImpl(Hot.Inline)]
     public static Lanes8 SpreadMax(Lanes8 a)

@@ -11,14 +11,17 @@ internal sealed unsafe class Lineages
 {
     public const long ArenaBytes = 96L << 20;
 
-    private readonly int count, stride, width;
+    private readonly int count,
+        stride,
+        width;
     private readonly Particles firstDraws;
     private readonly Generation[] generations;
     private readonly int[] rank;
     private readonly List<int> survivors = [];
     private AlignedBuffer<int> parents;
     private AlignedBuffer<double> values;
-    private int used, prunedRows;
+    private int used,
+        prunedRows;
 
     public Lineages(ModelShape shape, int count, long arenaBytes = ArenaBytes)
     {
@@ -39,11 +42,15 @@ internal sealed unsafe class Lineages
             firstDraws.CopyFrom(draws);
             return;
         }
-        if (used + stride > parents.Length) MakeRoom(row - 1);
+        if (used + stride > parents.Length)
+            MakeRoom(row - 1);
         generations[row] = new(used, stride, 0);
         Particles.Copy(draws.Pointer, values.Pointer + (nint)used * width, stride * width);
-        if (stride > 64) ancestors.Span.CopyTo(parents.Slice(used, stride));
-        else for (var i = 0; i < stride; i += 8) Unsafe.CopyBlockUnaligned(parents.Pointer + used + i, ancestors.Pointer + i, 32);
+        if (stride > 64)
+            ancestors.Span.CopyTo(parents.Slice(used, stride));
+        else
+            for (var i = 0; i < stride; i += 8)
+                Unsafe.CopyBlockUnaligned(parents.Pointer + used + i, ancestors.Pointer + i, 32);
         used += stride;
     }
 
@@ -52,12 +59,14 @@ internal sealed unsafe class Lineages
     public void Trace(int particle, Trajectory path, Span<bool> renewed)
     {
         var (rows, draws) = (generations, width);
-        double* stored = values.Pointer, draw = (double*)path.AddressOf(rows.Length - 1);
+        double* stored = values.Pointer,
+            draw = (double*)path.AddressOf(rows.Length - 1);
         var links = parents.Pointer;
         for (var row = rows.Length - 1; row > 0; row--, draw -= draws)
         {
             var (start, size, reference) = rows[row];
-            for (var j = 0; j < draws; j++) draw[j] = stored[(nint)start * draws + j * size + particle];
+            for (var j = 0; j < draws; j++)
+                draw[j] = stored[(nint)start * draws + j * size + particle];
             renewed[row] = particle != reference;
             particle = (links + start)[particle];
         }
@@ -69,7 +78,8 @@ internal sealed unsafe class Lineages
     {
         Compact(MarkSurvivors(lastRow), lastRow);
         prunedRows = lastRow;
-        if (used + stride <= parents.Length / 2) return;
+        if (used + stride <= parents.Length / 2)
+            return;
         var (oldParents, oldValues) = (parents, values);
         parents = new(checked(2 * oldParents.Length));
         values = new(checked(2 * oldValues.Length));
@@ -86,26 +96,33 @@ internal sealed unsafe class Lineages
     private int MarkSurvivors(int lastRow)
     {
         survivors.Clear();
-        for (var i = 0; i < count; i++) survivors.Add(i);
+        for (var i = 0; i < count; i++)
+            survivors.Add(i);
         for (int row = lastRow, from = 0; ; row--)
         {
             var to = survivors.Count;
             survivors.Add(to - from);
-            if (row == 1) return row;
+            if (row == 1)
+                return row;
             var links = parents.Pointer + generations[row].Start;
             for (var k = from; k < to; k++)
             {
                 var parent = links[survivors[k]];
-                if (rank[parent] == 0) survivors.Add(parent);
+                if (rank[parent] == 0)
+                    survivors.Add(parent);
                 rank[parent] = 1;
             }
             var found = System.Runtime.InteropServices.CollectionsMarshal.AsSpan(survivors)[(to + 1)..];
             found.Sort();
-            for (var k = 0; k < found.Length; k++) rank[found[k]] = k;
-            for (var k = from; k < to; k++) links[survivors[k]] = rank[links[survivors[k]]];
-            foreach (var parent in found) rank[parent] = 0;
+            for (var k = 0; k < found.Length; k++)
+                rank[found[k]] = k;
+            for (var k = from; k < to; k++)
+                links[survivors[k]] = rank[links[survivors[k]]];
+            foreach (var parent in found)
+                rank[parent] = 0;
             from = to + 1;
-            if (row - 1 > prunedRows || found.Length < generations[row - 1].Size) continue;
+            if (row - 1 > prunedRows || found.Length < generations[row - 1].Size)
+                continue;
             survivors.RemoveRange(from, found.Length);
             return row;
         }
@@ -121,11 +138,14 @@ internal sealed unsafe class Lineages
             var (start, size, reference) = generations[row];
             var kept = survivors[top - 1];
             top -= kept + 1;
-            for (var k = 0; k < kept; k++) parents.Pointer[used + k] = parents.Pointer[start + survivors[top + k]];
+            for (var k = 0; k < kept; k++)
+                parents.Pointer[used + k] = parents.Pointer[start + survivors[top + k]];
             for (var j = 0; j < width; j++)
             {
-                double* from = values.Pointer + (nint)start * width + j * size, to = values.Pointer + (nint)used * width + j * kept;
-                for (var k = 0; k < kept; k++) to[k] = from[survivors[top + k]];
+                double* from = values.Pointer + (nint)start * width + j * size,
+                    to = values.Pointer + (nint)used * width + j * kept;
+                for (var k = 0; k < kept; k++)
+                    to[k] = from[survivors[top + k]];
             }
             generations[row] = new(used, kept, survivors[top] == reference ? 0 : -1);
             used += kept;

@@ -8,7 +8,9 @@ internal sealed unsafe class LinearMap
 {
     private const int Together = 4;
     private readonly AlignedBuffer<double> entries;
-    private readonly int rows, firstColumns, secondColumns;
+    private readonly int rows,
+        firstColumns,
+        secondColumns;
 
     public LinearMap(Matrix<double> matrix, int firstColumns)
     {
@@ -33,7 +35,11 @@ internal sealed unsafe class LinearMap
     [MethodImpl(Hot.Inline)]
     public void AddGaussian(Particles first, Particles second, ReadOnlySpan<double> target, double constant, Span<double> logDensities)
     {
-        fixed (double* means = target, sums = logDensities) Simd.Run(new GaussianLoop(this, first, second, means, constant, sums));
+        fixed (
+            double* means = target,
+                sums = logDensities
+        )
+            Simd.Run(new GaussianLoop(this, first, second, means, constant, sums));
         Simd.KeepAlive(this, first, second);
     }
 
@@ -54,21 +60,29 @@ internal sealed unsafe class LinearMap
     private readonly struct ApplyLoop(LinearMap map, Particles first, Particles second, Particles result) : IVectorLoop
     {
         [MethodImpl(Hot.Loop)]
-        public void Run<T>() where T : struct, IRegister<T>, ILanes<T>
+        public void Run<T>()
+            where T : struct, IRegister<T>, ILanes<T>
         {
             nint stride = result.Stride;
             for (nint i = 0; i < result.Count; i += T.Width)
             {
-                double* entry = map.entries.Pointer, output = result.Pointer + i;
+                double* entry = map.entries.Pointer,
+                    output = result.Pointer + i;
                 for (var left = map.rows; left > 0; left -= Together, output += Together * stride)
                 {
-                    T a = 0, b = 0, c = 0, d = 0;
+                    T a = 0,
+                        b = 0,
+                        c = 0,
+                        d = 0;
                     AddColumns(ref entry, first.Pointer + i, map.firstColumns, stride, ref a, ref b, ref c, ref d);
                     AddColumns(ref entry, second.Pointer + i, map.secondColumns, stride, ref a, ref b, ref c, ref d);
                     T.Store(a, output);
-                    if (left > 1) T.Store(b, output + stride);
-                    if (left > 2) T.Store(c, output + 2 * stride);
-                    if (left > 3) T.Store(d, output + 3 * stride);
+                    if (left > 1)
+                        T.Store(b, output + stride);
+                    if (left > 2)
+                        T.Store(c, output + 2 * stride);
+                    if (left > 3)
+                        T.Store(d, output + 3 * stride);
                 }
             }
         }
@@ -78,16 +92,21 @@ internal sealed unsafe class LinearMap
         : IVectorLoop
     {
         [MethodImpl(Hot.Loop)]
-        public void Run<T>() where T : struct, IRegister<T>, ILanes<T>
+        public void Run<T>()
+            where T : struct, IRegister<T>, ILanes<T>
         {
             nint stride = first.Stride;
             for (nint i = 0; i < first.Count; i += T.Width)
             {
-                double* entry = map.entries.Pointer, mean = target;
+                double* entry = map.entries.Pointer,
+                    mean = target;
                 T squares = 0;
                 for (var left = map.rows; left > 0; left -= Together, mean += Together)
                 {
-                    T a = -mean[0], b = left > 1 ? -mean[1] : 0, c = left > 2 ? -mean[2] : 0, d = left > 3 ? -mean[3] : 0;
+                    T a = -mean[0],
+                        b = left > 1 ? -mean[1] : 0,
+                        c = left > 2 ? -mean[2] : 0,
+                        d = left > 3 ? -mean[3] : 0;
                     AddColumns(ref entry, first.Pointer + i, map.firstColumns, stride, ref a, ref b, ref c, ref d);
                     AddColumns(ref entry, second.Pointer + i, map.secondColumns, stride, ref a, ref b, ref c, ref d);
                     squares += T.Fma(a, a, b * b) + T.Fma(c, c, d * d);

@@ -12,7 +12,8 @@ public sealed unsafe class Particles
     private int start;
 
     /// <summary>Makes a block of zeros.</summary>
-    public Particles(int variables, int count) : this(variables, count, 1) { }
+    public Particles(int variables, int count)
+        : this(variables, count, 1) { }
 
     /// <summary>A stack of blocks, of which <see cref="TurnTo"/> chooses the one that shows.</summary>
     internal Particles(int variables, int count, int pages)
@@ -66,33 +67,41 @@ public sealed unsafe class Particles
             var row = Pointer + variable * Stride;
             for (var i = 0; i < Stride; i += Simd.Lanes)
             {
-                if (Simd.Width == 8) Lanes8.Store(values[variable], row + i);
-                else for (var lane = 0; lane < Simd.Lanes; lane++) row[i + lane] = values[variable];
+                if (Simd.Width == 8)
+                    Lanes8.Store(values[variable], row + i);
+                else
+                    for (var lane = 0; lane < Simd.Lanes; lane++)
+                        row[i + lane] = values[variable];
             }
         }
     }
 
     internal void Read(int particle, Span<double> values)
     {
-        for (var variable = 0; variable < values.Length; variable++) values[variable] = this[variable][particle];
+        for (var variable = 0; variable < values.Length; variable++)
+            values[variable] = this[variable][particle];
     }
 
     internal void Write(int particle, ReadOnlySpan<double> values)
     {
-        for (var variable = 0; variable < values.Length; variable++) this[variable][particle] = values[variable];
+        for (var variable = 0; variable < values.Length; variable++)
+            this[variable][particle] = values[variable];
     }
 
     internal void CopyParticle(int particle, Particles source, int sourceParticle)
     {
-        for (var variable = 0; variable < Variables; variable++) this[variable][particle] = source[variable][sourceParticle];
+        for (var variable = 0; variable < Variables; variable++)
+            this[variable][particle] = source[variable][sourceParticle];
     }
 
     /// <summary>Sets each particle to its ancestor in <paramref name="source"/>.</summary>
     [MethodImpl(Hot.Inline)]
     internal void Gather(Particles source, AlignedBuffer<int> ancestors)
     {
-        if (Simd.Width == 8 && Stride <= 16) Permute(source.Pointer, ancestors.Pointer);
-        else Simd.Run(new GatherLoop(source.Pointer, ancestors.Pointer, this));
+        if (Simd.Width == 8 && Stride <= 16)
+            Permute(source.Pointer, ancestors.Pointer);
+        else
+            Simd.Run(new GatherLoop(source.Pointer, ancestors.Pointer, this));
         Simd.KeepAlive(this, source, ancestors);
     }
 
@@ -103,11 +112,14 @@ public sealed unsafe class Particles
         var first = -1;
         for (var i = 0; i < Count; i++)
         {
-            if (!double.IsFinite(logWeights.Pointer[i])) continue;
-            if (first < 0) first = i;
+            if (!double.IsFinite(logWeights.Pointer[i]))
+                continue;
+            if (first < 0)
+                first = i;
             for (var row = Pointer; row < Pointer + Variables * Stride; row += Stride)
             {
-                if (row[i] != row[first]) return false;
+                if (row[i] != row[first])
+                    return false;
             }
         }
         return true;
@@ -117,9 +129,14 @@ public sealed unsafe class Particles
     [MethodImpl(Hot.Inline)]
     internal static void Copy(double* source, double* target, int count)
     {
-        if (count > 256 || Simd.Width < 4) Buffer.MemoryCopy(source, target, count * 8L, count * 8L);
-        else if (Simd.Width == 8) for (var i = 0; i < count; i += 8) Vector512.Load(source + i).Store(target + i);
-        else for (var i = 0; i < count; i += 4) Vector256.Load(source + i).Store(target + i);
+        if (count > 256 || Simd.Width < 4)
+            Buffer.MemoryCopy(source, target, count * 8L, count * 8L);
+        else if (Simd.Width == 8)
+            for (var i = 0; i < count; i += 8)
+                Vector512.Load(source + i).Store(target + i);
+        else
+            for (var i = 0; i < count; i += 4)
+                Vector256.Load(source + i).Store(target + i);
     }
 
     private Span<double> NoSuchVariable(int variable) =>
@@ -132,13 +149,15 @@ public sealed unsafe class Particles
         var low = Avx512F.ConvertToVector512Int64(Vector256.Load(ancestors));
         if (Stride == 8)
         {
-            for (var at = 0; at < Variables * 8; at += 8) Avx512F.PermuteVar8x64(Vector512.Load(source + at), low).Store(Pointer + at);
+            for (var at = 0; at < Variables * 8; at += 8)
+                Avx512F.PermuteVar8x64(Vector512.Load(source + at), low).Store(Pointer + at);
             return;
         }
         var high = Avx512F.ConvertToVector512Int64(Vector256.Load(ancestors + 8));
         for (var at = 0; at < Variables * 16; at += 16)
         {
-            Vector512<double> first = Vector512.Load(source + at), second = Vector512.Load(source + at + 8);
+            Vector512<double> first = Vector512.Load(source + at),
+                second = Vector512.Load(source + at + 8);
             Avx512F.PermuteVar8x64x2(first, low, second).Store(Pointer + at);
             Avx512F.PermuteVar8x64x2(first, high, second).Store(Pointer + at + 8);
         }
@@ -147,14 +166,17 @@ public sealed unsafe class Particles
     private readonly struct GatherLoop(double* source, int* ancestors, Particles target) : IVectorLoop
     {
         [MethodImpl(Hot.Loop)]
-        public void Run<T>() where T : struct, IRegister<T>, ILanes<T>
+        public void Run<T>()
+            where T : struct, IRegister<T>, ILanes<T>
         {
             var stride = target.Stride;
             var at = ancestors;
             for (var row = 0; row < target.Variables * stride; row += stride)
             {
-                double* from = source + row, to = target.Pointer + row;
-                for (nint i = 0; i < stride; i += T.Width) T.Store(T.Gather(from, at + i), to + i);
+                double* from = source + row,
+                    to = target.Pointer + row;
+                for (nint i = 0; i < stride; i += T.Width)
+                    T.Store(T.Gather(from, at + i), to + i);
             }
         }
     }

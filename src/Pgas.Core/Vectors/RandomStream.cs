@@ -10,7 +10,8 @@ public sealed unsafe class RandomStream
 {
     private const int Batch = 256;
     private readonly AlignedBuffer<double> lanes = new(4 * Simd.Lanes);
-    private Pool uniforms = new(), normals = new();
+    private Pool uniforms = new(),
+        normals = new();
 
     /// <summary>Starts the stream that belongs to <paramref name="seed"/>.</summary>
     public RandomStream(long seed) => Restart((ulong)seed, 0);
@@ -41,7 +42,8 @@ public sealed unsafe class RandomStream
     internal void Restart(ulong key, long position)
     {
         var seeds = new SplitMix(SplitMix.Combine(key, (ulong)position));
-        for (var i = 0; i < lanes.Length; i++) ((ulong*)lanes.Pointer)[i] = seeds.Next();
+        for (var i = 0; i < lanes.Length; i++)
+            ((ulong*)lanes.Pointer)[i] = seeds.Next();
         uniforms.Next = uniforms.End;
         normals.Next = normals.End;
     }
@@ -64,7 +66,8 @@ public sealed unsafe class RandomStream
     [MethodImpl(Hot.Inline)]
     private double* Take(ref Pool pool, int count, bool normal)
     {
-        if (pool.End - pool.Next < count) Refill(ref pool, count, normal);
+        if (pool.End - pool.Next < count)
+            Refill(ref pool, count, normal);
         var taken = pool.Next;
         pool.Next += count;
         return taken;
@@ -75,16 +78,19 @@ public sealed unsafe class RandomStream
     {
         // A whole number of requests of this size, so that little is left over and thrown away.
         var count = (needed * Math.Max(1, Batch / needed) + 15) & -16;
-        if (pool.Buffer.Length < count) pool.Buffer = new(count);
+        if (pool.Buffer.Length < count)
+            pool.Buffer = new(count);
         pool.Next = pool.Buffer.Pointer;
         pool.End = pool.Next + count;
         Simd.Run(new UniformLoop(lanes.Pointer, pool.Next, count));
-        if (normal) Simd.Run(new BoxMullerLoop(pool.Next, count));
+        if (normal)
+            Simd.Run(new BoxMullerLoop(pool.Next, count));
     }
 
     private struct Pool()
     {
         public AlignedBuffer<double> Buffer = new(Batch + 16);
-        public double* Next, End;
+        public double* Next,
+            End;
     }
 }

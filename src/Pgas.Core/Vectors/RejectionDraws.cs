@@ -3,7 +3,12 @@ using static Pgas.PortableMath;
 
 namespace Pgas.Vectors;
 
-internal enum RejectionDraw { LogGamma, Poisson, Binomial }
+internal enum RejectionDraw
+{
+    LogGamma,
+    Poisson,
+    Binomial,
+}
 
 /// <summary>
 /// Draws that use up an unknown number of uniforms. Each seeds a private stream from one uniform, which makes it a pure
@@ -31,18 +36,24 @@ internal static class RejectionDraws
     public static void DrawLanes(RejectionDraw kind, ref KernelFrame frame, int width)
     {
         Span<double> lanes = frame.Scratch;
-        for (var i = 0; i < width; i++) lanes[i] = Draw(kind, lanes[i], lanes[i + Simd.Lanes], lanes[i + 2 * Simd.Lanes]);
+        for (var i = 0; i < width; i++)
+            lanes[i] = Draw(kind, lanes[i], lanes[i + Simd.Lanes], lanes[i + 2 * Simd.Lanes]);
     }
 
     /// <summary>Marsaglia and Tsang (2000). The logarithm, because at a shape of 0.01 the draw itself underflows.</summary>
     private static double LogOfGamma(double shape, ref SplitMix random)
     {
         var boost = shape < 1 ? Log(random.Uniform()) / shape : 0;
-        double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3, c = 1 / Math.Sqrt(9 * d);
+        double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3,
+            c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double z = PolarNormal(ref random), root = 1 + c * z, v = root * root * root, u = random.Uniform();
-            if (v > 0 && (u < 1 - 0.0331 * z * z * z * z || Log(u) < 0.5 * z * z + d * (1 - v + Log(v)))) return Log(d * v) + boost;
+            double z = PolarNormal(ref random),
+                root = 1 + c * z,
+                v = root * root * root,
+                u = random.Uniform();
+            if (v > 0 && (u < 1 - 0.0331 * z * z * z * z || Log(u) < 0.5 * z * z + d * (1 - v + Log(v))))
+                return Log(d * v) + boost;
         }
     }
 
@@ -50,24 +61,35 @@ internal static class RejectionDraws
     {
         while (true)
         {
-            double x = 2 * random.Uniform() - 1, y = 2 * random.Uniform() - 1, square = x * x + y * y;
-            if (square < 1) return x * Math.Sqrt(-2 * Log(square) / square);
+            double x = 2 * random.Uniform() - 1,
+                y = 2 * random.Uniform() - 1,
+                square = x * x + y * y;
+            if (square < 1)
+                return x * Math.Sqrt(-2 * Log(square) / square);
         }
     }
 
     /// <summary>Inversion for a small rate, and Hörmann's transformed rejection (PTRS, 1993) from 10 on.</summary>
     private static double Poisson(double rate, ref SplitMix random)
     {
-        if (rate < 10) return Invert(Exp(-rate), rate, 0, ref random);
-        double b = 0.931 + 2.53 * Math.Sqrt(rate), a = -0.059 + 0.02483 * b, squeeze = 0.9277 - 3.6224 / (b - 2);
+        if (rate < 10)
+            return Invert(Exp(-rate), rate, 0, ref random);
+        double b = 0.931 + 2.53 * Math.Sqrt(rate),
+            a = -0.059 + 0.02483 * b,
+            squeeze = 0.9277 - 3.6224 / (b - 2);
         while (true)
         {
-            double u = random.Uniform() - 0.5, v = random.Uniform(), edge = 0.5 - Math.Abs(u);
+            double u = random.Uniform() - 0.5,
+                v = random.Uniform(),
+                edge = 0.5 - Math.Abs(u);
             var k = Math.Floor((2 * a / edge + b) * u + rate + 0.43);
-            if (edge >= 0.07 && v <= squeeze) return k;
-            if (k < 0 || (edge < 0.013 && v > edge)) continue;
+            if (edge >= 0.07 && v <= squeeze)
+                return k;
+            if (k < 0 || (edge < 0.013 && v > edge))
+                continue;
             var hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
-            if (Log(v * hat) <= k * Log(rate) - rate - LogFactorial(k)) return k;
+            if (Log(v * hat) <= k * Log(rate) - rate - LogFactorial(k))
+                return k;
         }
     }
 
@@ -75,17 +97,26 @@ internal static class RejectionDraws
     private static double Binomial(double n, double p, ref SplitMix random)
     {
         var odds = p / (1 - p);
-        if (n * p < 10) return Math.Min(n, Invert(Exp(n * Log1p(-p)), (n + 1) * odds, odds, ref random));
-        double sd = Math.Sqrt(n * p * (1 - p)), b = 1.15 + 2.53 * sd, a = -0.0873 + 0.0248 * b + 0.01 * p, mode = Math.Floor((n + 1) * p);
+        if (n * p < 10)
+            return Math.Min(n, Invert(Exp(n * Log1p(-p)), (n + 1) * odds, odds, ref random));
+        double sd = Math.Sqrt(n * p * (1 - p)),
+            b = 1.15 + 2.53 * sd,
+            a = -0.0873 + 0.0248 * b + 0.01 * p,
+            mode = Math.Floor((n + 1) * p);
         while (true)
         {
-            double u = random.Uniform() - 0.5, v = random.Uniform(), edge = 0.5 - Math.Abs(u);
+            double u = random.Uniform() - 0.5,
+                v = random.Uniform(),
+                edge = 0.5 - Math.Abs(u);
             var k = Math.Floor((2 * a / edge + b) * u + n * p + 0.5);
-            if (k < 0 || k > n) continue;
-            if (edge >= 0.07 && v <= 0.92 - 4.2 / b) return k;
+            if (k < 0 || k > n)
+                continue;
+            if (edge >= 0.07 && v <= 0.92 - 4.2 / b)
+                return k;
             var hat = (2.83 + 5.1 / b) * sd / (a / (edge * edge) + b);
             var logRatio = LogFactorial(mode) + LogFactorial(n - mode) - LogFactorial(k) - LogFactorial(n - k) + (k - mode) * Log(odds);
-            if (Log(v * hat) <= logRatio) return k;
+            if (Log(v * hat) <= logRatio)
+                return k;
         }
     }
 
@@ -94,8 +125,10 @@ internal static class RejectionDraws
     /// <summary>Walks up a distribution in which P(k) / P(k − 1) = a / k − b.</summary>
     private static double Invert(double probabilityOfZero, double a, double b, ref SplitMix random)
     {
-        double k = 0, probability = probabilityOfZero;
-        for (var rest = random.Uniform(); rest > probability && probability > 0; probability *= a / ++k - b) rest -= probability;
+        double k = 0,
+            probability = probabilityOfZero;
+        for (var rest = random.Uniform(); rest > probability && probability > 0; probability *= a / ++k - b)
+            rest -= probability;
         return k;
     }
 }

@@ -24,38 +24,52 @@ internal sealed unsafe class Resampler(int count)
     public void Multinomial(Weights weights, int firstAncestor, RandomStream random)
     {
         var uniforms = (double*)random.TakeUniforms(stride);
-        if (Simd.Width == 8) Multinomial<Lanes8>(weights.Sums, weights.Total, uniforms, firstAncestor);
-        else if (Simd.Width == 4) Multinomial<Lanes4>(weights.Sums, weights.Total, uniforms, firstAncestor);
-        else if (Simd.Width == 2) Multinomial<Lanes2>(weights.Sums, weights.Total, uniforms, firstAncestor);
-        else Multinomial<Lane>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        if (Simd.Width == 8)
+            Multinomial<Lanes8>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else if (Simd.Width == 4)
+            Multinomial<Lanes4>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else if (Simd.Width == 2)
+            Multinomial<Lanes2>(weights.Sums, weights.Total, uniforms, firstAncestor);
+        else
+            Multinomial<Lane>(weights.Sums, weights.Total, uniforms, firstAncestor);
         Simd.KeepAlive(this, weights, random);
     }
 
     [MethodImpl(Hot.Loop)]
     public void Systematic(Weights weights, RandomStream random)
     {
-        if (Simd.Width == 8) Tabulate<Lanes8>(weights.Sums, weights.Total, random.Uniform());
-        else if (Simd.Width == 4) Tabulate<Lanes4>(weights.Sums, weights.Total, random.Uniform());
-        else if (Simd.Width == 2) Tabulate<Lanes2>(weights.Sums, weights.Total, random.Uniform());
-        else Tabulate<Lane>(weights.Sums, weights.Total, random.Uniform());
+        if (Simd.Width == 8)
+            Tabulate<Lanes8>(weights.Sums, weights.Total, random.Uniform());
+        else if (Simd.Width == 4)
+            Tabulate<Lanes4>(weights.Sums, weights.Total, random.Uniform());
+        else if (Simd.Width == 2)
+            Tabulate<Lanes2>(weights.Sums, weights.Total, random.Uniform());
+        else
+            Tabulate<Lane>(weights.Sums, weights.Total, random.Uniform());
         table.Slice(0, count).CopyTo(Ancestors.Span);
         Ancestors.Span[count..].Clear();
         GC.KeepAlive(weights);
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Multinomial<T>(double* sums, double total, double* uniforms, int first) where T : struct, IRegister<T>, ILanes<T>
+    private void Multinomial<T>(double* sums, double total, double* uniforms, int first)
+        where T : struct, IRegister<T>, ILanes<T>
     {
-        if (count > FewParticles) ByGuideTable<T>(sums, total, uniforms, first);
-        else for (var i = 0; i < stride; i += T.Width) Locate(sums, T.Load(uniforms + i) * total, i, first);
+        if (count > FewParticles)
+            ByGuideTable<T>(sums, total, uniforms, first);
+        else
+            for (var i = 0; i < stride; i += T.Width)
+                Locate(sums, T.Load(uniforms + i) * total, i, first);
     }
 
     /// <summary>A point's ancestor is the number of sums that do not exceed it.</summary>
     [MethodImpl(Hot.Inline)]
-    private void Locate<T>(double* sums, T points, int slot, int first) where T : struct, IRegister<T>, ILanes<T>
+    private void Locate<T>(double* sums, T points, int slot, int first)
+        where T : struct, IRegister<T>, ILanes<T>
     {
         // A set mask is the integer −1, so these count down, as integers, from the number of sums compared.
-        T even = Elementary.Bits<T>((uint)count & ~1u), odd = 0;
+        T even = Elementary.Bits<T>((uint)count & ~1u),
+            odd = 0;
         for (double* sum = sums, last = sums + count - 1; sum < last; sum += 2)
         {
             even = T.AddBits(even, sum[0] > points);
@@ -67,11 +81,13 @@ internal sealed unsafe class Resampler(int count)
 
     /// <summary>The table starts each search at most a few sums short of its answer.</summary>
     [MethodImpl(Hot.Loop)]
-    private void ByGuideTable<T>(double* sums, double total, double* uniforms, int first) where T : struct, IRegister<T>, ILanes<T>
+    private void ByGuideTable<T>(double* sums, double total, double* uniforms, int first)
+        where T : struct, IRegister<T>, ILanes<T>
     {
         // The offset keeps rounding from ever starting a search past its answer.
         Tabulate<T>(sums, total, -1e-6);
-        int* ancestors = Ancestors.Pointer, guide = table.Pointer;
+        int* ancestors = Ancestors.Pointer,
+            guide = table.Pointer;
         nint length = stride;
         T buckets = count;
         for (nint i = 0; i < length; i += T.Width)
@@ -84,9 +100,11 @@ internal sealed unsafe class Resampler(int count)
         {
             var start = sums + (uint)guide[(uint)ancestors[i]];
             T point = uniforms[i];
-            while (start[Math.Max(T.Width, 4) - 1] <= uniforms[i]) start += Math.Max(T.Width, 4);
+            while (start[Math.Max(T.Width, 4) - 1] <= uniforms[i])
+                start += Math.Max(T.Width, 4);
             var passed = T.CountSet(T.Load(start) <= point);
-            for (var k = T.Width; k < 4; k += T.Width) passed += T.CountSet(T.Load(start + k) <= point);
+            for (var k = T.Width; k < 4; k += T.Width)
+                passed += T.CountSet(T.Load(start + k) <= point);
             ancestors[i] = (int)(start - sums) + passed;
         }
         ancestors[0] = first;
@@ -97,11 +115,14 @@ internal sealed unsafe class Resampler(int count)
     /// next one's points begin, and a running maximum spreads the marks.
     /// </summary>
     [MethodImpl(Hot.Loop)]
-    private void Tabulate<T>(double* sums, double total, double offset) where T : struct, IRegister<T>, ILanes<T>
+    private void Tabulate<T>(double* sums, double total, double offset)
+        where T : struct, IRegister<T>, ILanes<T>
     {
-        int* ends = Ancestors.Pointer, marks = table.Pointer;
+        int* ends = Ancestors.Pointer,
+            marks = table.Pointer;
         nint length = stride;
-        T scale = -(count / total), all = -count;
+        T scale = -(count / total),
+            all = -count;
         for (nint i = 0; i < length; i += T.Width)
         {
             var sum = T.Load(sums + i);
@@ -123,7 +144,8 @@ internal sealed unsafe class Resampler(int count)
     {
         if (!Avx2.IsSupported)
         {
-            for (int i = 0, top = 0; i < count; i++) marks[i] = top = Math.Max(top, marks[i]);
+            for (int i = 0, top = 0; i < count; i++)
+                marks[i] = top = Math.Max(top, marks[i]);
             return;
         }
         var carried = Vector256<int>.Zero;

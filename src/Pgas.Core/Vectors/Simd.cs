@@ -7,7 +7,8 @@ namespace Pgas.Vectors;
 /// <summary>Work that is written once for any register width.</summary>
 internal interface IVectorLoop
 {
-    void Run<T>() where T : struct, IRegister<T>, ILanes<T>;
+    void Run<T>()
+        where T : struct, IRegister<T>, ILanes<T>;
 }
 
 /// <summary>Chooses the widest registers that this machine has.</summary>
@@ -19,16 +20,21 @@ internal static class Simd
     public static int Width
     {
         [MethodImpl(Hot.Inline)]
-        get => Avx512DQ.IsSupported ? 8 : Avx2.IsSupported && Fma.IsSupported ? 4 : Vector128.IsHardwareAccelerated ? 2 : 1;
+        get =>
+            Avx512DQ.IsSupported ? 8
+            : Avx2.IsSupported && Fma.IsSupported ? 4
+            : Vector128.IsHardwareAccelerated ? 2
+            : 1;
     }
 
-    public static string Name => Width switch
-    {
-        8 => "AVX-512",
-        4 => "AVX2",
-        2 => Sse2.IsSupported ? "SSE" : "NEON",
-        _ => "portable",
-    };
+    public static string Name =>
+        Width switch
+        {
+            8 => "AVX-512",
+            4 => "AVX2",
+            2 => Sse2.IsSupported ? "SSE" : "NEON",
+            _ => "portable",
+        };
 
     /// <summary>Keeps the owners of memory alive up to here, since the pointers that were taken from them do not.</summary>
     [MethodImpl(Hot.Inline)]
@@ -44,14 +50,20 @@ internal static class Simd
     public static int Pad(int count) => (count + Lanes - 1) & -Lanes;
 
     [MethodImpl(Hot.Inline)]
-    public static void Run<TLoop>(ref TLoop loop) where TLoop : struct, IVectorLoop
+    public static void Run<TLoop>(ref TLoop loop)
+        where TLoop : struct, IVectorLoop
     {
-        if (Width == 8) loop.Run<Lanes8>();
-        else if (Width == 4) loop.Run<Lanes4>();
-        else if (Width == 2) loop.Run<Lanes2>();
-        else loop.Run<Lane>();
+        if (Width == 8)
+            loop.Run<Lanes8>();
+        else if (Width == 4)
+            loop.Run<Lanes4>();
+        else if (Width == 2)
+            loop.Run<Lanes2>();
+        else
+            loop.Run<Lane>();
     }
 
     [MethodImpl(Hot.Inline)]
-    public static void Run<TLoop>(TLoop loop) where TLoop : struct, IVectorLoop => Run(ref loop);
+    public static void Run<TLoop>(TLoop loop)
+        where TLoop : struct, IVectorLoop => Run(ref loop);
 }

@@ -11,7 +11,8 @@ internal static class SpanMath
     [MethodImpl(Hot.Loop)]
     public static double Dot(ReadOnlySpan<double> shorter, ReadOnlySpan<double> longer)
     {
-        Vector256<double> low = default, high = default;
+        Vector256<double> low = default,
+            high = default;
         var i = 0;
         for (; i + 8 <= shorter.Length; i += 8)
         {
@@ -20,7 +21,8 @@ internal static class SpanMath
         }
         low += high;
         var sum = low[0] + low[1] + low[2] + low[3];
-        for (; i < shorter.Length; i++) sum += shorter[i] * longer[i];
+        for (; i < shorter.Length; i++)
+            sum += shorter[i] * longer[i];
         return sum;
     }
 

@@ -48,10 +48,14 @@ internal sealed unsafe class Weights
     [MethodImpl(Hot.Inline)]
     public bool Set(Particles logWeights)
     {
-        if (Simd.Width == 8) Accumulate<Lanes8>(logWeights.Pointer);
-        else if (Simd.Width == 4) Accumulate<Lanes4>(logWeights.Pointer);
-        else if (Simd.Width == 2) Accumulate<Lanes2>(logWeights.Pointer);
-        else Accumulate<Lane>(logWeights.Pointer);
+        if (Simd.Width == 8)
+            Accumulate<Lanes8>(logWeights.Pointer);
+        else if (Simd.Width == 4)
+            Accumulate<Lanes4>(logWeights.Pointer);
+        else if (Simd.Width == 2)
+            Accumulate<Lanes2>(logWeights.Pointer);
+        else
+            Accumulate<Lane>(logWeights.Pointer);
         GC.KeepAlive(logWeights);
         SawFault = false;
         return Math.Abs(TopExponent) < Extreme || (TopExponent > 0 && SetWithoutFaults(logWeights));
@@ -62,7 +66,8 @@ internal sealed unsafe class Weights
     public int Pick(double uniform)
     {
         var point = uniform * Total;
-        if (Stride > 64 || Simd.Width < 4) return Bisect(point);
+        if (Stride > 64 || Simd.Width < 4)
+            return Bisect(point);
         return Simd.Width == 8 ? CountUpTo<Lanes8>(Sums, Stride, point) : CountUpTo<Lanes4>(Sums, Stride, point);
     }
 
@@ -70,7 +75,8 @@ internal sealed unsafe class Weights
     public int PickOtherThan(int excluded, double uniform)
     {
         var rest = Total - this[excluded];
-        if (rest == 0) return -1;
+        if (rest == 0)
+            return -1;
         // On the weights' own grid the shift past the excluded particle is exact.
         var quantum = rounder / (1L << 52);
         var point = Math.Floor(uniform * rest / quantum) * quantum;
@@ -80,16 +86,21 @@ internal sealed unsafe class Weights
     [MethodImpl(Hot.Loop)]
     public double TotalVariationFrom(Weights other)
     {
-        double mine = Total, theirs = other.Total, distance = 0;
-        for (var i = 0; i < Count; i++) distance += Math.Abs(this[i] * theirs - other[i] * mine);
+        double mine = Total,
+            theirs = other.Total,
+            distance = 0;
+        for (var i = 0; i < Count; i++)
+            distance += Math.Abs(this[i] * theirs - other[i] * mine);
         return distance / (2 * mine * theirs);
     }
 
     [MethodImpl(Hot.Inline)]
-    private static int CountUpTo<T>(double* sums, int count, T point) where T : struct, IRegister<T>, ILanes<T>
+    private static int CountUpTo<T>(double* sums, int count, T point)
+        where T : struct, IRegister<T>, ILanes<T>
     {
         var below = 0;
-        for (var i = 0; i < count; i += T.Width) below += T.CountSet(T.Load(sums + i) <= point);
+        for (var i = 0; i < count; i += T.Width)
+            below += T.CountSet(T.Load(sums + i) <= point);
         return below;
     }
 
@@ -97,7 +108,8 @@ internal sealed unsafe class Weights
     private int Bisect(double point)
     {
         var at = Sums - 1;
-        for (var left = Stride; left > 1; left -= left / 2) at += left / 2 & -(at[left / 2] <= point ? 1 : 0);
+        for (var left = Stride; left > 1; left -= left / 2)
+            at += left / 2 & -(at[left / 2] <= point ? 1 : 0);
         return (int)(at - Sums) + 1;
     }
 
@@ -106,16 +118,20 @@ internal sealed unsafe class Weights
     /// off as a power of two, last of all, so that the polynomial need not wait for it.
     /// </summary>
     [MethodImpl(Hot.Loop)]
-    private void Accumulate<T>(double* logWeights) where T : struct, IRegister<T>, ILanes<T>
+    private void Accumulate<T>(double* logWeights)
+        where T : struct, IRegister<T>, ILanes<T>
     {
-        double* sums = Sums, ceiling = Sums + Stride + Simd.Lanes;
+        double* sums = Sums,
+            ceiling = Sums + Stride + Simd.Lanes;
         nint stride = Stride;
         var top = T.Lesser(T.Load(logWeights), T.Load(ceiling));
-        for (nint i = T.Width; i < stride; i += T.Width) top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
+        for (nint i = T.Width; i < stride; i += T.Width)
+            top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
         top = T.SpreadMax(T.Floor(T.Fma(top, Elementary.InverseLog2, 0.5)));
         TopExponent = T.First(top);
 
-        T total = 0, grid = rounder;
+        T total = 0,
+            grid = rounder;
         for (nint i = 0; i < stride; i += T.Width)
         {
             var logWeight = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), -Extreme);
@@ -129,11 +145,17 @@ internal sealed unsafe class Weights
 
     /// <summary>For |r| up to about ½. Good to 10⁻¹³, which is near the grid that weights are rounded to anyway.</summary>
     [MethodImpl(Hot.Inline)]
-    private static T TwoToThe<T>(T r) where T : ILanes<T>
+    private static T TwoToThe<T>(T r)
+        where T : ILanes<T>
     {
-        T r2 = r * r, r4 = r2 * r2;
+        T r2 = r * r,
+            r4 = r2 * r2;
         var low = T.Fma(T.Fma(0.055504108664760424, r, 0.2402265069581299), r2, T.Fma(0.6931471805599453, r, 1));
-        var middle = T.Fma(T.Fma(1.525268684626772e-05, r, 0.00015403455852453838), r2, T.Fma(0.0013333558179043112, r, 0.009618129159402558));
+        var middle = T.Fma(
+            T.Fma(1.525268684626772e-05, r, 0.00015403455852453838),
+            r2,
+            T.Fma(0.0013333558179043112, r, 0.009618129159402558)
+        );
         return T.Fma(T.Fma(T.Fma(1.0203121063391729e-07, r, 1.3255224878668817e-06), r4, middle), r4, low);
     }
 
@@ -141,7 +163,8 @@ internal sealed unsafe class Weights
     private bool SetWithoutFaults(Particles logWeights)
     {
         cleaned ??= new(1, Count);
-        for (var i = 0; i < Count; i++) cleaned[0][i] = logWeights[0][i] < Extreme / 2 ? logWeights[0][i] : double.NegativeInfinity;
+        for (var i = 0; i < Count; i++)
+            cleaned[0][i] = logWeights[0][i] < Extreme / 2 ? logWeights[0][i] : double.NegativeInfinity;
         var alive = Set(cleaned);
         SawFault = true;
         return alive;

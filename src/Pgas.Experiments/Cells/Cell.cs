@@ -25,19 +25,21 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public CellSettings Settings => settings;
 
     /// <summary>A value under <c>fixed</c> wins over one under <c>init</c>, so that fixing a parameter needs no other change.</summary>
-    public SamplerSettings Sampler { get; } = settings.Sampler with
-    {
-        Init = settings.Sampler.Init.Where(pair => !settings.Fixed.ContainsKey(pair.Key)).ToDictionary(),
-    };
+    public SamplerSettings Sampler { get; } =
+        settings.Sampler with
+        {
+            Init = settings.Sampler.Init.Where(pair => !settings.Fixed.ContainsKey(pair.Key)).ToDictionary(),
+        };
 
     public ModelSpec Spec => field ??= experiment.SpecOf(settings);
     public ModelFactory Factory => experiment.Catalog.Resolve(Spec);
     public Dataset Data => experiment.DataOf(this, settings.Simulation);
 
     /// <summary>The rows of data proper. To forecast with covariates, unobserved rows at the end hold their future values.</summary>
-    public int KnownRows => settings.AsksForForecast && Factory.Inputs.Count > 0
-        ? Factory.Observations.Max(name => Array.FindLastIndex(Data.Columns[name], double.IsFinite)) + 1
-        : Data.Rows;
+    public int KnownRows =>
+        settings.AsksForForecast && Factory.Inputs.Count > 0
+            ? Factory.Observations.Max(name => Array.FindLastIndex(Data.Columns[name], double.IsFinite)) + 1
+            : Data.Rows;
 
     public int FittedRows => KnownRows - settings.Holdout;
 
@@ -50,9 +52,15 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout}";
 
     public IEnumerable<string> SweptValues =>
-        experiment.SweptKeys.Select(key => key == "iterations" && settings[key] is not null ? $"{Sampler.Iterations}" : settings[key]?.ToString() ?? "");
+        experiment.SweptKeys.Select(key =>
+            key == "iterations" && settings[key] is not null ? $"{Sampler.Iterations}" : settings[key]?.ToString() ?? ""
+        );
 
-    public string Label => string.Join(", ", experiment.SweptKeys.Zip(SweptValues).Where(pair => pair.Second.Length > 0).Select(pair => $"{pair.First}={pair.Second}"));
+    public string Label =>
+        string.Join(
+            ", ",
+            experiment.SweptKeys.Zip(SweptValues).Where(pair => pair.Second.Length > 0).Select(pair => $"{pair.First}={pair.Second}")
+        );
 
     public StateSpaceModel CreateModel() => Factory.Create(Data.Resized(FittedRows));
 }

@@ -8,7 +8,12 @@ internal sealed record Segment(int Chain, int From, ChainState State, ChainOutpu
 
 internal sealed record Estimate(string Variable, double Mean, double Sd);
 
-internal enum CellStatus { Done, Failed, Unfinished }
+internal enum CellStatus
+{
+    Done,
+    Failed,
+    Unfinished,
+}
 
 /// <summary>All that is known of a cell: each chain's draws, RMSEs and running sums, from which its means and ACFs follow.</summary>
 internal sealed class CellAggregate
@@ -24,7 +29,8 @@ internal sealed class CellAggregate
     public string? Failure { get; set; }
 
     /// <summary>Each chain so far as a single segment.</summary>
-    public IEnumerable<Segment> Condensed => Chains.Select(chain => new Segment(chain.Number, 0, chain.State, chain.Output, cpuSeconds[chain.Number]));
+    public IEnumerable<Segment> Condensed =>
+        Chains.Select(chain => new Segment(chain.Number, 0, chain.State, chain.Output, cpuSeconds[chain.Number]));
 
     public ChainState? Checkpoint(int chain) => chains.GetValueOrDefault(chain)?.State;
 
@@ -35,7 +41,8 @@ internal sealed class CellAggregate
 
     public void Add(Segment segment)
     {
-        if (!Continues(segment.Chain, segment.From)) throw new InvalidDataException($"a part of chain {segment.Chain} is missing");
+        if (!Continues(segment.Chain, segment.From))
+            throw new InvalidDataException($"a part of chain {segment.Chain} is missing");
         var output = chains.GetValueOrDefault(segment.Chain)?.Output ?? new();
         output.Draws.AddRange(segment.Output.Draws);
         output.Rmse.AddRange(segment.Output.Rmse);
@@ -45,18 +52,25 @@ internal sealed class CellAggregate
     }
 
     /// <summary>Each variable's running mean and sd, over all draws so far.</summary>
-    public IEnumerable<Estimate> Estimates(IReadOnlyList<string> variables) => variables.Select((name, column) =>
-    {
-        var running = new RunningStatistics();
-        foreach (var draws in Chains.Select(chain => chain.Output.Draws))
-        {
-            // A thousand draws of each chain are plenty for a glance, and keep this cheap however long the run.
-            for (var i = column; i < draws.Count; i += variables.Count * Math.Max(1, draws.Count / variables.Count / 1000)) running.Push(draws[i]);
-        }
-        return new Estimate(name, running.Mean, running.StandardDeviation);
-    }).Where(estimate => double.IsFinite(estimate.Mean));
+    public IEnumerable<Estimate> Estimates(IReadOnlyList<string> variables) =>
+        variables
+            .Select(
+                (name, column) =>
+                {
+                    var running = new RunningStatistics();
+                    foreach (var draws in Chains.Select(chain => chain.Output.Draws))
+                    {
+                        // A thousand draws of each chain are plenty for a glance, and keep this cheap however long the run.
+                        for (var i = column; i < draws.Count; i += variables.Count * Math.Max(1, draws.Count / variables.Count / 1000))
+                            running.Push(draws[i]);
+                    }
+                    return new Estimate(name, running.Mean, running.StandardDeviation);
+                }
+            )
+            .Where(estimate => double.IsFinite(estimate.Mean));
 
     public CellStatus Status(SamplerSettings sampler) =>
         Enumerable.Range(1, sampler.Chains).All(chain => Iteration(chain) >= sampler.Length) ? CellStatus.Done
-        : Failure is null ? CellStatus.Unfinished : CellStatus.Failed;
+        : Failure is null ? CellStatus.Unfinished
+        : CellStatus.Failed;
 }

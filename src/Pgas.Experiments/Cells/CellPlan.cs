@@ -7,7 +7,8 @@ namespace Pgas.Experiments.Cells;
 /// <summary>What a cell will produce and roughly what it will cost.</summary>
 internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
 {
-    public CellPlan(Cell cell, StateSpaceModel model) : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Faults) { }
+    public CellPlan(Cell cell, StateSpaceModel model)
+        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Faults) { }
 
     public SamplerSettings Sampler => Cell.Sampler;
 
@@ -26,7 +27,9 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
     {
         get
         {
-            double lanes = Simd.Pad(Sampler.Particles), rows = Shape.Rows, order = Shape.Carried + Shape.Draws + 1;
+            double lanes = Simd.Pad(Sampler.Particles),
+                rows = Shape.Rows,
+                order = Shape.Carried + Shape.Draws + 1;
             var history = Sampler.Method switch
             {
                 Method.Pgbs or Method.Ffbs => lanes * rows * (8 * order + 4),
@@ -34,7 +37,8 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
                 Method.Filter => 0,
                 _ => Math.Min(lanes * rows * (4 + 8 * Shape.Draws), Lineages.ArenaBytes + (2 * rows + 60 * lanes) * (4 + 8 * Shape.Draws)),
             };
-            var exact = Sampler.Method is Method.Kalman or Method.IdealGibbs || Cell.Settings.TracksRmse ? rows * (24 * order * order + 600) : 0;
+            var exact =
+                Sampler.Method is Method.Kalman or Method.IdealGibbs || Cell.Settings.TracksRmse ? rows * (24 * order * order + 600) : 0;
             return history + exact + lanes * 8 * (4 * order + 8) + 4 * CheckpointBytes;
         }
     }
@@ -44,6 +48,8 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
         var replayed = sampler.Lookahead.IsAdaptive ? 8 : Math.Min(sampler.Lookahead.Rows, shape.Rows / 2.0);
         var ahead = shape.IsMarkov || !(sampler.UsesAncestorWeights || sampler.Method == Method.Ffbs) ? 0 : replayed;
         var lanes = sampler.Method is Method.Kalman or Method.IdealGibbs ? 16 : Simd.Pad(sampler.Particles);
-        return shape.Rows * (lanes + 16 + ahead * (sampler.AncestorMove == AncestorMove.Forced ? Simd.Lanes : lanes) / 2) * (1 + (shape.Carried + shape.Draws) / 4.0);
+        return shape.Rows
+            * (lanes + 16 + ahead * (sampler.AncestorMove == AncestorMove.Forced ? Simd.Lanes : lanes) / 2)
+            * (1 + (shape.Carried + shape.Draws) / 4.0);
     }
 }

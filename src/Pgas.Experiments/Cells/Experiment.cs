@@ -34,20 +34,27 @@ internal sealed class Experiment
     public static Experiment Load(string path, IReadOnlyList<string> overrides, ModelCatalog catalog)
     {
         var file = InputFile.Load(path, "experiment file", Limits.TextFileBytes);
-        if (Path.GetExtension(path) == ".pgas") throw new InputException($"{file.Name} is a model. Give an experiment file that names it, as in `model: {Path.GetFileName(path)}`");
+        if (Path.GetExtension(path) == ".pgas")
+            throw new InputException(
+                $"{file.Name} is a model. Give an experiment file that names it, as in `model: {Path.GetFileName(path)}`"
+            );
         return new(file, overrides, new(Path.GetDirectoryName(Path.GetFullPath(path))!), catalog);
     }
 
     public ModelSpec SpecOf(CellSettings settings)
     {
         var map = settings.Model as SettingMap;
-        var name = (map is null ? settings.Model : map["name"]) as Scalar ?? throw settings.Model.Error("`model` is a file, or a map with the `name` of a C# model");
-        if (Catalog.Names.Contains(name.Text)) return new(false, name.Text, map?.Without("name").ToJson().ToJsonString() ?? "{}", settings.Fixed);
+        var name =
+            (map is null ? settings.Model : map["name"]) as Scalar
+            ?? throw settings.Model.Error("`model` is a file, or a map with the `name` of a C# model");
+        if (Catalog.Names.Contains(name.Text))
+            return new(false, name.Text, map?.Without("name").ToJson().ToJsonString() ?? "{}", settings.Fixed);
         if (map is not null && !name.Text.Contains('.', StringComparison.Ordinal))
         {
             throw name.Error($"there is no C# model `{name}`.{Suggestions.OrList(name.Text, Catalog.Names)} Load others with --plugin");
         }
-        if (map?.Without("name").Entries is [var (extra, _), ..]) throw extra.Error($"a model file has no setting `{extra}`. To set a constant, use `fixed.{extra}`");
+        if (map?.Without("name").Entries is [var (extra, _), ..])
+            throw extra.Error($"a model file has no setting `{extra}`. To set a constant, use `fixed.{extra}`");
         var file = Files.Read(name, "model file", Limits.TextFileBytes);
         return new(true, file.Name, file.Text.Text, settings.Fixed);
     }
@@ -56,12 +63,15 @@ internal sealed class Experiment
     {
         var (settings, factory) = (cell.Settings, cell.Factory);
         var names = simulation is null ? factory.Columns : factory.Inputs;
-        if (simulation is null) return ReadFile(settings, names);
+        if (simulation is null)
+            return ReadFile(settings, names);
         var key = $"{cell.Spec.Identity} {settings["data"]} {simulation.Seed}";
         var covariates = settings.DataFile is null ? null : ReadFile(settings, names.Count > 0 ? names : factory.Columns);
         return datasets.Get(key, () => Simulator.Run(Catalog, cell.Spec, settings, simulation, covariates));
     }
 
-    private Dataset ReadFile(CellSettings settings, IReadOnlyList<string> names) => datasets.Get(
-        $"{string.Join(',', names)} {settings["data"]}", () => DataReader.Read(Files.Read(settings.DataFile!, "data file", Limits.DataFileBytes), names, settings.Reading));
+    private Dataset ReadFile(CellSettings settings, IReadOnlyList<string> names) =>
+        datasets.Get($"{string.Join(',', names)} {settings["data"]}", () =>
+            DataReader.Read(Files.Read(settings.DataFile!, "data file", Limits.DataFileBytes), names, settings.Reading)
+        );
 }

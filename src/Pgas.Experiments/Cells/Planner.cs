@@ -9,7 +9,9 @@ namespace Pgas.Experiments.Cells;
 /// <summary>Checks every cell before anything starts, and plans it.</summary>
 internal sealed class Planner
 {
-    private const double MostForecastSamples = 1e8, MostInspectedParticles = 1e6, RuntimeBytes = 200 << 20;
+    private const double MostForecastSamples = 1e8,
+        MostInspectedParticles = 1e6,
+        RuntimeBytes = 200 << 20;
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
     private readonly List<string> notices = [];
@@ -18,9 +20,14 @@ internal sealed class Planner
     {
         Cells = [.. experiment.Cells.Select(Plan)];
         var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
-        foreach (var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method))))
+        foreach (
+            var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method)))
+        )
         {
-            throw cell.Settings.Error("acf.center", $"no cell with cell {cell.Number}'s model and data has the method {MapReader.Spelling(cell.Settings.AcfCentre!.Value)}");
+            throw cell.Settings.Error(
+                "acf.center",
+                $"no cell with cell {cell.Number}'s model and data has the method {MapReader.Spelling(cell.Settings.AcfCentre!.Value)}"
+            );
         }
     }
 
@@ -30,8 +37,14 @@ internal sealed class Planner
     public IReadOnlyList<string> Notices => [.. notices.Distinct()];
 
     /// <summary>The memory of a process that runs so many of the largest chains at once.</summary>
-    public double PeakBytes(int threads) => RuntimeBytes + 2 * Cells.Max(plan => plan.StoredBytes)
-        + Cells.OrderByDescending(plan => plan.ChainBytes).SelectMany(plan => Enumerable.Repeat(plan.ChainBytes, plan.Sampler.Chains)).Take(threads).Sum();
+    public double PeakBytes(int threads) =>
+        RuntimeBytes
+        + 2 * Cells.Max(plan => plan.StoredBytes)
+        + Cells
+            .OrderByDescending(plan => plan.ChainBytes)
+            .SelectMany(plan => Enumerable.Repeat(plan.ChainBytes, plan.Sampler.Chains))
+            .Take(threads)
+            .Sum();
 
     /// <summary>Checks the names in a cell's settings and makes its data, in the order that gives the most useful error.</summary>
     public static Data.Dataset CheckedData(Cell cell, SimulationSettings? simulation)
@@ -58,17 +71,38 @@ internal sealed class Planner
     {
         var settings = cell.Settings;
         var model = models.Get($"{cell.Problem} {settings.Forecast} {settings.AsksForForecast}", () => CheckProblem(cell));
-        RequireKnown(settings, "init", cell.Sampler.Init.Keys, [.. model.Shape.Parameters.Select(parameter => parameter.Name)], "parameter");
-        if (Sampler.Objection(model, cell.Sampler) is var (key, problem)) throw settings.Error(key, problem);
+        RequireKnown(
+            settings,
+            "init",
+            cell.Sampler.Init.Keys,
+            [.. model.Shape.Parameters.Select(parameter => parameter.Name)],
+            "parameter"
+        );
+        if (Sampler.Objection(model, cell.Sampler) is var (key, problem))
+            throw settings.Error(key, problem);
         foreach (var prior in cell.Factory.Source?.Priors ?? [])
         {
-            if (prior.Site.Distribution.Draw is not null || cell.Sampler.Init.ContainsKey(prior.Range.Name)) continue;
-            throw cell.Factory.Source!.Text.Error(prior.Site.Call.Start, $"a flat prior gives no place to start: give `{prior.Range.Name}` a value under `init` in the experiment");
+            if (prior.Site.Distribution.Draw is not null || cell.Sampler.Init.ContainsKey(prior.Range.Name))
+                continue;
+            throw cell.Factory.Source!.Text.Error(
+                prior.Site.Call.Start,
+                $"a flat prior gives no place to start: give `{prior.Range.Name}` a value under `init` in the experiment"
+            );
         }
-        if (settings.TracksRmse) CheckReference(cell, model);
-        if (settings.Inspect != Inspect.None && (cell.Sampler.Method is not (Method.Pg or Method.Pgas) || (double)cell.Sampler.Particles * model.Shape.Rows > MostInspectedParticles))
+        if (settings.TracksRmse)
+            CheckReference(cell, model);
+        if (
+            settings.Inspect != Inspect.None
+            && (
+                cell.Sampler.Method is not (Method.Pg or Method.Pgas)
+                || (double)cell.Sampler.Particles * model.Shape.Rows > MostInspectedParticles
+            )
+        )
         {
-            throw settings.Error("inspect", $"`inspect` needs the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}");
+            throw settings.Error(
+                "inspect",
+                $"`inspect` needs the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}"
+            );
         }
         var plan = new CellPlan(cell, model);
         CheckSize(plan);
@@ -83,25 +117,35 @@ internal sealed class Planner
         {
             notices.Add($"every value of `{name}` is missing, so it tells nothing");
         }
-        if (cell.FittedRows < 1) throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");
+        if (cell.FittedRows < 1)
+            throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");
         foreach (var name in factory.Inputs)
         {
             if (Array.FindIndex(data.Columns[name], double.IsNaN) is >= 0 and var row && row < cell.ForecastRows)
             {
-                throw new InputException($"{data.Place(row)}: the input `{name}` is missing at row {row + 1}. Only observations may be missing");
+                throw new InputException(
+                    $"{data.Place(row)}: the input `{name}` is missing at row {row + 1}. Only observations may be missing"
+                );
             }
-            if (cell.ForecastRows <= data.Rows) continue;
-            throw settings.Error("forecast", $"the `forecast` needs the input `{name}` for {cell.ForecastRows - data.Rows} more rows. "
-                + "Add them at the end of the data, with the observations left empty");
+            if (cell.ForecastRows <= data.Rows)
+                continue;
+            throw settings.Error(
+                "forecast",
+                $"the `forecast` needs the input `{name}` for {cell.ForecastRows - data.Rows} more rows. "
+                    + "Add them at the end of the data, with the observations left empty"
+            );
         }
         if (factory.Source is { } source && DataRules.FirstBreach(source, data.Columns) is var (at, column, cause))
         {
-            throw new InputException($"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}");
+            throw new InputException(
+                $"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}"
+            );
         }
         try
         {
             var model = cell.CreateModel();
-            if (settings.AsksForForecast && model.Shape.Observations.Count == 0) throw settings.Error("forecast", "this model cannot simulate, and so cannot forecast");
+            if (settings.AsksForForecast && model.Shape.Observations.Count == 0)
+                throw settings.Error("forecast", "this model cannot simulate, and so cannot forecast");
             return model;
         }
         catch (PluginException error)
@@ -112,10 +156,14 @@ internal sealed class Planner
 
     private static void CheckReference(Cell cell, StateSpaceModel model)
     {
-        if (Sampler.Objection(model, new() { Method = Method.Kalman }) is null) return;
-        throw cell.Settings.Error("reference", model.Structure.LinearSystem(out var obstacle) is null
-            ? $"`reference: exact` needs a linear-Gaussian model, but {obstacle}"
-            : $"`reference: exact` needs every parameter `fixed`: {string.Join(", ", model.Shape.Parameters.Select(parameter => parameter.Name))}");
+        if (Sampler.Objection(model, new() { Method = Method.Kalman }) is null)
+            return;
+        throw cell.Settings.Error(
+            "reference",
+            model.Structure.LinearSystem(out var obstacle) is null
+                ? $"`reference: exact` needs a linear-Gaussian model, but {obstacle}"
+                : $"`reference: exact` needs every parameter `fixed`: {string.Join(", ", model.Shape.Parameters.Select(parameter => parameter.Name))}"
+        );
     }
 
     private static void CheckSize(CellPlan plan)
@@ -124,23 +172,45 @@ internal sealed class Planner
         var available = Math.Min(Limits.ChainBytes, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
         if (plan.ChainBytes > available)
         {
-            throw settings.Error("particles", $"a chain of {plan.Sampler.Particles} `particles` and {plan.Shape.Rows} rows would need about "
-                + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. Use fewer particles, or the method pgas");
+            throw settings.Error(
+                "particles",
+                $"a chain of {plan.Sampler.Particles} `particles` and {plan.Shape.Rows} rows would need about "
+                    + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. Use fewer particles, or the method pgas"
+            );
         }
         if (plan.StoredBytes > Limits.CellBytes)
         {
-            var (key, remedy) = plan.DrawBytes > plan.StoredBytes / 2 ? ("iterations", "Raise `thin`, or lower `iterations`") : ("chains", "Use fewer `chains` or fewer rows");
-            throw settings.Error(key, $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}");
+            var (key, remedy) =
+                plan.DrawBytes > plan.StoredBytes / 2
+                    ? ("iterations", "Raise `thin`, or lower `iterations`")
+                    : ("chains", "Use fewer `chains` or fewer rows");
+            throw settings.Error(
+                key,
+                $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}"
+            );
         }
-        if (settings.Forecast is { } forecast
-            && (settings.Holdout + 1.0) * forecast.Horizon * (forecast.Draws * Forecaster.SamplesPerDraw + 16) * (plan.Shape.States.Count + plan.Shape.Observations.Count) > MostForecastSamples)
+        if (
+            settings.Forecast is { } forecast
+            && (settings.Holdout + 1.0)
+                * forecast.Horizon
+                * (forecast.Draws * Forecaster.SamplesPerDraw + 16)
+                * (plan.Shape.States.Count + plan.Shape.Observations.Count)
+                > MostForecastSamples
+        )
         {
-            throw settings.Error("forecast", $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`");
+            throw settings.Error(
+                "forecast",
+                $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`"
+            );
         }
     }
 
     private static void RequireKnown(CellSettings settings, string key, IEnumerable<string> names, IReadOnlyList<string> known, string kind)
     {
-        foreach (var name in names.Except(known)) throw settings.Error($"{key}.{name}", $"`{key}` names `{name}`, but the model has no such {kind}.{Suggestions.OrList(name, known)}");
+        foreach (var name in names.Except(known))
+            throw settings.Error(
+                $"{key}.{name}",
+                $"`{key}` names `{name}`, but the model has no such {kind}.{Suggestions.OrList(name, known)}"
+            );
     }
 }

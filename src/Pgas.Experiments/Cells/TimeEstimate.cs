@@ -6,14 +6,22 @@ namespace Pgas.Experiments.Cells;
 /// <summary>Estimates a run's CPU time by timing a few iterations of its costliest kinds of cell, cut down if they are large.</summary>
 internal static class TimeEstimate
 {
-    private const int TimedKinds = 8, MostRows = 2000, MostParticles = 1000;
+    private const int TimedKinds = 8,
+        MostRows = 2000,
+        MostParticles = 1000;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
     public static double CpuSeconds(IReadOnlyList<CellPlan> plans, List<string> failures)
     {
-        var kinds = plans.GroupBy(plan => (plan.Cell.Spec.Name, plan.Sampler.Method, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
-            .Select(kind => (Example: kind.First(), Work: kind.Sum(plan => plan.ChainWork * plan.Sampler.Chains))).OrderByDescending(kind => kind.Work).ToList();
-        var timed = kinds.Take(TimedKinds).Select(kind => (kind.Work, Seconds: kind.Work * SecondsPerWork(kind.Example, failures))).ToList();
+        var kinds = plans
+            .GroupBy(plan => (plan.Cell.Spec.Name, plan.Sampler.Method, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
+            .Select(kind => (Example: kind.First(), Work: kind.Sum(plan => plan.ChainWork * plan.Sampler.Chains)))
+            .OrderByDescending(kind => kind.Work)
+            .ToList();
+        var timed = kinds
+            .Take(TimedKinds)
+            .Select(kind => (kind.Work, Seconds: kind.Work * SecondsPerWork(kind.Example, failures)))
+            .ToList();
         return timed.Sum(kind => kind.Seconds) * kinds.Sum(kind => kind.Work) / timed.Sum(kind => kind.Work);
     }
 

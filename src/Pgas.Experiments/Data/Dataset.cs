@@ -29,7 +29,11 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
     public string Label(int row) => row < Rows ? Times[row] : LabelAfter?.Invoke(row - Rows + 1) ?? $"{row + 1}";
 
     /// <summary>The first rows, or all of them followed by missing ones.</summary>
-    public IReadOnlyDictionary<string, double[]> Resized(int rows) => rows == Rows
-        ? Columns
-        : Columns.ToDictionary(column => column.Key, column => column.Value.Concat(Enumerable.Repeat(double.NaN, rows)).Take(rows).ToArray());
+    public IReadOnlyDictionary<string, double[]> Resized(int rows) =>
+        rows == Rows
+            ? Columns
+            : Columns.ToDictionary(
+                column => column.Key,
+                column => column.Value.Concat(Enumerable.Repeat(double.NaN, rows)).Take(rows).ToArray()
+            );
 }

@@ -8,10 +8,13 @@ internal static partial class NumberReader
 {
     public static double? Parse(Field field, DecimalMark mark)
     {
-        if (field.Number is { } stored) return stored;
-        if (bool.TryParse(field.Text, out var flag)) return flag ? 1 : 0;
+        if (field.Number is { } stored)
+            return stored;
+        if (bool.TryParse(field.Text, out var flag))
+            return flag ? 1 : 0;
         var text = field.Text.Replace('−', '-');
-        if (text.Length > 400 || !(mark == DecimalMark.Point ? WithPoint() : WithComma()).IsMatch(text)) return null;
+        if (text.Length > 400 || !(mark == DecimalMark.Point ? WithPoint() : WithComma()).IsMatch(text))
+            return null;
         var (kept, grouping) = mark == DecimalMark.Point ? ('.', ',') : (',', '.');
         var plain = string.Concat(text.Where(c => c != grouping && !char.IsWhiteSpace(c) && c is not ('\'' or '’'))).Replace(kept, '.');
         var number = double.Parse(plain, CultureInfo.InvariantCulture);
@@ -22,50 +25,100 @@ internal static partial class NumberReader
     public static double[] Column(Table table, int column, DecimalMark? declared, List<string> notices)
     {
         var mark = declared ?? MarkOf(table, column, notices);
-        return [.. table.Records.Select((record, row) => record[column].IsMissing ? double.NaN : Parse(record[column], mark) ?? throw table.Error(
-            record, $"row {row + 1} of {table.Title(column)} is `{record[column]}`, which is not a number"
-                + (Parse(record[column], Other(mark)) is null ? ". A missing value is an empty cell or NA" : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`")))];
+        return
+        [
+            .. table.Records.Select(
+                (record, row) =>
+                    record[column].IsMissing
+                        ? double.NaN
+                        : Parse(record[column], mark)
+                            ?? throw table.Error(
+                                record,
+                                $"row {row + 1} of {table.Title(column)} is `{record[column]}`, which is not a number"
+                                    + (
+                                        Parse(record[column], Other(mark)) is null
+                                            ? ". A missing value is an empty cell or NA"
+                                            : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`"
+                                    )
+                            )
+            ),
+        ];
     }
 
     /// <summary>The mark that the column itself shows, if it does.</summary>
     public static DecimalMark? Evidence(Table table, int column)
     {
         var lead = 0;
-        foreach (var field in table.Records.Select(record => record[column]).Where(field => field.Number is null && field.Text.AsSpan().ContainsAny('.', ',')))
+        foreach (
+            var field in table
+                .Records.Select(record => record[column])
+                .Where(field => field.Number is null && field.Text.AsSpan().ContainsAny('.', ','))
+        )
         {
             lead += (Parse(field, DecimalMark.Point) is null ? 0 : 1) - (Parse(field, DecimalMark.Comma) is null ? 0 : 1);
-            if (Math.Abs(lead) > 100) break;
+            if (Math.Abs(lead) > 100)
+                break;
         }
-        return lead == 0 ? null : lead > 0 ? DecimalMark.Point : DecimalMark.Comma;
+        return lead == 0 ? null
+            : lead > 0 ? DecimalMark.Point
+            : DecimalMark.Comma;
     }
 
     private static DecimalMark MarkOf(Table table, int column, List<string> notices)
     {
-        if (Evidence(table, column) is { } shown) return shown;
-        var doubtful = table.Records.Where(record => Parse(record[column], DecimalMark.Point) is { } one && Parse(record[column], DecimalMark.Comma) is { } other && one != other).ToList();
-        if (doubtful.Count == 0) return DecimalMark.Point;
+        if (Evidence(table, column) is { } shown)
+            return shown;
+        var doubtful = table
+            .Records.Where(record =>
+                Parse(record[column], DecimalMark.Point) is { } one && Parse(record[column], DecimalMark.Comma) is { } other && one != other
+            )
+            .ToList();
+        if (doubtful.Count == 0)
+            return DecimalMark.Point;
         var example = doubtful[0][column];
         var asDecimal = example.Text.Contains(',', StringComparison.Ordinal) ? DecimalMark.Comma : DecimalMark.Point;
-        if (table.Delimiter == "," && asDecimal == DecimalMark.Point) return asDecimal;
-        if (Enumerable.Range(0, table.Header.Fields.Length).Select(other => Evidence(table, other)).OfType<DecimalMark>().Distinct().ToList() is [var elsewhere]) return elsewhere;
+        if (table.Delimiter == "," && asDecimal == DecimalMark.Point)
+            return asDecimal;
+        if (
+            Enumerable
+                .Range(0, table.Header.Fields.Length)
+                .Select(other => Evidence(table, other))
+                .OfType<DecimalMark>()
+                .Distinct()
+                .ToList()
+            is [var elsewhere]
+        )
+            return elsewhere;
 
         // As decimals, 963 and 1,120 would have been written 963,000 or 1,12. No format gives both as they stand.
         var bare = table.Records.Any(record => record[column].Text is { Length: 3 } text && text.All(char.IsAsciiDigit));
         if (bare && doubtful.Any(record => record[column].Text.EndsWith('0')))
         {
-            notices.Add($"{table.Name}: in {table.Title(column)}, `{example}` was read as {Parse(example, Other(asDecimal))}. If that is wrong, set `data.decimal`");
+            notices.Add(
+                $"{table.Name}: in {table.Title(column)}, `{example}` was read as {Parse(example, Other(asDecimal))}. If that is wrong, set `data.decimal`"
+            );
             return Other(asDecimal);
         }
-        if (!bare && (table.Delimiter == ";") == (asDecimal == DecimalMark.Comma)) return asDecimal;
-        throw table.Error(doubtful[0], $"`{example}` in {table.Title(column)} could be {Parse(example, asDecimal)} or {Parse(example, Other(asDecimal))}. "
-            + "Name the decimal mark: set `data.decimal` to `point` or `comma`");
+        if (!bare && (table.Delimiter == ";") == (asDecimal == DecimalMark.Comma))
+            return asDecimal;
+        throw table.Error(
+            doubtful[0],
+            $"`{example}` in {table.Title(column)} could be {Parse(example, asDecimal)} or {Parse(example, Other(asDecimal))}. "
+                + "Name the decimal mark: set `data.decimal` to `point` or `comma`"
+        );
     }
 
     private static DecimalMark Other(DecimalMark mark) => mark == DecimalMark.Point ? DecimalMark.Comma : DecimalMark.Point;
 
-    [GeneratedRegex(@"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([,'’\s][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3})(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([,'’\s][0-9]{3})+|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3})(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex WithPoint();
 
-    [GeneratedRegex(@"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([.'’\s][0-9]{3})+)(,[0-9]+)?|,[0-9]+)([eE][+-]?[0-9]+)?$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^[+-]?(([0-9]+|[1-9][0-9]{0,2}([.'’\s][0-9]{3})+)(,[0-9]+)?|,[0-9]+)([eE][+-]?[0-9]+)?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex WithComma();
 }

@@ -39,8 +39,12 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
         var exact = Header.Fields.Index().Where(cell => cell.Item.Text == header).ToList();
         var found = exact.Count > 0 ? exact : [.. Header.Fields.Index().Where(cell => Headers.Match(cell.Item.Text, header))];
         return found.Count > 1
-            ? throw Error(Header, $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`: rename one, or give the exact header in `data.columns`")
-            : found.Count == 1 ? found[0].Index : null;
+                ? throw Error(
+                    Header,
+                    $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`: rename one, or give the exact header in `data.columns`"
+                )
+            : found.Count == 1 ? found[0].Index
+            : null;
     }
 }
 
@@ -49,18 +53,32 @@ internal static class Headers
 {
     public const int SearchedRecords = 200;
 
-    public static bool Match(string found, string wanted) => found == wanted || (Plain(wanted) is { Length: > 0 } plain && Plain(found) == plain);
+    public static bool Match(string found, string wanted) =>
+        found == wanted || (Plain(wanted) is { Length: > 0 } plain && Plain(found) == plain);
 
     public static string Plain(string header) =>
-        string.Concat(header.Normalize().Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.' or '\'' or '"' or '#' or '\u200B'))).ToUpperInvariant();
+        string.Concat(
+                header.Normalize().Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.' or '\'' or '"' or '#' or '\u200B'))
+            )
+            .ToUpperInvariant();
 
     /// <summary>
     /// The likeliest header, and how good it is: it has the most of the wanted names, then the most cells, so that a title which
     /// happens to be a column's name loses to the header below it.
     /// </summary>
-    public static (Record Header, (int Found, int Cells) Merit)? Best(IEnumerable<Record> records, IReadOnlyList<string> wanted) => records
-        .Take(SearchedRecords).Where(record => !record.IsEmpty)
-        .Select(record => ((Record Header, (int Found, int Cells) Merit)?)(
-            record, (wanted.Count(name => record.Fields.Any(cell => Match(cell.Text, name))), record.Fields.Count(cell => !cell.IsEmpty))))
-        .MaxBy(candidate => candidate!.Value.Merit);
+    public static (Record Header, (int Found, int Cells) Merit)? Best(IEnumerable<Record> records, IReadOnlyList<string> wanted) =>
+        records
+            .Take(SearchedRecords)
+            .Where(record => !record.IsEmpty)
+            .Select(record =>
+                ((Record Header, (int Found, int Cells) Merit)?)
+                    (
+                        record,
+                        (
+                            wanted.Count(name => record.Fields.Any(cell => Match(cell.Text, name))),
+                            record.Fields.Count(cell => !cell.IsEmpty)
+                        )
+                    )
+            )
+            .MaxBy(candidate => candidate!.Value.Merit);
 }

@@ -7,14 +7,21 @@ internal static class TableTidier
     {
         var records = table.Records;
         // Markdown and SQL clients rule off the header.
-        if (records.Count > 0 && records[0].Fields.Any(cell => cell.Text.Length >= 3) && records[0].Fields.All(cell => cell.Text.All("-=+:".Contains))) records.RemoveAt(0);
+        if (
+            records.Count > 0
+            && records[0].Fields.Any(cell => cell.Text.Length >= 3)
+            && records[0].Fields.All(cell => cell.Text.All("-=+:".Contains))
+        )
+            records.RemoveAt(0);
         table = WithRowNames(table);
         var used = wanted.Select(table.Find).OfType<int>().ToList();
         var hasOthers = table.Header.Fields.Index().Any(cell => !cell.Item.IsEmpty && !used.Contains(cell.Index));
         DropFootnotes(table, used, hasOthers, notices);
         SettleBlankLines(table, hasOthers, options.BlankLines);
-        if (records.Count > Limits.Rows) throw table.Error(records[^1], $"the data has more than the limit of {Limits.Rows:N0} rows");
-        if (records.Count == 0) throw table.Error(table.Header, "there are no data rows below the header");
+        if (records.Count > Limits.Rows)
+            throw table.Error(records[^1], $"the data has more than the limit of {Limits.Rows:N0} rows");
+        if (records.Count == 0)
+            throw table.Error(table.Header, "there are no data rows below the header");
         CheckWidths(table, used, notices);
         return table;
     }
@@ -26,8 +33,11 @@ internal static class TableTidier
     private static Table WithRowNames(Table table)
     {
         var rows = table.Records.Where(record => !record.IsEmpty).ToList();
-        var hasRowNames = table.Delimiter is { Length: > 0 } && rows.Count > 0
-            && rows.All(record => record.Fields.Length == table.Header.Fields.Length + 1) && rows.Any(record => !record.Fields[^1].IsEmpty)
+        var hasRowNames =
+            table.Delimiter is { Length: > 0 }
+            && rows.Count > 0
+            && rows.All(record => record.Fields.Length == table.Header.Fields.Length + 1)
+            && rows.Any(record => !record.Fields[^1].IsEmpty)
             && rows.Index().All(row => row.Item[0].IsQuoted || (table.Delimiter != "," && row.Item[0].Text == $"{row.Index + 1}"))
             && rows.DistinctBy(record => record[0].Text).Count() == rows.Count;
         return hasRowNames ? table with { Header = table.Header with { Fields = [new(""), .. table.Header.Fields] } } : table;
@@ -37,13 +47,18 @@ internal static class TableTidier
     private static void DropFootnotes(Table table, List<int> used, bool hasOthers, List<string> notices)
     {
         var records = table.Records;
-        static bool StartsWithWord(Record record) => record.Fields.FirstOrDefault(cell => !cell.IsEmpty) is { Text: [var first, ..] } cell
-            && (char.IsLetter(first) || first is '*' or '(' or '©') && !cell.IsMissing && DateReader.Parse(cell.Text, DateOrder.Dmy, 2000) is null;
-        if (records.FirstOrDefault(record => !record.IsEmpty) is not { } top || StartsWithWord(top)) return;
+        static bool StartsWithWord(Record record) =>
+            record.Fields.FirstOrDefault(cell => !cell.IsEmpty) is { Text: [var first, ..] } cell
+            && (char.IsLetter(first) || first is '*' or '(' or '©')
+            && !cell.IsMissing
+            && DateReader.Parse(cell.Text, DateOrder.Dmy, 2000) is null;
+        if (records.FirstOrDefault(record => !record.IsEmpty) is not { } top || StartsWithWord(top))
+            return;
         while (hasOthers)
         {
             var last = records.FindLastIndex(record => !record.IsEmpty);
-            if (!StartsWithWord(records[last]) || used.Exists(column => !records[last][column].IsEmpty)) return;
+            if (!StartsWithWord(records[last]) || used.Exists(column => !records[last][column].IsEmpty))
+                return;
             notices.Add($"{table.Place(records[last])}: this line was taken for a note, and left out");
             records.RemoveRange(last, records.Count - last);
         }
@@ -53,13 +68,18 @@ internal static class TableTidier
     private static void SettleBlankLines(Table table, bool hasOthers, BlankLines? declared)
     {
         var records = table.Records;
-        while (records.Count > 0 && records[^1].Fields.Length == 0 && (declared != BlankLines.Missing || table.Delimiter is null)) records.RemoveAt(records.Count - 1);
-        if (declared == BlankLines.Missing) return;
+        while (records.Count > 0 && records[^1].Fields.Length == 0 && (declared != BlankLines.Missing || table.Delimiter is null))
+            records.RemoveAt(records.Count - 1);
+        if (declared == BlankLines.Missing)
+            return;
         var isSeries = table.Delimiter is null || table.Header.Fields.Length == 1;
         if (!hasOthers && isSeries && declared is null && records.Find(record => record.Fields.Length == 0) is { } blank)
         {
-            throw table.Error(blank, "this blank line is ambiguous: it could be a missing value, or just spacing. "
-                + "Write NA for a missing value, or set `data.blank_lines` to `missing` or `skip`");
+            throw table.Error(
+                blank,
+                "this blank line is ambiguous: it could be a missing value, or just spacing. "
+                    + "Write NA for a missing value, or set `data.blank_lines` to `missing` or `skip`"
+            );
         }
         records.RemoveAll(record => hasOthers ? record.IsEmpty : record.Fields.Length == 0);
     }
@@ -67,14 +87,30 @@ internal static class TableTidier
     private static void CheckWidths(Table table, List<int> used, List<string> notices)
     {
         var width = table.Header.Fields.Length;
-        if (table.Delimiter is null) return;
+        if (table.Delimiter is null)
+            return;
         if (table.Records.Find(record => record.Fields.Skip(width).Any(cell => !cell.IsEmpty)) is { } wide)
         {
-            throw table.Error(wide, $"this row has {wide.Fields.Length} cells and the header has {width}. "
-                + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space");
+            throw table.Error(
+                wide,
+                $"this row has {wide.Fields.Length} cells and the header has {width}. "
+                    + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space"
+            );
         }
-        if (table.Records.Find(record => record.Fields.Length > 0 && record.Fields.Length <= (table.Delimiter == " " ? width - 1 : used.Max())) is not { } narrow) return;
-        if (table.Delimiter == " ") throw table.Error(narrow, $"this row has {narrow.Fields.Length} of {width} cells, and spaces do not show which is missing: write NA in its place");
-        notices.Add($"{table.Place(narrow)}: this row has {narrow.Fields.Length} of {width} cells. The cells that a short row lacks count as missing");
+        if (
+            table.Records.Find(record =>
+                record.Fields.Length > 0 && record.Fields.Length <= (table.Delimiter == " " ? width - 1 : used.Max())
+            )
+            is not { } narrow
+        )
+            return;
+        if (table.Delimiter == " ")
+            throw table.Error(
+                narrow,
+                $"this row has {narrow.Fields.Length} of {width} cells, and spaces do not show which is missing: write NA in its place"
+            );
+        notices.Add(
+            $"{table.Place(narrow)}: this row has {narrow.Fields.Length} of {width} cells. The cells that a short row lacks count as missing"
+        );
     }
 }

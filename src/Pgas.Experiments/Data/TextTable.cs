@@ -10,80 +10,113 @@ namespace Pgas.Experiments.Data;
 /// <summary>Splits delimited or aligned text into a table. The delimiter is the one that best reveals the wanted header.</summary>
 internal static partial class TextTable
 {
-    private const string Aligned = " ", WideAligned = "  ", Single = "";
+    private const string Aligned = " ",
+        WideAligned = "  ",
+        Single = "";
     private static readonly string[] Delimiters = [Single, ",", ";", "\t", "|", WideAligned, Aligned];
 
     public static Table Read(InputFile file, IReadOnlyList<string> wanted, ReadOptions options, List<string> notices)
     {
         var text = new SourceText(file.Name, TextDecoder.Decode(file, options.Encoding, out var guessed)).Text;
-        if (guessed) notices.Add($"{file.Name} is not UTF-8, and was read as Windows-1252. If its labels look wrong, set `data.encoding`");
+        if (guessed)
+            notices.Add($"{file.Name} is not UTF-8, and was read as Windows-1252. If its labels look wrong, set `data.encoding`");
         var declared = Declaration().Match(text);
-        if (declared.Success) text = text[(declared.Length - 1)..];
+        if (declared.Success)
+            text = text[(declared.Length - 1)..];
 
         var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters).Select(delimiter => Try(text, delimiter, wanted));
-        var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit) ?? throw new InputException($"{file.Name}: the file is empty");
-        if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned) header = header with { Fields = header.Fields[1..] };
+        var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit)
+            ?? throw new InputException($"{file.Name}: the file is empty");
+        if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned)
+            header = header with { Fields = header.Fields[1..] };
         // Headers may hold single spaces while the numbers below them are only one space apart.
-        var records = Below(header, text, chosen).Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
+        var records = Below(header, text, chosen)
+            .Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
         var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, [.. records.Take(Limits.Rows + 1)]);
-        var open = table.Records.Find(record => record[0].Text.Contains('\n', StringComparison.Ordinal) && record[0].Text.Count('"') % 2 == 1);
+        var open = table.Records.Find(record =>
+            record[0].Text.Contains('\n', StringComparison.Ordinal) && record[0].Text.Count('"') % 2 == 1
+        );
         return open is null ? table : throw table.Error(open, "a quotation mark is opened here and never closed");
     }
 
     private static Candidate? Try(string text, string delimiter, IReadOnlyList<string> wanted)
     {
         // A comment that merely mentions a column is no header; numpy's "# year flow", just above the numbers, is one.
-        bool IsAboveNumbers(Record record) => Split(text, Single).FirstOrDefault(next => next.Line > record.Line)?[0].Text is [>= '0' and <= '9' or '-', ..];
+        bool IsAboveNumbers(Record record) =>
+            Split(text, Single).FirstOrDefault(next => next.Line > record.Line)?[0].Text is [>= '0' and <= '9' or '-', ..];
         var first = Split(text, delimiter).Take(Headers.SearchedRecords).Where(record => !IsComment(record) || IsAboveNumbers(record));
-        if (Headers.Best(first, wanted) is not var (header, (found, cells))) return null;
-        var splitsRowsToo = cells > 1 && Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).Any(record => record.Fields.Length > 1);
+        if (Headers.Best(first, wanted) is not var (header, (found, cells)))
+            return null;
+        var splitsRowsToo =
+            cells > 1 && Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).Any(record => record.Fields.Length > 1);
         // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
-        var firmness = delimiter switch { Aligned => 0, WideAligned => 1, _ => 2 };
+        var firmness = delimiter switch
+        {
+            Aligned => 0,
+            WideAligned => 1,
+            _ => 2,
+        };
         return new(delimiter, header, (found, splitsRowsToo, firmness, cells));
     }
 
     private static IEnumerable<Record> Below(Record header, string text, string delimiter) =>
         Split(text, delimiter).Where(record => record.Line > header.Line && !IsComment(record));
 
-    private static bool IsComment(Record record) => record[0] is { IsQuoted: false, IsMissing: false, Text: ['#', ..] and var text } && !SpreadsheetError().IsMatch(text);
+    private static bool IsComment(Record record) =>
+        record[0] is { IsQuoted: false, IsMissing: false, Text: ['#', ..] and var text } && !SpreadsheetError().IsMatch(text);
 
-    private static IEnumerable<Record> Split(string text, string delimiter) => delimiter switch
-    {
-        Single => Lines(text, line => line.Length == 0 ? [] : [Unquoted(line)]),
-        Aligned => Lines(text, line => [.. Word().Matches(line).Select(word => Unquoted(word.Value))]),
-        WideAligned => Lines(text, line => line.Length == 0 ? [] : [.. WideSpace().Split(line).Select(Unquoted)]),
-        _ => Delimited(text, delimiter),
-    };
+    private static IEnumerable<Record> Split(string text, string delimiter) =>
+        delimiter switch
+        {
+            Single => Lines(text, line => line.Length == 0 ? [] : [Unquoted(line)]),
+            Aligned => Lines(text, line => [.. Word().Matches(line).Select(word => Unquoted(word.Value))]),
+            WideAligned => Lines(text, line => line.Length == 0 ? [] : [.. WideSpace().Split(line).Select(Unquoted)]),
+            _ => Delimited(text, delimiter),
+        };
 
     private static Record SplitOnSpaces(Record record) =>
-        record with { Fields = [.. record.Fields.SelectMany(cell => cell.IsQuoted ? [cell] : Word().Matches(cell.Text).Select(word => Unquoted(word.Value)))] };
+        record with
+        {
+            Fields =
+            [
+                .. record.Fields.SelectMany(cell =>
+                    cell.IsQuoted ? [cell] : Word().Matches(cell.Text).Select(word => Unquoted(word.Value))
+                ),
+            ],
+        };
 
     private static IEnumerable<Record> Lines(string text, Func<string, Field[]> split)
     {
         using var reader = new StringReader(text);
-        for (var number = 1; reader.ReadLine() is { } line; number++) yield return new(number, split(line.Trim()));
+        for (var number = 1; reader.ReadLine() is { } line; number++)
+            yield return new(number, split(line.Trim()));
     }
 
     private static IEnumerable<Record> Delimited(string text, string delimiter)
     {
-        using var parser = new CsvParser(new StringReader(text), new CsvConfiguration(CultureInfo.InvariantCulture)
-        {
-            Delimiter = delimiter,
-            IgnoreBlankLines = false,
-            BadDataFound = null,
-            TrimOptions = TrimOptions.Trim,
-            WhiteSpaceChars = [' '],
-        });
+        using var parser = new CsvParser(
+            new StringReader(text),
+            new CsvConfiguration(CultureInfo.InvariantCulture)
+            {
+                Delimiter = delimiter,
+                IgnoreBlankLines = false,
+                BadDataFound = null,
+                TrimOptions = TrimOptions.Trim,
+                WhiteSpaceChars = [' '],
+            }
+        );
         for (var line = 1; parser.Read(); line = parser.RawRow + 1)
         {
             var raw = parser.RawRecord.TrimStart(' ');
             Field[] fields = [.. parser.Record!.Select((cell, i) => new Field(cell.Trim(), IsQuoted: i == 0 && raw.StartsWith('"')))];
-            if (raw.Count('"') % 2 == 1 && raw.AsSpan().TrimEnd().Contains('\n')) fields = [new(raw)];
+            if (raw.Count('"') % 2 == 1 && raw.AsSpan().TrimEnd().Contains('\n'))
+                fields = [new(raw)];
             yield return new(line, string.IsNullOrWhiteSpace(raw) && fields.Length == 1 ? [] : fields);
         }
     }
 
-    private static Field Unquoted(string text) => text is ['"', .. var inner, '"'] && !inner.Contains('"', StringComparison.Ordinal) ? new(inner.Trim(), IsQuoted: true) : new(text);
+    private static Field Unquoted(string text) =>
+        text is ['"', .. var inner, '"'] && !inner.Contains('"', StringComparison.Ordinal) ? new(inner.Trim(), IsQuoted: true) : new(text);
 
     [GeneratedRegex("^\"?sep=([^\\n])\"?[,;\\t ]*\\n", RegexOptions.IgnoreCase)]
     private static partial Regex Declaration();

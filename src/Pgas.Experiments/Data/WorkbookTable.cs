@@ -19,12 +19,19 @@ internal static partial class WorkbookTable
         if (options.Sheet is { } name)
         {
             var named = sheets.Where(sheet => sheet.Name.Trim().Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
-            sheets = named.Count > 0 ? named
+            sheets =
+                named.Count > 0 ? named
                 : int.TryParse(name, out var number) && number >= 1 && number <= sheets.Count ? [sheets[number - 1]]
-                : throw new InputException($"{file.Name}: there is no sheet `{name}` for `data.sheet`.{Suggestions.OrList(name, sheets.Select(sheet => sheet.Name))}");
+                : throw new InputException(
+                    $"{file.Name}: there is no sheet `{name}` for `data.sheet`.{Suggestions.OrList(name, sheets.Select(sheet => sheet.Name))}"
+                );
         }
-        var ranked = sheets.Select(sheet => (Sheet: sheet, Best: Headers.Best(sheet.Records, wanted))).Where(candidate => candidate.Best is not null)
-            .GroupBy(candidate => (candidate.Best!.Value.Merit.Found, candidate.Sheet.IsVisible)).MaxBy(group => group.Key)?.ToList()
+        var ranked = sheets
+            .Select(sheet => (Sheet: sheet, Best: Headers.Best(sheet.Records, wanted)))
+            .Where(candidate => candidate.Best is not null)
+            .GroupBy(candidate => (candidate.Best!.Value.Merit.Found, candidate.Sheet.IsVisible))
+            .MaxBy(group => group.Key)
+            ?.ToList()
             ?? throw new InputException($"{file.Name}: the sheet is empty");
         var (chosen, (header, merit)) = (ranked[0].Sheet, ranked[0].Best!.Value);
         if (ranked.Count > 1 && merit.Found == wanted.Count)
@@ -40,7 +47,8 @@ internal static partial class WorkbookTable
         TextDecoder.RegisterCodePages();
         try
         {
-            if (file.Bytes[0] != 'P') throw new InvalidDataException("it is in the old .xls format, or encrypted");
+            if (file.Bytes[0] != 'P')
+                throw new InvalidDataException("it is in the old .xls format, or encrypted");
             using var reader = ExcelReaderFactory.CreateOpenXmlReader(WithErrorsAsText(file));
             var sheets = new List<Sheet>();
             do
@@ -51,14 +59,15 @@ internal static partial class WorkbookTable
                     var cells = Enumerable.Range(0, reader.FieldCount).Select(column => FieldAt(reader, column)).ToList();
                     sheets[^1].Records.Add(new(row, [.. cells.Take(cells.FindLastIndex(cell => !cell.IsEmpty) + 1)]));
                 }
-            }
-            while (reader.NextResult());
+            } while (reader.NextResult());
             return sheets;
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
             // The reader reports a damaged file with whatever exception it runs into.
-            throw new InputException($"{file.Name}: this cannot be read as an Excel workbook ({error.Message.TrimEnd('.')}). Save it as .xlsx or CSV, with no password");
+            throw new InputException(
+                $"{file.Name}: this cannot be read as an Excel workbook ({error.Message.TrimEnd('.')}). Save it as .xlsx or CSV, with no password"
+            );
         }
     }
 
@@ -68,34 +77,49 @@ internal static partial class WorkbookTable
         using var archive = new ZipArchive(new MemoryStream(file.Bytes));
         if (archive.Entries.Sum(entry => (double)entry.Length) > Limits.UnpackedWorkbookBytes)
         {
-            throw new InputException($"{file.Name}: unpacked, the workbook is larger than the limit of {Limits.Size(Limits.UnpackedWorkbookBytes)}");
+            throw new InputException(
+                $"{file.Name}: unpacked, the workbook is larger than the limit of {Limits.Size(Limits.UnpackedWorkbookBytes)}"
+            );
         }
         var rewritten = new MemoryStream();
         using (var copy = new ZipArchive(rewritten, ZipArchiveMode.Create, leaveOpen: true))
         {
-            foreach (var entry in archive.Entries.Where(entry => entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase) || entry.Name.EndsWith(".rels", StringComparison.Ordinal)))
+            foreach (
+                var entry in archive.Entries.Where(entry =>
+                    entry.Name.EndsWith(".xml", StringComparison.OrdinalIgnoreCase)
+                    || entry.Name.EndsWith(".rels", StringComparison.Ordinal)
+                )
+            )
             {
-                using Stream source = entry.Open(), target = copy.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open();
+                using Stream source = entry.Open(),
+                    target = copy.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open();
                 if (!entry.FullName.Contains("worksheets/", StringComparison.OrdinalIgnoreCase))
                 {
                     source.CopyTo(target);
                     continue;
                 }
                 var xml = ErrorCell().Replace(new StreamReader(source).ReadToEnd(), "$1 t=\"str\"");
-                target.Write(Encoding.UTF8.GetBytes(UncomputedCell().Replace(xml, "<c r=\"$1\" t=\"str\"><v>a formula saved without its value</v></c>")));
+                target.Write(
+                    Encoding.UTF8.GetBytes(
+                        UncomputedCell().Replace(xml, "<c r=\"$1\" t=\"str\"><v>a formula saved without its value</v></c>")
+                    )
+                );
             }
         }
         rewritten.Position = 0;
         return rewritten;
     }
 
-    private static Field FieldAt(IExcelDataReader reader, int column) => reader.GetValue(column) switch
-    {
-        double number => new(number.ToString(CultureInfo.InvariantCulture), number),
-        int number => new($"{number}", number),
-        DateTime date => new(date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture)),
-        var other => new(Convert.ToString(other, CultureInfo.InvariantCulture)?.Trim() ?? ""),
-    };
+    private static Field FieldAt(IExcelDataReader reader, int column) =>
+        reader.GetValue(column) switch
+        {
+            double number => new(number.ToString(CultureInfo.InvariantCulture), number),
+            int number => new($"{number}", number),
+            DateTime date => new(
+                date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture)
+            ),
+            var other => new(Convert.ToString(other, CultureInfo.InvariantCulture)?.Trim() ?? ""),
+        };
 
     [GeneratedRegex("(<(?:[a-z]+:)?c(?: [^<>]*)?) t=\"e\"")]
     private static partial Regex ErrorCell();

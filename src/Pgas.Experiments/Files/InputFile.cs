@@ -17,11 +17,14 @@ internal sealed record InputFile(string Name, byte[] Bytes)
         {
             var relative = Path.GetRelativePath(".", path);
             var name = relative.StartsWith("..", StringComparison.Ordinal) ? Path.GetFullPath(path) : relative;
-            if (Directory.Exists(path)) throw new InputException($"the {role} {name} is a folder");
+            if (Directory.Exists(path))
+                throw new InputException($"the {role} {name} is a folder");
             if (!File.Exists(path))
             {
                 var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
-                var neighbours = Directory.Exists(folder) ? Directory.EnumerateFiles(folder).Take(1000).Select(file => Path.GetFileName(file)) : [];
+                var neighbours = Directory.Exists(folder)
+                    ? Directory.EnumerateFiles(folder).Take(1000).Select(file => Path.GetFileName(file))
+                    : [];
                 throw new InputException($"the {role} {name} does not exist.{Suggestions.For(Path.GetFileName(path), neighbours)}");
             }
             // A spreadsheet program may still hold the file open, and a pipe has no length to ask for.

@@ -6,7 +6,8 @@ namespace Pgas.Experiments.Files;
 /// <summary>The files that an experiment names, each read once. A resumed run is given its frozen copies instead of a folder.</summary>
 internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> loaded)
 {
-    public InputFiles(string folder) : this(folder, []) { }
+    public InputFiles(string folder)
+        : this(folder, []) { }
 
     /// <summary>By the path as it was written.</summary>
     public IReadOnlyDictionary<string, InputFile> Loaded => loaded;
@@ -14,11 +15,14 @@ internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> l
     public InputFile Read(Scalar path, string role, long limit)
     {
         var key = path.Place.IsCommandLine ? $"command line: {path.Text}" : path.Text;
-        if (loaded.TryGetValue(key, out var known)) return known;
-        if (folder is null) throw path.Error($"the run's folder has no copy of this {role}");
+        if (loaded.TryGetValue(key, out var known))
+            return known;
+        if (folder is null)
+            throw path.Error($"the run's folder has no copy of this {role}");
         // What is typed at the prompt is looked for there first. An experiment written on Windows has backslashes.
         string[] places = [Path.Combine(folder, path.Text), Path.Combine(folder, path.Text.Replace('\\', '/'))];
-        if (path.Place.IsCommandLine) places = [path.Text, .. places];
+        if (path.Place.IsCommandLine)
+            places = [path.Text, .. places];
         try
         {
             return loaded[key] = InputFile.Load(places.FirstOrDefault(Path.Exists) ?? places[0], role, limit);

@@ -14,12 +14,22 @@ internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 /// <param name="Iterations">The length that <c>resume</c> last asked for, if any.</param>
 /// <param name="Inputs">The experiment file, then the files that it names.</param>
 internal sealed record Manifest(
-    int Format, string Id, string Version, string Store, IReadOnlyList<string> Overrides, int? Iterations,
-    IReadOnlyList<FrozenFile> Inputs, IReadOnlyList<FrozenFile> Plugins);
+    int Format,
+    string Id,
+    string Version,
+    string Store,
+    IReadOnlyList<string> Overrides,
+    int? Iterations,
+    IReadOnlyList<FrozenFile> Inputs,
+    IReadOnlyList<FrozenFile> Plugins
+);
 
 [JsonSourceGenerationOptions(
-    WriteIndented = true, PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
-    RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true)]
+    WriteIndented = true,
+    PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+    RespectNullableAnnotations = true,
+    RespectRequiredConstructorParameters = true
+)]
 [JsonSerializable(typeof(Manifest))]
 internal sealed partial class ManifestJson : JsonSerializerContext;
 
@@ -28,7 +38,8 @@ internal sealed class RunFolder
 {
     /// <summary>Raise it, and migrate, when the manifest, the stored records or the meaning of a checkpoint change.</summary>
     public const int Format = 1;
-    private const string ManifestName = "run.json", InputsName = "inputs";
+    private const string ManifestName = "run.json",
+        InputsName = "inputs";
 
     private RunFolder(string path, Manifest manifest) => (Path, Manifest) = (path, manifest);
 
@@ -44,19 +55,26 @@ internal sealed class RunFolder
     {
         if (File.Exists(System.IO.Path.Combine(path, ManifestName)))
         {
-            throw new InputException($"{path} already holds a run. Continue or lengthen it with `pgas resume {Quoted(path)}`, or choose another folder with --out");
+            throw new InputException(
+                $"{path} already holds a run. Continue or lengthen it with `pgas resume {Quoted(path)}`, or choose another folder with --out"
+            );
         }
-        if (File.Exists(path)) throw new InputException($"{path} is a file: choose a folder with --out");
-        if (Directory.Exists(path) && Directory.EnumerateFileSystemEntries(path).Any(entry => !System.IO.Path.GetFileName(entry).StartsWith('.')))
+        if (File.Exists(path))
+            throw new InputException($"{path} is a file: choose a folder with --out");
+        if (
+            Directory.Exists(path)
+            && Directory.EnumerateFileSystemEntries(path).Any(entry => !System.IO.Path.GetFileName(entry).StartsWith('.'))
+        )
         {
             throw new InputException($"{path} is not empty, and results would overwrite what is there: choose another folder with --out");
         }
     }
 
     /// <summary>A path as it can be pasted into a shell.</summary>
-    public static string Quoted(string path) => path.All(c => char.IsLetterOrDigit(c) || "/\\._-:=,".Contains(c, StringComparison.Ordinal))
-        ? path
-        : OperatingSystem.IsWindows() ? $"\"{path}\"" : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
+    public static string Quoted(string path) =>
+        path.All(c => char.IsLetterOrDigit(c) || "/\\._-:=,".Contains(c, StringComparison.Ordinal)) ? path
+        : OperatingSystem.IsWindows() ? $"\"{path}\""
+        : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
     public static RunFolder Create(string path, Experiment experiment, string id, string store)
     {
@@ -64,14 +82,24 @@ internal sealed class RunFolder
         FrozenFile Freeze(string writtenAs, InputFile file)
         {
             var name = System.IO.Path.GetFileName(file.Name);
-            for (var copy = 2; File.Exists(System.IO.Path.Combine(inputs, name)); copy++) name = $"{copy}-{System.IO.Path.GetFileName(file.Name)}";
+            for (var copy = 2; File.Exists(System.IO.Path.Combine(inputs, name)); copy++)
+                name = $"{copy}-{System.IO.Path.GetFileName(file.Name)}";
             WriteDurably(System.IO.Path.Combine(inputs, name), file.Bytes);
             return new(writtenAs, name, file.Checksum);
         }
-        var folder = new RunFolder(path, new(
-            Format, id, Version, store, experiment.Overrides, null,
-            [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
-            [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))]));
+        var folder = new RunFolder(
+            path,
+            new(
+                Format,
+                id,
+                Version,
+                store,
+                experiment.Overrides,
+                null,
+                [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
+                [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))]
+            )
+        );
         folder.Save();
         return folder;
     }
@@ -79,11 +107,15 @@ internal sealed class RunFolder
     public static RunFolder Open(string path)
     {
         var file = System.IO.Path.Combine(path, ManifestName);
-        if (!File.Exists(file)) throw new InputException(Directory.Exists(path) ? $"{path} holds no run: it has no {ManifestName}" : $"there is no folder {path}");
+        if (!File.Exists(file))
+            throw new InputException(
+                Directory.Exists(path) ? $"{path} holds no run: it has no {ManifestName}" : $"there is no folder {path}"
+            );
         try
         {
             using var json = JsonDocument.Parse(File.ReadAllText(file));
-            if (json.RootElement.GetProperty("format").GetInt32() is > Format and var format) throw NewerFormat(file, format);
+            if (json.RootElement.GetProperty("format").GetInt32() is > Format and var format)
+                throw NewerFormat(file, format);
             var manifest = json.Deserialize(ManifestJson.Default.Manifest)!;
             return manifest.Inputs.Count > 0 ? new(path, manifest) : throw new JsonException("it lists no inputs");
         }
@@ -94,15 +126,25 @@ internal sealed class RunFolder
     }
 
     public static InputException NewerFormat(string what, int format) =>
-        new($"{what} has the newer format {format}, and pgas {Version} reads formats up to {Format}: upgrade pgas. It has been left untouched");
+        new(
+            $"{what} has the newer format {format}, and pgas {Version} reads formats up to {Format}: upgrade pgas. It has been left untouched"
+        );
 
     /// <summary>The experiment as it was started, from the frozen copies alone.</summary>
     /// <param name="plugins">Plugin files to use instead of the frozen ones.</param>
     public Experiment Load(IReadOnlyList<string> plugins, int? iterations = null)
     {
         var files = Manifest.Inputs.Skip(1).ToDictionary(input => input.WrittenAs, Thaw);
-        var catalog = plugins.Count > 0 ? ModelCatalog.Load(plugins) : new(Manifest.Plugins.Select(plugin => Thaw(plugin) with { Name = plugin.WrittenAs }));
-        if (!catalog.PluginFiles.Select(plugin => plugin.Checksum).ToHashSet().IsSupersetOf(Manifest.Plugins.Select(plugin => plugin.Sha256)))
+        var catalog =
+            plugins.Count > 0
+                ? ModelCatalog.Load(plugins)
+                : new(Manifest.Plugins.Select(plugin => Thaw(plugin) with { Name = plugin.WrittenAs }));
+        if (
+            !catalog
+                .PluginFiles.Select(plugin => plugin.Checksum)
+                .ToHashSet()
+                .IsSupersetOf(Manifest.Plugins.Select(plugin => plugin.Sha256))
+        )
         {
             throw new InputException("this run was started with another build of the plugin. Leave out --plugin to use the run's own copy");
         }
@@ -118,7 +160,9 @@ internal sealed class RunFolder
     private InputFile Thaw(FrozenFile frozen)
     {
         var file = InputFile.Load(this[System.IO.Path.Combine(InputsName, frozen.File)], "frozen file", Limits.DataFileBytes);
-        return file.Checksum == frozen.Sha256 ? file : throw new InputException($"{file.Name} has changed since the run began. Restore it, or start a new run");
+        return file.Checksum == frozen.Sha256
+            ? file
+            : throw new InputException($"{file.Name} has changed since the run began. Restore it, or start a new run");
     }
 
     private void Save() => WriteDurably(this[ManifestName], JsonSerializer.SerializeToUtf8Bytes(Manifest, ManifestJson.Default.Manifest));

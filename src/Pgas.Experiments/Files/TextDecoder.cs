@@ -31,8 +31,17 @@ internal static class TextDecoder
         int Zeros(int parity) => bytes.Take(2000).Where((value, i) => value == 0 && i % 2 == parity).Count();
         var many = Math.Min(bytes.Length, 2000) / 8;
         var isWide = Math.Max(Zeros(0), Zeros(1)) > many;
-        var fallback = declared ?? (isWide ? new UnicodeEncoding(bigEndian: Zeros(0) > Zeros(1), byteOrderMark: false) : Utf8.IsValid(bytes) ? Encoding.UTF8 : null);
-        using var reader = new StreamReader(new MemoryStream(bytes), fallback ?? Encoding.GetEncoding(1252), detectEncodingFromByteOrderMarks: true);
+        var fallback = declared
+            ?? (
+                isWide ? new UnicodeEncoding(bigEndian: Zeros(0) > Zeros(1), byteOrderMark: false)
+                : Utf8.IsValid(bytes) ? Encoding.UTF8
+                : null
+            );
+        using var reader = new StreamReader(
+            new MemoryStream(bytes),
+            fallback ?? Encoding.GetEncoding(1252),
+            detectEncodingFromByteOrderMarks: true
+        );
         var text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A');
         guessedCodePage = fallback is null && reader.CurrentEncoding.CodePage == 1252;
         return text.Contains('\0', StringComparison.Ordinal) ? throw new InputException($"{file.Name}: this is not a text file") : text;

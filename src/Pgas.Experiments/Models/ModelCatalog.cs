@@ -14,7 +14,10 @@ internal sealed record ModelSpec(bool IsFile, string Name, string Text, IReadOnl
     public string Identity => $"{IsFile} {Name} {Describe(Fixed)} {Text}";
 
     public static string Describe(IReadOnlyDictionary<string, double> values) =>
-        string.Join(',', values.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => FormattableString.Invariant($"{pair.Key}={pair.Value}")));
+        string.Join(
+            ',',
+            values.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => FormattableString.Invariant($"{pair.Key}={pair.Value}"))
+        );
 }
 
 /// <summary>The models that this process can make: any model file, and the C# models that are built in or loaded.</summary>
@@ -38,14 +41,18 @@ internal sealed class ModelCatalog
     public IReadOnlyList<InputFile> PluginFiles { get; }
     public IEnumerable<string> Names => plugins.Keys;
 
-    public static ModelCatalog Load(IEnumerable<string> paths) => new(paths.Select(path => InputFile.Load(path, "plugin", Limits.DataFileBytes)));
+    public static ModelCatalog Load(IEnumerable<string> paths) =>
+        new(paths.Select(path => InputFile.Load(path, "plugin", Limits.DataFileBytes)));
 
     /// <summary>Registers a model that is already in this process.</summary>
     public void Add(IModelPlugin plugin) => plugins.Add(plugin.Name, plugin);
 
-    public ModelFactory Resolve(ModelSpec spec) => factories.Get(spec.Identity, () => spec.IsFile
-        ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed))
-        : new PluginModelFactory(plugins[spec.Name], spec));
+    public ModelFactory Resolve(ModelSpec spec) =>
+        factories.Get(spec.Identity, () =>
+            spec.IsFile
+                ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed))
+                : new PluginModelFactory(plugins[spec.Name], spec)
+        );
 
     private static List<IModelPlugin> PluginsIn(InputFile file)
     {
@@ -58,11 +65,21 @@ internal sealed class ModelCatalog
                 var path = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(file.Name))!, name.Name + ".dll");
                 return File.Exists(path) ? context.LoadFromAssemblyPath(path) : null;
             };
-            List<IModelPlugin> found = [.. context.LoadFromStream(new MemoryStream(file.Bytes)).GetExportedTypes()
-                .Where(type => type.IsAssignableTo(typeof(IModelPlugin)) && !type.IsAbstract).Select(type => (IModelPlugin)Activator.CreateInstance(type)!)];
-            return found.Count > 0 ? found : throw new InputException($"{file.Name}: no public class in it implements {nameof(IModelPlugin)}");
+            List<IModelPlugin> found =
+            [
+                .. context
+                    .LoadFromStream(new MemoryStream(file.Bytes))
+                    .GetExportedTypes()
+                    .Where(type => type.IsAssignableTo(typeof(IModelPlugin)) && !type.IsAbstract)
+                    .Select(type => (IModelPlugin)Activator.CreateInstance(type)!),
+            ];
+            return found.Count > 0
+                ? found
+                : throw new InputException($"{file.Name}: no public class in it implements {nameof(IModelPlugin)}");
         }
-        catch (Exception error) when (error is BadImageFormatException or IOException or TypeLoadException or MemberAccessException or TargetInvocationException)
+        catch (Exception error)
+            when (error is BadImageFormatException or IOException or TypeLoadException or MemberAccessException or TargetInvocationException
+            )
         {
             throw new InputException($"{file.Name}: this cannot be loaded as a plugin: {error.GetBaseException().Message}");
         }

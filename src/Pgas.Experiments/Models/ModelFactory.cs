@@ -38,9 +38,10 @@ internal sealed class PluginException(string message) : Exception(message);
 
 internal sealed class PluginModelFactory(IModelPlugin plugin, ModelSpec spec) : ModelFactory
 {
-    public override IReadOnlyList<string> Observations => field ??= Ask(plugin.Observations) is { Count: > 0 } names
-        ? names
-        : throw new PluginException($"the model `{spec.Name}` observes no column");
+    public override IReadOnlyList<string> Observations =>
+        field ??= Ask(plugin.Observations) is { Count: > 0 } names
+            ? names
+            : throw new PluginException($"the model `{spec.Name}` observes no column");
 
     public override IReadOnlyList<string> Inputs => field ??= Ask(plugin.Inputs);
 
@@ -49,7 +50,8 @@ internal sealed class PluginModelFactory(IModelPlugin plugin, ModelSpec spec) : 
         var model = Ask(settings => plugin.Create(settings, data));
         foreach (var (name, _, lower, upper) in model.Shape.Parameters)
         {
-            if (!spec.Fixed.TryGetValue(name, out var value) || (value >= lower && value <= upper)) continue;
+            if (!spec.Fixed.TryGetValue(name, out var value) || (value >= lower && value <= upper))
+                continue;
             throw new PluginException($"`{name}` is fixed at {value}, outside its range of {lower} to {upper}");
         }
         return spec.Fixed.Count == 0 ? model : new FixedParameters(model, spec.Fixed);

@@ -8,28 +8,45 @@ namespace Pgas.Experiments.Models;
 internal static class Simulator
 {
     /// <param name="covariates">The model's inputs and the rows' labels, if a file gives them.</param>
-    public static Dataset Run(ModelCatalog catalog, ModelSpec spec, CellSettings settings, SimulationSettings simulation, Dataset? covariates)
+    public static Dataset Run(
+        ModelCatalog catalog,
+        ModelSpec spec,
+        CellSettings settings,
+        SimulationSettings simulation,
+        Dataset? covariates
+    )
     {
         var random = new RandomStream(0);
         random.Restart(StreamKeys.Of($"simulate {(spec.IsFile ? "" : spec.Text)}"), simulation.Seed);
         var values = new Dictionary<string, double>(spec.Fixed);
-        foreach (var (name, value) in simulation.Parameters) values[name] = value;
+        foreach (var (name, value) in simulation.Parameters)
+            values[name] = value;
         var notices = DrawUnknowns(catalog.Resolve(spec with { Fixed = values }), values, settings, random);
         var factory = catalog.Resolve(spec with { Fixed = values });
 
         var rows = simulation.Steps ?? covariates!.Rows;
         if (factory.Inputs.Count > 0 && rows > (covariates?.Rows ?? 0))
         {
-            throw settings.Error("data.simulate", $"to simulate {rows} steps, `data.file` must give that many rows of the input `{factory.Inputs[0]}`");
+            throw settings.Error(
+                "data.simulate",
+                $"to simulate {rows} steps, `data.file` must give that many rows of the input `{factory.Inputs[0]}`"
+            );
         }
-        var columns = factory.Columns.ToDictionary(name => name, name => factory.Inputs.Contains(name) ? covariates!.Columns[name][..rows] : [.. Enumerable.Repeat(double.NaN, rows)]);
+        var columns = factory.Columns.ToDictionary(
+            name => name,
+            name => factory.Inputs.Contains(name) ? covariates!.Columns[name][..rows] : [.. Enumerable.Repeat(double.NaN, rows)]
+        );
         var model = factory.Create(columns);
-        if (model.Shape.Parameters is [var unknown, ..]) throw settings.Error("data.simulate", $"give `{unknown.Name}` a value in `data.simulate.parameters`");
-        if (model.Shape.Observations.Count == 0) throw settings.Error("model", "this model cannot simulate");
+        if (model.Shape.Parameters is [var unknown, ..])
+            throw settings.Error("data.simulate", $"give `{unknown.Name}` a value in `data.simulate.parameters`");
+        if (model.Shape.Observations.Count == 0)
+            throw settings.Error("model", "this model cannot simulate");
         model.SetParameters([]);
 
         var states = model.Shape.States.ToDictionary(name => name, _ => new double[rows]);
-        Particles before = new(model.Shape.Carried, 1), after = new(model.Shape.Carried, 1), seen = new(model.Shape.Observations.Count, 1);
+        Particles before = new(model.Shape.Carried, 1),
+            after = new(model.Shape.Carried, 1),
+            seen = new(model.Shape.Observations.Count, 1);
         for (var row = 0; row < rows; row++, (before, after) = (after, before))
         {
             model.Simulate(row, before, after, seen, random);
@@ -49,22 +66,39 @@ internal static class Simulator
         {
             foreach (var (i, name) in names.Index())
             {
-                into[name][row] = double.IsFinite(drawn[i][0]) ? drawn[i][0] : throw settings.Error(
-                    "data.simulate", $"in the simulation, `{name}` is not a finite number at row {row + 1}: a distribution's argument has left its domain");
+                into[name][row] = double.IsFinite(drawn[i][0])
+                    ? drawn[i][0]
+                    : throw settings.Error(
+                        "data.simulate",
+                        $"in the simulation, `{name}` is not a finite number at row {row + 1}: a distribution's argument has left its domain"
+                    );
             }
         }
     }
 
-    private static List<string> DrawUnknowns(ModelFactory factory, Dictionary<string, double> values, CellSettings settings, RandomStream random)
+    private static List<string> DrawUnknowns(
+        ModelFactory factory,
+        Dictionary<string, double> values,
+        CellSettings settings,
+        RandomStream random
+    )
     {
-        if (factory.Source is not { Priors.Count: > 0 } source) return [];
+        if (factory.Source is not { Priors.Count: > 0 } source)
+            return [];
         var draws = PriorDraws.OfVariables(source, 1, random);
         string[] names = [.. source.Priors.Select(prior => prior.Range.Name)];
         foreach (var name in names)
         {
-            values[name] = double.IsFinite(draws[name][0]) ? draws[name][0]
-                : throw settings.Error("data.simulate", $"`{name}` cannot be drawn from its prior: give it a value in `data.simulate.parameters`");
+            values[name] = double.IsFinite(draws[name][0])
+                ? draws[name][0]
+                : throw settings.Error(
+                    "data.simulate",
+                    $"`{name}` cannot be drawn from its prior: give it a value in `data.simulate.parameters`"
+                );
         }
-        return [$"the simulation drew {string.Join(", ", names.Select(name => $"{name} = {values[name]:G6}"))} from the prior. To choose, set `data.simulate.parameters`"];
+        return
+        [
+            $"the simulation drew {string.Join(", ", names.Select(name => $"{name} = {values[name]:G6}"))} from the prior. To choose, set `data.simulate.parameters`",
+        ];
     }
 }

@@ -13,7 +13,8 @@ internal sealed class CellOutline(CellResult result)
     public IReadOnlyList<Warning> Warnings { get; } = [.. Results.Warnings.For(result)];
 
     /// <summary>The mean over all states and rows.</summary>
-    public double? UpdateRate { get; } = result.Plan.Sampler.NeedsKnownParameters || result.Posterior.Sums is not { Count: > 0 } sums
-        ? null
-        : sums.Sum(chain => chain.Updates.Average()) / sums.Sum(chain => (double)chain.Count);
+    public double? UpdateRate { get; } =
+        result.Plan.Sampler.NeedsKnownParameters || result.Posterior.Sums is not { Count: > 0 } sums
+            ? null
+            : sums.Sum(chain => chain.Updates.Average()) / sums.Sum(chain => (double)chain.Count);
 }

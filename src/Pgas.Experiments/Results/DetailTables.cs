@@ -9,32 +9,76 @@ namespace Pgas.Experiments.Results;
 /// <summary>The tables under <c>details/</c>: what the report draws beside the results.</summary>
 internal sealed class DetailTables(TableSet tables)
 {
-    private const int PriorSamples = 50_000, PriorBins = 30;
+    private const int PriorSamples = 50_000,
+        PriorBins = 30;
 
-    private readonly TableWriter cells = tables.Add("details/cells.csv", "cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second");
+    private readonly TableWriter cells = tables.Add(
+        "details/cells.csv",
+        "cell",
+        "method",
+        "particles",
+        "chains",
+        "thin",
+        "rows",
+        "time_name",
+        "featured",
+        "ess_per_second"
+    );
     private readonly TableWriter truth = tables.Add("details/truth.csv", "cell", "variable", "value");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
     private readonly TableWriter series = tables.Add("details/series.csv", "cell", "t", "time", "kind", "variable", "value");
     private readonly TableWriter predictions = tables.Add("details/predictions.csv", Predictions.Header);
-    private readonly TableWriter genealogy = tables.Add("details/genealogy.csv", "cell", "t", "particle", "ancestor", "state", "value", "chosen");
-    private readonly TableWriter ancestors = tables.Add("details/ancestors.csv", "cell", "t", "lookahead", "particle", "probability", "adaptive_lookahead");
+    private readonly TableWriter genealogy = tables.Add(
+        "details/genealogy.csv",
+        "cell",
+        "t",
+        "particle",
+        "ancestor",
+        "state",
+        "value",
+        "chosen"
+    );
+    private readonly TableWriter ancestors = tables.Add(
+        "details/ancestors.csv",
+        "cell",
+        "t",
+        "lookahead",
+        "particle",
+        "probability",
+        "adaptive_lookahead"
+    );
 
     public void Add(CellResult result, bool isFeatured)
     {
         var (cell, data, sampler) = (result.Cell, result.Cell.Data, result.Plan.Sampler);
         var essPerSecond = result.Posterior.Variables.Min(variable => variable.EssBulk) / result.Aggregate.CpuSeconds;
-        cells.Row(cell.Number, MapReader.Spelling(sampler.Method), sampler.Particles, sampler.Chains, sampler.Thin, cell.FittedRows, data.TimeName, isFeatured ? 1 : 0, essPerSecond);
-        foreach (var name in result.Plan.Variables.Where(data.TrueValues.ContainsKey)) truth.Row(cell.Number, name, data.TrueValues[name]);
-        if (cell.Settings.Inspect != Inspect.None && result.Posterior.Chains.Count > 0) AddInspection(result);
-        if (!isFeatured) return;
+        cells.Row(
+            cell.Number,
+            MapReader.Spelling(sampler.Method),
+            sampler.Particles,
+            sampler.Chains,
+            sampler.Thin,
+            cell.FittedRows,
+            data.TimeName,
+            isFeatured ? 1 : 0,
+            essPerSecond
+        );
+        foreach (var name in result.Plan.Variables.Where(data.TrueValues.ContainsKey))
+            truth.Row(cell.Number, name, data.TrueValues[name]);
+        if (cell.Settings.Inspect != Inspect.None && result.Posterior.Chains.Count > 0)
+            AddInspection(result);
+        if (!isFeatured)
+            return;
 
         var observed = cell.Factory.Observations.Select(name => ("observed", name, data.Columns[name]));
         foreach (var (kind, name, values) in observed.Concat(data.TrueStates.Select(state => ("true", state.Key, state.Value))))
         {
-            foreach (var (row, value) in values.Index()) series.Row(cell.Number, row + 1, data.Times[row], kind, name, value);
+            foreach (var (row, value) in values.Index())
+                series.Row(cell.Number, row + 1, data.Times[row], kind, name, value);
         }
         Predictions.OneStepAhead(predictions, result);
-        if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0) AddPriors(result, source);
+        if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)
+            AddPriors(result, source);
     }
 
     /// <summary>A histogram of draws from the prior, over the posterior's range, which serves derived values too.</summary>
@@ -43,10 +87,16 @@ internal sealed class DetailTables(TableSet tables)
         foreach (var (name, samples) in PriorDraws.OfVariables(source, PriorSamples, new(0)))
         {
             var draws = result.Posterior.Draws(name).SelectMany(chain => chain).ToList();
-            var (least, width, proper) = (draws.Min(), (draws.Max() - draws.Min()) / PriorBins, samples.Count(sample => !double.IsNaN(sample)));
-            if (!double.IsNormal(width) || proper == 0 || draws.All(double.IsInteger)) continue;
+            var (least, width, proper) = (
+                draws.Min(),
+                (draws.Max() - draws.Min()) / PriorBins,
+                samples.Count(sample => !double.IsNaN(sample))
+            );
+            if (!double.IsNormal(width) || proper == 0 || draws.All(double.IsInteger))
+                continue;
             var counts = samples.Where(double.IsFinite).CountBy(sample => Math.Floor((sample - least) / width)).ToDictionary();
-            for (var bin = 0; bin < PriorBins; bin++) priors.Row(result.Cell.Number, name, least + (bin + 0.5) * width, counts.GetValueOrDefault(bin) / (width * proper));
+            for (var bin = 0; bin < PriorBins; bin++)
+                priors.Row(result.Cell.Number, name, least + (bin + 0.5) * width, counts.GetValueOrDefault(bin) / (width * proper));
         }
     }
 
@@ -62,14 +112,23 @@ internal sealed class DetailTables(TableSet tables)
         {
             foreach (var node in Inspection.Genealogy(model, cell.Sampler, reference, random))
             {
-                genealogy.Row(cell.Number, node.Row + 1, node.Particle + 1, node.Ancestor + 1, model.Shape.States[0], node.Value, node.Chosen ? 1 : 0);
+                genealogy.Row(
+                    cell.Number,
+                    node.Row + 1,
+                    node.Particle + 1,
+                    node.Ancestor + 1,
+                    model.Shape.States[0],
+                    node.Value,
+                    node.Chosen ? 1 : 0
+                );
             }
         }
         else if (Inspection.Ancestors(model, cell.Sampler, reference, random) is { } profile)
         {
             foreach (var (level, probabilities) in profile.Probabilities.Index())
             {
-                foreach (var (particle, probability) in probabilities.Index()) ancestors.Row(cell.Number, profile.Row + 1, level + 1, particle + 1, probability, profile.AdaptiveLevel);
+                foreach (var (particle, probability) in probabilities.Index())
+                    ancestors.Row(cell.Number, profile.Row + 1, level + 1, particle + 1, probability, profile.AdaptiveLevel);
             }
         }
     }

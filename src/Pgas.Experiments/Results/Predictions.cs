@@ -20,11 +20,25 @@ internal static class Predictions
         Write(table, result, new(Horizon: 1, Draws: Math.Clamp(40_000 / rows, 40, 250), Particles: 128), 0, rows - 2, withStates: false);
     }
 
-    private static void Write(TableWriter table, CellResult result, ForecastSettings settings, int firstOrigin, int lastOrigin, bool withStates)
+    private static void Write(
+        TableWriter table,
+        CellResult result,
+        ForecastSettings settings,
+        int firstOrigin,
+        int lastOrigin,
+        bool withStates
+    )
     {
         var (cell, data, shape) = (result.Cell, result.Cell.Data, result.Plan.Shape);
-        if (lastOrigin < firstOrigin || shape.Observations.Count == 0) return;
-        var forecaster = new Forecaster(cell.Factory.Create(data.Resized(lastOrigin + 1 + settings.Horizon)), settings.Particles, firstOrigin, lastOrigin, settings.Horizon);
+        if (lastOrigin < firstOrigin || shape.Observations.Count == 0)
+            return;
+        var forecaster = new Forecaster(
+            cell.Factory.Create(data.Resized(lastOrigin + 1 + settings.Horizon)),
+            settings.Particles,
+            firstOrigin,
+            lastOrigin,
+            settings.Horizon
+        );
         var (random, key) = (new RandomStream(0), Chain.Key(cell.Job.Key, 0));
         foreach (var (i, parameters) in result.ParameterDraws(settings.Draws).Index())
         {
@@ -32,18 +46,29 @@ internal static class Predictions
             forecaster.Add(parameters, random);
         }
 
-        var places = from origin in Enumerable.Range(firstOrigin, lastOrigin - firstOrigin + 1)
-                     from ahead in Enumerable.Range(1, settings.Horizon)
-                     from variable in forecaster.Variables.Index().Take(withStates ? int.MaxValue : shape.Observations.Count)
-                     select (origin, origin + ahead, variable.Item, forecaster.Samples(origin, ahead, variable.Index));
+        var places =
+            from origin in Enumerable.Range(firstOrigin, lastOrigin - firstOrigin + 1)
+            from ahead in Enumerable.Range(1, settings.Horizon)
+            from variable in forecaster.Variables.Index().Take(withStates ? int.MaxValue : shape.Observations.Count)
+            select (origin, origin + ahead, variable.Item, forecaster.Samples(origin, ahead, variable.Index));
         foreach (var (origin, row, name, samples) in places)
         {
-            if (samples.Count == 0) continue;
+            if (samples.Count == 0)
+                continue;
             double[] sorted = [.. samples.Order()];
             var actual = (shape.Observations.Contains(name) ? data.Columns : data.TrueStates).GetValueOrDefault(name);
             table.Row(
-                cell.Number, origin + 1, row + 1, data.Label(row), name, samples.Average(),
-                Diagnostics.Quantile(sorted, 0.025), Diagnostics.Quantile(sorted, 0.5), Diagnostics.Quantile(sorted, 0.975), row < actual?.Length ? actual[row] : null);
+                cell.Number,
+                origin + 1,
+                row + 1,
+                data.Label(row),
+                name,
+                samples.Average(),
+                Diagnostics.Quantile(sorted, 0.025),
+                Diagnostics.Quantile(sorted, 0.5),
+                Diagnostics.Quantile(sorted, 0.975),
+                row < actual?.Length ? actual[row] : null
+            );
         }
     }
 }

@@ -10,13 +10,19 @@ internal static class StanExport
         var (variables, posterior) = (result.Plan.Variables, result.Posterior);
         foreach (var chain in posterior.DrawsPerChain == 0 ? [] : posterior.Chains)
         {
-            var path = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, $"{result.Cell.Number}")).FullName, $"chain-{chain.Number}.csv");
+            var path = Path.Combine(
+                Directory.CreateDirectory(Path.Combine(folder, $"{result.Cell.Number}")).FullName,
+                $"chain-{chain.Number}.csv"
+            );
             // The draws are already thinned, and none of the warm-up is among them.
             var output = new StreamWriter(path);
-            output.Write($"# model = pgas_{RunFolder.Version}\n# method = sample\n#   sample\n#     num_samples = {posterior.DrawsPerChain}\n"
-                + $"#     num_warmup = {result.Plan.Sampler.Warmup}\n#     save_warmup = 0\n#     thin = 1\n# id = {chain.Number}\n");
+            output.Write(
+                $"# model = pgas_{RunFolder.Version}\n# method = sample\n#   sample\n#     num_samples = {posterior.DrawsPerChain}\n"
+                    + $"#     num_warmup = {result.Plan.Sampler.Warmup}\n#     save_warmup = 0\n#     thin = 1\n# id = {chain.Number}\n"
+            );
             using var table = new TableWriter(output, variables);
-            foreach (var draw in chain.Output.Draws.Chunk(variables.Count).Take(posterior.DrawsPerChain)) table.Row([.. draw.Cast<object>()]);
+            foreach (var draw in chain.Output.Draws.Chunk(variables.Count).Take(posterior.DrawsPerChain))
+                table.Row([.. draw.Cast<object>()]);
             table.Commit();
             yield return path;
         }

@@ -7,10 +7,12 @@ namespace Pgas.Experiments.Results;
 internal sealed class TableWriter : IDisposable
 {
     private readonly CsvWriter csv;
-    private readonly string? path, partial;
+    private readonly string? path,
+        partial;
 
     /// <summary>The file appears, whole, on <see cref="Commit"/>.</summary>
-    public TableWriter(string path, IEnumerable<string> header) : this(Create(path), header) => (this.path, partial) = (path, Partial(path));
+    public TableWriter(string path, IEnumerable<string> header)
+        : this(Create(path), header) => (this.path, partial) = (path, Partial(path));
 
     public TableWriter(TextWriter output, IEnumerable<string> header)
     {
@@ -22,8 +24,13 @@ internal sealed class TableWriter : IDisposable
     {
         foreach (var cell in cells)
         {
-            if (cell is string text) csv.WriteField(Inert(text));
-            else csv.WriteField(cell is double number && !double.IsFinite(number) ? "" : Convert.ToString(cell, CultureInfo.InvariantCulture), shouldQuote: false);
+            if (cell is string text)
+                csv.WriteField(Inert(text));
+            else
+                csv.WriteField(
+                    cell is double number && !double.IsFinite(number) ? "" : Convert.ToString(cell, CultureInfo.InvariantCulture),
+                    shouldQuote: false
+                );
         }
         csv.NextRecord();
     }
@@ -31,7 +38,8 @@ internal sealed class TableWriter : IDisposable
     public void Commit()
     {
         csv.Dispose();
-        if (path is not null) File.Move(partial!, path, overwrite: true);
+        if (path is not null)
+            File.Move(partial!, path, overwrite: true);
     }
 
     public void Dispose()
@@ -42,13 +50,15 @@ internal sealed class TableWriter : IDisposable
         }
         finally
         {
-            if (partial is not null) File.Delete(partial);
+            if (partial is not null)
+                File.Delete(partial);
         }
     }
 
     /// <summary>A spreadsheet would run text that starts like a formula. An apostrophe makes it show the text instead.</summary>
     private static string Inert(string text) =>
-        text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        text.TrimStart(' ') is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..]
+        && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
             ? "'" + text
             : text;
 

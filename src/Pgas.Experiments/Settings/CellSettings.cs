@@ -3,9 +3,18 @@ using Pgas.Language;
 
 namespace Pgas.Experiments.Settings;
 
-internal enum Reference { None, Exact }
+internal enum Reference
+{
+    None,
+    Exact,
+}
 
-internal enum Inspect { None, Genealogy, Ancestors }
+internal enum Inspect
+{
+    None,
+    Genealogy,
+    Ancestors,
+}
 
 internal sealed record SimulationSettings(int? Steps, long Seed, IReadOnlyDictionary<string, double> Parameters);
 
@@ -16,12 +25,46 @@ internal sealed class CellSettings
 {
     public static readonly string[] Keys =
     [
-        "model", "data", "method", "particles", "chains", "warmup", "iterations", "thin", "seed", "fixed", "init", "lookahead", "forgetting",
-        "threshold", "ancestor_move", "parameter_update", "parameter_steps", "interweave", "tolerance", "paths", "reference",
-        "holdout", "forecast", "acf", "inspect", "sweep",
+        "model",
+        "data",
+        "method",
+        "particles",
+        "chains",
+        "warmup",
+        "iterations",
+        "thin",
+        "seed",
+        "fixed",
+        "init",
+        "lookahead",
+        "forgetting",
+        "threshold",
+        "ancestor_move",
+        "parameter_update",
+        "parameter_steps",
+        "interweave",
+        "tolerance",
+        "paths",
+        "reference",
+        "holdout",
+        "forecast",
+        "acf",
+        "inspect",
+        "sweep",
     ];
 
-    public static readonly string[] DataKeys = ["file", "columns", "time", "sheet", "simulate", "decimal", "encoding", "date_order", "blank_lines"];
+    public static readonly string[] DataKeys =
+    [
+        "file",
+        "columns",
+        "time",
+        "sheet",
+        "simulate",
+        "decimal",
+        "encoding",
+        "date_order",
+        "blank_lines",
+    ];
 
     private readonly SettingMap map;
 
@@ -30,16 +73,22 @@ internal sealed class CellSettings
     {
         this.map = map;
         var reader = new MapReader(map, "", Keys);
-        if (map["sweep"] is { } nested) throw nested.Error("`sweep` cannot be set here. On the command line, write key=a,b,c");
+        if (map["sweep"] is { } nested)
+            throw nested.Error("`sweep` cannot be set here. On the command line, write key=a,b,c");
         Model = map["model"] ?? throw map.Error("the experiment has no `model`");
         var written = map["data"] ?? throw map.Error("the experiment has no `data`");
-        var data = new MapReader(written is Scalar file ? new SettingMap(file.Place, [(file with { Text = "file" }, file)]) : written, "data", DataKeys);
+        var data = new MapReader(
+            written is Scalar file ? new SettingMap(file.Place, [(file with { Text = "file" }, file)]) : written,
+            "data",
+            DataKeys
+        );
         (DataFile, Reading) = (data.Text("file"), ReadOptions.From(data));
         if (data.Map("simulate", "steps", "seed", "parameters") is { } simulate)
         {
             Simulation = new(simulate.Count("steps", 1, Limits.Rows), simulate.Seed() ?? 1, simulate.Numbers("parameters"));
         }
-        if (DataFile is null && Simulation?.Steps is null) throw written.Error("`data` needs a `file`, or `simulate` with a number of `steps`");
+        if (DataFile is null && Simulation?.Steps is null)
+            throw written.Error("`data` needs a `file`, or `simulate` with a number of `steps`");
 
         Fixed = reader.Numbers("fixed");
         Sampler = ReadSampler(reader, iterations);
@@ -50,8 +99,10 @@ internal sealed class CellSettings
         if (forecast is not null || Holdout > 0)
         {
             Forecast = new(
-                forecast?.Count("horizon", 1, 100_000) ?? 1, forecast?.Count("draws", 1, 1_000_000) ?? 200,
-                forecast?.Count("particles", 1, SamplerSettings.MostParticles) ?? 500);
+                forecast?.Count("horizon", 1, 100_000) ?? 1,
+                forecast?.Count("draws", 1, 1_000_000) ?? 200,
+                forecast?.Count("particles", 1, SamplerSettings.MostParticles) ?? 500
+            );
             AsksForForecast = forecast is not null;
         }
         var acf = reader.Map("acf", "lags", "center");
@@ -86,22 +137,24 @@ internal sealed class CellSettings
         var usual = new SamplerSettings();
         var method = reader.Choice<Method>("method") ?? usual.Method;
         var paths = reader.Count("paths", 1, Limits.Iterations) ?? 1000;
-        var iterations = reader.Count("iterations", 1, Limits.Iterations) ?? method switch
-        {
-            Method.Filter => 100,
-            Method.Psaem => 20_000,
-            _ => usual.Iterations,
-        };
+        var iterations = reader.Count("iterations", 1, Limits.Iterations)
+            ?? method switch
+            {
+                Method.Filter => 100,
+                Method.Psaem => 20_000,
+                _ => usual.Iterations,
+            };
         var thin = reader.Count("thin", 1, Limits.Iterations) ?? 1;
         return new SamplerSettings
         {
             Method = method,
-            Particles = reader.Count("particles", 1, SamplerSettings.MostParticles) ?? method switch
-            {
-                Method.Filter or Method.Ffbs => 1000,
-                Method.Pmmh => 200,
-                _ => usual.Particles,
-            },
+            Particles = reader.Count("particles", 1, SamplerSettings.MostParticles)
+                ?? method switch
+                {
+                    Method.Filter or Method.Ffbs => 1000,
+                    Method.Pmmh => 200,
+                    _ => usual.Particles,
+                },
             Chains = reader.Count("chains", 1, Limits.Chains) ?? usual.Chains,
             Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? usual.Warmup,
             Iterations = method == Method.Ffbs ? paths : lengthened ?? iterations,
@@ -123,10 +176,13 @@ internal sealed class CellSettings
         var inner = reader["lookahead"] is SettingMap ? reader.Map("lookahead", "rule", "adaptive", "forgetting", "threshold") : null;
         var innermost = inner?["adaptive"] is SettingMap ? inner.Map("adaptive", "forgetting", "threshold") : null;
         double? Find(string key, Func<double, bool> allowed, string mustBe) =>
-            new[] { innermost, inner, reader }.Select(level => level?.Number(key, allowed, mustBe)).FirstOrDefault(value => value is not null);
+            new[] { innermost, inner, reader }
+                .Select(level => level?.Number(key, allowed, mustBe))
+                .FirstOrDefault(value => value is not null);
         var adaptive = Lookahead.Adaptive(
             Find("forgetting", value => value is >= 0 and <= 1, "from 0 to 1") ?? 0.1,
-            Find("threshold", value => value is > 0 and <= 1, "above 0 and at most 1") ?? 0.01);
+            Find("threshold", value => value is > 0 and <= 1, "above 0 and at most 1") ?? 0.01
+        );
         return (inner is null ? reader.Text("lookahead") : inner.Text("rule")) switch
         {
             null => inner is null ? Lookahead.Full : adaptive,

@@ -22,58 +22,80 @@ internal sealed class MapReader
     public Setting? this[string key] => map[key];
 
     /// <summary>The spelling of an option in experiment files, such as <c>ideal-gibbs</c>.</summary>
-    public static string Spelling<T>(T option) where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(option.ToString());
+    public static string Spelling<T>(T option)
+        where T : struct, Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(option.ToString());
 
     public MapReader? Map(string key, params string[] keys) => map[key] is { } inner ? new(inner, prefix + key, keys) : null;
 
-    public Scalar? Text(string key) => map[key] switch
-    {
-        null => null,
-        Scalar scalar => scalar,
-        var other => throw other.Error($"`{prefix}{key}` takes one value{(other is SettingList ? ". To try several, put it under `sweep`" : "")}"),
-    };
+    public Scalar? Text(string key) =>
+        map[key] switch
+        {
+            null => null,
+            Scalar scalar => scalar,
+            var other => throw other.Error(
+                $"`{prefix}{key}` takes one value{(other is SettingList ? ". To try several, put it under `sweep`" : "")}"
+            ),
+        };
 
-    public long? Whole(string key, long least, long most) => Text(key) switch
-    {
-        null => null,
-        var text when long.TryParse(text.Text, out var exact) && exact >= least && exact <= most => exact,
-        { Number: { } number } when double.IsInteger(number) && Math.Abs(number) < 1e15 && number >= least && number <= most => (long)number,
-        var text => throw text.Error($"`{prefix}{key}` must be a whole number{(least == long.MinValue ? "" : $" from {least} to {most}")}, not `{text}`"),
-    };
+    public long? Whole(string key, long least, long most) =>
+        Text(key) switch
+        {
+            null => null,
+            var text when long.TryParse(text.Text, out var exact) && exact >= least && exact <= most => exact,
+            { Number: { } number } when double.IsInteger(number) && Math.Abs(number) < 1e15 && number >= least && number <= most =>
+                (long)number,
+            var text => throw text.Error(
+                $"`{prefix}{key}` must be a whole number{(least == long.MinValue ? "" : $" from {least} to {most}")}, not `{text}`"
+            ),
+        };
 
     public int? Count(string key, int least, int most) => (int?)Whole(key, least, most);
 
     public long? Seed() => Whole("seed", long.MinValue, long.MaxValue);
 
-    public double? Number(string key, Func<double, bool> allowed, string mustBe) => Text(key) switch
-    {
-        null => null,
-        { Number: { } number } when allowed(number) => number,
-        var text => throw text.Error($"`{prefix}{key}` must be {mustBe}, not `{text}`"),
-    };
+    public double? Number(string key, Func<double, bool> allowed, string mustBe) =>
+        Text(key) switch
+        {
+            null => null,
+            { Number: { } number } when allowed(number) => number,
+            var text => throw text.Error($"`{prefix}{key}` must be {mustBe}, not `{text}`"),
+        };
 
-    public bool? Flag(string key) => Text(key) is { } text ? text.Flag ?? throw text.Error($"`{prefix}{key}` must be true or false, not `{text}`") : null;
+    public bool? Flag(string key) =>
+        Text(key) is { } text ? text.Flag ?? throw text.Error($"`{prefix}{key}` must be true or false, not `{text}`") : null;
 
-    public T? Choice<T>(string key) where T : struct, Enum
+    public T? Choice<T>(string key)
+        where T : struct, Enum
     {
-        if (Text(key) is not { } text) return null;
+        if (Text(key) is not { } text)
+            return null;
         var options = Enum.GetValues<T>().ToDictionary(Spelling, StringComparer.OrdinalIgnoreCase);
         return options.TryGetValue(text.Text.Replace('_', '-'), out var option)
             ? option
-            : throw text.Error($"`{prefix}{key}` cannot be `{text}`.{Suggestions.For(text.Text, options.Keys)} The choices are {string.Join(", ", options.Keys)}.");
+            : throw text.Error(
+                $"`{prefix}{key}` cannot be `{text}`.{Suggestions.For(text.Text, options.Keys)} The choices are {string.Join(", ", options.Keys)}."
+            );
     }
 
     /// <summary>A map with keys of the user's own choosing.</summary>
     public IEnumerable<(string Name, MapReader Reader)> Entries(string key)
     {
-        if (map[key] is null) return [];
+        if (map[key] is null)
+            return [];
         var inner = map[key] as SettingMap ?? throw map[key]!.Error($"`{prefix}{key}` must be a map, such as {{name: value}}");
         var reader = new MapReader(inner, prefix + key, [.. inner.Entries.Select(entry => entry.Key.Text)]);
-        return inner.Entries.Select(entry => reader[entry.Key.Text] is null
-            ? throw entry.Key.Error($"`{prefix}{key}.{entry.Key}` has no value. Write `name: value`, with a space after the colon and a point for decimals")
-            : (entry.Key.Text, reader));
+        return inner.Entries.Select(entry =>
+            reader[entry.Key.Text] is null
+                ? throw entry.Key.Error(
+                    $"`{prefix}{key}.{entry.Key}` has no value. Write `name: value`, with a space after the colon and a point for decimals"
+                )
+                : (entry.Key.Text, reader)
+        );
     }
 
     public SortedDictionary<string, double> Numbers(string key) =>
-        new(Entries(key).ToDictionary(entry => entry.Name, entry => entry.Reader.Number(entry.Name, _ => true, "a number")!.Value), StringComparer.Ordinal);
+        new(
+            Entries(key).ToDictionary(entry => entry.Name, entry => entry.Reader.Number(entry.Name, _ => true, "a number")!.Value),
+            StringComparer.Ordinal
+        );
 }

@@ -22,20 +22,26 @@ internal sealed record Scalar(Place Place, string Text, bool IsQuoted = false) :
 {
     public bool IsNull => !IsQuoted && Text is "" or "~" or "null";
 
-    public double? Number => double.TryParse(Text.Replace("_", "", StringComparison.Ordinal), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
-        && double.IsFinite(number) ? number : null;
+    public double? Number =>
+        double.TryParse(Text.Replace("_", "", StringComparison.Ordinal), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+        && double.IsFinite(number)
+            ? number
+            : null;
 
-    public bool? Flag => Text.ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" => false,
-        _ => null,
-    };
+    public bool? Flag =>
+        Text.ToUpperInvariant() switch
+        {
+            "TRUE" or "YES" or "ON" => true,
+            "FALSE" or "NO" or "OFF" => false,
+            _ => null,
+        };
 
     /// <summary>Numbers go through text, so that a plugin can read them as whichever numeric type it likes.</summary>
-    public override JsonNode ToJson() => IsQuoted ? Text
+    public override JsonNode ToJson() =>
+        IsQuoted ? Text
         : Number is { } number ? JsonNode.Parse(number.ToString(CultureInfo.InvariantCulture))!
-        : bool.TryParse(Text, out var flag) ? flag : Text;
+        : bool.TryParse(Text, out var flag) ? flag
+        : Text;
 
     public override string ToString() => Text;
 }
@@ -50,21 +56,31 @@ internal sealed record SettingList(Place Place, IReadOnlyList<Setting> Items) : 
 internal sealed record SettingMap(Place Place, IReadOnlyList<(Scalar Key, Setting Value)> Entries) : Setting(Place)
 {
     /// <summary>What a plain value stands for when a dotted key turns it into a map.</summary>
-    private static readonly Dictionary<string, string> Shorthands = new() { ["data"] = "file", ["model"] = "name", ["lookahead"] = "rule" };
+    private static readonly Dictionary<string, string> Shorthands = new()
+    {
+        ["data"] = "file",
+        ["model"] = "name",
+        ["lookahead"] = "rule",
+    };
 
     /// <summary>A key with nothing after it counts as absent.</summary>
-    public Setting? this[string key] => Entries.LastOrDefault(entry => entry.Key.Text == key).Value is { } value and not Scalar { IsNull: true } ? value : null;
+    public Setting? this[string key] =>
+        Entries.LastOrDefault(entry => entry.Key.Text == key).Value is { } value and not Scalar { IsNull: true } ? value : null;
 
     /// <summary>A copy with a value set under a key, which may be dotted.</summary>
     public SettingMap With(Scalar key, Setting value)
     {
         if (key.Text.Split('.', 2) is [var head, var rest])
         {
-            if (key.Text.Count('.') > Limits.YamlNesting) throw key.Error($"a key may have at most {Limits.YamlNesting} parts");
+            if (key.Text.Count('.') > Limits.YamlNesting)
+                throw key.Error($"a key may have at most {Limits.YamlNesting} parts");
             var inner = this[head] switch
             {
                 SettingMap map => map,
-                Scalar plain when Shorthands.TryGetValue(head, out var meaning) => new(plain.Place, [(plain with { Text = meaning }, plain)]),
+                Scalar plain when Shorthands.TryGetValue(head, out var meaning) => new(
+                    plain.Place,
+                    [(plain with { Text = meaning }, plain)]
+                ),
                 null => new SettingMap(key.Place, []),
                 _ => throw key.Error($"`{head}` has no part `{rest}`"),
             };
@@ -76,7 +92,11 @@ internal sealed record SettingMap(Place Place, IReadOnlyList<(Scalar Key, Settin
     public SettingMap Without(string key) => this with { Entries = [.. Entries.Where(entry => entry.Key.Text != key)] };
 
     public override JsonNode ToJson() =>
-        new JsonObject(Entries.OrderBy(entry => entry.Key.Text, StringComparer.Ordinal).Select(entry => KeyValuePair.Create(entry.Key.Text, (JsonNode?)entry.Value.ToJson())));
+        new JsonObject(
+            Entries
+                .OrderBy(entry => entry.Key.Text, StringComparer.Ordinal)
+                .Select(entry => KeyValuePair.Create(entry.Key.Text, (JsonNode?)entry.Value.ToJson()))
+        );
 
     public override string ToString() => $"{{{string.Join(", ", Entries.Select(entry => $"{entry.Key}: {entry.Value}"))}}}";
 }

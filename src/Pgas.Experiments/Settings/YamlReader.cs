@@ -11,7 +11,8 @@ internal sealed class YamlReader
     private readonly bool isCommandLine;
     private readonly Parser parser;
     private readonly Dictionary<AnchorName, (Setting Value, int Size, int Depth)> anchors = [];
-    private int size, deepest;
+    private int size,
+        deepest;
 
     private YamlReader(SourceText source, bool isCommandLine) =>
         (this.source, this.isCommandLine, parser) = (source, isCommandLine, new(new StringReader(source.Text.Replace('\u00A0', ' '))));
@@ -38,7 +39,8 @@ internal sealed class YamlReader
         while (parser.TryConsume<Events.DocumentStart>(out _))
         {
             var next = Value(0);
-            if (next is not Scalar { IsNull: true }) document = document is null ? next : throw next.Error("a second YAML document starts here: keep one to a file");
+            if (next is not Scalar { IsNull: true })
+                document = document is null ? next : throw next.Error("a second YAML document starts here: keep one to a file");
             parser.Consume<Events.DocumentEnd>();
         }
         return document ?? new SettingMap(At(Mark.Empty), []);
@@ -50,7 +52,8 @@ internal sealed class YamlReader
         var (place, sizeBefore, deepestBefore) = (At(start.Start), size, deepest);
         if (start is Events.AnchorAlias alias)
         {
-            if (!anchors.TryGetValue(alias.Value, out var anchor)) throw place.Error($"the alias `*{alias.Value}` refers to no finished anchor");
+            if (!anchors.TryGetValue(alias.Value, out var anchor))
+                throw place.Error($"the alias `*{alias.Value}` refers to no finished anchor");
             Count(place, anchor.Size, depth + anchor.Depth);
             return anchor.Value;
         }
@@ -62,7 +65,8 @@ internal sealed class YamlReader
             Events.SequenceStart => List(place, depth),
             _ => Map(place, depth),
         };
-        if (start is Events.NodeEvent { Anchor.IsEmpty: false } node) anchors[node.Anchor] = (value, size - sizeBefore, deepest - depth);
+        if (start is Events.NodeEvent { Anchor.IsEmpty: false } node)
+            anchors[node.Anchor] = (value, size - sizeBefore, deepest - depth);
         deepest = Math.Max(deepest, deepestBefore);
         return value;
     }
@@ -70,29 +74,40 @@ internal sealed class YamlReader
     private SettingList List(Place place, int depth)
     {
         var items = new List<Setting>();
-        while (!parser.TryConsume<Events.SequenceEnd>(out _)) items.Add(Value(depth + 1));
+        while (!parser.TryConsume<Events.SequenceEnd>(out _))
+            items.Add(Value(depth + 1));
         return new(place, items);
     }
 
     private SettingMap Map(Place place, int depth)
     {
-        List<(Scalar Key, Setting Value)> entries = [], merged = [];
+        List<(Scalar Key, Setting Value)> entries = [],
+            merged = [];
         var keys = new HashSet<string>();
         while (!parser.TryConsume<Events.MappingEnd>(out _))
         {
             var written = Value(depth + 1);
             var (key, value) = (written as Scalar ?? throw written.Error("a key must be a name"), Value(depth + 1));
-            if (!keys.Add(key.Text)) throw key.Error($"`{key.Text}` is given twice");
-            if (key.Text != "<<") entries.Add((key, value));
-            else merged.AddRange(((value as SettingList)?.Items ?? [value]).SelectMany(item => (item as SettingMap ?? throw key.Error("`<<` merges only maps")).Entries));
+            if (!keys.Add(key.Text))
+                throw key.Error($"`{key.Text}` is given twice");
+            if (key.Text != "<<")
+                entries.Add((key, value));
+            else
+                merged.AddRange(
+                    ((value as SettingList)?.Items ?? [value]).SelectMany(item =>
+                        (item as SettingMap ?? throw key.Error("`<<` merges only maps")).Entries
+                    )
+                );
         }
         return new(place, [.. merged.Where(entry => keys.Add(entry.Key.Text)), .. entries]);
     }
 
     private void Count(Place place, int values, int depth)
     {
-        if ((size += values) > Limits.YamlValues) throw place.Error($"with its aliases expanded, the file has more than the limit of {Limits.YamlValues} values");
-        if ((deepest = Math.Max(deepest, depth)) > Limits.YamlNesting) throw place.Error($"values are nested deeper than the limit of {Limits.YamlNesting}");
+        if ((size += values) > Limits.YamlValues)
+            throw place.Error($"with its aliases expanded, the file has more than the limit of {Limits.YamlValues} values");
+        if ((deepest = Math.Max(deepest, depth)) > Limits.YamlNesting)
+            throw place.Error($"values are nested deeper than the limit of {Limits.YamlNesting}");
     }
 
     private Place At(Mark mark) => new(source, (int)mark.Index, isCommandLine);

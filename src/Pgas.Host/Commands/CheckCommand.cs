@@ -12,28 +12,46 @@ namespace Pgas.Host.Commands;
 /// <summary><c>check</c>: validates everything, and shows what a run would do.</summary>
 internal static class CheckCommand
 {
-    private const int MostShown = 6, MostCells = 30;
+    private const int MostShown = 6,
+        MostCells = 30;
 
     public static int Run(Experiment experiment, bool asJson)
     {
         var planner = new Planner(experiment);
         List<string> warnings = [.. planner.Notices];
         var (seconds, bytes) = (TimeEstimate.CpuSeconds(planner.Cells, warnings), planner.PeakBytes(Environment.ProcessorCount));
-        var data = experiment.Cells.DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}").Take(MostShown).Select(DescribeData).ToList();
-        var models = experiment.Cells.DistinctBy(cell => (cell.Spec.Name, string.Join(',', cell.Spec.Fixed.Keys), cell.Sampler.Method, cell.Sampler.Interweave, cell.Sampler.ParameterUpdate))
-            .Take(MostShown).Select(DescribeModel).ToList();
+        var data = experiment
+            .Cells.DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}")
+            .Take(MostShown)
+            .Select(DescribeData)
+            .ToList();
+        var models = experiment
+            .Cells.DistinctBy(cell =>
+                (
+                    cell.Spec.Name,
+                    string.Join(',', cell.Spec.Fixed.Keys),
+                    cell.Sampler.Method,
+                    cell.Sampler.Interweave,
+                    cell.Sampler.ParameterUpdate
+                )
+            )
+            .Take(MostShown)
+            .Select(DescribeModel)
+            .ToList();
         warnings.ForEach(Warning);
         if (asJson)
         {
-            Print(new JsonObject
-            {
-                ["data"] = new JsonArray([.. data]),
-                ["models"] = new JsonArray([.. models]),
-                ["cells"] = new JsonArray([.. experiment.Cells.Select(DescribeCell)]),
-                ["estimated_cpu_seconds"] = seconds,
-                ["estimated_memory_bytes"] = (long)bytes,
-                ["warnings"] = List(warnings),
-            });
+            Print(
+                new JsonObject
+                {
+                    ["data"] = new JsonArray([.. data]),
+                    ["models"] = new JsonArray([.. models]),
+                    ["cells"] = new JsonArray([.. experiment.Cells.Select(DescribeCell)]),
+                    ["estimated_cpu_seconds"] = seconds,
+                    ["estimated_memory_bytes"] = (long)bytes,
+                    ["warnings"] = List(warnings),
+                }
+            );
             return ExitStatus.Done;
         }
         data.ForEach(PrintData);
@@ -41,22 +59,40 @@ internal static class CheckCommand
         var cells = experiment.Cells.Take(MostCells).Select(DescribeCell).ToList();
         string[] columns = ["method", "particles", "chains", "warmup", "iterations"];
         Print($"Cells: {experiment.Cells.Count}{(experiment.Cells.Count > MostCells ? $", of which the first {MostCells} are" : "")}");
-        Table(["  cell", "swept", .. columns], [.. cells.Select((cell, i) => (string[])[$"  {i + 1}", experiment.Cells[i].Label, .. columns.Select(column => $"{cell[column]}")])], 3);
+        Table(
+            ["  cell", "swept", .. columns],
+            [
+                .. cells.Select(
+                    (cell, i) => (string[])[$"  {i + 1}", experiment.Cells[i].Label, .. columns.Select(column => $"{cell[column]}")]
+                ),
+            ],
+            3
+        );
         var threads = Math.Min(Environment.ProcessorCount, experiment.Cells.Sum(cell => cell.Sampler.Chains));
-        Print($"\nEstimated time: {Duration(seconds)} of CPU, about {Duration(seconds / threads)} on {Count(threads, "thread")}. Estimated memory: {Limits.Size(bytes)}.");
+        Print(
+            $"\nEstimated time: {Duration(seconds)} of CPU, about {Duration(seconds / threads)} on {Count(threads, "thread")}. Estimated memory: {Limits.Size(bytes)}."
+        );
         return ExitStatus.Done;
     }
 
     private static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
 
-    private static JsonObject DescribeData(Cell cell) => new()
-    {
-        ["source"] = cell.Data.Description,
-        ["rows"] = cell.Data.Rows,
-        ["fitted_rows"] = cell.FittedRows,
-        ["time"] = new JsonObject { ["name"] = cell.Data.TimeName, ["first"] = cell.Data.Times[0], ["last"] = cell.Data.Times[^1] },
-        ["columns"] = new JsonArray([.. cell.Data.Columns.Select(column => DescribeColumn(column.Key, column.Value, cell.Factory.Inputs.Contains(column.Key)))]),
-    };
+    private static JsonObject DescribeData(Cell cell) =>
+        new()
+        {
+            ["source"] = cell.Data.Description,
+            ["rows"] = cell.Data.Rows,
+            ["fitted_rows"] = cell.FittedRows,
+            ["time"] = new JsonObject
+            {
+                ["name"] = cell.Data.TimeName,
+                ["first"] = cell.Data.Times[0],
+                ["last"] = cell.Data.Times[^1],
+            },
+            ["columns"] = new JsonArray([
+                .. cell.Data.Columns.Select(column => DescribeColumn(column.Key, column.Value, cell.Factory.Inputs.Contains(column.Key))),
+            ]),
+        };
 
     private static JsonObject DescribeColumn(string name, double[] column, bool isInput)
     {
@@ -86,46 +122,99 @@ internal static class CheckCommand
             ["markov"] = model.Shape.IsMarkov,
             ["linear_gaussian"] = model.Structure.LinearSystem(out _) is not null,
             ["fixed"] = List(cell.Spec.Fixed.Keys),
-            ["parameters"] = new JsonArray([.. model.Shape.Parameters.Select((parameter, i) => new JsonObject { ["name"] = parameter.Name, ["update"] = UpdateOf(model, cell.Sampler, i) })]),
+            ["parameters"] = new JsonArray([
+                .. model.Shape.Parameters.Select(
+                    (parameter, i) => new JsonObject { ["name"] = parameter.Name, ["update"] = UpdateOf(model, cell.Sampler, i) }
+                ),
+            ]),
         };
     }
 
-    private static JsonObject DescribeCell(Cell cell) => new()
-    {
-        ["cell"] = cell.Number,
-        ["swept"] = StatusCommand.SweptValues(cell),
-        ["method"] = MapReader.Spelling(cell.Sampler.Method),
-        ["particles"] = cell.Sampler.Method is Method.Kalman or Method.IdealGibbs ? null : cell.Sampler.Particles,
-        ["chains"] = cell.Sampler.Chains,
-        ["warmup"] = cell.Sampler.Warmup,
-        ["iterations"] = cell.Sampler.Iterations,
-    };
+    private static JsonObject DescribeCell(Cell cell) =>
+        new()
+        {
+            ["cell"] = cell.Number,
+            ["swept"] = StatusCommand.SweptValues(cell),
+            ["method"] = MapReader.Spelling(cell.Sampler.Method),
+            ["particles"] = cell.Sampler.Method is Method.Kalman or Method.IdealGibbs ? null : cell.Sampler.Particles,
+            ["chains"] = cell.Sampler.Chains,
+            ["warmup"] = cell.Sampler.Warmup,
+            ["iterations"] = cell.Sampler.Iterations,
+        };
 
-    private static string UpdateOf(StateSpaceModel model, SamplerSettings sampler, int parameter) => sampler.Method switch
-    {
-        Method.Pmmh => "joint random-walk Metropolis, on the particle filter's likelihood",
-        Method.Psaem => model.Structure.SufficientStatistics() is null ? "numerical maximisation, with a quadratic memory" : "maximisation on sufficient statistics",
-        _ => string.Join("; then ", UpdatePlan.For(model, sampler).Where(move => move.Parameters.Contains(parameter)).GroupBy(move => move.Form, (form, moves) =>
-            string.Join(" and ", moves.Select(move => move.Kind switch { MoveKind.Conjugate => "conjugate draw", MoveKind.Slice => "slice sampling", _ => "random-walk Metropolis" }))
-            + form switch { PathForm.Draws => " given the path", PathForm.Innovations => " given its innovations", _ => " given the whitened path" })),
-    };
+    private static string UpdateOf(StateSpaceModel model, SamplerSettings sampler, int parameter) =>
+        sampler.Method switch
+        {
+            Method.Pmmh => "joint random-walk Metropolis, on the particle filter's likelihood",
+            Method.Psaem => model.Structure.SufficientStatistics() is null
+                ? "numerical maximisation, with a quadratic memory"
+                : "maximisation on sufficient statistics",
+            _ => string.Join(
+                "; then ",
+                UpdatePlan
+                    .For(model, sampler)
+                    .Where(move => move.Parameters.Contains(parameter))
+                    .GroupBy(
+                        move => move.Form,
+                        (form, moves) =>
+                            string.Join(
+                                " and ",
+                                moves.Select(move =>
+                                    move.Kind switch
+                                    {
+                                        MoveKind.Conjugate => "conjugate draw",
+                                        MoveKind.Slice => "slice sampling",
+                                        _ => "random-walk Metropolis",
+                                    }
+                                )
+                            )
+                            + form switch
+                            {
+                                PathForm.Draws => " given the path",
+                                PathForm.Innovations => " given its innovations",
+                                _ => " given the whitened path",
+                            }
+                    )
+            ),
+        };
 
     private static void PrintData(JsonObject data)
     {
         var heldOut = (int)data["rows"]! == (int)data["fitted_rows"]! ? "" : $", of which {data["fitted_rows"]} are fitted";
-        Print($"Data: {data["source"]}\n  {data["rows"]} rows{heldOut}; {data["time"]!["name"]} runs from {data["time"]!["first"]} to {data["time"]!["last"]}");
+        Print(
+            $"Data: {data["source"]}\n  {data["rows"]} rows{heldOut}; {data["time"]!["name"]} runs from {data["time"]!["first"]} to {data["time"]!["last"]}"
+        );
         string[] numbers = ["first", "last", "min", "mean", "max"];
-        Table(["  column", "role", "missing", .. numbers], [.. data["columns"]!.AsArray().Select(column =>
-            (string[])[$"  {column!["name"]}", $"{column["role"]}", $"{column["missing"]}", .. numbers.Select(key => Number((double?)column[key], "G7"))])], 2);
+        Table(
+            ["  column", "role", "missing", .. numbers],
+            [
+                .. data["columns"]!
+                    .AsArray()
+                    .Select(column =>
+                        (string[])
+                            [
+                                $"  {column!["name"]}",
+                                $"{column["role"]}",
+                                $"{column["missing"]}",
+                                .. numbers.Select(key => Number((double?)column[key], "G7")),
+                            ]
+                    ),
+            ],
+            2
+        );
         Print("");
     }
 
     private static void PrintModel(JsonObject model)
     {
-        Print($"Model: {model["name"]}, by {model["method"]}\n  states {string.Join(", ", model["states"]!.AsArray())}; {Count((int)model["draws_per_row"]!, "draw")} at each row; "
-            + $"{((bool)model["markov"]! ? "Markov" : "non-Markovian, so ancestor weights replay the path")}; {((bool)model["linear_gaussian"]! ? "" : "not ")}linear-Gaussian");
-        foreach (var parameter in model["parameters"]!.AsArray()) Print($"  {parameter!["name"]}: {parameter["update"]}");
-        if (model["fixed"]!.AsArray() is { Count: > 0 } held) Print($"  fixed: {string.Join(", ", held)}");
+        Print(
+            $"Model: {model["name"]}, by {model["method"]}\n  states {string.Join(", ", model["states"]!.AsArray())}; {Count((int)model["draws_per_row"]!, "draw")} at each row; "
+                + $"{((bool)model["markov"]! ? "Markov" : "non-Markovian, so ancestor weights replay the path")}; {((bool)model["linear_gaussian"]! ? "" : "not ")}linear-Gaussian"
+        );
+        foreach (var parameter in model["parameters"]!.AsArray())
+            Print($"  {parameter!["name"]}: {parameter["update"]}");
+        if (model["fixed"]!.AsArray() is { Count: > 0 } held)
+            Print($"  fixed: {string.Join(", ", held)}");
         Print("");
     }
 }

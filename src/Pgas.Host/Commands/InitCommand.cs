@@ -8,21 +8,41 @@ namespace Pgas.Host.Commands;
 /// <summary><c>init</c>. The templates are the experiment files in <c>configs/</c>, each described by its first line.</summary>
 internal static partial class InitCommand
 {
-    private const string ExperimentName = "experiment.yaml", SchemaName = "experiment.schema.json";
+    private const string ExperimentName = "experiment.yaml",
+        SchemaName = "experiment.schema.json";
 
     public static int Run(string? template, string folder)
     {
-        string[] templates = [.. typeof(InitCommand).Assembly.GetManifestResourceNames().Where(name => Path.GetExtension(name) == ".yaml").Select(name => name[..^5]).Order()];
+        string[] templates =
+        [
+            .. typeof(InitCommand)
+                .Assembly.GetManifestResourceNames()
+                .Where(name => Path.GetExtension(name) == ".yaml")
+                .Select(name => name[..^5])
+                .Order(),
+        ];
         if (template is null)
         {
-            Terminal.Table(["template", "what it shows"], [.. templates.Select(name => new[] { name, Read($"{name}.yaml").Split('\n')[0].TrimStart('#', ' ') })], 2);
+            Terminal.Table(
+                ["template", "what it shows"],
+                [.. templates.Select(name => new[] { name, Read($"{name}.yaml").Split('\n')[0].TrimStart('#', ' ') })],
+                2
+            );
             Terminal.Note("To write one: pgas init TEMPLATE [DIR]");
             return ExitStatus.Done;
         }
-        if (!templates.Contains(template)) throw new InputException($"there is no template `{template}`.{Suggestions.For(template, templates)} The templates are {string.Join(", ", templates)}.");
+        if (!templates.Contains(template))
+            throw new InputException(
+                $"there is no template `{template}`.{Suggestions.For(template, templates)} The templates are {string.Join(", ", templates)}."
+            );
 
         var experiment = Read($"{template}.yaml");
-        var files = NamedFile().Matches(experiment).Select(match => match.Value).Append(SchemaName).Distinct().ToDictionary(name => Path.Combine(folder, name), Read);
+        var files = NamedFile()
+            .Matches(experiment)
+            .Select(match => match.Value)
+            .Append(SchemaName)
+            .Distinct()
+            .ToDictionary(name => Path.Combine(folder, name), Read);
         files[Path.Combine(folder, ExperimentName)] = experiment;
         if (files.FirstOrDefault(file => File.Exists(file.Key) && File.ReadAllText(file.Key) != file.Value).Key is { } taken)
         {

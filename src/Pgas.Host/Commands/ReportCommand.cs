@@ -15,12 +15,15 @@ internal static class ReportCommand
     /// <summary>A sweep of up to this many cells shows each in full. A larger one shows its first.</summary>
     private const int MostFeatured = 4;
 
-    public static int Run(StoredRun run, IReadOnlyList<int> cells) => Publish(run.Folder, run.Store, run.Plan(), cells, CancellationToken.None);
+    public static int Run(StoredRun run, IReadOnlyList<int> cells) =>
+        Publish(run.Folder, run.Store, run.Plan(), cells, CancellationToken.None);
 
     public static int Export(StoredRun run, IReadOnlyList<int> cells)
     {
         var plans = run.Plan().Cells;
-        var files = (cells.Count > 0 ? Choose(plans, cells) : plans).SelectMany(plan => StanExport.Write(run.Folder["stan"], new(plan, run.Store.Load(plan.Cell.Number)))).ToList();
+        var files = (cells.Count > 0 ? Choose(plans, cells) : plans)
+            .SelectMany(plan => StanExport.Write(run.Folder["stan"], new(plan, run.Store.Load(plan.Cell.Number))))
+            .ToList();
         files.ForEach(Terminal.Print);
         return files.Count > 0 ? ExitStatus.Done : throw new InputException($"{run.Folder.Path} has no draws of any parameter to export");
     }
@@ -38,24 +41,49 @@ internal static class ReportCommand
     }
 
     private static List<CellPlan> Choose(IReadOnlyList<CellPlan> plans, IReadOnlyList<int> cells) =>
-        [.. cells.Select(cell => cell >= 1 && cell <= plans.Count ? plans[cell - 1] : throw new InputException($"--cell {cell}: the cells are numbered from 1 to {plans.Count}"))];
+        [
+            .. cells.Select(cell =>
+                cell >= 1 && cell <= plans.Count
+                    ? plans[cell - 1]
+                    : throw new InputException($"--cell {cell}: the cells are numbered from 1 to {plans.Count}")
+            ),
+        ];
 
     private static Provenance Describe(RunFolder folder, Planner planner)
     {
         var (manifest, experiment) = (folder.Manifest, planner.Cells[0].Cell.Experiment);
         (string, string) Setting(string name, Func<SamplerSettings, object> value) =>
-            (name, string.Join(", ", planner.Cells.Select(plan => value(plan.Sampler)).Distinct().Take(21).Select((item, i) => i == 20 ? "..." : item)));
-        var arguments = manifest.Overrides.Concat(manifest.Iterations is { } length ? [$"iterations={length}"] : []).Select(RunFolder.Quoted);
-        var models = planner.Cells.Select(plan => plan.Cell.Spec).Where(spec => spec.IsFile).Select(spec => (Path.GetFileName(spec.Name), spec.Text)).Distinct().Take(10);
+            (
+                name,
+                string.Join(
+                    ", ",
+                    planner.Cells.Select(plan => value(plan.Sampler)).Distinct().Take(21).Select((item, i) => i == 20 ? "..." : item)
+                )
+            );
+        var arguments = manifest
+            .Overrides.Concat(manifest.Iterations is { } length ? [$"iterations={length}"] : [])
+            .Select(RunFolder.Quoted);
+        var models = planner
+            .Cells.Select(plan => plan.Cell.Spec)
+            .Where(spec => spec.IsFile)
+            .Select(spec => (Path.GetFileName(spec.Name), spec.Text))
+            .Distinct()
+            .Take(10);
         return new(
-            $"pgas report: {manifest.Inputs[0].File}", planner.Notices,
+            $"pgas report: {manifest.Inputs[0].File}",
+            planner.Notices,
             [
                 ("command", string.Join(' ', ["pgas run", RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
                 ("version", $"pgas {manifest.Version}"),
-                Setting("seed", sampler => sampler.Seed), Setting("method", sampler => MapReader.Spelling(sampler.Method)), Setting("particles", sampler => sampler.Particles),
-                Setting("chains", sampler => sampler.Chains), Setting("warmup", sampler => sampler.Warmup), Setting("iterations", sampler => sampler.Iterations),
+                Setting("seed", sampler => sampler.Seed),
+                Setting("method", sampler => MapReader.Spelling(sampler.Method)),
+                Setting("particles", sampler => sampler.Particles),
+                Setting("chains", sampler => sampler.Chains),
+                Setting("warmup", sampler => sampler.Warmup),
+                Setting("iterations", sampler => sampler.Iterations),
                 .. manifest.Inputs.Concat(manifest.Plugins).Take(50).Select(input => ($"inputs/{input.File}", $"SHA-256 {input.Sha256}")),
             ],
-            [(manifest.Inputs[0].File, experiment.File.Text.Text), .. models]);
+            [(manifest.Inputs[0].File, experiment.File.Text.Text), .. models]
+        );
     }
 }

@@ -13,7 +13,13 @@ namespace Pgas.Host.Commands;
 /// <summary><c>run</c> and <c>resume</c>.</summary>
 internal static class RunCommand
 {
-    public static async Task<int> StartAsync(Experiment experiment, string? path, string? connection, RunOptions options, CancellationToken stop)
+    public static async Task<int> StartAsync(
+        Experiment experiment,
+        string? path,
+        string? connection,
+        RunOptions options,
+        CancellationToken stop
+    )
     {
         path ??= FreshFolder(Path.GetFileNameWithoutExtension(experiment.File.Name));
         RunFolder.RequireVacant(path);
@@ -24,17 +30,23 @@ internal static class RunCommand
 
         // A server that cannot be reached is found out before the folder is made.
         using var claim = store.Claim();
-        Directory.CreateDirectory(path);
+        MakeFolder(path);
         using var folderLock = RunLock.Take(path);
         RunFolder.RequireVacant(path);
         store.Register();
         var folder = RunFolder.Create(path, experiment, id, store.Kind);
-        foreach (var notice in planner.Notices) Terminal.Warning(notice);
+        foreach (var notice in planner.Notices)
+            Terminal.Warning(notice);
         return await RunAsync(folder, store, planner, options, stop);
     }
 
     /// <param name="options">Asked for only once the run is known not to be live, whose coordinator may hold the port.</param>
-    public static async Task<int> ResumeAsync(StoredRun run, IReadOnlyList<string> changes, Func<RunOptions> options, CancellationToken stop)
+    public static async Task<int> ResumeAsync(
+        StoredRun run,
+        IReadOnlyList<string> changes,
+        Func<RunOptions> options,
+        CancellationToken stop
+    )
     {
         using var folderLock = RunLock.Take(run.Folder.Path);
         using var claim = run.Store.Claim();
@@ -52,17 +64,24 @@ internal static class RunCommand
 
     private static async Task<int> RunAsync(RunFolder folder, Store store, Planner planner, RunOptions options, CancellationToken stop)
     {
-        var (cells, resume) = (planner.Cells, $"pgas resume {RunFolder.Quoted(folder.Path)}{(store is PostgresStore ? " (with the same --store or PGAS_STORE)" : "")}");
-        Terminal.Note($"running {Terminal.Count(cells.Sum(cell => cell.Sampler.Chains), "chain")}{(cells.Count > 1 ? $" of {cells.Count} cells" : "")} in {folder.Path}"
-            + (options.Listen is { } listen ? $"; workers join with --join {listen.Advertised}" : ""));
+        var (cells, resume) = (
+            planner.Cells,
+            $"pgas resume {RunFolder.Quoted(folder.Path)}{(store is PostgresStore ? " (with the same --store or PGAS_STORE)" : "")}"
+        );
+        Terminal.Note(
+            $"running {Terminal.Count(cells.Sum(cell => cell.Sampler.Chains), "chain")}{(cells.Count > 1 ? $" of {cells.Count} cells" : "")} in {folder.Path}"
+                + (options.Listen is { } listen ? $"; workers join with --join {listen.Advertised}" : "")
+        );
         try
         {
             var display = new ProgressDisplay(folder.Path);
             var running = Task.Run(() => Runner.RunAsync(cells, store, options, display, stop), CancellationToken.None);
             await display.ShowWhileAsync(running);
             var outcome = await running;
-            if (outcome.End == RunEnd.Finished) return ReportCommand.Publish(folder, store, planner, [], stop);
-            if (outcome.Cause is { } cause) Terminal.Error(store.Explain(cause));
+            if (outcome.End == RunEnd.Finished)
+                return ReportCommand.Publish(folder, store, planner, [], stop);
+            if (outcome.Cause is { } cause)
+                Terminal.Error(store.Explain(cause));
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
@@ -84,22 +103,44 @@ internal static class RunCommand
     {
         if (changes is not [var change] || change.Split('=', 2) is not ["iterations", var text])
         {
-            throw new InputException($"argument `{changes[^1]}`: `resume` can change only `iterations=N`. For other settings, start a new run");
+            throw new InputException(
+                $"argument `{changes[^1]}`: `resume` can change only `iterations=N`. For other settings, start a new run"
+            );
         }
         var place = new Place(new($"argument `{change}`", change), 0, IsCommandLine: true);
         var reader = new MapReader(new SettingMap(place, [(new(place, "iterations"), new Scalar(place, text))]), "", ["iterations"]);
         var iterations = reader.Count("iterations", 1, Limits.Iterations) ?? throw place.Error("`iterations` is given no value");
         var longest = planner.Cells.Where(cell => cell.Sampler.Method != Method.Ffbs).Max(cell => (int?)cell.Sampler.Iterations);
-        return iterations < longest ? throw place.Error($"a run can be lengthened but not shortened, and this one has {longest} iterations") : iterations;
+        return iterations < longest
+            ? throw place.Error($"a run can be lengthened but not shortened, and this one has {longest} iterations")
+            : iterations;
     }
 
     private static void RequireMemory(Planner planner, RunOptions options)
     {
         var (needed, available) = (planner.PeakBytes(options.Threads), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
-        if (needed <= available) return;
-        throw new InputException($"{options.Threads} chains at once would need about {Limits.Size(needed)} of memory, and there is {Limits.Size(available)}. Lower --threads or `particles`");
+        if (needed <= available)
+            return;
+        throw new InputException(
+            $"{options.Threads} chains at once would need about {Limits.Size(needed)} of memory, and there is {Limits.Size(available)}. Lower --threads or `particles`"
+        );
+    }
+
+    private static void MakeFolder(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(path);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException($"the folder {path} cannot be made ({error.Message.TrimEnd('.')}): choose another with --out");
+        }
     }
 
     private static string FreshFolder(string name) =>
-        Enumerable.Range(1, int.MaxValue - 1).Select(copy => Path.Combine("runs", copy == 1 ? name : $"{name}-{copy}")).First(path => !Path.Exists(path));
+        Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(copy => Path.Combine("runs", copy == 1 ? name : $"{name}-{copy}"))
+            .First(path => !Path.Exists(path));
 }

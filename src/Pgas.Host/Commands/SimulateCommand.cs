@@ -12,14 +12,21 @@ internal static class SimulateCommand
         var cell = experiment.Cells[0];
         if (experiment.Cells.Any(other => other.Problem != cell.Problem))
         {
-            Terminal.Warning($"the sweep has several models or data sets, and this is the first ({cell.Label}). Choose another with key=value");
+            Terminal.Warning(
+                $"the sweep has several models or data sets, and this is the first ({cell.Label}). Choose another with key=value"
+            );
         }
         var data = Planner.CheckedData(cell, cell.Settings.Simulation ?? new(null, cell.Sampler.Seed, new Dictionary<string, double>()));
-        foreach (var notice in data.Notices) Terminal.Warning(notice);
+        foreach (var notice in data.Notices)
+            Terminal.Warning(notice);
         var columns = data.Columns.Concat(data.TrueStates).ToList();
         var time = data.TimeName == "t" || columns.Exists(column => column.Key == data.TimeName) ? "t" : data.TimeName;
-        using var table = new TableWriter(new StreamWriter(Console.OpenStandardOutput()), columns.Select(column => column.Key).Prepend(Terminal.Clean(time)));
-        for (var row = 0; row < data.Rows; row++) table.Row([Terminal.Clean(data.Times[row]), .. columns.Select(column => (object)column.Value[row])]);
+        using var table = new TableWriter(
+            new StreamWriter(Console.OpenStandardOutput()),
+            columns.Select(column => column.Key).Prepend(Terminal.Clean(time))
+        );
+        for (var row = 0; row < data.Rows; row++)
+            table.Row([Terminal.Clean(data.Times[row]), .. columns.Select(column => (object)column.Value[row])]);
         table.Commit();
         return ExitStatus.Done;
     }

@@ -18,40 +18,62 @@ internal static class StatusCommand
         var isLive = RunLock.IsHeld(path);
         var nodes = isLive ? LiveStatus.Read(path) : [];
         List<CellOutline> cells = [.. plans.Select(plan => new CellOutline(new CellResult(plan, run.Store.Load(plan.Cell.Number))))];
-        var state = isLive ? "running" : cells.Exists(cell => cell.Status == CellStatus.Unfinished) ? "stopped" : cells.Exists(cell => cell.Status == CellStatus.Failed) ? "failed" : "done";
+        var state =
+            isLive ? "running"
+            : cells.Exists(cell => cell.Status == CellStatus.Unfinished) ? "stopped"
+            : cells.Exists(cell => cell.Status == CellStatus.Failed) ? "failed"
+            : "done";
         var (stored, total) = (cells.Sum(cell => cell.Iterations), plans.Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains));
         if (asJson)
         {
-            Terminal.Print(new JsonObject
-            {
-                ["state"] = state,
-                ["iterations_stored"] = stored,
-                ["iterations_total"] = total,
-                ["nodes"] = JsonSerializer.SerializeToNode(nodes, NodesJson.Default.IReadOnlyListNodeActivity),
-                ["cells"] = new JsonArray([.. cells.Select(ToJson)]),
-            });
+            Terminal.Print(
+                new JsonObject
+                {
+                    ["state"] = state,
+                    ["iterations_stored"] = stored,
+                    ["iterations_total"] = total,
+                    ["nodes"] = JsonSerializer.SerializeToNode(nodes, NodesJson.Default.IReadOnlyListNodeActivity),
+                    ["cells"] = new JsonArray([.. cells.Select(ToJson)]),
+                }
+            );
             return ExitStatus.Done;
         }
-        Terminal.Print($"{path}: {state}; {stored} of {total} iterations stored ({100 * stored / total}%), {cells.Count(cell => cell.Status == CellStatus.Done)} of {Terminal.Count(cells.Count, "cell")} done");
-        foreach (var node in nodes) Terminal.Print($"  {LiveStatus.Describe(node)} ({Terminal.Count(node.Threads, "thread")})");
+        Terminal.Print(
+            $"{path}: {state}; {stored} of {total} iterations stored ({100 * stored / total}%), {cells.Count(cell => cell.Status == CellStatus.Done)} of {Terminal.Count(cells.Count, "cell")} done"
+        );
+        foreach (var node in nodes)
+            Terminal.Print($"  {LiveStatus.Describe(node)} ({Terminal.Count(node.Threads, "thread")})");
         Summary.Print(cells, path);
-        if (state == "stopped") Terminal.Note($"To continue: pgas resume {RunFolder.Quoted(path)}");
+        if (state == "stopped")
+            Terminal.Note($"To continue: pgas resume {RunFolder.Quoted(path)}");
         return ExitStatus.Done;
     }
 
-    public static JsonObject SweptValues(Cell cell) => new(cell.Experiment.SweptKeys.Zip(cell.SweptValues, (key, value) => KeyValuePair.Create(key, (JsonNode?)value)));
+    public static JsonObject SweptValues(Cell cell) =>
+        new(cell.Experiment.SweptKeys.Zip(cell.SweptValues, (key, value) => KeyValuePair.Create(key, (JsonNode?)value)));
 
-    private static JsonObject ToJson(CellOutline cell) => new()
-    {
-        ["cell"] = cell.Cell.Number,
-        ["swept"] = SweptValues(cell.Cell),
-        ["status"] = MapReader.Spelling(cell.Status),
-        ["iterations_stored"] = cell.Iterations,
-        ["variables"] = new JsonArray([.. cell.Variables.Select(v => new JsonObject
+    private static JsonObject ToJson(CellOutline cell) =>
+        new()
         {
-            ["variable"] = v.Name, ["mean"] = v.Mean, ["sd"] = v.Sd, ["q5"] = v.Q5, ["median"] = v.Median, ["q95"] = v.Q95,
-            ["mcse_mean"] = v.McseMean, ["rhat"] = v.Rhat, ["ess_bulk"] = v.EssBulk, ["ess_tail"] = v.EssTail,
-        })]),
-        ["warnings"] = new JsonArray([.. cell.Warnings.Select(warning => (JsonNode)warning.Message)]),
-    };
+            ["cell"] = cell.Cell.Number,
+            ["swept"] = SweptValues(cell.Cell),
+            ["status"] = MapReader.Spelling(cell.Status),
+            ["iterations_stored"] = cell.Iterations,
+            ["variables"] = new JsonArray([
+                .. cell.Variables.Select(v => new JsonObject
+                {
+                    ["variable"] = v.Name,
+                    ["mean"] = v.Mean,
+                    ["sd"] = v.Sd,
+                    ["q5"] = v.Q5,
+                    ["median"] = v.Median,
+                    ["q95"] = v.Q95,
+                    ["mcse_mean"] = v.McseMean,
+                    ["rhat"] = v.Rhat,
+                    ["ess_bulk"] = v.EssBulk,
+                    ["ess_tail"] = v.EssTail,
+                }),
+            ]),
+            ["warnings"] = new JsonArray([.. cell.Warnings.Select(warning => (JsonNode)warning.Message)]),
+        };
 }

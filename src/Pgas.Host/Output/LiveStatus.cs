@@ -9,26 +9,42 @@ internal static class LiveStatus
 {
     private const string FileName = ".nodes.json";
 
-    public static void Write(string folder, RunProgress progress) => Attempt(() =>
-    {
-        var path = Path.Combine(folder, FileName);
-        File.WriteAllBytes(path + ".partial", JsonSerializer.SerializeToUtf8Bytes(progress.Nodes, NodesJson.Default.IReadOnlyListNodeActivity));
-        File.Move(path + ".partial", path, overwrite: true);
-    });
+    public static void Write(string folder, RunProgress progress) =>
+        Attempt(() =>
+        {
+            var path = Path.Combine(folder, FileName);
+            File.WriteAllBytes(
+                path + ".partial",
+                JsonSerializer.SerializeToUtf8Bytes(progress.Nodes, NodesJson.Default.IReadOnlyListNodeActivity)
+            );
+            File.Move(path + ".partial", path, overwrite: true);
+        });
 
     public static IReadOnlyList<NodeActivity> Read(string folder)
     {
         IReadOnlyList<NodeActivity>? nodes = null;
-        Attempt(() => nodes = JsonSerializer.Deserialize(File.ReadAllBytes(Path.Combine(folder, FileName)), NodesJson.Default.IReadOnlyListNodeActivity));
+        Attempt(() =>
+            nodes = JsonSerializer.Deserialize(
+                File.ReadAllBytes(Path.Combine(folder, FileName)),
+                NodesJson.Default.IReadOnlyListNodeActivity
+            )
+        );
         return nodes ?? [];
     }
 
     public static void Remove(string folder) => Attempt(() => File.Delete(Path.Combine(folder, FileName)));
 
-    public static string Describe(NodeActivity node) => $"{node.Name}: " + (node.Chains.Count == 0
-        ? "idle"
-        : string.Join(", ", node.Chains.Take(3).Select(chain => $"cell {chain.Cell} chain {chain.Chain} at {100L * chain.Iteration / chain.Length}%"))
-            + (node.Chains.Count > 3 ? $" and {node.Chains.Count - 3} more" : ""));
+    public static string Describe(NodeActivity node) =>
+        $"{node.Name}: "
+        + (
+            node.Chains.Count == 0
+                ? "idle"
+                : string.Join(
+                    ", ",
+                    node.Chains.Take(3)
+                        .Select(chain => $"cell {chain.Cell} chain {chain.Chain} at {100L * chain.Iteration / chain.Length}%")
+                ) + (node.Chains.Count > 3 ? $" and {node.Chains.Count - 3} more" : "")
+        );
 
     private static void Attempt(Action action)
     {

@@ -30,7 +30,8 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
         finally
         {
             Terminal.Diversion = null;
-            while (notices.TryDequeue(out var notice)) Terminal.Note(notice);
+            while (notices.TryDequeue(out var notice))
+                Terminal.Note(notice);
             LiveStatus.Remove(folder);
         }
     }
@@ -38,11 +39,16 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     private Task ShowLiveAsync(Task run)
     {
         Terminal.Diversion = notices.Enqueue;
-        return Terminal.Live.Live(new Text("starting")).AutoClear(true).Overflow(VerticalOverflow.Crop).StartAsync(display => FollowAsync(run, progress =>
-        {
-            while (notices.TryDequeue(out var notice)) Terminal.Live.Write(new Text(notice + "\n"));
-            display.UpdateTarget(Render(progress));
-        }));
+        return Terminal
+            .Live.Live(new Text("starting"))
+            .AutoClear(true)
+            .Overflow(VerticalOverflow.Crop)
+            .StartAsync(display => FollowAsync(run, progress =>
+                {
+                    while (notices.TryDequeue(out var notice))
+                        Terminal.Live.Write(new Text(notice + "\n"));
+                    display.UpdateTarget(Render(progress));
+                }));
     }
 
     private Task ShowLinesAsync(Task run)
@@ -50,7 +56,8 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
         var due = 5.0;
         return FollowAsync(run, progress =>
         {
-            if (clock.Elapsed.TotalSeconds < due) return;
+            if (clock.Elapsed.TotalSeconds < due)
+                return;
             due = clock.Elapsed.TotalSeconds + Math.Min(60, due);
             Terminal.Note(Headline(progress));
         });
@@ -60,11 +67,15 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     {
         for (var tick = 0; await Task.WhenAny(run, Task.Delay(Refresh)) != run; tick++)
         {
-            if (latest is not { } progress) continue;
+            if (latest is not { } progress)
+                continue;
             // The recent pace predicts best: a run may have been resumed, or have gained or lost workers.
-            if (progress.Nodes.Any(node => node.Chains.Any(chain => chain.Iteration > 0))) history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction));
-            if (history.Count > 240) history.Dequeue();
-            if (tick % 4 == 0) LiveStatus.Write(folder, progress);
+            if (progress.Nodes.Any(node => node.Chains.Any(chain => chain.Iteration > 0)))
+                history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction));
+            if (history.Count > 240)
+                history.Dequeue();
+            if (tick % 4 == 0)
+                LiveStatus.Write(folder, progress);
             show(progress);
         }
     }
@@ -72,10 +83,11 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     private string Headline(RunProgress progress)
     {
         var cells = progress.Cells > 1 ? $", {progress.CellsDone} of {progress.Cells} cells done" : "";
-        var left = progress.Nodes.Count == 0 ? ", waiting for a worker"
+        var left =
+            progress.Nodes.Count == 0 ? ", waiting for a worker"
             : history.Count > 2 && history.Peek() is var (then, before) && progress.Fraction > before
                 ? $", about {Terminal.Duration((1 - progress.Fraction) * (clock.Elapsed.TotalSeconds - then) / (progress.Fraction - before))} left"
-                : "";
+            : "";
         return $"{Math.Floor(100 * progress.Fraction):0}%{cells}{left}";
     }
 
@@ -83,11 +95,22 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     {
         var width = Math.Clamp(Terminal.Live.Profile.Width - 50, 10, 40);
         var filled = (int)(width * Math.Clamp(progress.Fraction, 0, 1));
-        List<IRenderable> lines = [new Paragraph().Append(new('█', filled), new Style(Color.Blue)).Append($"{new string('░', width - filled)} {Headline(progress)}")];
+        List<IRenderable> lines =
+        [
+            new Paragraph()
+                .Append(new('█', filled), new Style(Color.Blue))
+                .Append($"{new string('░', width - filled)} {Headline(progress)}"),
+        ];
         var nodes = progress.Nodes.Take(MostLines).Select(LiveStatus.Describe);
-        var estimates = progress.Estimates.Take(MostLines).Select(estimate =>
-            $"  {estimate.Variable.PadRight(progress.Estimates.Max(other => other.Variable.Length))}  {Reports.Numbers.Number(estimate.Mean)} ± {Reports.Numbers.Number(estimate.Sd, "G3")}");
-        var heading = progress.Estimates.Count == 0 ? [] : (string[])[$"mean ± sd so far{(progress.Cells > 1 ? $", in cell {progress.EstimatedCell}" : "")}:"];
+        var estimates = progress
+            .Estimates.Take(MostLines)
+            .Select(estimate =>
+                $"  {estimate.Variable.PadRight(progress.Estimates.Max(other => other.Variable.Length))}  {Reports.Numbers.Number(estimate.Mean)} ± {Reports.Numbers.Number(estimate.Sd, "G3")}"
+            );
+        var heading =
+            progress.Estimates.Count == 0
+                ? []
+                : (string[])[$"mean ± sd so far{(progress.Cells > 1 ? $", in cell {progress.EstimatedCell}" : "")}:"];
         lines.AddRange(nodes.Concat(heading).Concat(estimates).Select(line => new Text(Terminal.Clean(line))));
         return new(lines);
     }

@@ -15,19 +15,27 @@ internal static class Terminal
     /// <summary>Takes over the messages while a live display owns the screen.</summary>
     public static Action<string>? Diversion { get; set; }
 
-    public static IAnsiConsole Live => field ??= AnsiConsole.Create(new()
-    {
-        Out = new AnsiConsoleOutput(Console.Error),
-        ColorSystem = HasColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
-        Ansi = AnsiSupport.Yes,
-        Enrichment = new() { UseDefaultEnrichers = false },
-    });
+    public static IAnsiConsole Live =>
+        field ??= AnsiConsole.Create(
+            new()
+            {
+                Out = new AnsiConsoleOutput(Console.Error),
+                ColorSystem = HasColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
+                Ansi = AnsiSupport.Yes,
+                Enrichment = new() { UseDefaultEnrichers = false },
+            }
+        );
 
     public static string Clean(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
 
     public static void Print(string text) => Console.Out.WriteLine(Clean(text));
 
-    public static void Print(JsonNode json) => Console.Out.WriteLine(json.ToJsonString(new(JsonSerializerDefaults.General) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }));
+    public static void Print(JsonNode json) =>
+        Console.Out.WriteLine(
+            json.ToJsonString(
+                new(JsonSerializerDefaults.General) { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }
+            )
+        );
 
     public static void Note(string text) => (Diversion ?? Console.Error.WriteLine)(Clean(text));
 
@@ -39,27 +47,39 @@ internal static class Terminal
     /// <param name="textColumns">How many columns, from the left, hold text rather than numbers.</param>
     public static void Table(IReadOnlyList<string> header, IReadOnlyList<string[]> rows, int textColumns)
     {
-        var widths = Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))
+        var widths = Enumerable
+            .Range(0, header.Count)
+            .Where(column => rows.Any(row => row[column].Length > 0))
             .ToDictionary(column => column, column => rows.Select(row => row[column].Length).Append(header[column].Length).Max());
         foreach (var row in rows.Prepend<IReadOnlyList<string>>(header))
         {
-            Print(string.Join("  ", widths.Select(column => column.Key < textColumns ? row[column.Key].PadRight(column.Value) : row[column.Key].PadLeft(column.Value))).TrimEnd());
+            Print(
+                string.Join(
+                        "  ",
+                        widths.Select(column =>
+                            column.Key < textColumns ? row[column.Key].PadRight(column.Value) : row[column.Key].PadLeft(column.Value)
+                        )
+                    )
+                    .TrimEnd()
+            );
         }
     }
 
-    public static string Duration(double seconds) => seconds switch
-    {
-        < 90 => $"{Math.Max(1, seconds):0} s",
-        < 5400 => $"{seconds / 60:0} min",
-        < 48 * 3600 => $"{seconds / 3600:0.0} h",
-        _ => $"{seconds / 86400:0} days",
-    };
+    public static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 90 => $"{Math.Max(1, seconds):0} s",
+            < 5400 => $"{seconds / 60:0} min",
+            < 48 * 3600 => $"{seconds / 3600:0.0} h",
+            _ => $"{seconds / 86400:0} days",
+        };
 
     public static string Count(long count, string noun) => $"{count} {noun}{(count == 1 ? "" : "s")}";
 
     private static void Labelled(string label, Color colour, string text)
     {
-        if (HasColour) Live.Write(new Text($"{label}: ", new Style(colour)));
+        if (HasColour)
+            Live.Write(new Text($"{label}: ", new Style(colour)));
         Note(HasColour ? text : $"{label}: {text}");
     }
 }

@@ -7,16 +7,22 @@ namespace Pgas.Language.Checking;
 internal sealed record Term(Expr Value, Expr Present)
 {
     /// <summary>Adds terms so that those which vary least come first, where they can be hoisted together.</summary>
-    public static Expr Sum(IEnumerable<Term> terms, Expr start) => terms.GroupBy(term => term.Present).Aggregate(start, (total, group) =>
-    {
-        var ordered = group.Select(term => term.Value).OrderBy(Variability);
-        var sum = ordered.Aggregate((Expr)0, (partial, value) =>
-            value.Op == Op.Multiply && !partial.Is(0) ? Expr.Fma(value[0], value[1], partial) : partial + value);
-        return total + (group.Key & sum);
-    });
+    public static Expr Sum(IEnumerable<Term> terms, Expr start) =>
+        terms
+            .GroupBy(term => term.Present)
+            .Aggregate(start, (total, group) =>
+            {
+                var ordered = group.Select(term => term.Value).OrderBy(Variability);
+                var sum = ordered.Aggregate((Expr)0, (partial, value) =>
+                    value.Op == Op.Multiply && !partial.Is(0) ? Expr.Fma(value[0], value[1], partial) : partial + value
+                );
+                return total + (group.Key & sum);
+            });
 
     private static int Variability(Expr value) =>
-        (value.Uses & ~Expr.Bit(Source.Parameter)) == 0 ? 0 : (value.Uses & ~(Expr.Bit(Source.Parameter) | Expr.Bit(Source.Data))) == 0 ? 1 : 2;
+        (value.Uses & ~Expr.Bit(Source.Parameter)) == 0 ? 0
+        : (value.Uses & ~(Expr.Bit(Source.Parameter) | Expr.Bit(Source.Data))) == 0 ? 1
+        : 2;
 }
 
 /// <summary>A <c>~</c> statement: a value, and its distribution with the arguments worked out.</summary>
@@ -32,14 +38,23 @@ internal sealed record Site(NameNode Target, CallNode Call, Distribution Distrib
     public IEnumerable<Term> Guards =>
         Distribution.Requirements(Arguments).Select(requirement => new Term(Expr.Select(requirement.Holds, 0, double.NaN), Present));
 
-    public IEnumerable<Term> Terms => Distribution.LogDensity(Value, Arguments)
-        .Append(Expr.Select(Distribution.Contains(Value, Arguments), 0, double.NegativeInfinity))
-        .Select(value => new Term(value, Present)).Concat(Guards);
+    public IEnumerable<Term> Terms =>
+        Distribution
+            .LogDensity(Value, Arguments)
+            .Append(Expr.Select(Distribution.Contains(Value, Arguments), 0, double.NegativeInfinity))
+            .Select(value => new Term(value, Present))
+            .Concat(Guards);
 
     public Expr Draw(Noise noise) => Distribution.Draw!(Arguments, noise);
 
     public Site Rewritten(Rewriter rewriter) =>
-        this with { Arguments = rewriter.All(Arguments), Value = rewriter[Value], Present = rewriter[Present], Proposal = Proposal?.Rewritten(rewriter) };
+        this with
+        {
+            Arguments = rewriter.All(Arguments),
+            Value = rewriter[Value],
+            Present = rewriter[Present],
+            Proposal = Proposal?.Rewritten(rewriter),
+        };
 }
 
 /// <summary>A state's value after a row, and the statement that last set it.</summary>
@@ -53,15 +68,21 @@ internal sealed record Step(IReadOnlyList<Site> Draws, IReadOnlyList<NextState> 
     public IEnumerable<Site> Sites => Draws.Concat(Observations);
 
     /// <summary>Zero, or NaN once a draw or state is not finite, so that its particle dies even where nothing is observed.</summary>
-    public IEnumerable<Term> FiniteGuards => Draws.Select(site => site.Value).Union(Next)
-        .Where(value => value.Op != Op.Symbol && !(value.IsConstant && double.IsFinite(value.Value))).Select(value => new Term(value * 0, Expr.True));
+    public IEnumerable<Term> FiniteGuards =>
+        Draws
+            .Select(site => site.Value)
+            .Union(Next)
+            .Where(value => value.Op != Op.Symbol && !(value.IsConstant && double.IsFinite(value.Value)))
+            .Select(value => new Term(value * 0, Expr.True));
 
     public IEnumerable<Term> Terms => Sites.SelectMany(site => site.Terms).Concat(FiniteGuards);
 
-    public Step Rewritten(Rewriter rewriter) => new(
-        [.. Draws.Select(site => site.Rewritten(rewriter))],
-        [.. States.Select(state => state with { Value = rewriter[state.Value] })],
-        [.. Observations.Select(site => site.Rewritten(rewriter))]);
+    public Step Rewritten(Rewriter rewriter) =>
+        new(
+            [.. Draws.Select(site => site.Rewritten(rewriter))],
+            [.. States.Select(state => state with { Value = rewriter[state.Value] })],
+            [.. Observations.Select(site => site.Rewritten(rewriter))]
+        );
 }
 
 /// <summary>A parameter's prior, its written bounds, and the constant range that the sampler moves it in.</summary>
@@ -70,10 +91,13 @@ internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range)
     public bool IsBounded => !Lower.Is(double.NegativeInfinity) || !Upper.Is(double.PositiveInfinity);
 
     /// <summary>Whether the bounds cut off a share of the prior that changes with other parameters.</summary>
-    public bool NeedsNormalising => IsBounded && Site.Arguments.Append(Lower).Append(Upper).Any(value => !value.IsConstant)
+    public bool NeedsNormalising =>
+        IsBounded
+        && Site.Arguments.Append(Lower).Append(Upper).Any(value => !value.IsConstant)
         && !(Site.Distribution == ContinuousDistributions.Flat && (Lower.Is(double.NegativeInfinity) || Upper.Is(double.PositiveInfinity)));
 
-    public IEnumerable<Term> Terms => Site.Terms.Append(new(Expr.Select((Site.Value >= Lower) & (Site.Value <= Upper), 0, double.NegativeInfinity), Expr.True));
+    public IEnumerable<Term> Terms =>
+        Site.Terms.Append(new(Expr.Select((Site.Value >= Lower) & (Site.Value <= Upper), 0, double.NegativeInfinity), Expr.True));
 }
 
 /// <summary>A model file with every name resolved and every fixed value folded in.</summary>
@@ -82,13 +106,22 @@ internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range)
 /// <param name="Known">The values of the parameters and derived values that fixing has made constant.</param>
 /// <param name="OfState">The observations once more, with the state symbols standing for the row's own state.</param>
 internal sealed record CheckedModel(
-    SourceText Text, IReadOnlyList<string> Declared, IReadOnlyList<Prior> Priors, IReadOnlyList<(string Name, Expr Value)> Variables,
-    IReadOnlyDictionary<string, double> Known, IReadOnlyList<string> Observations, IReadOnlyList<string> Inputs, Step First, Step Later,
-    IReadOnlyList<Site> OfState)
+    SourceText Text,
+    IReadOnlyList<string> Declared,
+    IReadOnlyList<Prior> Priors,
+    IReadOnlyList<(string Name, Expr Value)> Variables,
+    IReadOnlyDictionary<string, double> Known,
+    IReadOnlyList<string> Observations,
+    IReadOnlyList<string> Inputs,
+    Step First,
+    Step Later,
+    IReadOnlyList<Site> OfState
+)
 {
     public IReadOnlyList<string> States => [.. Later.States.Select(state => state.Target.Bare)];
 
     public bool IsMarkov => !Later.Next.Any(value => value.Reads(Source.State));
 
-    public string Quote(Node node) => string.Join(' ', Text.Text[node.Start..node.End].Split((char[])['\n', ' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+    public string Quote(Node node) =>
+        string.Join(' ', Text.Text[node.Start..node.End].Split((char[])['\n', ' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
 }

@@ -18,7 +18,8 @@ internal sealed class Checker
     private readonly List<NameNode> inputs = [];
     private readonly Dictionary<string, Block> blocks = [];
 
-    private Checker(SourceText source, IReadOnlyDictionary<string, double> held) => (this.source, this.held, scope) = (source, held, new(source));
+    private Checker(SourceText source, IReadOnlyDictionary<string, double> held) =>
+        (this.source, this.held, scope) = (source, held, new(source));
 
     /// <param name="held">Values that replace constants or fix parameters. A fixed parameter's prior plays no part.</param>
     public static CheckedModel Check(SourceText source, IReadOnlyDictionary<string, double> held) => new Checker(source, held).Run();
@@ -28,7 +29,8 @@ internal sealed class Checker
         scope.Hide("t", "it changes from row to row, so use it inside a block");
         scope.Hide("substep", "it exists only in `transition` and `proposal`");
         var statements = Parser.Parse(source);
-        foreach (var statement in statements) Declare(statement);
+        foreach (var statement in statements)
+            Declare(statement);
         if (Parser.Blocks.Take(3).FirstOrDefault(name => !blocks.ContainsKey(name)) is { } missing)
         {
             throw source.Error(source.Text.TrimEnd().Length, $"the model has no `{missing} {{ ... }}` block");
@@ -36,19 +38,33 @@ internal sealed class Checker
         var steps = new BlockChecker(source, scope, blocks, inputs);
         var (first, later, ofState) = steps.Check();
         return new(
-            source, declared, priors, [.. priors.Select(prior => (prior.Range.Name, prior.Site.Value)), .. derived], known,
-            steps.Observations, [.. inputs.Select(input => input.Name)], first, later, ofState);
+            source,
+            declared,
+            priors,
+            [.. priors.Select(prior => (prior.Range.Name, prior.Site.Value)), .. derived],
+            known,
+            steps.Observations,
+            [.. inputs.Select(input => input.Name)],
+            first,
+            later,
+            ofState
+        );
     }
 
     private void Declare(Statement statement)
     {
         var name = statement.Target;
-        if (name.IsPrimed) throw source.Error(name.Start, "a prime marks a state's next value, and belongs in `transition`");
-        if (statement is not Block && inputs.Any(input => input.Name == name.Name)) throw source.Error(name.Start, $"`{name.Name}` is already an input");
+        if (name.IsPrimed)
+            throw source.Error(name.Start, "a prime marks a state's next value, and belongs in `transition`");
+        if (statement is not Block && inputs.Any(input => input.Name == name.Name))
+            throw source.Error(name.Start, $"`{name.Name}` is already an input");
         switch (statement)
         {
             case ConstDeclaration constant:
-                var value = scope.Constant(constant.Value, $"a `const` cannot depend on a parameter: leave out `const`, or else `{name.Name}`");
+                var value = scope.Constant(
+                    constant.Value,
+                    $"a `const` cannot depend on a parameter: leave out `const`, or else `{name.Name}`"
+                );
                 scope.Define(name, held.GetValueOrDefault(name.Name, value));
                 declared.Add(name.Name);
                 break;
@@ -57,8 +73,10 @@ internal sealed class Checker
                 break;
             case Assignment assignment:
                 scope.Define(name, scope.Translate(assignment.Value));
-                if (scope[name.Name].IsConstant) known[name.Name] = scope[name.Name].Value;
-                else derived.Add((name.Name, scope[name.Name]));
+                if (scope[name.Name].IsConstant)
+                    known[name.Name] = scope[name.Name].Value;
+                else
+                    derived.Add((name.Name, scope[name.Name]));
                 break;
             case Block block when !blocks.TryAdd(name.Name, block):
                 throw source.Error(name.Start, $"a model has only one `{name.Name}` block");
@@ -73,7 +91,8 @@ internal sealed class Checker
     private void DeclareParameter(ParamDeclaration parameter)
     {
         var name = parameter.Target;
-        if (priors.Count == MostParameters) throw source.Error(name.Start, $"a model may have at most {MostParameters} parameters");
+        if (priors.Count == MostParameters)
+            throw source.Error(name.Start, $"a model may have at most {MostParameters} parameters");
         var site = scope.Sample(name, parameter.Prior, Expr.Symbol(Source.Parameter, priors.Count));
         var lower = parameter.Lower is null ? double.NegativeInfinity : scope.Translate(parameter.Lower);
         var upper = parameter.Upper is null ? double.PositiveInfinity : scope.Translate(parameter.Upper);
@@ -96,7 +115,8 @@ internal sealed class Checker
             // The sampler moves a real number, and the model sees it rounded.
             (least, most, site) = (Math.Ceiling(least) - 0.5, Math.Floor(most) + 0.5, site with { Value = Expr.Floor(site.Value + 0.5) });
         }
-        if (!(least < most)) throw source.Error(parameter.Lower?.Start ?? name.Start, $"these bounds leave `{name.Name}` no value that its prior allows");
+        if (!(least < most))
+            throw source.Error(parameter.Lower?.Start ?? name.Start, $"these bounds leave `{name.Name}` no value that its prior allows");
         scope.Define(name, site.Value);
         priors.Add(new(site, lower, upper, new(name.Name, double.NaN, least, most)));
     }

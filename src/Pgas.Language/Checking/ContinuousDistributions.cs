@@ -10,31 +10,45 @@ internal static class ContinuousDistributions
 {
     private static readonly Func<Expr[], (Expr, Expr)> HalfLine = _ => (0, double.PositiveInfinity);
 
-    public static Distribution Normal { get; } = Symmetric(
-        "normal", [("mean", Real), ("sd", Positive)], (z, _) => StandardNormal(z), (_, noise) => noise.Normal(), (z, _) => NormalTail(z));
+    public static Distribution Normal { get; } =
+        Symmetric(
+            "normal",
+            [("mean", Real), ("sd", Positive)],
+            (z, _) => StandardNormal(z),
+            (_, noise) => noise.Normal(),
+            (z, _) => NormalTail(z)
+        );
 
-    public static Distribution Gamma { get; } = new("gamma", ("shape", Positive), ("rate", Positive))
-    {
-        LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * Log(x), -a[1] * x],
-        Draw = (a, noise) => AboveZero(Exp(DrawLogGamma(a[0], noise)) / a[1]),
-        Tails = (x, a) => GammaTails(a[0], x * a[1]),
-        Support = HalfLine,
-        IsOpen = true,
-        Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
-    };
+    public static Distribution Gamma { get; } =
+        new("gamma", ("shape", Positive), ("rate", Positive))
+        {
+            LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * Log(x), -a[1] * x],
+            Draw = (a, noise) => AboveZero(Exp(DrawLogGamma(a[0], noise)) / a[1]),
+            Tails = (x, a) => GammaTails(a[0], x * a[1]),
+            Support = HalfLine,
+            IsOpen = true,
+            Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
+        };
 
-    public static Distribution InverseGamma { get; } = new("inv_gamma", ("shape", Positive), ("scale", Positive))
-    {
-        LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
-        Draw = (a, noise) => Lesser(double.MaxValue, a[1] * Exp(-DrawLogGamma(a[0], noise))),
-        Tails = (x, a) => x <= 0 ? (0, 1) : (GammaTails(a[0], a[1] / x).Above, GammaTails(a[0], a[1] / x).Below),
-        Support = HalfLine,
-        IsOpen = true,
-        Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
-    };
+    public static Distribution InverseGamma { get; } =
+        new("inv_gamma", ("shape", Positive), ("scale", Positive))
+        {
+            LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
+            Draw = (a, noise) => Lesser(double.MaxValue, a[1] * Exp(-DrawLogGamma(a[0], noise))),
+            Tails = (x, a) => x <= 0 ? (0, 1) : (GammaTails(a[0], a[1] / x).Above, GammaTails(a[0], a[1] / x).Below),
+            Support = HalfLine,
+            IsOpen = true,
+            Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
+        };
 
     /// <summary>Its "tails" are lengths, which normalise it between two finite bounds.</summary>
-    public static Distribution Flat { get; } = new("flat") { LogDensity = (_, _) => [], Draw = null, Tails = (x, _) => (x, -x) };
+    public static Distribution Flat { get; } =
+        new("flat")
+        {
+            LogDensity = (_, _) => [],
+            Draw = null,
+            Tails = (x, _) => (x, -x),
+        };
 
     public static IReadOnlyList<Distribution> All { get; } =
     [
@@ -49,16 +63,26 @@ internal static class ContinuousDistributions
             Innovations = a => new(x => (Log(x) - a[0]) / a[1], e => Exp(Fma(a[1], e, a[0])), StandardNormal),
         },
         Symmetric(
-            "student_t", [("nu", Positive), ("mean", Real), ("scale", Positive)],
+            "student_t",
+            [("nu", Positive), ("mean", Real), ("scale", Positive)],
             (z, a) => [Of(Op.LogRising, a[0] * 0.5, 0.5), Log(a[0] * Math.PI) * -0.5, (a[0] + 1) * -0.5 * Log1p(z * z * (1 / a[0]))],
             (a, noise) => noise.Normal() * Exp((Log(a[0] * 0.5) - DrawLogGamma(a[0] * 0.5, noise)) * 0.5),
-            (z, a) => SpecialFunctions.BetaRegularized(a[0] / 2, 0.5, a[0] / (a[0] + z * z)) / 2),
+            (z, a) => SpecialFunctions.BetaRegularized(a[0] / 2, 0.5, a[0] / (a[0] + z * z)) / 2
+        ),
         Symmetric(
-            "cauchy", [("location", Real), ("scale", Positive)], (z, _) => [-Log(Math.PI), -Log1p(z * z)],
-            (_, noise) => noise.Normal() / noise.Normal(), (z, _) => Math.Atan2(1, z) / Math.PI),
+            "cauchy",
+            [("location", Real), ("scale", Positive)],
+            (z, _) => [-Log(Math.PI), -Log1p(z * z)],
+            (_, noise) => noise.Normal() / noise.Normal(),
+            (z, _) => Math.Atan2(1, z) / Math.PI
+        ),
         Symmetric(
-            "double_exponential", [("location", Real), ("scale", Positive)], (z, _) => [-Log(2), -Abs(z)],
-            (_, noise) => Log(noise.Uniform() / noise.Uniform()), (z, _) => Math.Exp(-z) / 2),
+            "double_exponential",
+            [("location", Real), ("scale", Positive)],
+            (z, _) => [-Log(2), -Abs(z)],
+            (_, noise) => Log(noise.Uniform() / noise.Uniform()),
+            (z, _) => Math.Exp(-z) / 2
+        ),
         new("uniform", ("lower end", Real), ("upper end", Real))
         {
             LogDensity = (_, a) => [-Log(a[1] - a[0])],
@@ -71,7 +95,8 @@ internal static class ContinuousDistributions
         new("beta", ("a", Positive), ("b", Positive))
         {
             LogDensity = (x, a) => [Of(Op.LogRising, a[0], a[1]), -LogGamma(a[1]), (a[0] - 1) * Log(x), (a[1] - 1) * Log1p(-x)],
-            Draw = (a, noise) => Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
+            Draw = (a, noise) =>
+                Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
             Tails = (x, a) => BetaTails(a[0], a[1], x),
             Support = _ => (0, 1),
             IsOpen = true,
@@ -101,12 +126,13 @@ internal static class ContinuousDistributions
 
     public static Expr DrawLogGamma(Expr shape, Noise noise) => Of(Op.DrawLogGamma, shape, 0, noise.Uniform());
 
-    public static (double Below, double Above) GammaTails(double shape, double x) => x switch
-    {
-        <= 0 => (0, 1),
-        double.PositiveInfinity => (1, 0),
-        _ => (SpecialFunctions.GammaLowerRegularized(shape, x), SpecialFunctions.GammaUpperRegularized(shape, x)),
-    };
+    public static (double Below, double Above) GammaTails(double shape, double x) =>
+        x switch
+        {
+            <= 0 => (0, 1),
+            double.PositiveInfinity => (1, 0),
+            _ => (SpecialFunctions.GammaLowerRegularized(shape, x), SpecialFunctions.GammaUpperRegularized(shape, x)),
+        };
 
     public static (double Below, double Above) BetaTails(double a, double b, double x) =>
         (SpecialFunctions.BetaRegularized(a, b, Math.Clamp(x, 0, 1)), SpecialFunctions.BetaRegularized(b, a, Math.Clamp(1 - x, 0, 1)));
@@ -120,7 +146,12 @@ internal static class ContinuousDistributions
 
     /// <summary>A family whose last two arguments shift and stretch a symmetric standard form.</summary>
     private static Distribution Symmetric(
-        string name, (string, Domain)[] arguments, Func<Expr, Expr[], Expr[]> logDensity, Func<Expr[], Noise, Expr> draw, Func<double, double[], double> tail)
+        string name,
+        (string, Domain)[] arguments,
+        Func<Expr, Expr[], Expr[]> logDensity,
+        Func<Expr[], Noise, Expr> draw,
+        Func<double, double[], double> tail
+    )
     {
         static Expr Standardise(Expr x, Expr[] a) => (x - a[^2]) * (1 / a[^1]);
         return new(name, arguments)

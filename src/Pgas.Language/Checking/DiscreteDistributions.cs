@@ -64,13 +64,18 @@ internal static class DiscreteDistributions
 
     private static Expr DrawCategory(Expr[] probabilities, Noise noise)
     {
-        Expr point = noise.Uniform() * Total(probabilities), below = 0, category = 1;
-        foreach (var probability in probabilities[..^1]) category += ((below += probability) <= point) & 1;
+        Expr point = noise.Uniform() * Total(probabilities),
+            below = 0,
+            category = 1;
+        foreach (var probability in probabilities[..^1])
+            category += ((below += probability) <= point) & 1;
         return category;
     }
 
     private static (double, double) Swap((double Below, double Above) tails) => (tails.Above, tails.Below);
 
     private static (double, double) Whole(double x, double largest, Func<double, (double, double)> tails) =>
-        x < 0 ? (0, 1) : x >= largest ? (1, 0) : tails(Math.Floor(x));
+        x < 0 ? (0, 1)
+        : x >= largest ? (1, 0)
+        : tails(Math.Floor(x));
 }

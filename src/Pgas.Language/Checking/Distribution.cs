@@ -3,7 +3,14 @@ using Pgas.Language.Symbolic;
 namespace Pgas.Language.Checking;
 
 /// <summary>What an argument must be.</summary>
-internal enum Domain { Real, Positive, NotNegative, Probability, Count }
+internal enum Domain
+{
+    Real,
+    Positive,
+    NotNegative,
+    Probability,
+    Count,
+}
 
 /// <summary>A condition on a distribution's arguments, and the argument to blame if it fails.</summary>
 internal sealed record Requirement(Expr Holds, int Argument, string MustBe);
@@ -51,32 +58,46 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
         for (var i = 0; i < arguments.Length; i++)
         {
             var x = arguments[i];
-            if (Arguments[Math.Min(i, Arguments.Length - 1)].Domain switch
-            {
-                Domain.Positive => new(IsPositive(x, x > 0), i, "positive"),
-                Domain.NotNegative => new(IsPositive(x, x >= 0), i, "zero or more"),
-                Domain.Probability => new(x.Op == Op.InvLogit ? Expr.True : (x >= 0) & (x <= 1), i, "between 0 and 1"),
-                Domain.Count => new((x >= 0) & Expr.Equal(Expr.Floor(x), x), i, "a whole number, zero or more"),
-                _ => (Requirement?)null,
-            } is { } requirement) yield return requirement;
+            if (
+                Arguments[Math.Min(i, Arguments.Length - 1)].Domain switch
+                {
+                    Domain.Positive => new(IsPositive(x, x > 0), i, "positive"),
+                    Domain.NotNegative => new(IsPositive(x, x >= 0), i, "zero or more"),
+                    Domain.Probability => new(x.Op == Op.InvLogit ? Expr.True : (x >= 0) & (x <= 1), i, "between 0 and 1"),
+                    Domain.Count => new((x >= 0) & Expr.Equal(Expr.Floor(x), x), i, "a whole number, zero or more"),
+                    _ => (Requirement?)null,
+                } is
+                { } requirement
+            )
+                yield return requirement;
         }
-        if (JointRequirement is not null) yield return JointRequirement(arguments);
+        if (JointRequirement is not null)
+            yield return JointRequirement(arguments);
     }
 
     /// <summary>A mask for the values within the support.</summary>
     public Expr Contains(Expr value, Expr[] arguments)
     {
         var (lower, upper) = Support(arguments);
-        return (lower.Is(double.NegativeInfinity) ? Expr.True : IsOpen ? value > lower : value >= lower)
-            & (upper.Is(double.PositiveInfinity) ? Expr.True : IsOpen ? value < upper : value <= upper);
+        return (
+                lower.Is(double.NegativeInfinity) ? Expr.True
+                : IsOpen ? value > lower
+                : value >= lower
+            )
+            & (
+                upper.Is(double.PositiveInfinity) ? Expr.True
+                : IsOpen ? value < upper
+                : value <= upper
+            );
     }
 
     /// <summary>An exponential needs no check, and without one its logarithm need never be raised to a power.</summary>
-    private static Expr IsPositive(Expr x, Expr check) => x.Op switch
-    {
-        Op.Exp => Expr.True,
-        Op.Multiply when x[1].Op == Op.Exp => Expr.Of(check.Op, 0, x[0]),
-        Op.Multiply when x[0].Op == Op.Exp => Expr.Of(check.Op, 0, x[1]),
-        _ => check,
-    };
+    private static Expr IsPositive(Expr x, Expr check) =>
+        x.Op switch
+        {
+            Op.Exp => Expr.True,
+            Op.Multiply when x[1].Op == Op.Exp => Expr.Of(check.Op, 0, x[0]),
+            Op.Multiply when x[0].Op == Op.Exp => Expr.Of(check.Op, 0, x[1]),
+            _ => check,
+        };
 }

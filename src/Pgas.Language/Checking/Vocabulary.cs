@@ -10,42 +10,43 @@ internal static class Vocabulary
         ContinuousDistributions.All.Concat(DiscreteDistributions.All).ToDictionary(distribution => distribution.Name);
 
     /// <summary>By name and number of arguments. True is 1 and false is 0.</summary>
-    public static IReadOnlyDictionary<(string Name, int Arity), Func<Expr[], Expr>> Functions { get; } = new Dictionary<(string, int), Func<Expr[], Expr>>
-    {
-        [("+", 1)] = a => a[0],
-        [("-", 1)] = Apply(Op.Negate),
-        [("+", 2)] = Apply(Op.Add),
-        [("-", 2)] = Apply(Op.Subtract),
-        [("*", 2)] = Apply(Op.Multiply),
-        [("/", 2)] = Apply(Op.Divide),
-        [("^", 2)] = Apply(Op.Pow),
-        [("<", 2)] = a => (a[0] < a[1]) & 1,
-        [("<=", 2)] = a => (a[0] <= a[1]) & 1,
-        [(">", 2)] = a => (a[0] > a[1]) & 1,
-        [(">=", 2)] = a => (a[0] >= a[1]) & 1,
-        [("==", 2)] = a => Equal(a[0], a[1]) & 1,
-        [("!=", 2)] = a => ~Equal(a[0], a[1]) & 1,
-        [("and", 2)] = a => Truth(a[0]) & Truth(a[1]) & 1,
-        [("or", 2)] = a => (Truth(a[0]) | Truth(a[1])) & 1,
-        [("not", 1)] = a => ~Truth(a[0]) & 1,
-        [("if", 3)] = a => Select(Truth(a[0]), a[1], a[2]),
-        [("exp", 1)] = Apply(Op.Exp),
-        [("log", 1)] = Apply(Op.Log),
-        [("log1p", 1)] = Apply(Op.Log1p),
-        [("expm1", 1)] = Apply(Op.Expm1),
-        [("sqrt", 1)] = Apply(Op.Sqrt),
-        [("abs", 1)] = Apply(Op.Abs),
-        [("min", 2)] = Apply(Op.Min),
-        [("max", 2)] = Apply(Op.Max),
-        [("floor", 1)] = Apply(Op.Floor),
-        [("round", 1)] = Apply(Op.Round),
-        [("sin", 1)] = Apply(Op.Sin),
-        [("cos", 1)] = Apply(Op.Cos),
-        [("tanh", 1)] = Apply(Op.Tanh),
-        [("atan2", 2)] = Apply(Op.Atan2),
-        [("logit", 1)] = a => Log(a[0] / (1 - a[0])),
-        [("inv_logit", 1)] = Apply(Op.InvLogit),
-    };
+    public static IReadOnlyDictionary<(string Name, int Arity), Func<Expr[], Expr>> Functions { get; } =
+        new Dictionary<(string, int), Func<Expr[], Expr>>
+        {
+            [("+", 1)] = a => a[0],
+            [("-", 1)] = Apply(Op.Negate),
+            [("+", 2)] = Apply(Op.Add),
+            [("-", 2)] = Apply(Op.Subtract),
+            [("*", 2)] = Apply(Op.Multiply),
+            [("/", 2)] = Apply(Op.Divide),
+            [("^", 2)] = Apply(Op.Pow),
+            [("<", 2)] = a => (a[0] < a[1]) & 1,
+            [("<=", 2)] = a => (a[0] <= a[1]) & 1,
+            [(">", 2)] = a => (a[0] > a[1]) & 1,
+            [(">=", 2)] = a => (a[0] >= a[1]) & 1,
+            [("==", 2)] = a => Equal(a[0], a[1]) & 1,
+            [("!=", 2)] = a => ~Equal(a[0], a[1]) & 1,
+            [("and", 2)] = a => Truth(a[0]) & Truth(a[1]) & 1,
+            [("or", 2)] = a => (Truth(a[0]) | Truth(a[1])) & 1,
+            [("not", 1)] = a => ~Truth(a[0]) & 1,
+            [("if", 3)] = a => Select(Truth(a[0]), a[1], a[2]),
+            [("exp", 1)] = Apply(Op.Exp),
+            [("log", 1)] = Apply(Op.Log),
+            [("log1p", 1)] = Apply(Op.Log1p),
+            [("expm1", 1)] = Apply(Op.Expm1),
+            [("sqrt", 1)] = Apply(Op.Sqrt),
+            [("abs", 1)] = Apply(Op.Abs),
+            [("min", 2)] = Apply(Op.Min),
+            [("max", 2)] = Apply(Op.Max),
+            [("floor", 1)] = Apply(Op.Floor),
+            [("round", 1)] = Apply(Op.Round),
+            [("sin", 1)] = Apply(Op.Sin),
+            [("cos", 1)] = Apply(Op.Cos),
+            [("tanh", 1)] = Apply(Op.Tanh),
+            [("atan2", 2)] = Apply(Op.Atan2),
+            [("logit", 1)] = a => Log(a[0] / (1 - a[0])),
+            [("inv_logit", 1)] = Apply(Op.InvLogit),
+        };
 
     private static readonly (string Foreign, string Advice)[] Translations =
     [
@@ -76,7 +77,8 @@ internal static class Vocabulary
     ];
 
     public static string Advise(string written, IEnumerable<string> known) =>
-        Translations.FirstOrDefault(entry => entry.Foreign.Split(' ').Contains(written, StringComparer.OrdinalIgnoreCase)).Advice is { } advice
+        Translations.FirstOrDefault(entry => entry.Foreign.Split(' ').Contains(written, StringComparer.OrdinalIgnoreCase)).Advice
+            is { } advice
             ? $" Did you mean {advice}{(advice.EndsWith('?') ? "" : ".")}"
             : Suggestions.OrList(written, known);
 

@@ -11,14 +11,22 @@ namespace Pgas.Language.Compiled;
 internal sealed class CompiledModel : StateSpaceModel
 {
     private readonly ParticleKernels kernels;
-    private readonly AlignedBuffer<double> parameters, hoisted, hoistedByRow, noReference;
+    private readonly AlignedBuffer<double> parameters,
+        hoisted,
+        hoistedByRow,
+        noReference;
     private readonly Dictionary<Kernel, BoundKernel> bound = [];
-    private BoundKernel? prepare, firstPropagate, propagate, weighAncestors, replay;
+    private BoundKernel? prepare,
+        firstPropagate,
+        propagate,
+        weighAncestors,
+        replay;
 
     /// <summary>From its start this masks lane 0 alone, and from eight lanes on it masks nothing.</summary>
     private AlignedBuffer<double> referenceMask = new(0);
 
-    public CompiledModel(ModelProgram program, IReadOnlyList<double[]> data) : base(ShapeOf(program.Model, data[0].Length))
+    public CompiledModel(ModelProgram program, IReadOnlyList<double[]> data)
+        : base(ShapeOf(program.Model, data[0].Length))
     {
         (Program, kernels) = (program, program.Particles);
         Columns = [.. data, [.. Enumerable.Range(1, Shape.Rows).Select(t => (double)t)]];
@@ -43,7 +51,8 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         parameters.CopyTo(this.parameters.Span);
         ParameterVersion++;
-        if (kernels.HoistedCount + kernels.HoistedPerRow == 0) return;
+        if (kernels.HoistedCount + kernels.HoistedPerRow == 0)
+            return;
         prepare ??= Bind(kernels.Prepare);
         prepare[Source.HoistedByRow] = hoistedByRow.AddressOf(0);
         prepare.Run(1, 0, Shape.Rows);
@@ -54,10 +63,23 @@ internal sealed class CompiledModel : StateSpaceModel
         RunAt(row, nameof(Draw), ParticleKernels.Draw, random, before, (Source.Output, draws));
 
     public override void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities) =>
-        AddTo(logDensities, sums => RunAt(row, nameof(AddDrawDensity), ParticleKernels.DrawDensity, null, before, (Source.Draw, draws), (Source.LogWeight, sums)));
+        AddTo(logDensities, sums =>
+            RunAt(row, nameof(AddDrawDensity), ParticleKernels.DrawDensity, null, before, (Source.Draw, draws), (Source.LogWeight, sums))
+        );
 
-    public override void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities) => AddTo(
-        logDensities, sums => RunAt(row, nameof(Advance), ParticleKernels.Advance, null, before, (Source.Draw, draws), (Source.After, after), (Source.LogWeight, sums)));
+    public override void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities) =>
+        AddTo(logDensities, sums =>
+            RunAt(
+                row,
+                nameof(Advance),
+                ParticleKernels.Advance,
+                null,
+                before,
+                (Source.Draw, draws),
+                (Source.After, after),
+                (Source.LogWeight, sums)
+            )
+        );
 
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         RunAt(row, nameof(Simulate), ParticleKernels.Simulate, random, before, (Source.After, after), (Source.Output, observations));
@@ -65,7 +87,8 @@ internal sealed class CompiledModel : StateSpaceModel
     /// <summary>Binds a kernel that reads this model's own parameters.</summary>
     public BoundKernel Bind(Kernel kernel, bool firstRowOnly = false)
     {
-        if (bound.TryGetValue(kernel, out var known)) return known;
+        if (bound.TryGetValue(kernel, out var known))
+            return known;
         var fresh = bound[kernel] = kernel.Bind(Columns, firstRowOnly ? 1 : Shape.Rows);
         (fresh[Source.Parameter], fresh[Source.Hoisted]) = (parameters.AddressOf(0), hoisted.AddressOf(0));
         return fresh;
@@ -85,11 +108,14 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         var code = Bind(kernel.Kernel, row == 0);
         code[Source.State] = before.Address;
-        foreach (var (source, block) in blocks) code[source] = block.Address;
-        if (random is not null) AddNoise(code, kernel, before.Stride, random);
+        foreach (var (source, block) in blocks)
+            code[source] = block.Address;
+        if (random is not null)
+            AddNoise(code, kernel, before.Stride, random);
         code.Run(before.Stride, row);
         Simd.KeepAlive(this, before, random);
-        foreach (var (_, block) in blocks) GC.KeepAlive(block);
+        foreach (var (_, block) in blocks)
+            GC.KeepAlive(block);
     }
 
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
@@ -98,8 +124,12 @@ internal sealed class CompiledModel : StateSpaceModel
     internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)
     {
         var stride = before.Stride;
-        if (referenceMask.Length < stride + Simd.Lanes) GrowMask(stride);
-        var code = row == 0 ? firstPropagate ??= Bind(kernels.FirstPropagate.Kernel, firstRowOnly: true) : propagate ??= Bind(kernels.Propagate.Kernel);
+        if (referenceMask.Length < stride + Simd.Lanes)
+            GrowMask(stride);
+        var code =
+            row == 0
+                ? firstPropagate ??= Bind(kernels.FirstPropagate.Kernel, firstRowOnly: true)
+                : propagate ??= Bind(kernels.Propagate.Kernel);
         AddNoise(code, row == 0 ? kernels.FirstPropagate : kernels.Propagate, stride, random);
         code[Source.Draw] = reference is null ? noReference.AddressOf(0) : reference.AddressOf(row);
         code[Source.IsReference] = referenceMask.AddressOf(reference is null ? Simd.Lanes : 0);
@@ -134,7 +164,8 @@ internal sealed class CompiledModel : StateSpaceModel
         code[Source.After] = states.Address;
         code[Source.LogWeight] = logDensities.Address;
         code.Run(states.Stride, firstRow, firstRow == 0 ? 1 : rows);
-        if (firstRow == 0) Replay(1, rows - 1, path, states, logDensities);
+        if (firstRow == 0)
+            Replay(1, rows - 1, path, states, logDensities);
         Simd.KeepAlive(this, path, states, logDensities);
     }
 
@@ -146,16 +177,17 @@ internal sealed class CompiledModel : StateSpaceModel
         GC.KeepAlive(states);
     }
 
-    private static ModelShape ShapeOf(CheckedModel model, int rows) => new()
-    {
-        Rows = rows,
-        States = model.States,
-        InitialDraws = model.First.Draws.Count,
-        Draws = model.Later.Draws.Count,
-        IsMarkov = model.IsMarkov,
-        Parameters = [.. model.Priors.Select(prior => prior.Range)],
-        Observations = model.Observations,
-    };
+    private static ModelShape ShapeOf(CheckedModel model, int rows) =>
+        new()
+        {
+            Rows = rows,
+            States = model.States,
+            InitialDraws = model.First.Draws.Count,
+            Draws = model.Later.Draws.Count,
+            IsMarkov = model.IsMarkov,
+            Parameters = [.. model.Priors.Select(prior => prior.Range)],
+            Observations = model.Observations,
+        };
 
     [MethodImpl(Hot.Inline)]
     private static void AddNoise(BoundKernel code, NoisyKernel kernel, int stride, RandomStream random)
@@ -172,8 +204,21 @@ internal sealed class CompiledModel : StateSpaceModel
         sums[0].CopyTo(logDensities);
     }
 
-    private void RunAt(int row, string key, Func<Step, NoisyKernel> build, RandomStream? random, Particles before, params ReadOnlySpan<(Source, Particles)> blocks) =>
-        Run(Program.Shared(row == 0 ? "first " + key : key, () => build(row == 0 ? Program.Model.First : Program.Model.Later)), row, random, before, blocks);
+    private void RunAt(
+        int row,
+        string key,
+        Func<Step, NoisyKernel> build,
+        RandomStream? random,
+        Particles before,
+        params ReadOnlySpan<(Source, Particles)> blocks
+    ) =>
+        Run(
+            Program.Shared(row == 0 ? "first " + key : key, () => build(row == 0 ? Program.Model.First : Program.Model.Later)),
+            row,
+            random,
+            before,
+            blocks
+        );
 
     private void GrowMask(int stride)
     {

@@ -28,7 +28,8 @@ internal sealed class CompiledPrior(CompiledModel model)
     /// <summary>Divides by the share of each prior that its bounds keep, where that share depends on other parameters.</summary>
     public void AddNormalisers(Particles candidates, Span<double> logDensities)
     {
-        if (truncated.Length == 0) return;
+        if (truncated.Length == 0)
+            return;
         Evaluate(candidates);
         Normalise(logDensities);
     }
@@ -38,19 +39,25 @@ internal sealed class CompiledPrior(CompiledModel model)
     {
         foreach (var (i, prior) in priors.Index())
         {
-            if (!double.IsNaN(parameters[i])) continue;
+            if (!double.IsNaN(parameters[i]))
+                continue;
             double[][] known = [.. parameters[..i].ToArray().Select(value => Enumerable.Repeat(value, Samples).ToArray())];
             var samples = PriorDraws.Of(prior, known, Samples, random).Where(double.IsFinite).Order().ToList();
-            parameters[i] = samples.Count == 0
-                ? Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _)
-                : samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))];
+            parameters[i] =
+                samples.Count == 0
+                    ? Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _)
+                    : samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))];
         }
     }
 
     /// <summary>Gives the log density without normalisers, then the bounds and arguments of each truncated prior.</summary>
     private Particles Evaluate(Particles candidates)
     {
-        kernel ??= model.Bind(model.Program.Shared("prior", () => new Kernel(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, Outputs()), Source.Parameter))));
+        kernel ??= model.Bind(
+            model.Program.Shared("prior", () =>
+                new Kernel(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, Outputs()), Source.Parameter))
+            )
+        );
         results ??= new(1 + truncated.Sum(prior => 2 + prior.Site.Arguments.Length), Simd.Lanes);
         (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, results.Address);
         kernel.Run(Simd.Lanes, 0);
@@ -59,13 +66,17 @@ internal sealed class CompiledPrior(CompiledModel model)
     }
 
     private IEnumerable<Expr> Outputs() =>
-        [Term.Sum(priors.SelectMany(prior => prior.Terms), 0), .. truncated.SelectMany(prior => (Expr[])[prior.Lower, prior.Upper, .. prior.Site.Arguments])];
+        [
+            Term.Sum(priors.SelectMany(prior => prior.Terms), 0),
+            .. truncated.SelectMany(prior => (Expr[])[prior.Lower, prior.Upper, .. prior.Site.Arguments]),
+        ];
 
     private void Normalise(Span<double> logDensities)
     {
         for (var lane = 0; lane < logDensities.Length && truncated.Length > 0; lane++)
         {
-            if (!double.IsFinite(results![0][lane])) continue;
+            if (!double.IsFinite(results![0][lane]))
+                continue;
             var values = new double[results.Variables];
             results.Read(lane, values);
             var at = 1;

@@ -16,12 +16,16 @@ internal sealed class CompiledStructure : ModelStructure
     private readonly CompiledModel model;
     private readonly ModelProgram program;
     private readonly CompiledPrior prior;
-    private readonly AlignedBuffer<double> point, variables;
+    private readonly AlignedBuffer<double> point,
+        variables;
     private readonly Particles result = new(1, Simd.Lanes);
-    private BoundKernel? derive, toInnovations, toDraws;
+    private BoundKernel? derive,
+        toInnovations,
+        toDraws;
     private Particles? faults;
 
-    public CompiledStructure(CompiledModel model, CompiledPrior prior) : base(model)
+    public CompiledStructure(CompiledModel model, CompiledPrior prior)
+        : base(model)
     {
         (this.model, program, this.prior) = (model, model.Program, prior);
         (point, variables) = (new(model.Shape.Parameters.Count), new(program.Model.Variables.Count));
@@ -37,9 +41,17 @@ internal sealed class CompiledStructure : ModelStructure
 
     public override void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables)
     {
-        if (variables.IsEmpty) return;
-        derive ??= Bind("variables", () => new(new(
-            new Dictionary<Source, Access>(), [.. KernelPlan.StoresOf(Source.Result, program.Model.Variables.Select(variable => variable.Value))], [])));
+        if (variables.IsEmpty)
+            return;
+        derive ??= Bind("variables", () =>
+            new(
+                new(
+                    new Dictionary<Source, Access>(),
+                    [.. KernelPlan.StoresOf(Source.Result, program.Model.Variables.Select(variable => variable.Value))],
+                    []
+                )
+            )
+        );
         parameters.CopyTo(point.Span);
         (derive[Source.Parameter], derive[Source.Result]) = (point.AddressOf(0), this.variables.AddressOf(0));
         derive.Run(1, 0);
@@ -48,10 +60,14 @@ internal sealed class CompiledStructure : ModelStructure
 
     public override PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior)
     {
-        var kernel = form == PathForm.Whitened ? null : Bind($"density {form} {withPrior} {string.Join(',', moving)}", () => program.Paths.Density(form, moving, withPrior));
+        var kernel =
+            form == PathForm.Whitened
+                ? null
+                : Bind($"density {form} {withPrior} {string.Join(',', moving)}", () => program.Paths.Density(form, moving, withPrior));
         return (candidates, path, logDensities) =>
         {
-            if (kernel is null) Whitened.LogDensity(candidates, path, logDensities);
+            if (kernel is null)
+                Whitened.LogDensity(candidates, path, logDensities);
             else
             {
                 (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, result.Address);
@@ -59,15 +75,18 @@ internal sealed class CompiledStructure : ModelStructure
                 GC.KeepAlive(candidates);
                 result[0].CopyTo(logDensities);
             }
-            if (withPrior) prior.AddNormalisers(candidates, logDensities);
+            if (withPrior)
+                prior.AddNormalisers(candidates, logDensities);
         };
     }
 
     public override bool ActsThroughState(PathForm form, int parameter) => program.Paths.Affected(form, [parameter]).Count > 1;
 
-    public override IConjugate? Conjugate(int parameter) => program.Shared($"conjugate {parameter}", () => Conjugacy.Find(program, parameter))?.Bind(model);
+    public override IConjugate? Conjugate(int parameter) =>
+        program.Shared($"conjugate {parameter}", () => Conjugacy.Find(program, parameter))?.Bind(model);
 
-    public override ISufficientStatistics? SufficientStatistics() => program.Shared("statistics", () => Sufficiency.Find(program))?.Bind(model);
+    public override ISufficientStatistics? SufficientStatistics() =>
+        program.Shared("statistics", () => Sufficiency.Find(program))?.Bind(model);
 
     public override ILinearSystem? LinearSystem(out string obstacle)
     {
@@ -78,38 +97,54 @@ internal sealed class CompiledStructure : ModelStructure
 
     public override bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
     {
-        if (form == PathForm.Whitened) return Whitened.IsAnchored && Whitened.Convert(toWhitened: true, parameters, path, converted) < RoundTripTolerance;
+        if (form == PathForm.Whitened)
+            return Whitened.IsAnchored && Whitened.Convert(toWhitened: true, parameters, path, converted) < RoundTripTolerance;
         Convert(toInnovations ??= Bind("to innovations", program.Paths.ToInnovations), parameters, path, converted);
         return result[0][0] < RoundTripTolerance;
     }
 
     public override void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path)
     {
-        if (form == PathForm.Whitened) Whitened.Convert(toWhitened: false, parameters, converted, path);
-        else Convert(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
+        if (form == PathForm.Whitened)
+            Whitened.Convert(toWhitened: false, parameters, converted, path);
+        else
+            Convert(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
     }
 
     public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => Whitened.Anchor([.. means], [.. spreads]);
 
     public override int DrawOf(int row, int state) =>
-        (row == 0 ? program.Model.First : program.Model.Later).States[state].Value is { Op: Op.Symbol, Source: Source.Draw } draw ? draw.Slot : -1;
+        (row == 0 ? program.Model.First : program.Model.Later).States[state].Value is { Op: Op.Symbol, Source: Source.Draw } draw
+            ? draw.Slot
+            : -1;
 
     public override void DrawStart(Span<double> parameters, RandomStream random) => prior.DrawStart(parameters, random);
 
     public override void CountFaults(int row, Particles before, Swarm swarm, Span<double> counts)
     {
-        if (faults?.Count != before.Count) faults = new(1, before.Count);
-        model.Run(row == 0 ? program.Faults.First : program.Faults.Later, row, null, before, (Source.Draw, swarm.DrawsAt(row)), (Source.Result, faults));
+        if (faults?.Count != before.Count)
+            faults = new(1, before.Count);
+        model.Run(
+            row == 0 ? program.Faults.First : program.Faults.Later,
+            row,
+            null,
+            before,
+            (Source.Draw, swarm.DrawsAt(row)),
+            (Source.Result, faults)
+        );
         for (var i = 0; i < before.Count; i++)
         {
-            if (faults[0][i] >= 0 && !(swarm.LogWeights[0][i] < double.PositiveInfinity)) counts[(int)faults[0][i]]++;
+            if (faults[0][i] >= 0 && !(swarm.LogWeights[0][i] < double.PositiveInfinity))
+                counts[(int)faults[0][i]]++;
         }
     }
 
     public override string DescribeRow(int row)
     {
-        var seen = program.Model.Observations.Select((name, i) => string.Create(CultureInfo.InvariantCulture, $"{name} = {model.Columns[i][row]}"))
-            .Where((_, i) => !double.IsNaN(model.Columns[i][row])).ToList();
+        var seen = program
+            .Model.Observations.Select((name, i) => string.Create(CultureInfo.InvariantCulture, $"{name} = {model.Columns[i][row]}"))
+            .Where((_, i) => !double.IsNaN(model.Columns[i][row]))
+            .ToList();
         return seen.Count == 0 ? base.DescribeRow(row) : $"{base.DescribeRow(row)} ({string.Join(", ", seen)})";
     }
 

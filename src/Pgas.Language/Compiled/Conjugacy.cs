@@ -18,12 +18,17 @@ internal sealed record Conjugacy(Distribution Family, Kernel Sums)
         var (model, paths) = (program.Model, program.Paths);
         var (prior, symbol) = (model.Priors[parameter], Expr.Symbol(Source.Parameter, parameter));
         var (family, a) = (prior.Site.Distribution, prior.Site.Arguments);
-        Expr[]? start = family == ContinuousDistributions.Normal ? [1 / (a[1] * a[1]), a[0] / (a[1] * a[1])]
-            : family == ContinuousDistributions.InverseGamma || family == ContinuousDistributions.Gamma ? a : null;
-        var inBoundedPrior = model.Priors.Where(other => other.IsBounded)
+        Expr[]? start =
+            family == ContinuousDistributions.Normal ? [1 / (a[1] * a[1]), a[0] / (a[1] * a[1])]
+            : family == ContinuousDistributions.InverseGamma || family == ContinuousDistributions.Gamma ? a
+            : null;
+        var inBoundedPrior = model
+            .Priors.Where(other => other.IsBounded)
             .Any(other => Graph.Symbols([other.Lower, other.Upper, .. other.Site.Arguments]).Contains(symbol));
-        if (start is null || inBoundedPrior || paths.Affected(PathForm.Draws, [parameter]).Count > 1) return null;
-        if (!(prior.Lower.IsConstant && prior.Upper.Is(double.PositiveInfinity) && prior.Lower.Value <= family.Support(a).Lower.Value)) return null;
+        if (start is null || inBoundedPrior || paths.Affected(PathForm.Draws, [parameter]).Count > 1)
+            return null;
+        if (!(prior.Lower.IsConstant && prior.Upper.Is(double.PositiveInfinity) && prior.Lower.Value <= family.Support(a).Lower.Value))
+            return null;
 
         var first = Add(model.Priors.Select(other => other.Site).Concat(paths.First.Sites), start);
         var later = Add(model.Later.Sites, [0, 0]);
@@ -33,7 +38,8 @@ internal sealed record Conjugacy(Distribution Family, Kernel Sums)
         {
             foreach (var site in sites.Where(site => site.Arguments.Any(argument => Graph.Mentions(argument, symbol))))
             {
-                if (site.Distribution != ContinuousDistributions.Normal || Contribution(family, site, symbol) is not var (x, y)) return null;
+                if (site.Distribution != ContinuousDistributions.Normal || Contribution(family, site, symbol) is not var (x, y))
+                    return null;
                 sums = [sums[0] + (site.Present & x), sums[1] + (site.Present & y)];
             }
             return sums;
@@ -47,11 +53,13 @@ internal sealed record Conjugacy(Distribution Family, Kernel Sums)
         var (mean, sd) = (site.Arguments[0], site.Arguments[1]);
         if (family == ContinuousDistributions.Normal)
         {
-            if (Graph.Mentions(sd, symbol) || Algebra.AsAffine(mean, symbol.Equals) is not { } line) return null;
+            if (Graph.Mentions(sd, symbol) || Algebra.AsAffine(mean, symbol.Equals) is not { } line)
+                return null;
             var slope = line.SlopeOf(symbol) * (1 / sd);
             return (slope * slope, slope * (site.Value - line.Intercept) * (1 / sd));
         }
-        if (Graph.Mentions(mean, symbol) || Algebra.Degree(sd, symbol) != (family == ContinuousDistributions.Gamma ? -0.5 : 0.5)) return null;
+        if (Graph.Mentions(mean, symbol) || Algebra.Degree(sd, symbol) != (family == ContinuousDistributions.Gamma ? -0.5 : 0.5))
+            return null;
         var residual = (site.Value - mean) * (1 / new Rewriter { [symbol] = 1 }[sd]);
         return (0.5, residual * residual * 0.5);
     }
@@ -68,9 +76,12 @@ internal sealed record Conjugacy(Distribution Family, Kernel Sums)
             (kernel[Source.Parameter], kernel[Source.Result]) = (point.AddressOf(0), sums.Address);
             model.Scan(kernel, path, Simd.Lanes);
             var (first, second) = (sums[0][0], sums[1][0]);
-            if (ReferenceEquals(conjugacy.Family, ContinuousDistributions.Normal)) return second / first + random.Normal() / Math.Sqrt(first);
+            if (ReferenceEquals(conjugacy.Family, ContinuousDistributions.Normal))
+                return second / first + random.Normal() / Math.Sqrt(first);
             var logPrecision = RejectionDraws.Draw(RejectionDraw.LogGamma, first, 0, random.Uniform()) - PortableMath.Log(second);
-            return PortableMath.Exp(Math.Clamp(ReferenceEquals(conjugacy.Family, ContinuousDistributions.Gamma) ? logPrecision : -logPrecision, -700, 700));
+            return PortableMath.Exp(
+                Math.Clamp(ReferenceEquals(conjugacy.Family, ContinuousDistributions.Gamma) ? logPrecision : -logPrecision, -700, 700)
+            );
         }
     }
 }

@@ -27,25 +27,33 @@ internal sealed class FaultFinder
 
     private NoisyKernel Build(Step step)
     {
-        var states = step.States.Select(state => Fault(~Expr.IsFinite(state.Value), state.Target, $"`{state.Target.Name}` was not a finite number"));
+        var states = step.States.Select(state =>
+            Fault(~Expr.IsFinite(state.Value), state.Target, $"`{state.Target.Name}` was not a finite number")
+        );
         var draws = step.Draws.SelectMany(site => site.Proposal is null ? [site] : new[] { site, site.Proposal }).SelectMany(FaultsOf);
         var faults = draws.Concat(states).Concat(step.Observations.SelectMany(FaultsOf)).ToList();
         var first = Enumerable.Reverse(faults).Aggregate((Expr)(-1), (later, fault) => Expr.Select(fault.Occurs, fault.Index, later));
         return new(new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [first]), Source.State, Source.Draw)));
     }
 
-    private IEnumerable<(Expr Occurs, int Index)> FaultsOf(Site site) => site.Arguments
-        .Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number"))
-        .Concat(site.Distribution.Requirements(site.Arguments))
-        .Select(requirement => Fault(
-            site.Present & ~requirement.Holds, site.Target,
-            $"the {site.Distribution.ArgumentName(requirement.Argument)} of `{site.Distribution.Name}`, "
-            + $"`{model.Quote(site.Call.Arguments[requirement.Argument])}`, was not {requirement.MustBe}"));
+    private IEnumerable<(Expr Occurs, int Index)> FaultsOf(Site site) =>
+        site
+            .Arguments.Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number"))
+            .Concat(site.Distribution.Requirements(site.Arguments))
+            .Select(requirement =>
+                Fault(
+                    site.Present & ~requirement.Holds,
+                    site.Target,
+                    $"the {site.Distribution.ArgumentName(requirement.Argument)} of `{site.Distribution.Name}`, "
+                        + $"`{model.Quote(site.Call.Arguments[requirement.Argument])}`, was not {requirement.MustBe}"
+                )
+            );
 
     private (Expr Occurs, int Index) Fault(Expr occurs, Node place, string cause)
     {
         var description = $"{cause} (line {model.Text.LineOf(place.Start)} of the model)";
-        if (!descriptions.Contains(description)) descriptions.Add(description);
+        if (!descriptions.Contains(description))
+            descriptions.Add(description);
         return (occurs, descriptions.IndexOf(description));
     }
 }

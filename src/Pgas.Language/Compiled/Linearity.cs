@@ -19,8 +19,10 @@ internal sealed class Linearity
         var model = program.Model;
         Check(model.First);
         Check(model.Later);
-        foreach (var site in model.OfState) Check(site);
-        if (Obstacle is not null) return;
+        foreach (var site in model.OfState)
+            Check(site);
+        if (Obstacle is not null)
+            return;
         var atFirstRow = Rewriter.Renaming((Source.Data, Source.FirstData));
         var first = Coefficients(program.Paths.First, [.. model.OfState.Select(site => site.Rewritten(atFirstRow))]);
         coefficients = new(program.Paths.Recording(first, Coefficients(model.Later, model.OfState), []));
@@ -37,11 +39,15 @@ internal sealed class Linearity
     {
         // Here a draw's symbol stands for its standard normal noise.
         var noisy = new Rewriter();
-        foreach (var site in step.Draws) noisy[site.Value] = noisy[site.Arguments[0]] + site.Arguments[1] * site.Value;
-        Expr[] states = [.. step.States.Select((_, i) => Expr.Symbol(Source.State, i))], draws = [.. step.Draws.Select(site => site.Value)];
+        foreach (var site in step.Draws)
+            noisy[site.Value] = noisy[site.Arguments[0]] + site.Arguments[1] * site.Value;
+        Expr[] states = [.. step.States.Select((_, i) => Expr.Symbol(Source.State, i))],
+            draws = [.. step.Draws.Select(site => site.Value)];
         var transition = noisy.All([.. step.Next, .. draws]).SelectMany(value => Row(value, [.. states, .. draws]));
 
-        var residuals = seen.SelectMany(site => Row((site.Arguments[0] - site.Value) / site.Arguments[1], states).Select(value => site.Present & value));
+        var residuals = seen.SelectMany(site =>
+            Row((site.Arguments[0] - site.Value) / site.Arguments[1], states).Select(value => site.Present & value)
+        );
         var constants = seen.Select(site => new Term(-Expr.Log(site.Arguments[1]) - GammaFunction.HalfLogTwoPi, site.Present));
         return [.. transition, .. residuals, Term.Sum([.. constants, .. step.Sites.SelectMany(site => site.Guards)], 0)];
     }
@@ -54,22 +60,34 @@ internal sealed class Linearity
 
     private void Check(Step step)
     {
-        foreach (var site in step.Draws) Check(site);
-        foreach (var (target, value) in step.States) Require(Algebra.AsAffine(value, IsRandom) is not null, target, $"`{target.Name}` is not linear in the states");
+        foreach (var site in step.Draws)
+            Check(site);
+        foreach (var (target, value) in step.States)
+            Require(Algebra.AsAffine(value, IsRandom) is not null, target, $"`{target.Name}` is not linear in the states");
     }
 
     private void Check(Site site)
     {
         var name = site.Target.Name;
-        Require(site.Distribution == ContinuousDistributions.Normal, site.Target, $"`{name}` has the distribution `{site.Distribution.Name}`, not `normal`");
-        if (Obstacle is not null) return;
-        Require(Algebra.AsAffine(site.Arguments[0], IsRandom) is not null, site.Target, $"the mean of `{name}` is not linear in the states");
+        Require(
+            site.Distribution == ContinuousDistributions.Normal,
+            site.Target,
+            $"`{name}` has the distribution `{site.Distribution.Name}`, not `normal`"
+        );
+        if (Obstacle is not null)
+            return;
+        Require(
+            Algebra.AsAffine(site.Arguments[0], IsRandom) is not null,
+            site.Target,
+            $"the mean of `{name}` is not linear in the states"
+        );
         Require(!Graph.Symbols([site.Arguments[1]]).Any(IsRandom), site.Target, $"the sd of `{name}` depends on the states");
     }
 
     private void Require(bool holds, Node place, string otherwise)
     {
-        if (!holds) Obstacle ??= $"at line {program.Model.Text.LineOf(place.Start)} of {program.Model.Text.Name}, {otherwise}";
+        if (!holds)
+            Obstacle ??= $"at line {program.Model.Text.LineOf(place.Start)} of {program.Model.Text.Name}, {otherwise}";
     }
 
     private sealed class Bound(Kernel coefficients, CompiledModel model) : ILinearSystem

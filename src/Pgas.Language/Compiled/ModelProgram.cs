@@ -23,8 +23,10 @@ internal sealed class ModelProgram
 
     /// <summary>Makes an instance for one chain.</summary>
     /// <param name="data">A column for each observation and input.</param>
-    public CompiledModel Bind(IReadOnlyDictionary<string, double[]> data) => new(this, [.. Model.Observations.Concat(Model.Inputs).Select(name => data[name])]);
+    public CompiledModel Bind(IReadOnlyDictionary<string, double[]> data) =>
+        new(this, [.. Model.Observations.Concat(Model.Inputs).Select(name => data[name])]);
 
     /// <summary>Builds something once for all who ask for it by this key.</summary>
-    public T Shared<T>(string key, Func<T> build) where T : class? => (T)built.GetOrAdd(key, _ => new(() => build())).Value!;
+    public T Shared<T>(string key, Func<T> build)
+        where T : class? => (T)built.GetOrAdd(key, _ => new(() => build())).Value!;
 }

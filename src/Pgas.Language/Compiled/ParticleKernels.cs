@@ -12,7 +12,8 @@ internal sealed record NoisyKernel(Kernel Kernel, int Normals = 0, int Uniforms 
 internal sealed class ParticleKernels
 {
     private static readonly Expr LogWeight = Expr.Symbol(Source.LogWeight, 0);
-    private readonly Hoister once = new(Source.Hoisted, Source.Parameter), byRow = new(Source.HoistedByRow, Source.Parameter, Source.Data);
+    private readonly Hoister once = new(Source.Hoisted, Source.Parameter),
+        byRow = new(Source.HoistedByRow, Source.Parameter, Source.Data);
 
     /// <summary>The kernels that run at every row share what they hoist, so that one pass prepares them all.</summary>
     public ParticleKernels(CheckedModel model)
@@ -27,11 +28,20 @@ internal sealed class ParticleKernels
 
         var replay = ReplayPlan(model.Later).Rewritten(Hoist);
         (HoistedCount, HoistedPerRow) = (once.Values.Count, byRow.Values.Count);
-        Replay = new(replay with { Ports = new Dictionary<Source, Access>(replay.Ports) { [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) } });
+        Replay = new(
+            replay with
+            {
+                Ports = new Dictionary<Source, Access>(replay.Ports) { [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
+            }
+        );
         FirstReplay = new(ReplayPlan(model.First));
-        Prepare = new(new(
-            new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(1), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
-            [.. StoresOf(Source.Hoisted, once.Values), .. StoresOf(Source.HoistedByRow, byRow.Values)], []));
+        Prepare = new(
+            new(
+                new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(1), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
+                [.. StoresOf(Source.Hoisted, once.Values), .. StoresOf(Source.HoistedByRow, byRow.Values)],
+                []
+            )
+        );
     }
 
     public NoisyKernel FirstPropagate { get; }
@@ -52,7 +62,8 @@ internal sealed class ParticleKernels
         return new(lanes.Union(all.Select(store => store.Target.Source)).ToDictionary(source => source, _ => Access.Lanes), all, []);
     }
 
-    public static NoisyKernel Draw(Step step) => Drawing(step, (drawn, _) => StoresOf(Source.Output, drawn.All(step.Draws.Select(site => site.Value))));
+    public static NoisyKernel Draw(Step step) =>
+        Drawing(step, (drawn, _) => StoresOf(Source.Output, drawn.All(step.Draws.Select(site => site.Value))));
 
     public static NoisyKernel DrawDensity(Step step) => Adding(step.Draws.SelectMany(site => site.Terms), []);
 
@@ -60,10 +71,15 @@ internal sealed class ParticleKernels
         Adding(step.Observations.SelectMany(site => site.Terms).Concat(step.FiniteGuards), StoresOf(Source.After, step.Next));
 
     public static NoisyKernel Simulate(Step step) => Drawing(step, (drawn, noise) =>
-    {
-        foreach (var site in step.Observations) drawn[site.Value] = GuardedDraw(site with { Present = Expr.True }, drawn, noise);
-        return [.. StoresOf(Source.After, drawn.All(step.Next)), .. StoresOf(Source.Output, drawn.All(step.Observations.Select(site => site.Value)))];
-    });
+        {
+            foreach (var site in step.Observations)
+                drawn[site.Value] = GuardedDraw(site with { Present = Expr.True }, drawn, noise);
+            return
+            [
+                .. StoresOf(Source.After, drawn.All(step.Next)),
+                .. StoresOf(Source.Output, drawn.All(step.Observations.Select(site => site.Value))),
+            ];
+        });
 
     private static NoisyKernel Adding(IEnumerable<Term> terms, IEnumerable<Store> stores) =>
         new(new(Map([.. stores, new(LogWeight, Term.Sum(terms, LogWeight))], Source.State, Source.Draw)));
@@ -71,7 +87,8 @@ internal sealed class ParticleKernels
     private static NoisyKernel Drawing(Step step, Func<Rewriter, Noise, IEnumerable<Store>> stores)
     {
         var (drawn, noise) = (new Rewriter(), new Noise());
-        foreach (var site in step.Draws) drawn[site.Value] = GuardedDraw(site, drawn, noise);
+        foreach (var site in step.Draws)
+            drawn[site.Value] = GuardedDraw(site, drawn, noise);
         var plan = Map(stores(drawn, noise), Source.State, Source.Normal, Source.Uniform);
         return new(new(plan), noise.Normals, noise.Uniforms);
     }
@@ -89,23 +106,44 @@ internal sealed class ParticleKernels
         foreach (var site in DrawOrder.Of(step.Draws)!)
         {
             var fresh = (site with { Arguments = drawn.All(site.Arguments) }).Draw(noise);
-            if (site.Proposal is { } guide) fresh = Expr.Select(guide.Present, (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise), fresh);
+            if (site.Proposal is { } guide)
+                fresh = Expr.Select(guide.Present, (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise), fresh);
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
-        var ratios = step.Draws.Where(site => site.Proposal is not null).SelectMany(site => site.Terms
-            .Select(term => term with { Present = site.Proposal!.Present })
-            .Concat(site.Proposal!.Terms.Select(term => term with { Value = -term.Value })));
-        Term[] terms = [.. step.FiniteGuards, .. step.Draws.SelectMany(site => site.Guards), .. ratios, .. step.Observations.SelectMany(site => site.Terms)];
+        var ratios = step
+            .Draws.Where(site => site.Proposal is not null)
+            .SelectMany(site =>
+                site.Terms.Select(term => term with { Present = site.Proposal!.Present })
+                    .Concat(site.Proposal!.Terms.Select(term => term with { Value = -term.Value }))
+            );
+        Term[] terms =
+        [
+            .. step.FiniteGuards,
+            .. step.Draws.SelectMany(site => site.Guards),
+            .. ratios,
+            .. step.Observations.SelectMany(site => site.Terms),
+        ];
         return Map(
-            [.. StoresOf(Source.Output, step.Draws.Select(site => site.Value)), .. StoresOf(Source.After, step.Next), new(LogWeight, Term.Sum(terms, 0))],
-            Source.State, Source.Normal, Source.Uniform, Source.IsReference);
+            [
+                .. StoresOf(Source.Output, step.Draws.Select(site => site.Value)),
+                .. StoresOf(Source.After, step.Next),
+                new(LogWeight, Term.Sum(terms, 0)),
+            ],
+            Source.State,
+            Source.Normal,
+            Source.Uniform,
+            Source.IsReference
+        );
     }
 
     private static KernelPlan ReplayPlan(Step step)
     {
         var sum = Expr.Symbol(Source.Sum, 0);
-        Carried[] states = [.. step.Next.Select((next, i) => new Carried(Expr.Symbol(Source.State, i), Expr.Symbol(Source.After, i), next))];
+        Carried[] states =
+        [
+            .. step.Next.Select((next, i) => new Carried(Expr.Symbol(Source.State, i), Expr.Symbol(Source.After, i), next)),
+        ];
         return new(
             new Dictionary<Source, Access>
             {
@@ -115,6 +153,7 @@ internal sealed class ParticleKernels
                 [Source.Data] = Access.PerRow(1),
             },
             [.. StoresOf(Source.After, states.Select(state => state.Symbol)), new(LogWeight, sum)],
-            [.. states, new(sum, LogWeight, sum + Term.Sum(step.Terms, 0))]);
+            [.. states, new(sum, LogWeight, sum + Term.Sum(step.Terms, 0))]
+        );
     }
 }

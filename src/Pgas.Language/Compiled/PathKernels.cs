@@ -46,19 +46,28 @@ internal sealed class PathKernels
         return affected;
     }
 
-    public static IEnumerable<Term> Reading(IEnumerable<Term> terms, HashSet<Expr> symbols) => terms.Where(term => symbols.Overlaps(Graph.Symbols([term.Value])));
+    public static IEnumerable<Term> Reading(IEnumerable<Term> terms, HashSet<Expr> symbols) =>
+        terms.Where(term => symbols.Overlaps(Graph.Symbols([term.Value])));
 
     public Kernel Density(PathForm form, IReadOnlyList<int> moving, bool withPrior)
     {
         var ((first, later), affected) = (forms[form], Affected(form, moving));
         var prior = withPrior ? model.Priors.SelectMany(parameter => parameter.Terms) : [];
-        return Sums(form, [Term.Sum(Reading([.. prior, .. first.Terms], affected), 0)], [Term.Sum(Reading(later.Terms, affected), 0)], Access.Lanes);
+        return Sums(
+            form,
+            [Term.Sum(Reading([.. prior, .. first.Terms], affected), 0)],
+            [Term.Sum(Reading(later.Terms, affected), 0)],
+            Access.Lanes
+        );
     }
 
     /// <summary>Adds up quantities along the path, into lanes of results.</summary>
     public Kernel Sums(PathForm form, Expr[] first, Expr[] later, Access parameters)
     {
-        Carried[] sums = [.. later.Select((term, k) => new Carried(Expr.Symbol(Source.Sum, k), first[k], Expr.Symbol(Source.Sum, k) + term))];
+        Carried[] sums =
+        [
+            .. later.Select((term, k) => new Carried(Expr.Symbol(Source.Sum, k), first[k], Expr.Symbol(Source.Sum, k) + term)),
+        ];
         var ports = Ports(0);
         (ports[Source.Parameter], ports[Source.Result]) = (parameters, Access.Lanes);
         return new(new(ports, [.. StoresOf(Source.Result, sums.Select(sum => sum.Symbol))], [.. States(form), .. sums]));
@@ -74,26 +83,39 @@ internal sealed class PathKernels
     public Kernel ToInnovations()
     {
         var count = model.States.Count;
-        var (first, later) = (RoundTrip(First, forms[PathForm.Innovations].First), RoundTrip(model.Later, forms[PathForm.Innovations].Later));
+        var (first, later) = (
+            RoundTrip(First, forms[PathForm.Innovations].First),
+            RoundTrip(model.Later, forms[PathForm.Innovations].Later)
+        );
         var error = Expr.Symbol(Source.Sum, 0);
         var rebuilt = first.Next.Select((start, i) => new Carried(Expr.Symbol(Source.State, count + i), start, later.Next[i]));
-        var plan = Recording(first.Innovations, later.Innovations, [.. States(PathForm.Draws), .. rebuilt, new(error, first.Error, error + later.Error)]);
-        return new(plan with
-        {
-            Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Result] = Access.Lanes },
-            Stores = [.. plan.Stores, .. StoresOf(Source.Result, [error])],
-        });
+        var plan = Recording(
+            first.Innovations,
+            later.Innovations,
+            [.. States(PathForm.Draws), .. rebuilt, new(error, first.Error, error + later.Error)]
+        );
+        return new(
+            plan with
+            {
+                Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Result] = Access.Lanes },
+                Stores = [.. plan.Stores, .. StoresOf(Source.Result, [error])],
+            }
+        );
 
         (Expr[] Innovations, Expr[] Next, Expr Error) RoundTrip(Step step, PathRow row)
         {
             static Expr Standardise(Site site, Expr value) => InnovationsOf(site)?.FromDraw(value) ?? value;
             Expr[] innovations = [.. step.Draws.Select(site => Standardise(site, site.Value))];
-            var again = new Rewriter(node => node.Op != Op.Symbol ? null : node.Source switch
-            {
-                Source.Draw or Source.FirstDraw => innovations[node.Slot],
-                Source.State => Expr.Symbol(Source.State, count + node.Slot),
-                _ => null,
-            });
+            var again = new Rewriter(node =>
+                node.Op != Op.Symbol
+                    ? null
+                    : node.Source switch
+                    {
+                        Source.Draw or Source.FirstDraw => innovations[node.Slot],
+                        Source.State => Expr.Symbol(Source.State, count + node.Slot),
+                        _ => null,
+                    }
+            );
             var errors = step.Draws.Select((site, j) => Expr.Abs(Standardise(site, again[row.Draws[j]]) - innovations[j]));
             return (innovations, again.All(row.Next), errors.Aggregate((Expr)0, (sum, next) => sum + next));
         }
@@ -116,11 +138,17 @@ internal sealed class PathKernels
         {
             var site = original with { Arguments = rebuilt.All(original.Arguments) };
             var form = InnovationsOf(site);
-            terms.AddRange(form is null ? site.Terms : form.LogDensity(site.Value).Select(value => new Term(value, Expr.True)).Concat(site.Guards));
+            terms.AddRange(
+                form is null ? site.Terms : form.LogDensity(site.Value).Select(value => new Term(value, Expr.True)).Concat(site.Guards)
+            );
             rebuilt[site.Value] = form?.ToDraw(site.Value) ?? site.Value;
         }
         step = step.Rewritten(rebuilt);
-        return new([.. terms, .. step.FiniteGuards, .. step.Observations.SelectMany(site => site.Terms)], [.. step.Draws.Select(site => site.Value)], step.Next);
+        return new(
+            [.. terms, .. step.FiniteGuards, .. step.Observations.SelectMany(site => site.Terms)],
+            [.. step.Draws.Select(site => site.Value)],
+            step.Next
+        );
     }
 
     /// <summary>Whether moving the parameter with the innovations held would move a draw.</summary>
@@ -133,10 +161,11 @@ internal sealed class PathKernels
     private Carried[] States(PathForm form) =>
         [.. forms[form].First.Next.Select((start, i) => new Carried(Expr.Symbol(Source.State, i), start, forms[form].Later.Next[i]))];
 
-    private Dictionary<Source, Access> Ports(int outputs) => new()
-    {
-        [Source.Draw] = Access.PerRow(model.Later.Draws.Count),
-        [Source.Data] = Access.PerRow(1),
-        [Source.Output] = Access.PerRow(outputs),
-    };
+    private Dictionary<Source, Access> Ports(int outputs) =>
+        new()
+        {
+            [Source.Draw] = Access.PerRow(model.Later.Draws.Count),
+            [Source.Data] = Access.PerRow(1),
+            [Source.Output] = Access.PerRow(outputs),
+        };
 }

@@ -13,20 +13,31 @@ internal sealed record Sufficiency(int Count, Kernel Statistics, Kernel LogLikel
     {
         var paths = program.Paths;
         var parameters = paths.Affected(PathForm.Draws, Enumerable.Range(0, program.Model.Priors.Count));
-        if (parameters.Any(symbol => symbol.Source == Source.State)) return null;
-        if (Separate(paths.First) is not { } first || Separate(program.Model.Later) is not { } later) return null;
+        if (parameters.Any(symbol => symbol.Source == Source.State))
+            return null;
+        if (Separate(paths.First) is not { } first || Separate(program.Model.Later) is not { } later)
+            return null;
 
         Expr[] factors = [.. first.Keys.Union(later.Keys)];
         Expr[] Column(Dictionary<Expr, Expr> row) => [.. factors.Select(factor => row.GetValueOrDefault(factor, 0))];
-        var total = factors.Select((factor, k) => factor * Expr.Symbol(Source.Hoisted, k)).Aggregate((Expr)0, (sum, product) => sum + product);
+        var total = factors
+            .Select((factor, k) => factor * Expr.Symbol(Source.Hoisted, k))
+            .Aggregate((Expr)0, (sum, product) => sum + product);
         return new(
-            factors.Length, paths.Sums(PathForm.Draws, Column(first), Column(later), Access.Scalar),
-            new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total]), Source.Parameter)));
+            factors.Length,
+            paths.Sums(PathForm.Draws, Column(first), Column(later), Access.Scalar),
+            new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total]), Source.Parameter))
+        );
 
         Dictionary<Expr, Expr>? Separate(Step step)
         {
-            var terms = PathKernels.Reading(step.Terms, parameters).Select(term => Separation.Of(Expr.Select(term.Present, term.Value, 0))).ToList();
-            return terms.Contains(null) ? null : Separation.Merge(terms.SelectMany(term => term!)).Where(product => !product.OfParameters.IsConstant).ToDictionary();
+            var terms = PathKernels
+                .Reading(step.Terms, parameters)
+                .Select(term => Separation.Of(Expr.Select(term.Present, term.Value, 0)))
+                .ToList();
+            return terms.Contains(null)
+                ? null
+                : Separation.Merge(terms.SelectMany(term => term!)).Where(product => !product.OfParameters.IsConstant).ToDictionary();
         }
     }
 
@@ -51,7 +62,11 @@ internal sealed record Sufficiency(int Count, Kernel Statistics, Kernel LogLikel
         {
             var kernel = model.Bind(sufficiency.LogLikelihood);
             statistics.CopyTo(given.Span);
-            (kernel[Source.Parameter], kernel[Source.Hoisted], kernel[Source.Result]) = (candidates.Address, given.AddressOf(0), results.Address);
+            (kernel[Source.Parameter], kernel[Source.Hoisted], kernel[Source.Result]) = (
+                candidates.Address,
+                given.AddressOf(0),
+                results.Address
+            );
             kernel.Run(Simd.Lanes, 0);
             GC.KeepAlive(candidates);
             results[0].CopyTo(logLikelihoods);

@@ -17,7 +17,8 @@ namespace Pgas.Language.Compiled;
 /// </summary>
 internal sealed class Whitening
 {
-    private static readonly Expr Before = Symbol(Source.State, 0), Total = Symbol(Source.Sum, 0);
+    private static readonly Expr Before = Symbol(Source.State, 0),
+        Total = Symbol(Source.Sum, 0);
     private readonly CheckedModel model;
 
     public Whitening(CheckedModel model)
@@ -25,26 +26,39 @@ internal sealed class Whitening
         this.model = model;
         var atFirstRow = Rewriter.Renaming((Source.Draw, Source.FirstDraw), (Source.Data, Source.FirstData));
         // The backward pass leaves its last message in three lanes of results, and a gain, its root and an offset for each row.
-        Expr precision = Symbol(Source.Sum, 1), pull = Symbol(Source.Sum, 2);
+        Expr precision = Symbol(Source.Sum, 1),
+            pull = Symbol(Source.Sum, 2);
         var (later, message) = Absorb(model.Later, precision, pull);
         var first = Absorb(model.First, Symbol(Source.After, 1), Symbol(Source.After, 2)).Gains;
-        Backward = new(new(
-            Ports(-1), [.. StoresOf(Source.HoistedByRow, later), .. StoresOf(Source.After, [Total, precision, pull])],
-            [new(Total, 0, Fma(Log(later[0]), 0.5, Total)), new(precision, 0, message.Precision), new(pull, 0, message.Pull)]));
+        Backward = new(
+            new(
+                Ports(-1),
+                [.. StoresOf(Source.HoistedByRow, later), .. StoresOf(Source.After, [Total, precision, pull])],
+                [new(Total, 0, Fma(Log(later[0]), 0.5, Total)), new(precision, 0, message.Precision), new(pull, 0, message.Pull)]
+            )
+        );
 
         var start = Forward(model.First, first).Select(value => atFirstRow[value]).ToArray();
         var next = Forward(model.Later, [.. later.Select((_, slot) => Symbol(Source.HoistedByRow, slot))]);
-        var outset = Term.Sum(model.Priors.SelectMany(prior => prior.Terms), Symbol(Source.After, 0)) + Log(atFirstRow[first[1]]) + start[1];
-        Density = new(new(Ports(1), [.. StoresOf(Source.Result, [Total])], [new(Before, start[0], next[0]), new(Total, outset, Total + next[1])]));
+        var outset =
+            Term.Sum(model.Priors.SelectMany(prior => prior.Terms), Symbol(Source.After, 0)) + Log(atFirstRow[first[1]]) + start[1];
+        Density = new(
+            new(Ports(1), [.. StoresOf(Source.Result, [Total])], [new(Before, start[0], next[0]), new(Total, outset, Total + next[1])])
+        );
         Colour = new(new(Ports(1), Recorded(start[0], next[0]), [new(Before, start[0], next[0])]));
 
         // Whitening also rebuilds the path, as a second state, and adds up how far that strays.
-        Expr draw = Symbol(Source.Draw, 0), rebuilt = Symbol(Source.State, 1);
+        Expr draw = Symbol(Source.Draw, 0),
+            rebuilt = Symbol(Source.State, 1);
         var again = new Rewriter { [Before] = rebuilt, [draw] = next[2] }[next[0]];
         var stray = Abs(new Rewriter { [draw] = again }[next[2]] - next[2]);
-        Whiten = new(new(
-            Ports(1), [.. Recorded(start[2], next[2]), .. StoresOf(Source.Result, [Total])],
-            [new(Before, atFirstRow[draw], draw), new(rebuilt, atFirstRow[draw], again), new(Total, start[2] * 0, Total + stray)]));
+        Whiten = new(
+            new(
+                Ports(1),
+                [.. Recorded(start[2], next[2]), .. StoresOf(Source.Result, [Total])],
+                [new(Before, atFirstRow[draw], draw), new(rebuilt, atFirstRow[draw], again), new(Total, start[2] * 0, Total + stray)]
+            )
+        );
     }
 
     private Kernel Backward { get; }
@@ -52,21 +66,27 @@ internal sealed class Whitening
     private Kernel Whiten { get; }
     private Kernel Colour { get; }
 
-    public static bool Suits(CheckedModel model) => new[] { model.First, model.Later }.All(step =>
-        step is { Draws: [var site], States: [var state] } && ReferenceEquals(site.Distribution, ContinuousDistributions.Normal) && state.Value.Equals(site.Value));
+    public static bool Suits(CheckedModel model) =>
+        new[] { model.First, model.Later }.All(step =>
+            step is { Draws: [var site], States: [var state] }
+            && ReferenceEquals(site.Distribution, ContinuousDistributions.Normal)
+            && state.Value.Equals(site.Value)
+        );
 
-    private static Store[] Recorded(Expr first, Expr later) => [.. StoresOf(Source.FirstOutput, [first]), .. StoresOf(Source.Output, [later])];
+    private static Store[] Recorded(Expr first, Expr later) =>
+        [.. StoresOf(Source.FirstOutput, [first]), .. StoresOf(Source.Output, [later])];
 
-    private static Dictionary<Source, Access> Ports(int direction) => new()
-    {
-        [Source.Parameter] = Access.Lanes,
-        [Source.After] = Access.Lanes,
-        [Source.Result] = Access.Lanes,
-        [Source.Data] = Access.PerRow(direction),
-        [Source.Draw] = Access.PerRow(1),
-        [Source.Output] = Access.PerRow(1),
-        [Source.HoistedByRow] = new(IsLanes: true, direction * 3 * Simd.Lanes),
-    };
+    private static Dictionary<Source, Access> Ports(int direction) =>
+        new()
+        {
+            [Source.Parameter] = Access.Lanes,
+            [Source.After] = Access.Lanes,
+            [Source.Result] = Access.Lanes,
+            [Source.Data] = Access.PerRow(direction),
+            [Source.Draw] = Access.PerRow(1),
+            [Source.Output] = Access.PerRow(1),
+            [Source.HoistedByRow] = new(IsLanes: true, direction * 3 * Simd.Lanes),
+        };
 
     /// <returns>The state given that the draw is u, the row's log density in u but for log √k, and u given that the draw is the state.</returns>
     private static Expr[] Forward(Step step, Expr[] gains)
@@ -87,25 +107,38 @@ internal sealed class Whitening
         Expr Anchor(int column) => Symbol(Source.Data, model.Observations.Count + model.Inputs.Count + 1 + column);
         static Expr At(Expr value, Expr state) => new Rewriter { [Before] = state }[value];
         static Expr OrZero(Expr value) => IsFinite(value) & value;
-        Expr here = Anchor(0), reach = Anchor(1) * Math.Sqrt(3), there = Anchor(2), reachThere = Anchor(3) * Math.Sqrt(3);
+        Expr here = Anchor(0),
+            reach = Anchor(1) * Math.Sqrt(3),
+            there = Anchor(2),
+            reachThere = Anchor(3) * Math.Sqrt(3);
         var fit = Term.Sum(model.OfState.SelectMany(site => site.Terms).Where(term => term.Value.Reads(Source.State)), 0);
-        Expr above = At(fit, here + reach), below = At(fit, here - reach);
+        Expr above = At(fit, here + reach),
+            below = At(fit, here - reach);
         precision += Greater(OrZero((At(fit, here) * 2 - above - below) * (1 / (reach * reach))), 0);
         pull += OrZero((above - below) * (0.5 / reach));
 
         var (mean, sd) = (step.Draws[0].Arguments[0], At(step.Draws[0].Arguments[1], there));
-        var slope = Algebra.AsAffine(mean, Before.Equals)?.SlopeOf(Before) ?? OrZero((At(mean, there + reachThere) - At(mean, there - reachThere)) * (0.5 / reachThere));
+        var slope = Algebra.AsAffine(mean, Before.Equals)?.SlopeOf(Before)
+            ?? OrZero((At(mean, there + reachThere) - At(mean, there - reachThere)) * (0.5 / reachThere));
         var gain = 1 / Fma(sd * sd, precision, 1);
         var miss = At(mean, there) - here;
-        return ([gain, Sqrt(gain), Fma(gain, Fma(sd * sd, pull, -here), here)], (slope * slope * precision * gain, slope * (pull - precision * miss) * gain));
+        return (
+            [gain, Sqrt(gain), Fma(gain, Fma(sd * sd, pull, -here), here)],
+            (slope * slope * precision * gain, slope * (pull - precision * miss) * gain)
+        );
     }
 
     /// <summary>The kernels on one chain's data and anchor.</summary>
     internal sealed class Bound(Whitening kernels, CompiledModel model)
     {
-        private readonly Particles message = new(3, Simd.Lanes), result = new(1, Simd.Lanes), point = new(model.Shape.Parameters.Count, Simd.Lanes);
+        private readonly Particles message = new(3, Simd.Lanes),
+            result = new(1, Simd.Lanes),
+            point = new(model.Shape.Parameters.Count, Simd.Lanes);
         private readonly AlignedBuffer<double> gains = new(model.Shape.Rows * 3 * Simd.Lanes);
-        private BoundKernel? backward, density, whiten, colour;
+        private BoundKernel? backward,
+            density,
+            whiten,
+            colour;
 
         public bool IsAnchored => backward is not null;
 
@@ -113,7 +146,12 @@ internal sealed class Whitening
         {
             double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads]];
             BoundKernel Bind(Kernel kernel) => kernel.Bind(columns, model.Shape.Rows);
-            (backward, density, whiten, colour) = (Bind(kernels.Backward), Bind(kernels.Density), Bind(kernels.Whiten), Bind(kernels.Colour));
+            (backward, density, whiten, colour) = (
+                Bind(kernels.Backward),
+                Bind(kernels.Density),
+                Bind(kernels.Whiten),
+                Bind(kernels.Colour)
+            );
         }
 
         public void LogDensity(Particles candidates, Trajectory whitened, Span<double> logDensities)
@@ -136,9 +174,17 @@ internal sealed class Whitening
         private void Run(BoundKernel forward, Particles parameters, Trajectory path)
         {
             var last = model.Shape.Rows - 1;
-            (backward![Source.Parameter], backward[Source.After], backward[Source.HoistedByRow]) = (parameters.Address, message.Address, gains.AddressOf(last * 3 * Simd.Lanes));
+            (backward![Source.Parameter], backward[Source.After], backward[Source.HoistedByRow]) = (
+                parameters.Address,
+                message.Address,
+                gains.AddressOf(last * 3 * Simd.Lanes)
+            );
             backward.Run(Simd.Lanes, last, last);
-            (forward[Source.Parameter], forward[Source.After], forward[Source.HoistedByRow]) = (parameters.Address, message.Address, gains.AddressOf(3 * Simd.Lanes));
+            (forward[Source.Parameter], forward[Source.After], forward[Source.HoistedByRow]) = (
+                parameters.Address,
+                message.Address,
+                gains.AddressOf(3 * Simd.Lanes)
+            );
             forward[Source.Result] = result.Address;
             model.Scan(forward, path, Simd.Lanes);
             Simd.KeepAlive(this, parameters);

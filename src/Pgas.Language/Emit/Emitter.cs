@@ -24,7 +24,9 @@ internal sealed class Emitter
     private readonly Dictionary<Expr, LocalBuilder> locals = [];
     private readonly Dictionary<Expr, int> usesLeft = [];
     private readonly Stack<LocalBuilder> spare = [];
-    private readonly LocalBuilder lane, stride, rowsLeft;
+    private readonly LocalBuilder lane,
+        stride,
+        rowsLeft;
     private int declared;
 
     private Emitter(KernelPlan plan, InstructionSet machine, ILGenerator il)
@@ -36,7 +38,13 @@ internal sealed class Emitter
     public static KernelCode Compile(KernelPlan plan, InstructionSet machine)
     {
         // Bound to a null first argument, the delegate calls the code directly rather than through a thunk.
-        var method = new DynamicMethod("kernel", null, [typeof(object), typeof(KernelFrame).MakeByRefType()], typeof(KernelFrame).Module, true)
+        var method = new DynamicMethod(
+            "kernel",
+            null,
+            [typeof(object), typeof(KernelFrame).MakeByRefType()],
+            typeof(KernelFrame).Module,
+            true
+        )
         {
             InitLocals = false,
         };
@@ -48,7 +56,8 @@ internal sealed class Emitter
     private void EmitMethod()
     {
         Store[] StoresWhere(Func<Access, bool> test) => [.. plan.Stores.Where(store => test(plan.AccessTo(store.Target.Source)))];
-        Store[] before = StoresWhere(access => access == Access.Scalar), eachRow = StoresWhere(access => access.RowStride is not null);
+        Store[] before = StoresWhere(access => access == Access.Scalar),
+            eachRow = StoresWhere(access => access.RowStride is not null);
         Store[] after = StoresWhere(access => access == Access.Lanes);
         Expr[] inLoop = [.. eachRow.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Next)];
         Expr[] starts = [.. before.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Start)];
@@ -61,18 +70,23 @@ internal sealed class Emitter
         il.Emit(OpCodes.Stloc, stride);
         Emit(OpCodes.Ldc_I4_0, OpCodes.Conv_I);
         il.Emit(OpCodes.Stloc, lane);
-        foreach (var source in sources.Except(moving)) LoadAddress(source);
+        foreach (var source in sources.Except(moving))
+            LoadAddress(source);
 
         var nextLanes = il.DefineLabel();
         il.MarkLabel(nextLanes);
-        foreach (var source in moving) LoadAddress(source);
+        foreach (var source in moving)
+            LoadAddress(source);
         var changing = moving.Sum(Expr.Bit) | plan.Loop.Aggregate(0, (uses, carried) => uses | carried.Symbol.Uses);
         bool IsInvariant(Expr node) => (node.Uses & changing) == 0;
         Compute([.. starts, .. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)]);
-        foreach (var store in before) Write(store);
-        if (inLoop.Length > 0) EmitRows(inLoop, eachRow, moving);
+        foreach (var store in before)
+            Write(store);
+        if (inLoop.Length > 0)
+            EmitRows(inLoop, eachRow, moving);
         Compute([.. after.Select(store => store.Value)]);
-        foreach (var store in after) Write(store);
+        foreach (var store in after)
+            Write(store);
 
         Advance(lane, machine.Width * sizeof(double));
         il.Emit(OpCodes.Ldloc, lane);
@@ -96,16 +110,21 @@ internal sealed class Emitter
 
         il.MarkLabel(nextRow);
         Compute(inLoop);
-        foreach (var store in eachRow) Write(store);
+        foreach (var store in eachRow)
+            Write(store);
         // All next values are read before any is written, because one state may be another's old value.
-        foreach (var carried in plan.Loop) Push(carried.Next);
-        foreach (var carried in plan.Loop.Reverse()) il.Emit(OpCodes.Stloc, locals[carried.Symbol]);
-        foreach (var source in moving) Advance(addresses[source], plan.AccessTo(source).RowStride!.Value * sizeof(double));
+        foreach (var carried in plan.Loop)
+            Push(carried.Next);
+        foreach (var carried in plan.Loop.Reverse())
+            il.Emit(OpCodes.Stloc, locals[carried.Symbol]);
+        foreach (var source in moving)
+            Advance(addresses[source], plan.AccessTo(source).RowStride!.Value * sizeof(double));
         Advance(rowsLeft, -1);
         il.Emit(OpCodes.Ldloc, rowsLeft);
         il.Emit(OpCodes.Brtrue, nextRow);
         il.MarkLabel(done);
-        foreach (var node in locals.Keys.Except(outside).ToList()) locals.Remove(node);
+        foreach (var node in locals.Keys.Except(outside).ToList())
+            locals.Remove(node);
     }
 
     /// <summary>Leaves each root in a local of its own.</summary>
@@ -113,8 +132,10 @@ internal sealed class Emitter
     {
         var order = Graph.InOrder(roots, locals.ContainsKey).Where(node => !node.IsConstant && !locals.ContainsKey(node)).ToList();
         var (depths, kept) = (new Dictionary<Expr, int>(), roots.ToHashSet());
-        foreach (var node in order) usesLeft[node] = kept.Contains(node) ? int.MaxValue / 2 : 0;
-        foreach (var operand in order.SelectMany(node => node.Operands).Where(usesLeft.ContainsKey)) usesLeft[operand]++;
+        foreach (var node in order)
+            usesLeft[node] = kept.Contains(node) ? int.MaxValue / 2 : 0;
+        foreach (var operand in order.SelectMany(node => node.Operands).Where(usesLeft.ContainsKey))
+            usesLeft[operand]++;
         foreach (var node in order)
         {
             var depth = 1 + node.Operands.Select(operand => depths.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
@@ -124,7 +145,10 @@ internal sealed class Emitter
                 continue;
             }
             Push(node);
-            il.Emit(OpCodes.Stloc, locals[node] = declared++ >= FreshLocals && spare.Count > 0 ? spare.Pop() : il.DeclareLocal(machine.Vector));
+            il.Emit(
+                OpCodes.Stloc,
+                locals[node] = declared++ >= FreshLocals && spare.Count > 0 ? spare.Pop() : il.DeclareLocal(machine.Vector)
+            );
         }
         usesLeft.Clear();
     }
@@ -134,16 +158,20 @@ internal sealed class Emitter
         if (locals.TryGetValue(node, out var local))
         {
             il.Emit(OpCodes.Ldloc, local);
-            if (usesLeft.ContainsKey(node) && --usesLeft[node] == 0 && locals.Remove(node)) spare.Push(local);
+            if (usesLeft.ContainsKey(node) && --usesLeft[node] == 0 && locals.Remove(node))
+                spare.Push(local);
         }
         else if (node.IsConstant)
         {
             il.Emit(OpCodes.Ldc_R8, node.Value);
             machine.Broadcast(il);
         }
-        else if (node.Op == Op.Symbol) Read(node);
-        else if (Operations.DrawOf(node.Op) is { } draw) DrawEachLane(draw, node);
-        else machine.Apply(il, node, Push);
+        else if (node.Op == Op.Symbol)
+            Read(node);
+        else if (Operations.DrawOf(node.Op) is { } draw)
+            DrawEachLane(draw, node);
+        else
+            machine.Apply(il, node, Push);
     }
 
     private void DrawEachLane(RejectionDraw draw, Expr node)
@@ -165,7 +193,8 @@ internal sealed class Emitter
 
     private void Read(Expr symbol)
     {
-        if (PushAddress(symbol)) il.Emit(OpCodes.Ldobj, machine.Vector);
+        if (PushAddress(symbol))
+            il.Emit(OpCodes.Ldobj, machine.Vector);
         else
         {
             il.Emit(OpCodes.Ldind_R8);
@@ -177,7 +206,8 @@ internal sealed class Emitter
     {
         var isLanes = PushAddress(store.Target);
         Push(store.Value);
-        if (isLanes) il.Emit(OpCodes.Stobj, machine.Vector);
+        if (isLanes)
+            il.Emit(OpCodes.Stobj, machine.Vector);
         else
         {
             machine.FirstLane(il);

@@ -12,7 +12,8 @@ internal sealed class Hoister
         var uses = sources.Sum(Expr.Bit);
         rewriter = new(node =>
         {
-            if (node.Uses != uses) return null;
+            if (node.Uses != uses)
+                return null;
             Values.Add(node);
             return Expr.Symbol(table, Values.Count - 1);
         });

@@ -30,9 +30,13 @@ internal sealed class InstructionSet
         [Op.Select] = "ConditionalSelect",
     };
 
-    private readonly Type api, integers;
+    private readonly Type api,
+        integers;
     private readonly Dictionary<Op, MethodInfo> methods;
-    private readonly MethodInfo broadcast, firstLane, asIntegers, asDoubles;
+    private readonly MethodInfo broadcast,
+        firstLane,
+        asIntegers,
+        asDoubles;
 
     public InstructionSet(int width)
     {
@@ -51,7 +55,8 @@ internal sealed class InstructionSet
             var x86 = Width == 8 ? typeof(Avx512F) : typeof(Avx);
             (methods[Op.Greater], methods[Op.Lesser]) = (x86.GetMethod("Max", [Vector, Vector])!, x86.GetMethod("Min", [Vector, Vector])!);
         }
-        if (Width == 8) methods[Op.Scale] = typeof(Avx512F).GetMethod("Scale", [Vector, Vector])!;
+        if (Width == 8)
+            methods[Op.Scale] = typeof(Avx512F).GetMethod("Scale", [Vector, Vector])!;
         broadcast = api.GetMethod("Create", [typeof(double)])!;
         (firstLane, asIntegers, asDoubles) = (Find("ToScalar", Vector), Find("AsInt64", Vector), Find("AsDouble", integers));
     }
@@ -87,13 +92,17 @@ internal sealed class InstructionSet
                 continue;
             }
             push(operand);
-            if (onIntegers) il.Emit(OpCodes.Call, asIntegers);
+            if (onIntegers)
+                il.Emit(OpCodes.Call, asIntegers);
         }
         il.Emit(OpCodes.Call, methods[node.Op]);
-        if (onIntegers) il.Emit(OpCodes.Call, asDoubles);
+        if (onIntegers)
+            il.Emit(OpCodes.Call, asDoubles);
     }
 
-    private MethodInfo Find(string name, Type operand) => api.GetMember(name, BindingFlags.Public | BindingFlags.Static).Cast<MethodInfo>()
-        .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(operand.GenericTypeArguments) : method)
-        .First(method => method.GetParameters()[0].ParameterType == operand);
+    private MethodInfo Find(string name, Type operand) =>
+        api.GetMember(name, BindingFlags.Public | BindingFlags.Static)
+            .Cast<MethodInfo>()
+            .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(operand.GenericTypeArguments) : method)
+            .First(method => method.GetParameters()[0].ParameterType == operand);
 }

@@ -10,7 +10,8 @@ namespace Pgas.Language.Emit;
 /// </summary>
 internal sealed class Kernel
 {
-    private readonly Hoister byRow = new(Source.Data, Source.Data), atFirstRow = new(Source.FirstData, Source.FirstData);
+    private readonly Hoister byRow = new(Source.Data, Source.Data),
+        atFirstRow = new(Source.FirstData, Source.FirstData);
     private readonly Lazy<KernelCode> code;
 
     public Kernel(KernelPlan plan, InstructionSet? machine = null)
@@ -18,7 +19,8 @@ internal sealed class Kernel
         plan = plan.Pruned().Rewritten(value => atFirstRow.Hoist(byRow.Hoist(value)));
         var ports = plan.Ports.ToDictionary();
         // A plan gives only the direction in which it goes through the data, since the table's width is not known until now.
-        if (plan.AccessTo(Source.Data).RowStride is { } direction) ports[Source.Data] = Access.PerRow(direction * byRow.Values.Count);
+        if (plan.AccessTo(Source.Data).RowStride is { } direction)
+            ports[Source.Data] = Access.PerRow(direction * byRow.Values.Count);
         code = new(() => Emitter.Compile(plan with { Ports = ports }, machine ?? InstructionSet.Native));
     }
 
@@ -33,7 +35,8 @@ internal sealed class Kernel
         foreach (var (slot, value) in values.Index())
         {
             var column = Graph.Evaluate(value, rows, symbol => columns[symbol.Slot]);
-            for (var row = 0; row < rows; row++) table.Span[row * values.Count + slot] = column[row];
+            for (var row = 0; row < rows; row++)
+                table.Span[row * values.Count + slot] = column[row];
         }
         return table;
     }

@@ -25,11 +25,12 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
 {
     public Access AccessTo(Source source) => Ports.GetValueOrDefault(source, Access.Scalar);
 
-    public KernelPlan Rewritten(Func<Expr, Expr> rewrite) => this with
-    {
-        Stores = [.. Stores.Select(store => store with { Value = rewrite(store.Value) })],
-        Loop = [.. Loop.Select(carried => new Carried(carried.Symbol, rewrite(carried.Start), rewrite(carried.Next)))],
-    };
+    public KernelPlan Rewritten(Func<Expr, Expr> rewrite) =>
+        this with
+        {
+            Stores = [.. Stores.Select(store => store with { Value = rewrite(store.Value) })],
+            Loop = [.. Loop.Select(carried => new Carried(carried.Symbol, rewrite(carried.Start), rewrite(carried.Next)))],
+        };
 
     /// <summary>Leaves out the carried values that nothing stored depends on.</summary>
     public KernelPlan Pruned()
@@ -43,5 +44,6 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
         return this with { Loop = [.. Loop.Where(carried => needed.Contains(carried.Symbol))] };
     }
 
-    public static IEnumerable<Store> StoresOf(Source target, IEnumerable<Expr> values) => values.Select((value, slot) => new Store(Expr.Symbol(target, slot), value));
+    public static IEnumerable<Store> StoresOf(Source target, IEnumerable<Expr> values) =>
+        values.Select((value, slot) => new Store(Expr.Symbol(target, slot), value));
 }

@@ -8,7 +8,8 @@ namespace Pgas.Language.Symbolic;
 /// </summary>
 internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
 {
-    private readonly ulong digest, check;
+    private readonly ulong digest,
+        check;
 
     private Expr(Op op, ulong payload, int uses, Expr[] operands)
     {
@@ -48,34 +49,63 @@ internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
     public bool Is(double value) => IsConstant && Value == value;
 
     public static implicit operator Expr(double value) => new(Op.Constant, BitConverter.DoubleToUInt64Bits(value), 0, []);
+
     public static Expr operator +(Expr a, Expr b) => Of(Op.Add, a, b);
+
     public static Expr operator -(Expr a, Expr b) => Of(Op.Subtract, a, b);
+
     public static Expr operator *(Expr a, Expr b) => Of(Op.Multiply, a, b);
+
     public static Expr operator /(Expr a, Expr b) => Of(Op.Divide, a, b);
+
     public static Expr operator -(Expr a) => Of(Op.Negate, a);
+
     public static Expr operator &(Expr a, Expr b) => Of(Op.And, a, b);
+
     public static Expr operator |(Expr a, Expr b) => Of(Op.Or, a, b);
+
     public static Expr operator ^(Expr a, Expr b) => Of(Op.Xor, a, b);
+
     public static Expr operator ~(Expr mask) => mask ^ True;
+
     public static Expr operator <(Expr a, Expr b) => Of(Op.Less, a, b);
+
     public static Expr operator >(Expr a, Expr b) => b < a;
+
     public static Expr operator <=(Expr a, Expr b) => Of(Op.LessOrEqual, a, b);
+
     public static Expr operator >=(Expr a, Expr b) => b <= a;
+
     public static Expr operator <<(Expr a, int bits) => Of(Op.ShiftLeft, a, bits);
+
     public static Expr operator >>>(Expr a, int bits) => Of(Op.ShiftRight, a, bits);
+
     public static Expr Equal(Expr a, Expr b) => Of(Op.Equal, a, b);
+
     public static Expr Fma(Expr a, Expr b, Expr c) => Of(Op.Fma, a, b, c);
+
     public static Expr Sqrt(Expr a) => Of(Op.Sqrt, a);
+
     public static Expr Floor(Expr a) => Of(Op.Floor, a);
+
     public static Expr Greater(Expr a, Expr b) => Of(Op.Greater, a, b);
+
     public static Expr Lesser(Expr a, Expr b) => Of(Op.Lesser, a, b);
+
     public static Expr Select(Expr mask, Expr whenSet, Expr otherwise) => Of(Op.Select, mask, whenSet, otherwise);
+
     public static Expr AddBits(Expr a, Expr b) => Of(Op.AddBits, a, b);
+
     public static Expr Scale(Expr a, Expr n) => Of(Op.Scale, a, n);
+
     public static Expr Abs(Expr a) => Of(Op.Abs, a);
+
     public static Expr Exp(Expr a) => Of(Op.Exp, a);
+
     public static Expr Log(Expr a) => Of(Op.Log, a);
+
     public static Expr Log1p(Expr a) => Of(Op.Log1p, a);
+
     public static Expr IsFinite(Expr a) => Abs(a) < double.PositiveInfinity;
 
     public bool Equals(Expr? other) => other is not null && digest == other.digest && check == other.check;

@@ -15,12 +15,15 @@ internal static class Graph
             pending.Push((root, false));
             while (pending.TryPop(out var top))
             {
-                if (top.Expanded) order.Add(top.Node);
+                if (top.Expanded)
+                    order.Add(top.Node);
                 else if (seen.Add(top.Node))
                 {
                     pending.Push((top.Node, true));
-                    if (isLeaf?.Invoke(top.Node) == true) continue;
-                    for (var i = top.Node.Operands.Length - 1; i >= 0; i--) pending.Push((top.Node[i], false));
+                    if (isLeaf?.Invoke(top.Node) == true)
+                        continue;
+                    for (var i = top.Node.Operands.Length - 1; i >= 0; i--)
+                        pending.Push((top.Node[i], false));
                 }
             }
         }
@@ -31,28 +34,30 @@ internal static class Graph
     public static T Fold<T>(Expr root, Func<Expr, T[], T> combine)
     {
         var values = new Dictionary<Expr, T>();
-        foreach (var node in InOrder([root])) values[node] = combine(node, Array.ConvertAll(node.Operands, operand => values[operand]));
+        foreach (var node in InOrder([root]))
+            values[node] = combine(node, Array.ConvertAll(node.Operands, operand => values[operand]));
         return values[root];
     }
 
     public static IEnumerable<Expr> Symbols(IEnumerable<Expr> roots) => InOrder(roots).Where(node => node.Op == Op.Symbol);
 
-    public static bool Mentions(Expr root, Expr symbol) =>
-        InOrder([root], node => !node.Reads(symbol.Source)).Contains(symbol);
+    public static bool Mentions(Expr root, Expr symbol) => InOrder([root], node => !node.Reads(symbol.Source)).Contains(symbol);
 
     /// <summary>Evaluates an expression on whole columns. This is for set-up work; iterations run compiled code.</summary>
-    public static double[] Evaluate(Expr root, int length, Func<Expr, double[]> columnOf) => Fold<double[]>(root, (node, operands) => node.Op switch
-    {
-        Op.Constant => [.. Enumerable.Repeat(node.Value, length)],
-        Op.Symbol => columnOf(node),
-        _ => Compute(node.Op, length, operands[0], operands[Math.Min(1, operands.Length - 1)], operands[^1]),
-    });
+    public static double[] Evaluate(Expr root, int length, Func<Expr, double[]> columnOf) =>
+        Fold<double[]>(root, (node, operands) => node.Op switch
+            {
+                Op.Constant => [.. Enumerable.Repeat(node.Value, length)],
+                Op.Symbol => columnOf(node),
+                _ => Compute(node.Op, length, operands[0], operands[Math.Min(1, operands.Length - 1)], operands[^1]),
+            });
 
     [MethodImpl(Hot.Loop)]
     private static double[] Compute(Op op, int length, double[] a, double[] b, double[] c)
     {
         var result = new double[length];
-        for (var i = 0; i < length; i++) result[i] = Operations.Compute(op, a[i], b[i], c[i]);
+        for (var i = 0; i < length; i++)
+            result[i] = Operations.Compute(op, a[i], b[i], c[i]);
         return result;
     }
 }
@@ -70,7 +75,8 @@ internal sealed class Rewriter(Func<Expr, Expr?>? replace = null, Func<Op, Expr[
         {
             foreach (var node in Graph.InOrder([root], IsSettled))
             {
-                if (done.ContainsKey(node)) continue;
+                if (done.ContainsKey(node))
+                    continue;
                 var operands = Array.ConvertAll(node.Operands, operand => done[operand]);
                 done[node] = operands.Length == 0 ? node : rebuild?.Invoke(node.Op, operands) ?? Expr.Of(node.Op, operands);
             }
@@ -80,10 +86,15 @@ internal sealed class Rewriter(Func<Expr, Expr?>? replace = null, Func<Op, Expr[
     }
 
     /// <summary>Moves symbols from one source to another, in the same slots.</summary>
-    public static Rewriter Renaming(params (Source From, Source To)[] moves) => new(node =>
-        node.Op == Op.Symbol && Array.FindIndex(moves, move => move.From == node.Source) is >= 0 and var i ? Expr.Symbol(moves[i].To, node.Slot) : null);
+    public static Rewriter Renaming(params (Source From, Source To)[] moves) =>
+        new(node =>
+            node.Op == Op.Symbol && Array.FindIndex(moves, move => move.From == node.Source) is >= 0 and var i
+                ? Expr.Symbol(moves[i].To, node.Slot)
+                : null
+        );
 
     public Expr[] All(IEnumerable<Expr> roots) => [.. roots.Select(root => this[root])];
 
-    private bool IsSettled(Expr node) => done.ContainsKey(node) || (replace?.Invoke(node) is { } replacement && done.TryAdd(node, replacement));
+    private bool IsSettled(Expr node) =>
+        done.ContainsKey(node) || (replace?.Invoke(node) is { } replacement && done.TryAdd(node, replacement));
 }

@@ -2,36 +2,84 @@ namespace Pgas.Language.Symbolic;
 
 internal enum Op
 {
-    Constant, Symbol,
+    Constant,
+    Symbol,
 
     // One machine instruction each.
-    Add, Subtract, Multiply, Divide, Fma, Sqrt, Floor, And, Or, Xor, Less, LessOrEqual, Equal, Select, Greater, Lesser,
-    ShiftLeft, ShiftRight, AddBits, Scale,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Fma,
+    Sqrt,
+    Floor,
+    And,
+    Or,
+    Xor,
+    Less,
+    LessOrEqual,
+    Equal,
+    Select,
+    Greater,
+    Lesser,
+    ShiftLeft,
+    ShiftRight,
+    AddBits,
+    Scale,
 
     // Made one lane at a time.
-    DrawLogGamma, DrawPoisson, DrawBinomial,
+    DrawLogGamma,
+    DrawPoisson,
+    DrawBinomial,
 
     // Expanded into instructions just before code is emitted.
-    Negate, Abs, Min, Max, Round, Exp, Log, Log1p, Expm1, Pow, Sin, Cos, Tanh, Atan2, InvLogit, LogGamma, LogRising,
+    Negate,
+    Abs,
+    Min,
+    Max,
+    Round,
+    Exp,
+    Log,
+    Log1p,
+    Expm1,
+    Pow,
+    Sin,
+    Cos,
+    Tanh,
+    Atan2,
+    InvLogit,
+    LogGamma,
+    LogRising,
 }
 
 /// <summary>Where a symbol's value comes from. In compiled code each source is one address of the frame.</summary>
 internal enum Source
 {
     // What a checked model is written in. Data are the observations, then the inputs, then t.
-    Parameter, State, Draw, Data,
+    Parameter,
+    State,
+    Draw,
+    Data,
 
     // The first row's draws and data, in code that also loops over the later rows.
-    FirstDraw, FirstData,
+    FirstDraw,
+    FirstData,
 
     // Fresh noise, and a mask that is set for the reference particle.
-    Normal, Uniform, IsReference,
+    Normal,
+    Uniform,
+    IsReference,
 
     // Computed whenever the parameters change: once, and once for each row.
-    Hoisted, HoistedByRow,
+    Hoisted,
+    HoistedByRow,
 
     // What compiled code reads and writes besides.
-    LogWeight, After, Output, FirstOutput, Result,
+    LogWeight,
+    After,
+    Output,
+    FirstOutput,
+    Result,
 
     // A running sum, which lives in a register.
     Sum,

@@ -10,8 +10,11 @@ internal static class Simplifier
 {
     public static Expr? Simplify(Op op, Expr[] operands)
     {
-        Expr a = operands[0], b = operands[Math.Min(1, operands.Length - 1)], c = operands[^1];
-        if (a.IsConstant && b.IsConstant && c.IsConstant) return Operations.Compute(op, a.Value, b.Value, c.Value);
+        Expr a = operands[0],
+            b = operands[Math.Min(1, operands.Length - 1)],
+            c = operands[^1];
+        if (a.IsConstant && b.IsConstant && c.IsConstant)
+            return Operations.Compute(op, a.Value, b.Value, c.Value);
         return op switch
         {
             Op.Add when a.Is(0) => b,
@@ -39,21 +42,26 @@ internal static class Simplifier
 
     private static bool IsPowerOfTwo(Expr x) => x.IsConstant && double.IsPow2(Math.Abs(x.Value)) && Math.Abs(x.Value) is > 1e-6 and < 1e6;
 
-    private static Expr? LogOf(Expr x) => x.Op switch
-    {
-        Op.Exp => x[0],
-        Op.Sqrt when x[0].Op != Op.Sqrt => Log(x[0]) * 0.5,
-        Op.Multiply when x[1].Op == Op.Exp && x[0].Op != Op.Multiply => Log(x[0]) + x[1][0],
-        Op.Multiply when x[0].Op == Op.Exp && x[1].Op != Op.Multiply => Log(x[1]) + x[0][0],
-        _ => null,
-    };
+    private static Expr? LogOf(Expr x) =>
+        x.Op switch
+        {
+            Op.Exp => x[0],
+            Op.Sqrt when x[0].Op != Op.Sqrt => Log(x[0]) * 0.5,
+            Op.Multiply when x[1].Op == Op.Exp && x[0].Op != Op.Multiply => Log(x[0]) + x[1][0],
+            Op.Multiply when x[0].Op == Op.Exp && x[1].Op != Op.Multiply => Log(x[1]) + x[0][0],
+            _ => null,
+        };
 
     private static Expr? Power(Expr x, double exponent)
     {
-        if (exponent == 0) return 1;
-        if (exponent == 0.5) return Sqrt(x);
-        if (!double.IsInteger(exponent) || Math.Abs(exponent) > 16) return null;
-        if (exponent < 0) return 1 / Power(x, -exponent)!;
+        if (exponent == 0)
+            return 1;
+        if (exponent == 0.5)
+            return Sqrt(x);
+        if (!double.IsInteger(exponent) || Math.Abs(exponent) > 16)
+            return null;
+        if (exponent < 0)
+            return 1 / Power(x, -exponent)!;
         var half = Power(x, Math.Floor(exponent / 2))!;
         return exponent % 2 == 0 ? half * half : half * half * x;
     }

@@ -2,7 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace Pgas.Language.Syntax;
 
-internal enum TokenKind { Number, Name, Symbol, LineEnd, End }
+internal enum TokenKind
+{
+    Number,
+    Name,
+    Symbol,
+    LineEnd,
+    End,
+}
 
 internal readonly record struct Token(TokenKind Kind, string Text, int Start, int End);
 
@@ -32,13 +39,21 @@ internal static partial class Lexer
             var end = at + match.Length;
             if (match.Groups["foreign"].Success)
             {
-                var shown = char.IsControl(text[at]) || char.IsSurrogate(text[at]) ? $"the character U+{(int)text[at]:X4}" : $"`{match.Value}`";
-                throw source.Error(at, $"{shown} is not part of the language{(ForeignSymbols.TryGetValue(match.Value, out var advice) ? ": " + advice : "")}");
+                var shown =
+                    char.IsControl(text[at]) || char.IsSurrogate(text[at]) ? $"the character U+{(int)text[at]:X4}" : $"`{match.Value}`";
+                throw source.Error(
+                    at,
+                    $"{shown} is not part of the language{(ForeignSymbols.TryGetValue(match.Value, out var advice) ? ": " + advice : "")}"
+                );
             }
-            if (match.Groups["number"].Success) tokens.Add(new(TokenKind.Number, match.Value, at, end));
-            else if (match.Groups["name"].Success) tokens.Add(new(TokenKind.Name, match.Value.Normalize(), at, end));
-            else if (match.Groups["symbol"].Success) tokens.Add(new(TokenKind.Symbol, match.Value, at, end));
-            else if (match.Groups["end"].Success) tokens.Add(new(TokenKind.LineEnd, match.Value, at, end));
+            if (match.Groups["number"].Success)
+                tokens.Add(new(TokenKind.Number, match.Value, at, end));
+            else if (match.Groups["name"].Success)
+                tokens.Add(new(TokenKind.Name, match.Value.Normalize(), at, end));
+            else if (match.Groups["symbol"].Success)
+                tokens.Add(new(TokenKind.Symbol, match.Value, at, end));
+            else if (match.Groups["end"].Success)
+                tokens.Add(new(TokenKind.LineEnd, match.Value, at, end));
             at = end;
         }
         tokens.Add(new(TokenKind.End, "", text.TrimEnd().Length, text.Length));
@@ -50,12 +65,14 @@ internal static partial class Lexer
 
     [GeneratedRegex(
         """
-        \G(?: (?<end>[\n;]) | [\s\uFEFF\u200B\u001A] | \#[^\n]*
-        | (?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
-        | (?<name>[\p{L}_][\p{L}\p{Mn}\p{Nd}_]*'?)
-        | (?<foreign>\*\*|//|/\*|&&|\|\|)
-        | (?<symbol><=|>=|==|!=|[-+*/^<>=~(){},])
-        | (?<foreign>.) )
-        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+            \G(?: (?<end>[\n;]) | [\s\uFEFF\u200B\u001A] | \#[^\n]*
+            | (?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+            | (?<name>[\p{L}_][\p{L}\p{Mn}\p{Nd}_]*'?)
+            | (?<foreign>\*\*|//|/\*|&&|\|\|)
+            | (?<symbol><=|>=|==|!=|[-+*/^<>=~(){},])
+            | (?<foreign>.) )
+            """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Pattern();
 }

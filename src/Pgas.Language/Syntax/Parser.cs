@@ -5,14 +5,17 @@ namespace Pgas.Language.Syntax;
 /// <summary>Recursive descent, written out so that every mistake gets a message of its own.</summary>
 internal sealed class Parser
 {
-    public const int MostNesting = 100, MostDepth = 500;
+    public const int MostNesting = 100,
+        MostDepth = 500;
     public static readonly string[] Blocks = ["initial", "transition", "observation", "proposal"];
     public static readonly string[] Keywords = ["const", "param", "input", "in", "and", "or", "not", .. Blocks];
     private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
 
     private readonly SourceText source;
     private readonly List<Token> tokens;
-    private int position, nesting, openParentheses;
+    private int position,
+        nesting,
+        openParentheses;
 
     private Parser(SourceText source) => (this.source, tokens) = (source, Lexer.Read(source));
 
@@ -22,7 +25,8 @@ internal sealed class Parser
         get
         {
             var at = position;
-            while (openParentheses > 0 && tokens[at].Text == "\n") at++;
+            while (openParentheses > 0 && tokens[at].Text == "\n")
+                at++;
             return tokens[at];
         }
     }
@@ -41,35 +45,47 @@ internal sealed class Parser
             {
                 throw source.Error(block.Start, $"this `{block.Name}` block is not closed with `}}`");
             }
-            if (block is null ? Next.Kind == TokenKind.End : Accept("}")) return statements;
+            if (block is null ? Next.Kind == TokenKind.End : Accept("}"))
+                return statements;
             if (block is null && Accept("input"))
             {
                 do statements.Add(new InputDeclaration(Name("the name of a data column")));
                 while (Accept(","));
             }
-            else statements.Add(block is null ? Declaration() : Definition(Name("a name to set")));
+            else
+                statements.Add(block is null ? Declaration() : Definition(Name("a name to set")));
             if (Next.Kind is not (TokenKind.LineEnd or TokenKind.End) && Next.Text != "}" && statements[^1] is not Block)
             {
-                throw Expected(Next.Kind is TokenKind.Name or TokenKind.Number || Next.Text == "(" ? "an operator such as `*`, or the end of the line" : "the end of the line");
+                throw Expected(
+                    Next.Kind is TokenKind.Name or TokenKind.Number || Next.Text == "("
+                        ? "an operator such as `*`, or the end of the line"
+                        : "the end of the line"
+                );
             }
         }
     }
 
     private Statement Declaration()
     {
-        if (Blocks.Contains(Next.Text)) return ReadBlock();
+        if (Blocks.Contains(Next.Text))
+            return ReadBlock();
         if (Accept("const"))
         {
             var name = Name("the constant's name");
             Require("=", "`=` and the constant's value");
             return new ConstDeclaration(name, Expression());
         }
-        if (Accept("param")) return Param();
+        if (Accept("param"))
+            return Param();
         var target = Name("`const`, `param`, `input`, a block or a derived value");
-        if (Next.Text is "=" or "<") return Definition(target);
-        throw source.Error(target.Start, Next.Text == "~"
-            ? $"outside a block, an unknown is declared as `param {target.Name} ~ ...`"
-            : $"a statement cannot start with `{target.Name}`.{Suggestions.OrList(target.Name, ["const", "param", "input", .. Blocks])}");
+        if (Next.Text is "=" or "<")
+            return Definition(target);
+        throw source.Error(
+            target.Start,
+            Next.Text == "~"
+                ? $"outside a block, an unknown is declared as `param {target.Name} ~ ...`"
+                : $"a statement cannot start with `{target.Name}`.{Suggestions.OrList(target.Name, ["const", "param", "input", .. Blocks])}"
+        );
     }
 
     private ParamDeclaration Param()
@@ -77,10 +93,13 @@ internal sealed class Parser
         var name = Name("the parameter's name");
         Require("~", "`~` and a prior, such as `normal(0, 1)`; a known value is a `const`");
         var prior = Distribution();
-        if (!Accept("in")) return new(name, prior, null, null);
+        if (!Accept("in"))
+            return new(name, prior, null, null);
         var start = Next.Start;
         var bounds = Arguments();
-        return bounds.Count == 2 ? new(name, prior, bounds[0], bounds[1]) : throw source.Error(start, "bounds are written `in (lower, upper)`");
+        return bounds.Count == 2
+            ? new(name, prior, bounds[0], bounds[1])
+            : throw source.Error(start, "bounds are written `in (lower, upper)`");
     }
 
     private Block ReadBlock()
@@ -102,8 +121,10 @@ internal sealed class Parser
 
     private Statement Definition(NameNode target)
     {
-        if (Accept("~")) return new Sampling(target, Distribution());
-        if (Next.Text == "<" && tokens[position + 1].Text == "-") throw source.Error(Next.Start, "write `=` instead of `<-`");
+        if (Accept("~"))
+            return new Sampling(target, Distribution());
+        if (Next.Text == "<" && tokens[position + 1].Text == "-")
+            throw source.Error(Next.Start, "write `=` instead of `<-`");
         Require("=", $"`~` or `=` after `{target.Name}`");
         return new Assignment(target, Expression());
     }
@@ -148,16 +169,20 @@ internal sealed class Parser
     private Node Comparison()
     {
         var left = Sum();
-        if (!Comparisons.Contains(Next.Text)) return left;
+        if (!Comparisons.Contains(Next.Text))
+            return left;
         var comparison = Infix(left, Sum);
-        return Comparisons.Contains(Next.Text) ? throw source.Error(Next.Start, "comparisons do not chain: join them with `and`") : comparison;
+        return Comparisons.Contains(Next.Text)
+            ? throw source.Error(Next.Start, "comparisons do not chain: join them with `and`")
+            : comparison;
     }
 
     private Node Sum() => Chain(["+", "-"], () => Chain(["*", "/"], Signed));
 
     private Node Signed()
     {
-        if (Next.Text is "-" or "+") return Prefix(Signed);
+        if (Next.Text is "-" or "+")
+            return Prefix(Signed);
         var atom = Atom();
         return Next.Text == "^" ? Infix(atom, () => Nested(Signed)) : atom;
     }
@@ -165,7 +190,8 @@ internal sealed class Parser
     private Node Atom()
     {
         var start = Next.Start;
-        if (Next.Kind == TokenKind.Number) return new NumberNode(start, Next.End, double.Parse(Take().Text, CultureInfo.InvariantCulture));
+        if (Next.Kind == TokenKind.Number)
+            return new NumberNode(start, Next.End, double.Parse(Take().Text, CultureInfo.InvariantCulture));
         if (Accept("("))
         {
             openParentheses++;
@@ -180,7 +206,8 @@ internal sealed class Parser
     private Node Chain(string[] operators, Func<Node> operand)
     {
         var left = operand();
-        while (operators.Contains(Next.Text)) left = Infix(left, operand);
+        while (operators.Contains(Next.Text))
+            left = Infix(left, operand);
         return left;
     }
 
@@ -195,12 +222,15 @@ internal sealed class Parser
     private CallNode Call(int start, string name, List<Node> arguments)
     {
         var call = new CallNode(start, LastEnd, name, arguments);
-        return call.Depth <= MostDepth ? call : throw source.Error(start, $"an expression may chain at most {MostDepth} operations: name a part of it");
+        return call.Depth <= MostDepth
+            ? call
+            : throw source.Error(start, $"an expression may chain at most {MostDepth} operations: name a part of it");
     }
 
     private Node Nested(Func<Node> parse)
     {
-        if (++nesting > MostNesting) throw source.Error(Next.Start, $"an expression may nest at most {MostNesting} deep: name a part of it");
+        if (++nesting > MostNesting)
+            throw source.Error(Next.Start, $"an expression may nest at most {MostNesting} deep: name a part of it");
         var node = parse();
         nesting--;
         return node;
@@ -208,14 +238,16 @@ internal sealed class Parser
 
     private NameNode Name(string expected)
     {
-        if (Next.Kind != TokenKind.Name || Keywords.Contains(Next.Text)) throw Expected(expected);
+        if (Next.Kind != TokenKind.Name || Keywords.Contains(Next.Text))
+            throw Expected(expected);
         var token = Take();
         return new(token.Start, token.End, token.Text);
     }
 
     private Token Take()
     {
-        while (openParentheses > 0 && tokens[position].Text == "\n") position++;
+        while (openParentheses > 0 && tokens[position].Text == "\n")
+            position++;
         return tokens[position++];
     }
 
@@ -223,18 +255,25 @@ internal sealed class Parser
 
     private void Require(string text, string expected)
     {
-        if (!Accept(text)) throw Expected(expected);
+        if (!Accept(text))
+            throw Expected(expected);
     }
 
     private void SkipLineEnds()
     {
-        while (tokens[position].Kind == TokenKind.LineEnd) position++;
+        while (tokens[position].Kind == TokenKind.LineEnd)
+            position++;
     }
 
-    private InputException Expected(string what) => source.Error(Next.Start, $"expected {what}, but found " + Next.Kind switch
-    {
-        TokenKind.End => "the end of the file",
-        TokenKind.LineEnd => "the end of the line",
-        _ => $"`{Next.Text}`",
-    });
+    private InputException Expected(string what) =>
+        source.Error(
+            Next.Start,
+            $"expected {what}, but found "
+                + Next.Kind switch
+                {
+                    TokenKind.End => "the end of the file",
+                    TokenKind.LineEnd => "the end of the line",
+                    _ => $"`{Next.Text}`",
+                }
+        );
 }

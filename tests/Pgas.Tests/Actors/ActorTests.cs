@@ -15,13 +15,16 @@ namespace Pgas.Tests.Actors;
 public sealed class ActorTests : TestKit
 {
     private const string Experiment = "model: models/local-level.pgas\ndata: data/nile.csv\nchains: 1\nwarmup: 0\niterations: 30\n";
-    private static readonly TimeSpan Long = Sandbox.Forever, Moment = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Long = Sandbox.Forever,
+        Moment = TimeSpan.FromMilliseconds(500);
     private readonly Sandbox box;
     private readonly Store store;
 
-    public ActorTests() : this(new Sandbox()) { }
+    public ActorTests()
+        : this(new Sandbox()) { }
 
-    private ActorTests(Sandbox box) : base(new SqliteStore(box.Root, "run").Config.WithFallback(ActorSystems.Common))
+    private ActorTests(Sandbox box)
+        : base(new SqliteStore(box.Root, "run").Config.WithFallback(ActorSystems.Common))
     {
         (this.box, store) = (box, new SqliteStore(box.Root, "run"));
         store.Register();
@@ -55,7 +58,12 @@ public sealed class ActorTests : TestKit
     public void A_lost_nodes_chain_moves_on_from_its_last_persisted_state_and_its_late_segments_are_ignored()
     {
         var plan = box.Plan(Experiment).Cells[0];
-        var (segments, outcome, first, second) = (Segments(plan, 10), new TaskCompletionSource<RunOutcome>(), CreateTestProbe(), CreateTestProbe());
+        var (segments, outcome, first, second) = (
+            Segments(plan, 10),
+            new TaskCompletionSource<RunOutcome>(),
+            CreateTestProbe(),
+            CreateTestProbe()
+        );
         var coordinator = Sys.ActorOf(Props.Create<Coordinator>(new[] { plan }, store, new Silent(), outcome));
         coordinator.Tell(new NodeJoined("first", 1, IsRemote: true), first);
         var lost = first.ExpectMsg<RunChain>(Long).Lease;
@@ -66,9 +74,24 @@ public sealed class ActorTests : TestKit
         coordinator.Tell(new NodeJoined("second", 1, IsRemote: true), second);
         var order = second.ExpectMsg<RunChain>(Long);
         Assert.Equal(segments[0].Reached, order.Checkpoint);
-        coordinator.Tell(new SegmentComputed { Lease = lost, Segment = new(segments[1]) { Draws = ByteString.Empty } }, first);
+        coordinator.Tell(
+            new SegmentComputed
+            {
+                Lease = lost,
+                Segment = new(segments[1]) { Draws = ByteString.Empty },
+            },
+            first
+        );
         coordinator.Tell(new SegmentComputed { Lease = order.Lease, Segment = segments[1] }, second);
-        coordinator.Tell(new SegmentComputed { Lease = order.Lease, Segment = segments[2], EndsLease = true }, second);
+        coordinator.Tell(
+            new SegmentComputed
+            {
+                Lease = order.Lease,
+                Segment = segments[2],
+                EndsLease = true,
+            },
+            second
+        );
         second.FishForMessage<Farewell>(_ => true, Long);
         Assert.Equal(60, store.Load(1).Chains.Single().Output.Draws.Count);
     }
@@ -79,7 +102,14 @@ public sealed class ActorTests : TestKit
         var plan = box.Plan(Experiment, "iterations=1000000").Cells[0];
         var worker = Sys.ActorOf(Props.Create<Worker>(TestActor, plan.Cell.Experiment.Catalog, TimeSpan.FromMilliseconds(20)));
         IgnoreMessages(message => message is ChainProgressed or WorkerLeaving);
-        worker.Tell(new RunChain { Lease = 1, Chain = 1, Job = plan.Cell.Job.ToMessage() });
+        worker.Tell(
+            new RunChain
+            {
+                Lease = 1,
+                Chain = 1,
+                Job = plan.Cell.Job.ToMessage(),
+            }
+        );
         var first = ExpectMsg<SegmentComputed>(Long).Segment;
         ExpectNoMsg(Moment);
         worker.Tell(new SegmentStored { Lease = 1 });
@@ -92,10 +122,22 @@ public sealed class ActorTests : TestKit
     public async Task A_chain_that_throws_is_retried_from_its_checkpoint_and_then_fails_only_its_own_cell()
     {
         // Each life of the model throws at its 40th sweep, so three lives reach the end only by going on from checkpoints.
-        var plans = box.Plan("model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nchains: 1\nwarmup: 0\niterations: 300", "model.throws=0,2,1000").Cells;
-        var outcome = await Runner.RunAsync(plans, store, new(2) { SegmentTime = TimeSpan.FromTicks(40) }, new Silent(), CancellationToken.None);
+        var plans = box.Plan(
+            "model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nchains: 1\nwarmup: 0\niterations: 300",
+            "model.throws=0,2,1000"
+        ).Cells;
+        var outcome = await Runner.RunAsync(
+            plans,
+            store,
+            new(2) { SegmentTime = TimeSpan.FromTicks(40) },
+            new Silent(),
+            CancellationToken.None
+        );
         Assert.Equal(RunEnd.Finished, outcome.End);
-        Assert.Equal([CellStatus.Done, CellStatus.Done, CellStatus.Failed], plans.Select(plan => store.Load(plan.Cell.Number).Status(plan.Sampler)));
+        Assert.Equal(
+            [CellStatus.Done, CellStatus.Done, CellStatus.Failed],
+            plans.Select(plan => store.Load(plan.Cell.Number).Status(plan.Sampler))
+        );
         Assert.Equal("chain 1 failed 3 times: InvalidOperationException: the model broke", store.Load(3).Failure);
         Assert.InRange(store.Load(3).Iteration(1), 80, 120);
         Assert.Equal(Segments(plans[1], 300)[0].ToSegment().Output.Draws, store.Load(2).Chains.Single().Output.Draws);
@@ -108,7 +150,9 @@ public sealed class ActorTests : TestKit
         IActorRef Link(TaskCompletionSource<IActorRef> to, int seed) => Sys.ActorOf(Props.Create(() => new LossyLink(to.Task, seed)));
         back.SetResult(Sys.ActorOf(Props.Create<Courier>(Link(there, 1), TestActor, TimeSpan.FromMilliseconds(100))));
         there.SetResult(Sys.ActorOf(Props.Create<Courier>(Link(back, 2), TestActor, TimeSpan.FromMilliseconds(100))));
-        var messages = new[] { 10, 2_000_000, Courier.PieceBytes - 8, 0, 300_000 }.Select(size => new CellFailed { Reason = new('x', size) }).ToList();
+        var messages = new[] { 10, 2_000_000, Courier.PieceBytes - 8, 0, 300_000 }
+            .Select(size => new CellFailed { Reason = new('x', size) })
+            .ToList();
         messages.ForEach(message => back.Task.GetAwaiter().GetResult().Tell(message));
         Assert.Equal(messages, ReceiveN(messages.Count, Long));
         ExpectNoMsg(Moment);
@@ -117,13 +161,23 @@ public sealed class ActorTests : TestKit
     [Fact]
     public async Task A_cluster_node_reads_only_declared_messages()
     {
-        var system = ActorSystems.Start(Akka.Configuration.Config.Empty, NodeAddress.For(new(System.Net.IPAddress.Loopback, 0), null, null));
+        var system = ActorSystems.Start(
+            Akka.Configuration.Config.Empty,
+            NodeAddress.For(new(System.Net.IPAddress.Loopback, 0), null, null)
+        );
         var serialization = system.Serialization;
         var declared = serialization.FindSerializerFor(new Hello());
-        Assert.Equal(new Hello { Name = "a" }, serialization.Deserialize(declared.ToBinary(new Hello { Name = "a" }), declared.Identifier, "Hello/1"));
-        Assert.Throws<SerializationException>(() => serialization.Deserialize(declared.ToBinary(new Hello()), declared.Identifier, "System.Version"));
+        Assert.Equal(
+            new Hello { Name = "a" },
+            serialization.Deserialize(declared.ToBinary(new Hello { Name = "a" }), declared.Identifier, "Hello/1")
+        );
+        Assert.Throws<SerializationException>(() =>
+            serialization.Deserialize(declared.ToBinary(new Hello()), declared.Identifier, "System.Version")
+        );
         // The identifiers of Akka.NET's JSON, reflective protobuf and remote deployment serializers.
-        Assert.All([1, 2, 3], (int id) => Assert.Throws<SerializationException>(() => serialization.Deserialize("{}"u8.ToArray(), id, "System.Version")));
+        Assert.All([1, 2, 3], (int id) =>
+            Assert.Throws<SerializationException>(() => serialization.Deserialize("{}"u8.ToArray(), id, "System.Version"))
+        );
         await system.Terminate();
     }
 
@@ -140,7 +194,8 @@ public sealed class ActorTests : TestKit
         while (chain.Iteration < plan.Sampler.Length)
         {
             var (from, output) = (chain.Iteration, new ChainOutput());
-            while (chain.Iteration < from + length) chain.Advance(output);
+            while (chain.Iteration < from + length)
+                chain.Advance(output);
             segments.Add(new Segment(1, from, chain.Save(), output, 0).ToRecord());
         }
         return segments;
@@ -160,7 +215,17 @@ public sealed class ActorTests : TestKit
         protected override void OnReceive(object message)
         {
             Assert.InRange(((IMessage)message).CalculateSize(), 0, 100_000);
-            for (var copies = random.Next(10) switch { 0 => 0, 1 => 2, _ => 1 }; copies > 0; copies--) target.Result.Tell(message);
+            for (
+                var copies = random.Next(10) switch
+                {
+                    0 => 0,
+                    1 => 2,
+                    _ => 1,
+                };
+                copies > 0;
+                copies--
+            )
+                target.Result.Tell(message);
         }
     }
 }

@@ -11,7 +11,8 @@ namespace Pgas.Tests.Core;
 /// </summary>
 public class JointDistributionTests
 {
-    private const int Rows = 4, Draws = 40_000;
+    private const int Rows = 4,
+        Draws = 40_000;
 
     private const string Conjugate = """
         param variance ~ inv_gamma(6, 5)
@@ -55,23 +56,37 @@ public class JointDistributionTests
         observation { y ~ poisson(exp(base + tanh(x))) }
         """;
 
-    public static TheoryData<string, ParameterUpdate, bool, string> Updates => new()
-    {
-        { nameof(Conjugate), ParameterUpdate.Auto, false, "Conjugate" },
-        { nameof(Conjugate), ParameterUpdate.Auto, true, "Conjugate Slice Metropolis" },
-        { nameof(Bounded), ParameterUpdate.Slice, false, "Slice" },
-        { nameof(Bounded), ParameterUpdate.Slice, true, "Slice" },
-        { nameof(Bounded), ParameterUpdate.Metropolis, true, "Metropolis" },
-        { nameof(Nonlinear), ParameterUpdate.Auto, true, "Slice Metropolis" },
-        { nameof(Carried), ParameterUpdate.Metropolis, false, "Metropolis" },
-        { nameof(Carried), ParameterUpdate.Auto, true, "Slice" },
-    };
+    public static TheoryData<string, ParameterUpdate, bool, string> Updates =>
+        new()
+        {
+            { nameof(Conjugate), ParameterUpdate.Auto, false, "Conjugate" },
+            { nameof(Conjugate), ParameterUpdate.Auto, true, "Conjugate Slice Metropolis" },
+            { nameof(Bounded), ParameterUpdate.Slice, false, "Slice" },
+            { nameof(Bounded), ParameterUpdate.Slice, true, "Slice" },
+            { nameof(Bounded), ParameterUpdate.Metropolis, true, "Metropolis" },
+            { nameof(Nonlinear), ParameterUpdate.Auto, true, "Slice Metropolis" },
+            { nameof(Carried), ParameterUpdate.Metropolis, false, "Metropolis" },
+            { nameof(Carried), ParameterUpdate.Auto, true, "Slice" },
+        };
 
     [Theory, MemberData(nameof(Updates))]
     public void An_update_keeps_the_joint_distribution(string model, ParameterUpdate update, bool interweave, string kinds)
     {
-        var program = Fit.Compile(model switch { nameof(Conjugate) => Conjugate, nameof(Bounded) => Bounded, nameof(Nonlinear) => Nonlinear, _ => Carried });
-        var settings = Settings with { ParameterUpdate = update, Interweave = interweave, ParameterSteps = update == ParameterUpdate.Metropolis ? 10 : 1 };
+        var program = Fit.Compile(
+            model switch
+            {
+                nameof(Conjugate) => Conjugate,
+                nameof(Bounded) => Bounded,
+                nameof(Nonlinear) => Nonlinear,
+                _ => Carried,
+            }
+        );
+        var settings = Settings with
+        {
+            ParameterUpdate = update,
+            Interweave = interweave,
+            ParameterSteps = update == ParameterUpdate.Metropolis ? 10 : 1,
+        };
         Assert.Equal(kinds, string.Join(' ', UpdatePlan.For(program.On(new double[Rows]), settings).Select(move => move.Kind).Distinct()));
         Assert.InRange(WorstError(program, program, settings), 0, Fit.Errors);
     }
@@ -80,14 +95,23 @@ public class JointDistributionTests
     public void The_test_fails_when_the_sampler_has_a_term_wrong(string model, string right, string wrong) =>
         Assert.True(WorstError(Fit.Compile(model), Fit.Compile(model.Replace(right, wrong)), Settings) > Fit.Errors);
 
-    private static SamplerSettings Settings => new() { Particles = 4, Warmup = 1000, Iterations = Draws };
+    private static SamplerSettings Settings =>
+        new()
+        {
+            Particles = 4,
+            Warmup = 1000,
+            Iterations = Draws,
+        };
 
     private static double WorstError(ModelProgram truth, ModelProgram sampled, SamplerSettings settings)
     {
         var (random, data, output) = (new RandomStream(1), new double[Rows], new ChainOutput());
         var prior = PriorDraws.OfVariables(truth.Model, Draws, random);
         var simulator = truth.On(data);
-        var forward = Enumerable.Range(0, Draws).Select(i => Simulate(simulator, [.. prior.Values.Select(column => column[i])], random)).ToList();
+        var forward = Enumerable
+            .Range(0, Draws)
+            .Select(i => Simulate(simulator, [.. prior.Values.Select(column => column[i])], random))
+            .ToList();
 
         ChainState state = null;
         var (chained, states) = (new List<double[]>(), new Pgas.Vectors.AlignedBuffer<double>(Rows));
@@ -95,14 +119,16 @@ public class JointDistributionTests
         {
             var model = sampled.On(data);
             var chain = new Chain(model, settings, 1);
-            if (state is not null) chain.Restore(state);
+            if (state is not null)
+                chain.Restore(state);
             chain.Advance(output);
             state = chain.Save();
             var (path, values) = (new Pgas.Models.Trajectory(model.Shape), new double[state.Parameters.Length]);
             state.Path.CopyTo(path.Values);
             model.Trace(path, states);
             model.Structure.WriteVariables(state.Parameters, values);
-            if (chain.Iteration > settings.Warmup) chained.Add([.. values, states.Span[0], states.Span[^1], data[^1]]);
+            if (chain.Iteration > settings.Warmup)
+                chained.Add([.. values, states.Span[0], states.Span[^1], data[^1]]);
             data = Observe(truth.Model, state.Parameters, states.Span.ToArray(), random);
         }
 
@@ -115,29 +141,37 @@ public class JointDistributionTests
 
             // Bounded, so that heavy tails do not spoil the standard errors.
             VariableSummary Summarise(List<double[]> rows) =>
-                Pgas.Statistics.Diagnostics.Summarise("", [[.. rows.Select(row => Math.Tanh(row[pair.i] / 3) * (pair.j < 0 ? 1 : Math.Tanh(row[pair.j] / 3)))]]);
+                Pgas.Statistics.Diagnostics.Summarise(
+                    "",
+                    [
+                        [.. rows.Select(row => Math.Tanh(row[pair.i] / 3) * (pair.j < 0 ? 1 : Math.Tanh(row[pair.j] / 3)))],
+                    ]
+                );
         });
     }
 
     private static double[] Simulate(StateSpaceModel model, double[] parameters, RandomStream random)
     {
-        Particles before = new(1, 1), after = new(1, 1), observed = new(1, 1);
+        Particles before = new(1, 1),
+            after = new(1, 1),
+            observed = new(1, 1);
         var first = 0.0;
         model.SetParameters(parameters);
         for (var row = 0; row < Rows; row++, (before, after) = (after, before))
         {
             model.Simulate(row, before, after, observed, random);
-            if (row == 0) first = after[0][0];
+            if (row == 0)
+                first = after[0][0];
         }
         return [.. parameters, first, before[0][0], observed[0][0]];
     }
 
     private static double[] Observe(CheckedModel model, double[] parameters, double[] states, RandomStream random) =>
         Pgas.Language.Symbolic.Graph.Evaluate(model.OfState[0].Draw(new()), Rows, symbol => symbol.Source switch
-        {
-            Pgas.Language.Symbolic.Source.State => states,
-            Pgas.Language.Symbolic.Source.Parameter => [.. states.Select(_ => parameters[symbol.Slot])],
-            Pgas.Language.Symbolic.Source.Normal => [.. states.Select(_ => random.Normal())],
-            _ => [.. states.Select(_ => random.Uniform())],
-        });
+            {
+                Pgas.Language.Symbolic.Source.State => states,
+                Pgas.Language.Symbolic.Source.Parameter => [.. states.Select(_ => parameters[symbol.Slot])],
+                Pgas.Language.Symbolic.Source.Normal => [.. states.Select(_ => random.Normal())],
+                _ => [.. states.Select(_ => random.Uniform())],
+            });
 }

@@ -13,7 +13,8 @@ public class ResamplingTests
         foreach (var shift in new[] { 0, -5000, 1e6 })
         {
             var (weights, exact) = Uneven(count, shift);
-            for (var i = 0; i < count; i++) Fit.AssertNear(exact[i] / exact.Sum(), weights[i] / weights.Total, 1e-9);
+            for (var i = 0; i < count; i++)
+                Fit.AssertNear(exact[i] / exact.Sum(), weights[i] / weights.Total, 1e-9);
             Fit.AssertNear(shift + Math.Log(exact.Average()), weights.LogMean, 1e-9);
         }
     }
@@ -41,7 +42,10 @@ public class ResamplingTests
         {
             var offset = new RandomStream(seed).Uniform();
             resampler.Systematic(weights, new(seed));
-            Assert.Equal(Enumerable.Range(0, count).Select(j => Search(weights, (j + offset) / count)), resampler.Ancestors.Span[..count].ToArray());
+            Assert.Equal(
+                Enumerable.Range(0, count).Select(j => Search(weights, (j + offset) / count)),
+                resampler.Ancestors.Span[..count].ToArray()
+            );
         }
     }
 
@@ -62,21 +66,34 @@ public class ResamplingTests
     [Theory, InlineData(5), InlineData(100)]
     public void Pruned_lineages_give_the_paths_of_unpruned_ones(int count)
     {
-        var shape = new ModelShape { Rows = 3000, States = ["x"], InitialDraws = 3, Draws = 2 };
-        Lineages whole = new(shape, count), pruned = new(shape, count, arenaBytes: 1);
+        var shape = new ModelShape
+        {
+            Rows = 3000,
+            States = ["x"],
+            InitialDraws = 3,
+            Draws = 2,
+        };
+        Lineages whole = new(shape, count),
+            pruned = new(shape, count, arenaBytes: 1);
         var (swarm, ancestors, random) = (new Swarm(shape, count), new AlignedBuffer<int>(Simd.Pad(count)), new RandomStream(count));
         for (var sweep = 0; sweep < 2; sweep++)
         {
             for (var row = 0; row < shape.Rows; row++)
             {
                 random.FillUniform(swarm.DrawsAt(row).Padded);
-                foreach (ref var ancestor in ancestors.Span) ancestor = (int)(random.Uniform() * count);
+                foreach (ref var ancestor in ancestors.Span)
+                    ancestor = (int)(random.Uniform() * count);
                 whole.Record(row, swarm.DrawsAt(row), ancestors);
                 pruned.Record(row, swarm.DrawsAt(row), ancestors);
             }
             for (var particle = 0; particle < count; particle++)
             {
-                var (expected, actual, expectedRenewals, renewals) = (new Trajectory(shape), new Trajectory(shape), new bool[shape.Rows], new bool[shape.Rows]);
+                var (expected, actual, expectedRenewals, renewals) = (
+                    new Trajectory(shape),
+                    new Trajectory(shape),
+                    new bool[shape.Rows],
+                    new bool[shape.Rows]
+                );
                 whole.Trace(particle, expected, expectedRenewals);
                 pruned.Trace(particle, actual, renewals);
                 Assert.True(expected.Values.SequenceEqual(actual.Values) && expectedRenewals.SequenceEqual(renewals));
@@ -87,7 +104,8 @@ public class ResamplingTests
     private static int Search(Weights weights, double uniform)
     {
         var (particle, sum) = (0, weights[0]);
-        while (sum <= uniform * weights.Total) sum += weights[++particle];
+        while (sum <= uniform * weights.Total)
+            sum += weights[++particle];
         return particle;
     }
 

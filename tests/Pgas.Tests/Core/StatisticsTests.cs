@@ -17,12 +17,21 @@ public class StatisticsTests
 
     [Theory, InlineData(1, 1), InlineData(0, 3)]
     public void R_hat_sees_a_chain_with_another_location_or_scale(double shift, double scale) =>
-        Assert.True(Diagnostics.Summarise("", [Autoregression(0, 1000, 1), [.. Autoregression(0, 1000, 2).Select(x => shift + scale * x)]]).Rhat > 1.1);
+        Assert.True(
+            Diagnostics.Summarise("", [Autoregression(0, 1000, 1), [.. Autoregression(0, 1000, 2).Select(x => shift + scale * x)]]).Rhat
+                > 1.1
+        );
 
     [Theory, InlineData(1), InlineData(3), InlineData(100)]
     public void Constant_or_very_few_draws_give_no_diagnostics_rather_than_NaN(int length)
     {
-        var summary = Diagnostics.Summarise("", [[.. Enumerable.Repeat(0.1, length)], [.. Enumerable.Repeat(0.1, length)]]);
+        var summary = Diagnostics.Summarise(
+            "",
+            [
+                [.. Enumerable.Repeat(0.1, length)],
+                [.. Enumerable.Repeat(0.1, length)],
+            ]
+        );
         Assert.Equal((0.1, null, null, null), (summary.Mean, summary.Rhat, summary.EssBulk, summary.McseMean));
     }
 
@@ -30,13 +39,22 @@ public class StatisticsTests
     public void Sketched_quantiles_have_the_ranks_of_the_exact_ones_whatever_the_shape(string shape)
     {
         const int Length = 20_000;
-        var chains = Enumerable.Range(0, 4).Select(seed => Autoregression(shape == "sticky" ? 0.99 : 0, Length, seed).Select(z => shape switch
-        {
-            "offset" => 1e9 + z / 1000,
-            "lognormal" => Math.Exp(3 * z),
-            "cauchy" => Cauchy.InvCDF(0, 1, Normal.CDF(0, 1, z)),
-            _ => z,
-        }).ToArray()).ToList();
+        var chains = Enumerable
+            .Range(0, 4)
+            .Select(seed =>
+                Autoregression(shape == "sticky" ? 0.99 : 0, Length, seed)
+                    .Select(z =>
+                        shape switch
+                        {
+                            "offset" => 1e9 + z / 1000,
+                            "lognormal" => Math.Exp(3 * z),
+                            "cauchy" => Cauchy.InvCDF(0, 1, Normal.CDF(0, 1, z)),
+                            _ => z,
+                        }
+                    )
+                    .ToArray()
+            )
+            .ToList();
         foreach (var probability in new[] { 0.05, 0.95 })
         {
             var estimate = QuantileSketches.Quantile([.. chains.Select(Sketch)], 0, probability);
@@ -49,14 +67,18 @@ public class StatisticsTests
     [Theory, InlineData(0.01, 0, 0), InlineData(0.1, 0, 1), InlineData(4.2, 1, 8), InlineData(30, 21, 39)]
     public void Sketched_quantiles_of_counts_are_counts(double rate, double q5, double q95)
     {
-        var sketches = Enumerable.Range(0, 4).Select(seed => Sketch([.. Poisson.Samples(new Random(seed), rate).Take(20_000).Select(k => (double)k)])).ToList();
+        var sketches = Enumerable
+            .Range(0, 4)
+            .Select(seed => Sketch([.. Poisson.Samples(new Random(seed), rate).Take(20_000).Select(k => (double)k)]))
+            .ToList();
         Assert.Equal((q5, q95), (QuantileSketches.Quantile(sketches, 0, 0.05), QuantileSketches.Quantile(sketches, 0, 0.95)));
     }
 
     private static QuantileSketches Sketch(double[] values)
     {
         var sketch = new QuantileSketches(1);
-        foreach (var value in values) sketch.AddAll([value]);
+        foreach (var value in values)
+            sketch.AddAll([value]);
         return sketch;
     }
 
@@ -64,6 +86,9 @@ public class StatisticsTests
     {
         var random = new RandomStream(seed);
         var x = random.Normal();
-        return [.. Enumerable.Range(0, length).Select(_ => x = persistence * x + Math.Sqrt(1 - persistence * persistence) * random.Normal())];
+        return
+        [
+            .. Enumerable.Range(0, length).Select(_ => x = persistence * x + Math.Sqrt(1 - persistence * persistence) * random.Normal()),
+        ];
     }
 }

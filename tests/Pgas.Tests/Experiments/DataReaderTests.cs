@@ -34,19 +34,50 @@ public class DataReaderTests
         Assert.Equal(["1871", "1872", "1873"], data.Times);
     }
 
-    [Theory, InlineData("utf-8", true), InlineData("utf-16", true), InlineData("utf-16", false), InlineData("utf-16BE", false), InlineData("utf-32", true), InlineData("windows-1252", false)]
+    [
+        Theory,
+        InlineData("utf-8", true),
+        InlineData("utf-16", true),
+        InlineData("utf-16", false),
+        InlineData("utf-16BE", false),
+        InlineData("utf-32", true),
+        InlineData("windows-1252", false)
+    ]
     public void Encodings_are_recognised(string name, bool withMark)
     {
         var encoding = TextDecoder.Named(name);
-        var data = DataReader.Read(new("data.csv", [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes("année,débit\n1,5\n2,6\n")]), ["débit"], Usual);
+        var data = DataReader.Read(
+            new("data.csv", [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes("année,débit\n1,5\n2,6\n")]),
+            ["débit"],
+            Usual
+        );
         Assert.Equal(("année", 6), (data.TimeName, data.Columns["débit"][1]));
     }
 
     [Theory]
-    [InlineData("2021-01-30|2021-01-31|2021-02-01"), InlineData("30/01/2021|31/01/2021|01/02/2021"), InlineData("1/30/21|1/31/21|2/1/21"), InlineData("31.12.99|01.01.00|02.01.00")]
-    [InlineData("01/11/2020|01/12/2020|01/01/2021"), InlineData("30 Jan 2021|31 Jan 2021|1 Feb 2021"), InlineData("Dec 31, 2020|January 1st, 2021|Jan 2, 2021"), InlineData("Nov-20|Dec-20|Jan-21")]
-    [InlineData("2020-11|2020-12|2021-01"), InlineData("2021-01-31|2021-02-28|2021-03-31"), InlineData("20210130|20210131|20210201"), InlineData("2020Q3|2020Q4|2021Q1")]
-    [InlineData("2020-W52|2020-W53|2021-W01"), InlineData("2021-03-28T01:00:00+01:00|2021-03-28T03:00:00+02:00|2021-03-28T02:00:00Z"), InlineData("1/2/2021 11:00 AM|1/2/2021 12:00 PM|1/2/2021 1:00 PM")]
+    [
+        InlineData("2021-01-30|2021-01-31|2021-02-01"),
+        InlineData("30/01/2021|31/01/2021|01/02/2021"),
+        InlineData("1/30/21|1/31/21|2/1/21"),
+        InlineData("31.12.99|01.01.00|02.01.00")
+    ]
+    [
+        InlineData("01/11/2020|01/12/2020|01/01/2021"),
+        InlineData("30 Jan 2021|31 Jan 2021|1 Feb 2021"),
+        InlineData("Dec 31, 2020|January 1st, 2021|Jan 2, 2021"),
+        InlineData("Nov-20|Dec-20|Jan-21")
+    ]
+    [
+        InlineData("2020-11|2020-12|2021-01"),
+        InlineData("2021-01-31|2021-02-28|2021-03-31"),
+        InlineData("20210130|20210131|20210201"),
+        InlineData("2020Q3|2020Q4|2021Q1")
+    ]
+    [
+        InlineData("2020-W52|2020-W53|2021-W01"),
+        InlineData("2021-03-28T01:00:00+01:00|2021-03-28T03:00:00+02:00|2021-03-28T02:00:00Z"),
+        InlineData("1/2/2021 11:00 AM|1/2/2021 12:00 PM|1/2/2021 1:00 PM")
+    ]
     [InlineData("0.5|1|1.5"), InlineData("202011|202012|202101"), InlineData("2020M11|2020M12|2021M01")]
     public void Times_in_the_usual_spellings_keep_their_labels_and_are_turned_round_if_newest_first(string labels)
     {
@@ -54,7 +85,9 @@ public class DataReaderTests
         var (forwards, backwards) = (Read("when,y\n" + string.Concat(rows)), Read("when,y\n" + string.Concat(Enumerable.Reverse(rows))));
         Assert.Empty(forwards.Notices);
         Assert.Contains("newest first", Assert.Single(backwards.Notices));
-        Assert.All(new[] { forwards, backwards }, data => Assert.Equal((labels, 0, 2), (string.Join('|', data.Times), data.Columns["y"][0], data.Columns["y"][2])));
+        Assert.All(new[] { forwards, backwards }, data =>
+            Assert.Equal((labels, 0, 2), (string.Join('|', data.Times), data.Columns["y"][0], data.Columns["y"][2]))
+        );
     }
 
     [Theory]
@@ -83,7 +116,10 @@ public class DataReaderTests
     [InlineData("t y z\n1 2 3\n2 4\n", "data.csv:3: this row has 2 of 3 cells")]
     [InlineData("y\n1\n\n2\n", "data.csv:3: this blank line is ambiguous")]
     [InlineData("year,y\n1,2\n2,3\n2,4\n3,1\n", "data.csv:4: the time `2` in `year` is repeated")]
-    [InlineData("date,y\n2020-01-01,2\n2020-01-03,3\n2020-01-02,4\n2020-01-04,1\n", "data.csv:4: the time `2020-01-02` in `date` is out of order")]
+    [InlineData(
+        "date,y\n2020-01-01,2\n2020-01-03,3\n2020-01-02,4\n2020-01-04,1\n",
+        "data.csv:4: the time `2020-01-02` in `date` is out of order"
+    )]
     [InlineData("year,y\n1,2\n2,3\n3,4\nTotal,9\n", "data.csv:5: `Total` in `year` is not a time")]
     [InlineData("date,y\n01/02/2020,1\n02/01/2020,2\n", "set `data.date_order`")]
     [InlineData("t,y,note\n1,2,\"open\n2,3,x\n3,4,y\n", "data.csv:2: a quotation mark is opened here and never closed")]
@@ -99,14 +135,20 @@ public class DataReaderTests
         Assert.Equal([1234], Read("t;y\n1;1.234\n", options: Usual with { Decimal = DecimalMark.Comma }).Columns["y"]);
         Assert.Equal([2, 1], Read("date,y\n01/02/2020,1\n02/01/2020,2\n", options: Usual with { DateOrder = DateOrder.Dmy }).Columns["y"]);
         Assert.Equal(["1", "2"], Read("year,y\n7,1\n7,2\n", options: Usual with { Time = "none" }).Times);
-        Assert.Equal([4], Read("t,Flow (m³/s)\n1,4\n", options: new(new Dictionary<string, string> { ["y"] = "flow (m³/s)" })).Columns["y"]);
+        Assert.Equal(
+            [4],
+            Read("t,Flow (m³/s)\n1,4\n", options: new(new Dictionary<string, string> { ["y"] = "flow (m³/s)" })).Columns["y"]
+        );
     }
 
     [Fact]
     public void A_gap_gets_a_warning_and_later_rows_get_labels()
     {
         var data = Read("date,y\n2020-01-06,1\n2020-01-13,2\n2020-01-27,3\n2020-02-03,4\n");
-        Assert.Contains("data.csv:4: there is a gap or uneven step in `date`, from `2020-01-13` to `2020-01-27`", Assert.Single(data.Notices));
+        Assert.Contains(
+            "data.csv:4: there is a gap or uneven step in `date`, from `2020-01-13` to `2020-01-27`",
+            Assert.Single(data.Notices)
+        );
         Assert.Equal("2020-02-17", data.Label(5));
     }
 
@@ -115,20 +157,34 @@ public class DataReaderTests
     {
         const string Header = """<row r="2"><c r="B2" t="inlineStr"><is><t>Y</t></is></c></row>""";
         static string Cell(int row, string rest) => $"""<row r="{row}"><c r="B{row}"{rest}</c></row>""";
-        var rows = Header + Cell(3, "><v>1.234</v>") + Cell(4, " t=\"e\"><f>NA()</f><v>#N/A</v>") + Cell(5, " t=\"inlineStr\"><is><t> 2.5 </t></is>") + Cell(6, "><f>1+2</f><v>3</v>");
-        Dataset FromSheets(ReadOptions options, params string[] sheets) => DataReader.Read(new("data.xlsx", Workbook(sheets)), ["y"], options);
+        var rows =
+            Header
+            + Cell(3, "><v>1.234</v>")
+            + Cell(4, " t=\"e\"><f>NA()</f><v>#N/A</v>")
+            + Cell(5, " t=\"inlineStr\"><is><t> 2.5 </t></is>")
+            + Cell(6, "><f>1+2</f><v>3</v>");
+        Dataset FromSheets(ReadOptions options, params string[] sheets) =>
+            DataReader.Read(new("data.xlsx", Workbook(sheets)), ["y"], options);
         Assert.Equal([1.234, Missing, 2.5, 3], FromSheets(Usual, "", rows).Columns["y"]);
         Assert.Equal([7], FromSheets(Usual with { Sheet = "s2" }, rows, Header + Cell(3, "><v>7</v>")).Columns["y"]);
         Assert.Contains("`data.sheet`", Assert.Throws<InputException>(() => FromSheets(Usual, rows, rows)).Message);
-        Assert.Contains("row 7: row 5 of `Y` is `#DIV/0!`", Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, " t=\"e\"><v>#DIV/0!</v>"))).Message);
-        Assert.Contains("a formula saved without its value", Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, "><f>1+2</f><v/>"))).Message);
+        Assert.Contains(
+            "row 7: row 5 of `Y` is `#DIV/0!`",
+            Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, " t=\"e\"><v>#DIV/0!</v>"))).Message
+        );
+        Assert.Contains(
+            "a formula saved without its value",
+            Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, "><f>1+2</f><v/>"))).Message
+        );
     }
 
-    private static Dataset Read(string text, string column = "y", ReadOptions options = null) => DataReader.Read(new("data.csv", Encoding.UTF8.GetBytes(text)), [column], options ?? Usual);
+    private static Dataset Read(string text, string column = "y", ReadOptions options = null) =>
+        DataReader.Read(new("data.csv", Encoding.UTF8.GetBytes(text)), [column], options ?? Usual);
 
     private static byte[] Workbook(string[] sheets)
     {
-        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", Links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+            Links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
@@ -138,12 +194,19 @@ public class DataReaderTests
                 writer.Write(xml);
             }
             string Each(Func<int, string> element) => string.Concat(Enumerable.Range(1, sheets.Length).Select(element));
-            Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Links}"><sheets>{Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>""")}</sheets></workbook>""");
-            Add("xl/_rels/workbook.xml.rels", $"""
+            Add(
+                "xl/workbook.xml",
+                $"""<workbook xmlns="{Main}" xmlns:r="{Links}"><sheets>{Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>""")}</sheets></workbook>"""
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"""
                 <Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
                 {Each(i => $"""<Relationship Id="r{i}" Type="{Links}/worksheet" Target="worksheets/sheet{i}.xml"/>""")}</Relationships>
-                """);
-            foreach (var (i, rows) in sheets.Index()) Add($"xl/worksheets/sheet{i + 1}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>""");
+                """
+            );
+            foreach (var (i, rows) in sheets.Index())
+                Add($"xl/worksheets/sheet{i + 1}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>""");
         }
         return bytes.ToArray();
     }

@@ -24,10 +24,12 @@ public abstract class ClusterTests : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected Child Coordinate(string more = "") => Box.Start($"run paced.yaml --plugin PLUGIN --threads 0 --listen {Address} --out run{more}");
+    protected Child Coordinate(string more = "") =>
+        Box.Start($"run paced.yaml --plugin PLUGIN --threads 0 --listen {Address} --out run{more}");
 
     /// <summary>A slow worker cannot finish a chain within any test, and a quick one finishes at once.</summary>
-    protected Child Worker(bool slow, string more = "") => Box.Start($"worker --join {Address} --threads 1 --plugin PLUGIN{more}", ("PACE", slow ? "200" : "0"));
+    protected Child Worker(bool slow, string more = "") =>
+        Box.Start($"worker --join {Address} --threads 1 --plugin PLUGIN{more}", ("PACE", slow ? "200" : "0"));
 
     protected void AssertLocalAnswer(Child coordinator)
     {
@@ -46,7 +48,12 @@ public sealed class WorkerLossTests : ClusterTests
         var late = Worker(slow: true);
         coordinator.Says("joined", 2);
         Box.UntilMoreIsStored("run");
-        Sandbox.Until(() => JsonNode.Parse(Box.Run("status run --json").Output)["nodes"].AsArray().Count(node => node["chains"].AsArray().Count == 1) == 2, "both nodes in the status");
+        Sandbox.Until(
+            () =>
+                JsonNode.Parse(Box.Run("status run --json").Output)["nodes"].AsArray().Count(node => node["chains"].AsArray().Count == 1)
+                == 2,
+            "both nodes in the status"
+        );
         early.Signal("KILL");
         coordinator.Says("was lost");
         late.Signal("KILL");
@@ -75,7 +82,10 @@ public sealed class WorkerLossTests : ClusterTests
     public void A_series_of_50000_rows_travels_in_pieces_and_survives_a_killed_worker()
     {
         const string Command = "run long.yaml";
-        Box.Write("long.yaml", "model: models/volatility.pgas\ndata: {simulate: {steps: 50000}}\nfixed: {mu: 0, u: 0.95, sigma: 0.5}\nwarmup: 0\niterations: 500\nchains: 2");
+        Box.Write(
+            "long.yaml",
+            "model: models/volatility.pgas\ndata: {simulate: {steps: 50000}}\nfixed: {mu: 0, u: 0.95, sigma: 0.5}\nwarmup: 0\niterations: 500\nchains: 2"
+        );
         var (coordinator, worker) = (Box.Start($"{Command} --threads 0 --listen {Address} --out run"), Worker(slow: false));
         Box.UntilMoreIsStored("run");
         worker.Signal("KILL");
@@ -93,7 +103,8 @@ public sealed class CoordinatorLossTests : ClusterTests
     {
         var connection = Environment.GetEnvironmentVariable("PGAS_TEST_STORE");
         Skip.If(onPostgres && connection is null, "Set PGAS_TEST_STORE to a PostgreSQL connection, as .ci/run does.");
-        if (onPostgres) Box.Environment["PGAS_STORE"] = connection;
+        if (onPostgres)
+            Box.Environment["PGAS_STORE"] = connection;
         var (first, worker) = (Coordinate(" --verbose"), Worker(slow: true));
         Box.UntilMoreIsStored("run");
         if (onPostgres)
@@ -110,10 +121,13 @@ public sealed class CoordinatorLossTests : ClusterTests
         worker.Signal("TERM");
         Worker(slow: false);
         AssertLocalAnswer(second);
-        if (!onPostgres) return;
+        if (!onPostgres)
+            return;
         var password = new Npgsql.NpgsqlConnectionStringBuilder(connection).Password;
         Assert.False(File.Exists(Box["run/store.sqlite"]));
-        Assert.All(Directory.GetFiles(Box["run"], "*", SearchOption.AllDirectories).Select(File.ReadAllText).Append(first.Errors), text => Assert.DoesNotContain(password, text));
+        Assert.All(Directory.GetFiles(Box["run"], "*", SearchOption.AllDirectories).Select(File.ReadAllText).Append(first.Errors), text =>
+            Assert.DoesNotContain(password, text)
+        );
     }
 
     [Fact]
@@ -147,10 +161,16 @@ public sealed class AdmissionTests : ClusterTests
     public async Task A_node_without_the_plugin_or_of_another_version_is_refused_with_the_reason()
     {
         var coordinator = Coordinate();
-        Assert.Contains("has not loaded the same build of the plugin Pgas.Tests.dll", Box.Start($"worker --join {Address}").Exits(2).Errors);
+        Assert.Contains(
+            "has not loaded the same build of the plugin Pgas.Tests.dll",
+            Box.Start($"worker --join {Address}").Exits(2).Errors
+        );
         var older = new WorkerLoop(new(HostAndPort.Parse("--join", Address, needsPort: true), 1) { Version = "0.0.1" }, new([]), _ => { });
         using var patience = new CancellationTokenSource(Sandbox.Forever);
-        Assert.Contains("it has pgas version 0.0.1", (await Assert.ThrowsAsync<InputException>(() => older.RunAsync(patience.Token))).Message);
+        Assert.Contains(
+            "it has pgas version 0.0.1",
+            (await Assert.ThrowsAsync<InputException>(() => older.RunAsync(patience.Token))).Message
+        );
         coordinator.Says("was refused", 2);
         Assert.Equal(0, Box.Stored("run"));
     }
@@ -162,10 +182,18 @@ public sealed class AdmissionTests : ClusterTests
         using var client = new TcpClient { ReceiveTimeout = 5000 };
         Sandbox.Until(() => Record.Exception(() => client.Connect(IPEndPoint.Parse(Address))) is null, "the port to open");
         using var tls = new SslStream(client.GetStream());
-        using var certificate = folder is null ? null : X509Certificate2.CreateFromPemFile(Path.Combine(folder, "node.crt"), Path.Combine(folder, "node.key"));
+        using var certificate = folder is null
+            ? null
+            : X509Certificate2.CreateFromPemFile(Path.Combine(folder, "node.crt"), Path.Combine(folder, "node.key"));
         try
         {
-            tls.AuthenticateAsClient(new SslClientAuthenticationOptions { RemoteCertificateValidationCallback = (_, _, _, _) => true, LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate });
+            tls.AuthenticateAsClient(
+                new SslClientAuthenticationOptions
+                {
+                    RemoteCertificateValidationCallback = (_, _, _, _) => true,
+                    LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
+                }
+            );
             return tls.ReadByte() < 0;
         }
         catch (Exception error) when (error is AuthenticationException or IOException)

@@ -31,10 +31,20 @@ public sealed class CommandTests : IDisposable
         var reference = Repository.Reference("nile");
         foreach (var row in box.Table("run/states.csv"))
         {
-            var (mean, sd) = ((double)reference["state_mean"][(int)row.Number("t") - 1], (double)reference["state_sd"][(int)row.Number("t") - 1]);
-            foreach (var (column, exact) in new[] { ("mean", mean), ("sd", sd), ("q5", mean - 1.644854 * sd), ("q95", mean + 1.644854 * sd) })
+            var (mean, sd) = (
+                (double)reference["state_mean"][(int)row.Number("t") - 1],
+                (double)reference["state_sd"][(int)row.Number("t") - 1]
+            );
+            foreach (
+                var (column, exact) in new[] { ("mean", mean), ("sd", sd), ("q5", mean - 1.644854 * sd), ("q95", mean + 1.644854 * sd) }
+            )
             {
-                Fit.AssertNear(exact, row.Number(column), row.Cell == 1 ? 1e-3 : 0.15 * sd, $"{column} at {row["time"]} in cell {row.Cell}");
+                Fit.AssertNear(
+                    exact,
+                    row.Number(column),
+                    row.Cell == 1 ? 1e-3 : 0.15 * sd,
+                    $"{column} at {row["time"]} in cell {row.Cell}"
+                );
             }
         }
         Assert.Equal((double)reference["log_likelihood"], box.Table("run/summary.csv").Single().Number("mean"), 3);
@@ -56,8 +66,12 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(flow[98], rows[0].Number("actual"));
         foreach (var row in rows)
         {
-            var filtered = Pgas.Chains.KalmanSampler.Smooth(Fit.Compile(Repository.Model("local-level"), ("level_sd", 40), ("noise_sd", 120)).On(flow[..(int)row.Number("origin")]));
-            var sd = Math.Sqrt(filtered.Variances[^1] + 1600 * (row.Number("t") - row.Number("origin")) + (row["variable"] == "flow" ? 14_400 : 0));
+            var filtered = Pgas.Chains.KalmanSampler.Smooth(
+                Fit.Compile(Repository.Model("local-level"), ("level_sd", 40), ("noise_sd", 120)).On(flow[..(int)row.Number("origin")])
+            );
+            var sd = Math.Sqrt(
+                filtered.Variances[^1] + 1600 * (row.Number("t") - row.Number("origin")) + (row["variable"] == "flow" ? 14_400 : 0)
+            );
             Fit.AssertNear(filtered.Means[^1], row.Number("mean"), Fit.Errors * sd / Math.Sqrt(8000));
             Fit.AssertNear(filtered.Means[^1] + 1.96 * sd, row.Number("q97.5"), Fit.Errors * 2.67 * sd / Math.Sqrt(8000));
         }
@@ -68,9 +82,16 @@ public sealed class CommandTests : IDisposable
     [InlineData("run local-level.yaml partcles=3", "argument `partcles=3`: unknown key `partcles`. Did you mean `particles`?")]
     [InlineData("run local-level.yaml model=local-level.yaml", "local-level.yaml:4:6: `:` is not part of the language")]
     [InlineData("run local-level.yaml --thread 2", "Did you mean `--threads`?"), InlineData("run local-level.yaml --threads 0", "--listen")]
-    [InlineData("run local-level.yaml --out models", "is not empty"), InlineData("run local-level.yaml --plugin data/nile.csv", "cannot be loaded as a plugin")]
+    [
+        InlineData("run local-level.yaml --out models", "is not empty"),
+        InlineData("run local-level.yaml --plugin data/nile.csv", "cannot be loaded as a plugin")
+    ]
     [InlineData("run local-level.yaml --listen 0.0.0.0:4053", "mutual TLS is required"), InlineData("worker --join localhost", "HOST:PORT")]
-    [InlineData("rnu", "Did you mean `run`?"), InlineData("status models", "holds no run"), InlineData("init volatilty", "Did you mean `volatility`?")]
+    [
+        InlineData("rnu", "Did you mean `run`?"),
+        InlineData("status models", "holds no run"),
+        InlineData("init volatilty", "Did you mean `volatility`?")
+    ]
     public void Bad_input_exits_2_with_the_cause_and_starts_nothing(string arguments, string message)
     {
         var errors = box.Start(arguments).Exits(2).Errors;
@@ -92,7 +113,9 @@ public sealed class CommandTests : IDisposable
     public void A_run_that_cannot_be_trusted_says_so_and_what_to_try()
     {
         var errors = box.Run("run volatility.yaml method=pg interweave=false warmup=0 iterations=50 --out run").Errors;
-        Assert.All(["R-hat is", "the ESS is", "pgas resume run iterations=200", "hardly ever moves", "Try `method: pgas`"], (string text) => Assert.Contains(text, errors));
+        Assert.All(["R-hat is", "the ESS is", "pgas resume run iterations=200", "hardly ever moves", "Try `method: pgas`"], (string text) =>
+            Assert.Contains(text, errors)
+        );
     }
 
     [Fact]
@@ -108,7 +131,8 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void Simulated_data_saved_as_a_file_is_the_data_that_a_run_simulates()
     {
-        const string Data = "data.simulate.steps=30 data.simulate.seed=4 data.simulate.parameters.level_sd=9 data.simulate.parameters.noise_sd=5";
+        const string Data =
+            "data.simulate.steps=30 data.simulate.seed=4 data.simulate.parameters.level_sd=9 data.simulate.parameters.noise_sd=5";
         box.Write("simulated.csv", box.Run($"simulate local-level.yaml {Data}").Output);
         Assert.Equal("year,flow,level", File.ReadLines(box["simulated.csv"]).First());
         box.Run($"run local-level.yaml {Data} {Fixed} method=kalman --out direct");
@@ -132,7 +156,14 @@ public sealed class CommandTests : IDisposable
         Assert.Equal(6, box.Table("r.csv").Count);
         foreach (var (theirs, ours) in box.Table("r.csv").Zip(box.Table("run/summary.csv")))
         {
-            Assert.All(theirs.Columns.Skip(1), column => Fit.AssertNear(theirs.Number(column), ours.Number(column), 1e-6 * Math.Abs(theirs.Number(column)), $"{column} of {ours["variable"]}"));
+            Assert.All(theirs.Columns.Skip(1), column =>
+                Fit.AssertNear(
+                    theirs.Number(column),
+                    ours.Number(column),
+                    1e-6 * Math.Abs(theirs.Number(column)),
+                    $"{column} of {ours["variable"]}"
+                )
+            );
         }
     }
 
@@ -142,14 +173,34 @@ public sealed class CommandTests : IDisposable
         box.Run("run local-level.yaml iterations=20 thin=2 chains=2 --out run");
         box.Run("export run");
         var lines = File.ReadLines(box["run/stan/1/chain-2.csv"]).Where(line => !line.StartsWith('#'));
-        Assert.Equal(File.ReadLines(box["run/draws/1.csv"]).Where(line => line[0] != '1').Select(line => string.Join(',', line.Split(',').Skip(2))), lines);
+        Assert.Equal(
+            File.ReadLines(box["run/draws/1.csv"]).Where(line => line[0] != '1').Select(line => string.Join(',', line.Split(',').Skip(2))),
+            lines
+        );
     }
 
     [Fact]
     public void A_plugin_finds_the_year_in_which_the_Nile_fell()
     {
-        var (experiment, plugin) = (Path.Combine(Repository.Root, "examples", "Switching", "nile.yaml"), typeof(Switching.ShiftingLevel).Assembly.Location);
-        box.Launch("dotnet", [Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"), "run", experiment, "--plugin", plugin, "warmup=100", "iterations=300", "--out", "run"]).Exits(0);
+        var (experiment, plugin) = (
+            Path.Combine(Repository.Root, "examples", "Switching", "nile.yaml"),
+            typeof(Switching.ShiftingLevel).Assembly.Location
+        );
+        box.Launch(
+                "dotnet",
+                [
+                    Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"),
+                    "run",
+                    experiment,
+                    "--plugin",
+                    plugin,
+                    "warmup=100",
+                    "iterations=300",
+                    "--out",
+                    "run",
+                ]
+            )
+            .Exits(0);
         Assert.Equal("1899", box.Table("run/states.csv").Where(row => row["state"] == "shift").MaxBy(row => row.Number("mean"))["time"]);
         // The run's folder has its own copy of the plugin.
         Assert.Contains("done", box.Run("status run").Output);

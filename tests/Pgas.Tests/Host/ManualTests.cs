@@ -8,7 +8,8 @@ public sealed class ManualTests : IDisposable
     private const string FromSource = "dotnet run --project src/Pgas.Host -- ";
     private readonly Sandbox box = new();
 
-    public static TheoryData<string> Templates => [.. Directory.GetFiles(Repository.Config(""), "*.yaml").Select(Path.GetFileNameWithoutExtension)];
+    public static TheoryData<string> Templates =>
+        [.. Directory.GetFiles(Repository.Config(""), "*.yaml").Select(Path.GetFileNameWithoutExtension)];
 
     public void Dispose() => box.Dispose();
 
@@ -17,14 +18,25 @@ public sealed class ManualTests : IDisposable
     {
         Sandbox.Copy(Repository.Config(""), box["configs"]);
         var (text, ran) = (File.ReadAllText(Path.Combine(Repository.Root, page)), 0);
-        foreach (Match block in Regex.Matches(text, @"(?:Save as `(?<file>[^`]+)`:\s+)?```(?<kind>\w+)\n(?<body>.*?)```", RegexOptions.Singleline))
+        foreach (
+            Match block in Regex.Matches(
+                text,
+                @"(?:Save as `(?<file>[^`]+)`:\s+)?```(?<kind>\w+)\n(?<body>.*?)```",
+                RegexOptions.Singleline
+            )
+        )
         {
             var body = block.Groups["body"].Value;
-            if (block.Groups["file"].Success) box.Write(block.Groups["file"].Value, body);
-            if (block.Groups["kind"].Value == "pgas") Assert.NotEmpty(Fit.Compile(body).Model.Priors);
-            if (block.Groups["kind"].Value != "sh") continue;
+            if (block.Groups["file"].Success)
+                box.Write(block.Groups["file"].Value, body);
+            if (block.Groups["kind"].Value == "pgas")
+                Assert.NotEmpty(Fit.Compile(body).Model.Priors);
+            if (block.Groups["kind"].Value != "sh")
+                continue;
             // The other commands are `dotnet test` itself, and the packing and installing that tests/package/run tries.
-            foreach (var line in body.Replace(FromSource, "pgas ").Split('\n').Where(line => line.StartsWith("pgas ", StringComparison.Ordinal)))
+            foreach (
+                var line in body.Replace(FromSource, "pgas ").Split('\n').Where(line => line.StartsWith("pgas ", StringComparison.Ordinal))
+            )
             {
                 Assert.DoesNotContain("warning", box.Run(line["pgas ".Length..].Split('#')[0].Trim()).Errors);
                 ran++;
@@ -54,7 +66,11 @@ public sealed class ManualTests : IDisposable
     public void Every_link_in_the_manual_leads_to_a_file()
     {
         var pages = Directory.GetFiles(Path.Combine(Repository.Root, "docs"), "*.md").Append(Path.Combine(Repository.Root, "README.md"));
-        var targets = pages.SelectMany(page => Regex.Matches(File.ReadAllText(page), @"\]\(([^):#]+)[)#]").Select(link => Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value)));
+        var targets = pages.SelectMany(page =>
+            Regex
+                .Matches(File.ReadAllText(page), @"\]\(([^):#]+)[)#]")
+                .Select(link => Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value))
+        );
         Assert.All(targets, target => Assert.True(Path.Exists(target), target));
     }
 }

@@ -6,7 +6,8 @@ namespace Pgas.Tests.Host;
 /// <summary>One seed, one answer, whatever happens to the run.</summary>
 public sealed class OneAnswerTests : IDisposable
 {
-    public const string Paced = "model: {name: test}\ndata: {file: data/switching.csv, columns: {y: growth}}\nparticles: 4\nchains: 2\nwarmup: 50\niterations: 550\n";
+    public const string Paced =
+        "model: {name: test}\ndata: {file: data/switching.csv, columns: {y: growth}}\nparticles: 4\nchains: 2\nwarmup: 50\niterations: 550\n";
 
     private const string EveryMethod = """
         chains: 2
@@ -30,7 +31,12 @@ public sealed class OneAnswerTests : IDisposable
     {
         box.Write("all.yaml", EveryMethod);
         box.Run("run all.yaml --threads 1 --out plain");
-        box.Run("run all.yaml --threads 2 --out avx2", ("DOTNET_EnableAVX512", "0"), ("LC_ALL", "de_DE.UTF-8"), ("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "0"));
+        box.Run(
+            "run all.yaml --threads 2 --out avx2",
+            ("DOTNET_EnableAVX512", "0"),
+            ("LC_ALL", "de_DE.UTF-8"),
+            ("DOTNET_SYSTEM_GLOBALIZATION_INVARIANT", "0")
+        );
         box.AssertSameTables("plain", "avx2");
         box.Run("run all.yaml --threads 3 --out two-lanes", ("DOTNET_EnableAVX2", "0"));
         box.AssertSameTables("plain", "two-lanes");
@@ -55,7 +61,10 @@ public sealed class OneAnswerTests : IDisposable
         box.Run("run paced.yaml --plugin PLUGIN --out plain");
         for (var kill = 0; kill < 3; kill++)
         {
-            var victim = box.Start(kill == 0 ? "run paced.yaml --plugin PLUGIN --threads 1 --out run" : "resume run --threads 1", TestModels.Paced);
+            var victim = box.Start(
+                kill == 0 ? "run paced.yaml --plugin PLUGIN --threads 1 --out run" : "resume run --threads 1",
+                TestModels.Paced
+            );
             box.UntilMoreIsStored("run");
             victim.Signal("KILL").Kill();
         }
@@ -88,22 +97,35 @@ public sealed class OneAnswerTests : IDisposable
         box.Run("resume run");
         var expected = Repository.Fixture("format-1/expected");
         Assert.All(Directory.GetFiles(expected, "*.csv", SearchOption.AllDirectories), table =>
-            Assert.Equal(File.ReadAllText(table), File.ReadAllText(Path.Combine(box["run"], Path.GetRelativePath(expected, table)))));
+            Assert.Equal(File.ReadAllText(table), File.ReadAllText(Path.Combine(box["run"], Path.GetRelativePath(expected, table))))
+        );
     }
 
     [Theory]
     [InlineData("update pgas_runs set format = 2", "has the newer format 2")]
-    [InlineData("update pgas_journal set message = cast(substr(message, 1, 100) || x'55aa' || substr(message, 103) as blob) where length(message) > 200", "is damaged (a record does not match its checksum)")]
+    [InlineData(
+        "update pgas_journal set message = cast(substr(message, 1, 100) || x'55aa' || substr(message, 103) as blob) where length(message) > 200",
+        "is damaged (a record does not match its checksum)"
+    )]
     [InlineData("update pgas_runs set id = 'another'", "does not hold this run")]
-    [InlineData("garbage", "is damaged"), InlineData("truncated", "is damaged"), InlineData("manifest", "has the newer format 2"), InlineData("data", "has changed since the run began")]
+    [
+        InlineData("garbage", "is damaged"),
+        InlineData("truncated", "is damaged"),
+        InlineData("manifest", "has the newer format 2"),
+        InlineData("data", "has changed since the run began")
+    ]
     public void A_damaged_or_newer_run_is_named_as_such_and_left_untouched(string harm, string message)
     {
         Sandbox.Copy(Repository.Fixture("format-1/unfinished"), box["run"]);
         var store = box["run/store.sqlite"];
-        if (harm == "garbage") File.WriteAllText(store, new string('x', 5000));
-        else if (harm == "truncated") File.WriteAllBytes(store, File.ReadAllBytes(store)[..^40_000]);
-        else if (harm == "manifest") box.Write("run/run.json", File.ReadAllText(box["run/run.json"]).Replace("\"format\": 1", "\"format\": 2"));
-        else if (harm == "data") File.AppendAllText(Directory.GetFiles(box["run/inputs"], "*.csv")[0], "\n");
+        if (harm == "garbage")
+            File.WriteAllText(store, new string('x', 5000));
+        else if (harm == "truncated")
+            File.WriteAllBytes(store, File.ReadAllBytes(store)[..^40_000]);
+        else if (harm == "manifest")
+            box.Write("run/run.json", File.ReadAllText(box["run/run.json"]).Replace("\"format\": 1", "\"format\": 2"));
+        else if (harm == "data")
+            File.AppendAllText(Directory.GetFiles(box["run/inputs"], "*.csv")[0], "\n");
         else
         {
             using var connection = new SqliteConnection($"Data Source={store};Pooling=False");
@@ -123,7 +145,12 @@ public sealed class OneAnswerTests : IDisposable
         const string Run = "run volatility.yaml warmup=20 iterations=20 chains=12 --out";
         box.Run($"{Run} plain");
         var script = $"trap '' XFSZ; ulimit -f 4000; exec dotnet \"$0\" {Run} run";
-        var full = box.Launch("sh", ["-c", script, Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")], ("DOTNET_EnableWriteXorExecute", "0")).Exits(130);
+        var full = box.Launch(
+                "sh",
+                ["-c", script, Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")],
+                ("DOTNET_EnableWriteXorExecute", "0")
+            )
+            .Exits(130);
         Assert.Contains("because the disk is full", full.Errors);
         box.Run("resume run");
         box.AssertSameTables("plain", "run");

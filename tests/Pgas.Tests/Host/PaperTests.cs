@@ -13,9 +13,16 @@ public sealed class PaperTests : IDisposable
     public void PGAS_moves_early_states_nearly_as_often_as_can_be_and_PG_hardly_ever()
     {
         box.Run("run paper/1-volatility.yaml iterations=300 --out run");
-        double[] early = [.. box.Table("run/states.csv").Where(row => row.Cell <= 8 && row.Number("t") <= 100).GroupBy(row => row.Cell, (_, rows) => rows.Average(row => row.Number("update_rate")))];
+        double[] early =
+        [
+            .. box.Table("run/states.csv")
+                .Where(row => row.Cell <= 8 && row.Number("t") <= 100)
+                .GroupBy(row => row.Cell, (_, rows) => rows.Average(row => row.Number("update_rate"))),
+        ];
         Assert.All(early[..2], rate => Assert.InRange(rate, 0, 0.02));
-        Assert.All(early[4..].Zip([5, 20, 100, 1000]), cell => Assert.InRange(cell.First, 1 - 2.0 / cell.Second - 0.002, 1 - 1.0 / cell.Second + 0.002));
+        Assert.All(early[4..].Zip([5, 20, 100, 1000]), cell =>
+            Assert.InRange(cell.First, 1 - 2.0 / cell.Second - 0.002, 1 - 1.0 / cell.Second + 0.002)
+        );
         Assert.All(early[..4].Zip(early[4..]), pair => Assert.True(pair.First < pair.Second));
         Assert.Equal(2 * 20 * 50, box.Table("run/details/genealogy.csv").Count);
     }
@@ -24,7 +31,9 @@ public sealed class PaperTests : IDisposable
     public void PGAS_with_few_particles_mixes_like_the_ideal_sampler_and_PG_does_not()
     {
         box.Run("run paper/2-first-order.yaml data.simulate.steps=100 particles=5 warmup=1000 iterations=20000 --out run");
-        var acf = box.Table("run/acf.csv").Where(row => row["variable"] == "q" && row["lag"] == "50").ToDictionary(row => row.Cell, row => row.Number("acf"));
+        var acf = box.Table("run/acf.csv")
+            .Where(row => row["variable"] == "q" && row["lag"] == "50")
+            .ToDictionary(row => row.Cell, row => row.Number("acf"));
         Assert.InRange(acf[1], 0.8, 1);
         Assert.InRange(acf[2] - acf[3], -0.2, 0.2);
     }
@@ -32,9 +41,14 @@ public sealed class PaperTests : IDisposable
     [Fact]
     public void At_a_lookahead_of_one_PGAS_is_closer_to_the_exact_smoother_than_PGBS()
     {
-        box.Write("paper/small.yaml", File.ReadAllText(box["paper/3-degenerate.yaml"]).Replace("particles: 10000, paths: 1000", "particles: 200, paths: 100"));
+        box.Write(
+            "paper/small.yaml",
+            File.ReadAllText(box["paper/3-degenerate.yaml"]).Replace("particles: 10000, paths: 1000", "particles: 200, paths: 100")
+        );
         box.Run("run paper/small.yaml iterations=3000 warmup=300 --out run");
-        var final = box.Table("run/rmse.csv").GroupBy(row => (row.Cell, row["chain"]), (_, rows) => rows.Last()).ToLookup(row => row.Cell, row => row.Number("rmse"));
+        var final = box.Table("run/rmse.csv")
+            .GroupBy(row => (row.Cell, row["chain"]), (_, rows) => rows.Last())
+            .ToLookup(row => row.Cell, row => row.Number("rmse"));
         Assert.True(final[1].Max() < final[2].Min());
         Assert.True(final[1].Max() < final[3].Single());
     }
@@ -62,8 +76,14 @@ public sealed class PaperTests : IDisposable
         Row Of(string name) => box.Table("run/summary.csv").Single(row => row["variable"] == name);
         Fit.AssertNear(1.1, Of("rho").Number("mean"), 0.05);
         Fit.AssertNear(0.224, Of("sigma").Number("mean"), Fit.Errors * Of("sigma").Number("sd"));
-        var monthAhead = box.Table("run/forecast.csv").Where(row => row["variable"] == "y" && row.Number("t") == row.Number("origin") + 4 && row["actual"] != "").ToList();
+        var monthAhead = box.Table("run/forecast.csv")
+            .Where(row => row["variable"] == "y" && row.Number("t") == row.Number("origin") + 4 && row["actual"] != "")
+            .ToList();
         Assert.Equal(202, monthAhead.Count);
-        Assert.InRange(monthAhead.Count(row => row.Number("actual") > row.Number("q2.5") && row.Number("actual") < row.Number("q97.5")) / 202.0, 0.88, 1);
+        Assert.InRange(
+            monthAhead.Count(row => row.Number("actual") > row.Number("q2.5") && row.Number("actual") < row.Number("q97.5")) / 202.0,
+            0.88,
+            1
+        );
     }
 }

@@ -1,6 +1,6 @@
-using SpecialFunctions = MathNet.Numerics.SpecialFunctions;
 using MathNet.Numerics.Distributions;
 using Pgas.Language.Checking;
+using SpecialFunctions = MathNet.Numerics.SpecialFunctions;
 
 namespace Pgas.Tests.Language;
 
@@ -22,7 +22,10 @@ public class DistributionTests
         ["beta(20, 1.5)"] = Of(new Beta(20, 1.5)),
         ["beta(0.05, 0.6)"] = Of(new Beta(0.05, 0.6)),
         ["gamma(2.5, 4)"] = Of(new Gamma(2.5, 4)),
-        ["gamma(0.01, 2)"] = new(x => Gamma.PDFLn(0.01, 2, x), x => Math.Pow(2 * x, 0.01) is var power && x < 1e-12 ? power / SpecialFunctions.Gamma(1.01) : Gamma.CDF(0.01, 2, x)),
+        ["gamma(0.01, 2)"] = new(
+            x => Gamma.PDFLn(0.01, 2, x),
+            x => Math.Pow(2 * x, 0.01) is var power && x < 1e-12 ? power / SpecialFunctions.Gamma(1.01) : Gamma.CDF(0.01, 2, x)
+        ),
         ["gamma(1e5, 3)"] = Of(new Gamma(1e5, 3)),
         ["inv_gamma(3, 2)"] = Of(new InverseGamma(3, 2)),
         ["exponential(0.2)"] = Of(new Exponential(0.2)),
@@ -39,14 +42,20 @@ public class DistributionTests
         ["bernoulli(0.2)"] = Of(new Bernoulli(0.2)),
         ["neg_binomial_2(6, 2)"] = Of(new NegativeBinomial(2, 0.25)),
         ["neg_binomial_2(4, 1e15)"] = Of(new Poisson(4)),
-        ["categorical(0.2, 0, 0.5, 0.3)"] = new(k => Math.Log(new[] { 0.2, 0, 0.5, 0.3 }[(int)k - 1]), k => new[] { 0.2, 0, 0.5, 0.3 }.Take((int)k).Sum()),
+        ["categorical(0.2, 0, 0.5, 0.3)"] = new(
+            k => Math.Log(new[] { 0.2, 0, 0.5, 0.3 }[(int)k - 1]),
+            k => new[] { 0.2, 0, 0.5, 0.3 }.Take((int)k).Sum()
+        ),
     };
 
     public static TheoryData<string> Calls => [.. Cases.Keys];
 
     [Fact]
     public void Every_distribution_has_a_case() =>
-        Assert.Equal(Vocabulary.Distributions.Keys.Order(), Cases.Keys.Select(call => call.Split('(')[0]).Append("flat").Distinct().Order());
+        Assert.Equal(
+            Vocabulary.Distributions.Keys.Order(),
+            Cases.Keys.Select(call => call.Split('(')[0]).Append("flat").Distinct().Order()
+        );
 
     [Theory, MemberData(nameof(Calls))]
     public void Draws_follow_the_distribution_function(string call)
@@ -56,7 +65,12 @@ public class DistributionTests
         {
             var point = draws[(int)(share * Draws)];
             var expected = Cases[call].Cdf(point);
-            Fit.AssertNear(expected * Draws, draws.Count(draw => draw <= point), 1 + Fit.Errors * Math.Sqrt(Draws * expected * (1 - expected)), $"the count up to {point}");
+            Fit.AssertNear(
+                expected * Draws,
+                draws.Count(draw => draw <= point),
+                1 + Fit.Errors * Math.Sqrt(Draws * expected * (1 - expected)),
+                $"the count up to {point}"
+            );
         }
     }
 
@@ -70,8 +84,18 @@ public class DistributionTests
         {
             // The logarithms of huge factorials lose digits, in MathNet as here.
             var expected = Cases[call].LogDensity(value);
-            Fit.AssertNear(expected, logDensity, call.Contains("1e") ? 2e-7 : 1e-11 * (1 + Math.Abs(expected)), $"the log density of {value}");
-            if (!call.Contains("e1") && value > 1e-12) Fit.AssertNear(Cases[call].Cdf(value), site.Distribution.Tails(value, [.. site.Arguments.Select(a => a.Value)]).Below, 1e-7);
+            Fit.AssertNear(
+                expected,
+                logDensity,
+                call.Contains("1e") ? 2e-7 : 1e-11 * (1 + Math.Abs(expected)),
+                $"the log density of {value}"
+            );
+            if (!call.Contains("e1") && value > 1e-12)
+                Fit.AssertNear(
+                    Cases[call].Cdf(value),
+                    site.Distribution.Tails(value, [.. site.Arguments.Select(a => a.Value)]).Below,
+                    1e-7
+                );
         }
         var observed = new double[1];
         Model(call, draws[0][0]).Advance(0, new(1, 1), new(1, 1), new(1, 1), observed);
@@ -79,15 +103,29 @@ public class DistributionTests
     }
 
     [Theory]
-    [InlineData("poisson(1e-10)", 3, -70.86931225914942), InlineData("poisson(0)", 0, 0), InlineData("poisson(0)", 1, double.NegativeInfinity)]
+    [
+        InlineData("poisson(1e-10)", 3, -70.86931225914942),
+        InlineData("poisson(0)", 0, 0),
+        InlineData("poisson(0)", 1, double.NegativeInfinity)
+    ]
     [InlineData("binomial(5, 0)", 0, 0), InlineData("binomial(5, 0.5)", 6, double.NegativeInfinity), InlineData("binomial(0, 0.5)", 0, 0)]
-    [InlineData("bernoulli(inv_logit(50 + x))", 0, -50), InlineData("neg_binomial_2(0, 2)", 0, 0), InlineData("uniform(0, 1)", 2, double.NegativeInfinity)]
-    [InlineData("normal(0, x - 1)", 0, double.NaN), InlineData("poisson(x - 1)", 0, double.NaN), InlineData("binomial(x + 2.5, 0.5)", 1, double.NaN)]
+    [
+        InlineData("bernoulli(inv_logit(50 + x))", 0, -50),
+        InlineData("neg_binomial_2(0, 2)", 0, 0),
+        InlineData("uniform(0, 1)", 2, double.NegativeInfinity)
+    ]
+    [
+        InlineData("normal(0, x - 1)", 0, double.NaN),
+        InlineData("poisson(x - 1)", 0, double.NaN),
+        InlineData("binomial(x + 2.5, 0.5)", 1, double.NaN)
+    ]
     [InlineData("categorical(x + 0.5, 0.6)", 1, double.NaN), InlineData("normal(0, x - 1)", double.NaN, 0)]
     public void Edges_give_the_limit_and_bad_arguments_give_NaN(string call, double observed, double expected)
     {
         var logDensity = new double[1];
-        Fit.Compile($"initial {{ x ~ normal(0, 1) }}\ntransition {{ x' = x }}\nobservation {{ y ~ {call} }}").On(new[] { observed }).Advance(0, new(1, 1), new(1, 1), new(1, 1), logDensity);
+        Fit.Compile($"initial {{ x ~ normal(0, 1) }}\ntransition {{ x' = x }}\nobservation {{ y ~ {call} }}")
+            .On(new[] { observed })
+            .Advance(0, new(1, 1), new(1, 1), new(1, 1), logDensity);
         Fit.AssertNear(expected, logDensity[0], 1e-12);
     }
 

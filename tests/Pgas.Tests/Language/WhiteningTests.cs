@@ -11,7 +11,12 @@ public class WhiteningTests
         double[] data = [0.3, double.NaN, -1.2, 0.8, 2.1, double.NaN];
         var text = Repository.Model("first-order");
         var model = Fit.Compile(text).On(data);
-        var (random, path, candidates, logDensities) = (new RandomStream(1), new Trajectory(model.Shape), new Particles(3, 8), new double[8]);
+        var (random, path, candidates, logDensities) = (
+            new RandomStream(1),
+            new Trajectory(model.Shape),
+            new Particles(3, 8),
+            new double[8]
+        );
         random.FillNormal(path.Values);
         random.FillUniform(candidates.Padded);
         model.Structure.Anchor([1, -2, 0, 3, 1, 0.5], [0.2, 1, 2, 0.7, 1, 1]);

@@ -15,9 +15,14 @@ internal static class Repository
 
     /// <summary>The last column of a shipped data file.</summary>
     public static double[] Series(string name) =>
-        [.. File.ReadLines(Config($"data/{name}.csv")).Skip(1).Select(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture))];
+        [
+            .. File.ReadLines(Config($"data/{name}.csv"))
+                .Skip(1)
+                .Select(line => double.Parse(line.Split(',')[^1], CultureInfo.InvariantCulture)),
+        ];
 
     public static JsonNode Reference(string name) => JsonNode.Parse(File.ReadAllText(Fixture($"{name}.reference.json")));
 
-    private static string FindRoot(string folder) => File.Exists(Path.Combine(folder, "Pgas.Actors.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+    private static string FindRoot(string folder) =>
+        File.Exists(Path.Combine(folder, "Pgas.Actors.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
 }

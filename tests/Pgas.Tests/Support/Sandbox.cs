@@ -33,7 +33,11 @@ public sealed class Sandbox : IDisposable
     }
 
     public static string Installed(string program) =>
-        System.Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, program)).FirstOrDefault(File.Exists);
+        System
+            .Environment.GetEnvironmentVariable("PATH")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, program))
+            .FirstOrDefault(File.Exists);
 
     public static void Copy(string from, string to)
     {
@@ -47,7 +51,8 @@ public sealed class Sandbox : IDisposable
 
     public static void Until(Func<bool> condition, string what)
     {
-        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(100)) Assert.True(clock.Elapsed < Forever, $"gave up waiting for {what}");
+        for (var clock = Stopwatch.StartNew(); !condition(); Thread.Sleep(100))
+            Assert.True(clock.Elapsed < Forever, $"gave up waiting for {what}");
     }
 
     public string Write(string name, string text)
@@ -58,22 +63,36 @@ public sealed class Sandbox : IDisposable
 
     /// <summary>The arguments are split at spaces.</summary>
     public Child Start(string arguments, params (string Name, string Value)[] variables) =>
-        Launch("dotnet", [Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"), .. arguments.Split(' ').Select(word => word == "PLUGIN" ? TestModels.Assembly : word)], variables);
+        Launch(
+            "dotnet",
+            [
+                Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"),
+                .. arguments.Split(' ').Select(word => word == "PLUGIN" ? TestModels.Assembly : word),
+            ],
+            variables
+        );
 
     public Child Run(string arguments, params (string Name, string Value)[] variables) => Start(arguments, variables).Exits(0);
 
     public Child Launch(string program, string[] arguments, params (string Name, string Value)[] variables)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Root, RedirectStandardOutput = true, RedirectStandardError = true };
-        foreach (var (name, value) in Environment.Select(pair => (pair.Key, pair.Value)).Concat(variables)) start.Environment[name] = value;
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = Root,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        foreach (var (name, value) in Environment.Select(pair => (pair.Key, pair.Value)).Concat(variables))
+            start.Environment[name] = value;
         children.Add(new(Process.Start(start)));
         return children[^1];
     }
 
     /// <summary>The iterations that a run's store holds for its first cell.</summary>
-    public int Stored(string run) => File.Exists(this[$"{run}/run.json"])
-        ? Store.Of(RunFolder.Open(this[run]), Environment["PGAS_STORE"]).Load(1).Chains.Sum(chain => chain.State.Iteration)
-        : 0;
+    public int Stored(string run) =>
+        File.Exists(this[$"{run}/run.json"])
+            ? Store.Of(RunFolder.Open(this[run]), Environment["PGAS_STORE"]).Load(1).Chains.Sum(chain => chain.State.Iteration)
+            : 0;
 
     public void UntilMoreIsStored(string run)
     {
@@ -84,11 +103,21 @@ public sealed class Sandbox : IDisposable
     public void AssertSameTables(string expected, string actual)
     {
         string[] Tables(string run) =>
-            [.. Directory.EnumerateFiles(this[run], "*.csv", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(this[run], file))
-                .Where(file => Path.GetFileName(file) != "cells.csv" && !file.StartsWith("inputs", StringComparison.Ordinal)).Order()];
+            [
+                .. Directory
+                    .EnumerateFiles(this[run], "*.csv", SearchOption.AllDirectories)
+                    .Select(file => Path.GetRelativePath(this[run], file))
+                    .Where(file => Path.GetFileName(file) != "cells.csv" && !file.StartsWith("inputs", StringComparison.Ordinal))
+                    .Order(),
+            ];
         Assert.Contains("states.csv", Tables(expected));
         Assert.Equal(Tables(expected), Tables(actual));
-        Assert.All(Tables(expected), table => Assert.True(File.ReadAllBytes(this[$"{expected}/{table}"]).SequenceEqual(File.ReadAllBytes(this[$"{actual}/{table}"])), $"{table} differs"));
+        Assert.All(Tables(expected), table =>
+            Assert.True(
+                File.ReadAllBytes(this[$"{expected}/{table}"]).SequenceEqual(File.ReadAllBytes(this[$"{actual}/{table}"])),
+                $"{table} differs"
+            )
+        );
     }
 
     internal List<Row> Table(string name) => [.. Row.Read(this[name])];
@@ -112,7 +141,8 @@ public sealed class Sandbox : IDisposable
 public sealed class Child
 {
     private readonly Process process;
-    private readonly StringBuilder output = new(), errors = new();
+    private readonly StringBuilder output = new(),
+        errors = new();
 
     public Child(Process process)
     {
@@ -138,7 +168,8 @@ public sealed class Child
     {
         bool HasSaid() => Errors.Split(text).Length > times;
         Sandbox.Until(() => HasSaid() || process.HasExited, $"`{text}`");
-        if (!HasSaid()) process.WaitForExit();
+        if (!HasSaid())
+            process.WaitForExit();
         Assert.True(HasSaid(), $"it ended without saying `{text}`:\n{Errors}");
         return this;
     }
@@ -159,6 +190,7 @@ public sealed class Child
 
     private static string Append(StringBuilder text, string line)
     {
-        lock (text) return line is null ? text.ToString() : text.Append(line).Append('\n').ToString(0, 0);
+        lock (text)
+            return line is null ? text.ToString() : text.Append(line).Append('\n').ToString(0, 0);
     }
 }

@@ -18,18 +18,23 @@ public sealed class TestModels : IModelPlugin
 
     public IReadOnlyList<string> Observations(JsonObject settings) => ["y"];
 
-    public StateSpaceModel Create(JsonObject settings, IReadOnlyDictionary<string, double[]> data) => new Model(data["y"], () =>
-        (int?)settings["throws"] is { } times && Failures.AddOrUpdate(settings.ToJsonString(), 1, (_, count) => count + 1) <= times);
+    public StateSpaceModel Create(JsonObject settings, IReadOnlyDictionary<string, double[]> data) =>
+        new Model(data["y"], () =>
+            (int?)settings["throws"] is { } times && Failures.AddOrUpdate(settings.ToJsonString(), 1, (_, count) => count + 1) <= times
+        );
 
-    private sealed class Model(double[] y, Func<bool> shouldThrow) : StateSpaceModel(new()
-    {
-        Rows = y.Length,
-        States = ["x"],
-        InitialDraws = 1,
-        Draws = 1,
-        IsMarkov = true,
-        Parameters = [new("a", 0, -1, 1)],
-    })
+    private sealed class Model(double[] y, Func<bool> shouldThrow)
+        : StateSpaceModel(
+            new()
+            {
+                Rows = y.Length,
+                States = ["x"],
+                InitialDraws = 1,
+                Draws = 1,
+                IsMarkov = true,
+                Parameters = [new("a", 0, -1, 1)],
+            }
+        )
     {
         private readonly int pace = int.TryParse(Environment.GetEnvironmentVariable("PACE"), out var milliseconds) ? milliseconds : 0;
         private double a;
@@ -39,20 +44,25 @@ public sealed class TestModels : IModelPlugin
 
         public override void Draw(int row, Particles before, Particles draws, RandomStream random)
         {
-            if (row == 0 && pace > 0) Thread.Sleep(pace);
-            if (row == 0 && ++sweeps == 40 && shouldThrow()) throw new InvalidOperationException("the model broke");
-            for (var i = 0; i < draws.Count; i++) draws[0][i] = Mean(row, before, i) + random.Normal();
+            if (row == 0 && pace > 0)
+                Thread.Sleep(pace);
+            if (row == 0 && ++sweeps == 40 && shouldThrow())
+                throw new InvalidOperationException("the model broke");
+            for (var i = 0; i < draws.Count; i++)
+                draws[0][i] = Mean(row, before, i) + random.Normal();
         }
 
         public override void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities)
         {
-            for (var i = 0; i < draws.Count; i++) logDensities[i] -= Square(draws[0][i] - Mean(row, before, i)) / 2;
+            for (var i = 0; i < draws.Count; i++)
+                logDensities[i] -= Square(draws[0][i] - Mean(row, before, i)) / 2;
         }
 
         public override void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities)
         {
             draws[0].CopyTo(after[0]);
-            for (var i = 0; i < draws.Count; i++) logDensities[i] -= Square(y[row] - draws[0][i]) / 2;
+            for (var i = 0; i < draws.Count; i++)
+                logDensities[i] -= Square(y[row] - draws[0][i]) / 2;
         }
 
         private static double Square(double x) => x * x;
