@@ -39,7 +39,7 @@ internal sealed class GroupFigures(RunTables tables)
         );
         page.Figures(
             "Effective draws per second",
-            "The lowest bulk ESS of a cell's variables, over its CPU time." + boxes,
+            "The lowest bulk ESS of a cell's variables, over its CPU time. A cell whose path is frozen is left out." + boxes,
             Compare("ess-per-second", new("ESS per CPU second", IsLog: true, cell => cell.Details.Number("ess_per_second")))
         );
     }

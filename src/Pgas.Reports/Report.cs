@@ -55,7 +55,7 @@ internal static class Report
         string Share(int count) => isSweep ? $" ({count} of {cells.Count} cells)" : "";
         var (failed, unfinished) = (cells.Count(cell => cell.Status == "failed"), cells.Count(cell => cell.Status == "unfinished"));
         var unconverged = warnings
-            .Where(warning => warning["kind"] is "rhat" or "ess" or "convergence")
+            .Where(warning => warning["kind"] is "rhat" or "ess" or "frozen" or "convergence")
             .DistinctBy(warning => warning.Cell)
             .Count();
         var diagnosed = cells.Any(cell => cell.IsMarkovChain && tables["summary"].Contains(cell.Number));

@@ -63,6 +63,8 @@ internal abstract class Store(string runId)
             provider-name = {Provider}
             connection-string = {ActorSystems.Quote(ConnectionString)}
             auto-initialize = false
+            # At any other level SQLite takes its write lock to read, and a blocked connection sleeps 150 ms. Neither database reads dirty.
+            read-isolation-level = read-uncommitted
             circuit-breaker.call-timeout = 10m
             """;
 

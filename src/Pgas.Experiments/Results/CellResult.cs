@@ -21,6 +21,12 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             ? aggregate.Chains.Sum(chain => chain.State.Lookaheads[0]) / count
             : null;
 
+    /// <summary>For each row, the share of iterations in which the path left the reference particle.</summary>
+    public double[] RenewalRates => field ??= RenewalRatesOf(Posterior.Sums);
+
+    /// <summary>Whether more than a tenth of the rows changed in less than one iteration in a hundred.</summary>
+    public bool IsFrozen => !plan.Sampler.NeedsKnownParameters && RenewalRates.Count(rate => rate < 0.01) > 0.1 * plan.Shape.Rows;
+
     /// <summary>Of the state means over all chains together.</summary>
     public double? Rmse => ExactMeans is { } exact ? StateSums.Rmse(StateSummaries.Means(Posterior.Sums), exact) : null;
 
@@ -47,5 +53,11 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             return Enumerable.Repeat(Posterior.Variables.Take(parameters.Count).Select(variable => variable.Mean!.Value).ToArray(), count);
         var pooled = parameters.Select(name => Posterior.Draws(name).SelectMany(chain => chain).ToArray()).ToList();
         return Enumerable.Range(0, count).Select(i => pooled.Select(draws => draws[(int)((i + 0.5) / count * draws.Length)]).ToArray());
+    }
+
+    private double[] RenewalRatesOf(IReadOnlyList<StateSums> chains)
+    {
+        var total = chains.Sum(chain => (double)chain.Count);
+        return [.. Enumerable.Range(0, plan.Shape.Rows).Select(row => chains.Sum(chain => (double)chain.Renewals[row]) / total)];
     }
 }

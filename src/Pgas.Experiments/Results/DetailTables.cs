@@ -51,7 +51,8 @@ internal sealed class DetailTables(TableSet tables)
     public void Add(CellResult result, bool isFeatured)
     {
         var (cell, data, sampler) = (result.Cell, result.Cell.Data, result.Plan.Sampler);
-        var essPerSecond = result.Posterior.Variables.Min(variable => variable.EssBulk) / result.Aggregate.CpuSeconds;
+        var lowestEss = result.IsFrozen ? null : result.Posterior.Variables.Min(variable => variable.EssBulk);
+        var essPerSecond = lowestEss / result.Aggregate.CpuSeconds;
         cells.Row(
             cell.Number,
             MapReader.Spelling(sampler.Method),

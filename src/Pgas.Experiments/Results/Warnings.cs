@@ -69,7 +69,7 @@ internal static class Warnings
             );
         }
         if (Stuck(result) is { } stuck)
-            yield return ("stuck", stuck);
+            yield return stuck;
     }
 
     private static double Ess(VariableSummary variable) =>
@@ -79,26 +79,27 @@ internal static class Warnings
         string.Join(", ", variables.Take(8).Select(variable => $"{value(variable)} for {variable.Name}"))
         + (variables.Count > 8 ? " and more" : "");
 
-    private static string? Stuck(CellResult result)
+    /// <summary>A frozen path is worse than a stuck row: the parameters then mix well, but around the wrong values.</summary>
+    private static (string Kind, string Message)? Stuck(CellResult result)
     {
-        var (sums, sampler) = (result.Posterior.Sums, result.Plan.Sampler);
-        var total = sums.Sum(chain => (double)chain.Count);
-        var rates = Enumerable
-            .Range(0, result.Plan.Shape.Rows)
-            .Select(row => (Row: row, Rate: sums.Sum(chain => chain.Renewals[row]) / total));
-        if (rates.Where(row => row.Rate < LowestUpdateRate).ToList() is not { Count: > 0 } stuck)
+        var (rates, method) = (result.RenewalRates, result.Plan.Sampler.Method);
+        var (count, lowest) = (rates.Count(rate => rate < LowestUpdateRate), rates.Min());
+        if (count == 0)
             return null;
-        var (worst, rate) = stuck.MinBy(row => row.Rate);
-        if (sampler.Method == Method.Pmmh)
-            return $"only {rate:P1} of the proposals were accepted, so the path hardly ever moves. Try more `particles`.";
+        var kind = result.IsFrozen ? "frozen" : "stuck";
+        if (method == Method.Pmmh)
+            return (kind, $"only {100 * lowest:0.#}% of the proposals were accepted, so the path hardly ever moves. Try more `particles`.");
+
+        var worst = Array.IndexOf(rates, lowest);
         var label = result.Cell.Data.Times[worst];
-        var time = label == $"{worst + 1}" ? "" : $" ({label})";
-        return $"the path hardly ever moves at {(stuck.Count == 1 ? "" : $"{stuck.Count} rows, least of all at ")}row {worst + 1}{time}: in {100 * rate:0.#}% of iterations. "
-            + (
-                sampler.Method == Method.Pg
-                    ? "Try `method: pgas`, or more `particles`."
-                    : "Look for an outlier there, or try more `particles` or a `proposal` block."
-            );
+        var row = label == $"{worst + 1}" ? $"row {label}" : $"row {worst + 1} ({label})";
+        var where = count == 1 ? row : $"{count} rows, least of all at {row}";
+        var danger = result.IsFrozen ? "Do not trust the estimates, even if R-hat and ESS look good. " : "";
+        var remedy =
+            method == Method.Pg
+                ? "Try `method: pgas`, or more `particles`."
+                : "Look for an outlier there, or try more `particles` or a `proposal` block.";
+        return (kind, $"the path hardly ever moves at {where}: in {100 * lowest:0.#}% of iterations. {danger}{remedy}");
     }
 
     /// <summary>Chains that start apart and end together have converged for all practical purposes, whether or not they stopped early.</summary>

@@ -70,7 +70,7 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
             if (latest is not { } progress)
                 continue;
             // The recent pace predicts best: a run may have been resumed, or have gained or lost workers.
-            if (progress.Nodes.Any(node => node.Chains.Any(chain => chain.Iteration > 0)))
+            if (progress.Fraction > 0)
                 history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction));
             if (history.Count > 240)
                 history.Dequeue();

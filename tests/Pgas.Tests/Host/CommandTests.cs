@@ -119,6 +119,15 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void A_frozen_path_is_not_called_converged_however_well_the_parameters_mix()
+    {
+        var errors = box.Run("run local-level.yaml particles=1 interweave=false chains=1 --out run").Errors;
+        Assert.DoesNotContain("the ESS is", errors);
+        Assert.Contains("even if R-hat and ESS look good", errors);
+        Assert.Contains("Not converged", File.ReadAllText(box["run/report.html"]));
+    }
+
+    [Fact]
     public void Check_shows_the_data_the_structure_and_the_updates()
     {
         Assert.Contains("144 rows; month runs from 2008-01 to 2019-12", box.Run("check counts.yaml").Output);
