@@ -25,7 +25,7 @@ internal static class ClusterSpeed
             try
             {
                 return bench
-                    .Run("sweep.yaml", $"seed=1..16 particles=100 iterations=30000 --threads 0 --listen {address} --certs {certificates}")
+                    .Run("sweep.yaml", $"seed=1..16 particles=100 iterations=20000 --threads 0 --listen {address} --certs {certificates}")
                     .Wall;
             }
             finally

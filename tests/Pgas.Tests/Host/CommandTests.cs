@@ -195,21 +195,7 @@ public sealed class CommandTests : IDisposable
             Path.Combine(Repository.Root, "examples", "Switching", "nile.yaml"),
             typeof(Switching.ShiftingLevel).Assembly.Location
         );
-        box.Launch(
-                "dotnet",
-                [
-                    Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"),
-                    "run",
-                    experiment,
-                    "--plugin",
-                    plugin,
-                    "warmup=100",
-                    "iterations=300",
-                    "--out",
-                    "run",
-                ]
-            )
-            .Exits(0);
+        box.Start(["run", experiment, "--plugin", plugin, "warmup=100", "iterations=300", "--out", "run"]).Exits(0);
         Assert.Equal("1899", box.Table("run/states.csv").Where(row => row["state"] == "shift").MaxBy(row => row.Number("mean"))["time"]);
         // The run's folder has its own copy of the plugin.
         Assert.Contains("done", box.Run("status run").Output);

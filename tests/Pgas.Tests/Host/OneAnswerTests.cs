@@ -144,13 +144,8 @@ public sealed class OneAnswerTests : IDisposable
         Skip.IfNot(OperatingSystem.IsLinux(), "This limits the size of files, as Linux does it.");
         const string Run = "run volatility.yaml warmup=20 iterations=20 chains=12 --out";
         box.Run($"{Run} plain");
-        var script = $"trap '' XFSZ; ulimit -f 4000; exec dotnet \"$0\" {Run} run";
-        var full = box.Launch(
-                "sh",
-                ["-c", script, Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")],
-                ("DOTNET_EnableWriteXorExecute", "0")
-            )
-            .Exits(130);
+        var script = $"trap '' XFSZ; ulimit -f 4000; exec \"$@\" {Run} run";
+        var full = box.Launch("sh", ["-c", script, "sh", .. Sandbox.Command], ("DOTNET_EnableWriteXorExecute", "0")).Exits(130);
         Assert.Contains("because the disk is full", full.Errors);
         box.Run("resume run");
         box.AssertSameTables("plain", "run");

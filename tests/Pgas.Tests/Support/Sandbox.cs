@@ -20,6 +20,12 @@ public sealed class Sandbox : IDisposable
 
     public Sandbox() => Copy(Repository.Config(""), Root);
 
+    /// <summary>This build, or the installed command that PGAS names.</summary>
+    public static string[] Command { get; } =
+        System.Environment.GetEnvironmentVariable("PGAS") is { } installed
+            ? [installed]
+            : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")];
+
     public string Root { get; } = Directory.CreateTempSubdirectory("pgas-test-").FullName;
     public Dictionary<string, string> Environment { get; } = new() { ["PGAS_STORE"] = "" };
 
@@ -63,14 +69,10 @@ public sealed class Sandbox : IDisposable
 
     /// <summary>The arguments are split at spaces.</summary>
     public Child Start(string arguments, params (string Name, string Value)[] variables) =>
-        Launch(
-            "dotnet",
-            [
-                Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll"),
-                .. arguments.Split(' ').Select(word => word == "PLUGIN" ? TestModels.Assembly : word),
-            ],
-            variables
-        );
+        Start([.. arguments.Split(' ').Select(word => word == "PLUGIN" ? TestModels.Assembly : word)], variables);
+
+    public Child Start(string[] arguments, params (string Name, string Value)[] variables) =>
+        Launch(Command[0], [.. Command[1..], .. arguments], variables);
 
     public Child Run(string arguments, params (string Name, string Value)[] variables) => Start(arguments, variables).Exits(0);
 
