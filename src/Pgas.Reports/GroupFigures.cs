@@ -82,12 +82,12 @@ internal sealed class GroupFigures(RunTables tables)
                 Fill = OxyColor.FromAColor(150, colour),
                 BoxWidth = 0.55 / Math.Max(2, methods.Count),
                 MedianThickness = 2,
-                Title = singles.Count == 0 ? label : null,
             };
             foreach (var mark in marks.Where(mark => mark.Cells.Count > 1))
                 boxes.Items.Add(Box(mark.X, [.. mark.Cells.Select(measure.Of).Order()]));
+            // A box's own legend symbol is too small to show its colour, so the medians carry the label.
             if (boxes.Items.Count > 0)
-                chart.With(boxes);
+                chart.With(boxes).Points(boxes.Items.Select(box => (box.X, box.Median)), colour, label, 4);
         }
         return chart;
     }

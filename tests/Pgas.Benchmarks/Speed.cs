@@ -90,6 +90,21 @@ internal static class Speed
         Console.WriteLine($"  through actors and the store: {Ratios(ratios, "0.000")} the CPU time of the bare kernel");
     }
 
+    /// <summary>The process's CPU time over that of the chain's own loop. Both come from one run, so the machine's drift cancels.</summary>
+    public static void Share(Bench bench)
+    {
+        (double Process, double Loop) Cpu(int iterations)
+        {
+            var process = bench.Run("sweep.yaml", $"--threads 1 iterations={iterations}").Cpu;
+            return (process, Row.Read(Path.Combine(bench.LastRun, "cells.csv")).Single().Number("cpu_seconds"));
+        }
+        var ratios = Enumerable
+            .Range(0, Rounds)
+            .Select(_ => (Long: Cpu(400_000), Short: Cpu(40_000)))
+            .Select(pair => (pair.Long.Process - pair.Short.Process) / (pair.Long.Loop - pair.Short.Loop));
+        Console.WriteLine($"  the whole process: {Ratios(ratios, "0.000")} the CPU time of the kernel within it");
+    }
+
     public static void Start(Bench bench)
     {
         double FirstDraw(params (string, string)[] environment) =>

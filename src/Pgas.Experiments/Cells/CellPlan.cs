@@ -33,8 +33,7 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
             var history = Sampler.Method switch
             {
                 Method.Pgbs or Method.Ffbs => lanes * rows * (8 * order + 4),
-                Method.Kalman or Method.IdealGibbs => 0,
-                Method.Filter => 0,
+                Method.Kalman or Method.IdealGibbs or Method.Filter => 0,
                 _ => Math.Min(lanes * rows * (4 + 8 * Shape.Draws), Lineages.ArenaBytes + (2 * rows + 60 * lanes) * (4 + 8 * Shape.Draws)),
             };
             var exact =
