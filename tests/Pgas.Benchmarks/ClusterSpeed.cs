@@ -25,7 +25,7 @@ internal static class ClusterSpeed
             try
             {
                 return bench
-                    .Run("sweep.yaml", $"seed=1..16 particles=100 iterations=20000 --threads 0 --listen {address} --certs {certificates}")
+                    .Run("sweep.yaml", $"seed=1..32 particles=100 iterations=18000 --threads 0 --listen {address} --certs {certificates}")
                     .Wall;
             }
             finally
@@ -34,8 +34,9 @@ internal static class ClusterSpeed
                 workers.ForEach(worker => worker.WaitForExit());
             }
         }
-        var (one, two) = (Wall(1), Wall(2));
-        Console.WriteLine($"  one worker {one:0} s, two workers {two:0} s, start to end: {one / two:0.00} times as fast");
+        var rounds = Bench.Rounds(3, () => (One: Wall(1), Two: Wall(2)));
+        Console.WriteLine($"  on one worker and on two: {string.Join("; ", rounds.Select(r => $"{r.One:0} s and {r.Two:0} s"))}");
+        Console.WriteLine($"  two workers are {Bench.Ratios(rounds.Select(r => r.One / r.Two))} as fast as one");
     }
 
     /// <summary>A worker in this process sends a segment after every iteration, so that the store is never left waiting.</summary>

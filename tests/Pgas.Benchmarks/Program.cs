@@ -6,7 +6,6 @@ var sections = new Dictionary<string, Action<Bench>>
     ["sweep"] = Speed.Sweep,
     ["ess"] = Speed.EffectiveDraws,
     ["overhead"] = Speed.Overhead,
-    ["share"] = Speed.Share,
     ["start"] = Speed.Start,
     ["threads"] = Scale.Threads,
     ["linear"] = Scale.Linearity,

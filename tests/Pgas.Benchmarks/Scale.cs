@@ -7,10 +7,10 @@ internal static class Scale
     {
         double Wall(int threads)
         {
-            double Of(int iterations) => bench.Run("sweep.yaml", $"chains=2 iterations={iterations} --threads {threads}").Wall;
-            return Of(150_000) - Of(15_000);
+            double Of(int iterations) => bench.Run("sweep.yaml", $"chains=16 iterations={iterations} --threads {threads}").Wall;
+            return Of(30_000) - Of(1500);
         }
-        Console.WriteLine($"  two threads are {Speed.Ratios(Enumerable.Range(0, 3).Select(_ => Wall(1) / Wall(2)))} as fast as one");
+        Console.WriteLine($"  two threads are {Bench.Ratios(Bench.Rounds(5, () => Wall(1) / Wall(2)))} as fast as one");
     }
 
     public static void Linearity(Bench bench)
@@ -19,22 +19,32 @@ internal static class Scale
             bench["lookahead.yaml"],
             "model: {name: linear-gaussian, order: 4}\ndata: {simulate: {steps: 400}}\nlookahead: 5\nchains: 1\nwarmup: 0"
         );
-        foreach (var (experiment, work) in new[] { ("sweep.yaml", 600_000), ("lookahead.yaml", 150_000) })
+        foreach (var (name, experiment, usual) in new[] { ("Markov", "sweep.yaml", 20_000), ("a lookahead of 5", "lookahead.yaml", 5000) })
         {
-            double Time(int particles, int rows) =>
-                bench.PerIteration(experiment, $"particles={particles} data.simulate.steps={rows}", work / particles * 400 / rows);
-            var usual = Time(100, 400);
+            string Growth(string larger) =>
+                Bench.Ratios(
+                    Bench.Rounds(3, () =>
+                    {
+                        var (before, after) = OneCore.Both(
+                            bench.PerIteration(experiment, "particles=100", usual),
+                            bench.PerIteration(experiment, larger, usual / 10)
+                        );
+                        return after / before;
+                    }),
+                    "0.0"
+                );
             Console.WriteLine(
-                $"  {(experiment == "sweep.yaml" ? "Markov" : "a lookahead of 5")}, from N = 100 and T = 400: "
-                    + $"ten times N takes {Time(1000, 400) / usual:0.0} times as long, and ten times T {Time(100, 4000) / usual:0.0}"
+                $"  {name}, from N = 100 and T = 400: ten times N takes {Growth("particles=1000")} as long, "
+                    + $"and ten times T {Growth("particles=100 data.simulate.steps=4000")}"
             );
         }
     }
 
     public static void Memory(Bench bench)
     {
-        double Peak(int iterations) => bench.Run("sweep.yaml", $"particles=5 iterations={iterations}").PeakMegabytes;
-        Console.WriteLine($"  50,000 iterations: {Peak(50_000):0} MB; 500,000: {Peak(500_000):0} MB");
+        double Peak(int iterations) =>
+            bench.Run("sweep.yaml", $"particles=5 iterations={iterations} thin={iterations / 1000}").PeakMegabytes;
+        Console.WriteLine($"  keeping 1,000 draws of 200,000 iterations: {Peak(200_000):0} MB; of 2,000,000: {Peak(2_000_000):0} MB");
         var large = bench.Run("sweep.yaml", "particles=10000 data.simulate.steps=100000 iterations=3");
         Console.WriteLine($"  N = 10,000 and T = 100,000, three iterations: {large.PeakMegabytes:0} MB, {large.Cpu:0} CPU seconds");
     }

@@ -36,8 +36,7 @@ internal sealed class FfbsSampler : ISampler
     /// <summary>The particles are too many to checkpoint. They come from a stream of their own, and are made again on a resume.</summary>
     private void Filter()
     {
-        var random = new RandomStream(0);
-        random.Restart(key, -1);
+        var random = new RandomStream(key, -1);
         Array.Clear(chain.Faults);
         filtered = sweep.Filter(backward, random);
         if (!filtered)

@@ -20,7 +20,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
             !chain.Settings.IsTruncated(chain.Model.Shape)
         ),
         Method.IdealGibbs => new SimulationSmoother(KalmanSampler.SystemOf(chain.Model), chain.Model.Shape),
-        _ => new LineageKernel(chain.Model.Shape, chain.NewSweep(), chain.NewAncestorRule()),
+        _ => AncestorSampling(chain),
     };
 
     private readonly ILearning? learning =
@@ -53,4 +53,13 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+
+    private static IPathKernel AncestorSampling(Workspace chain)
+    {
+        var (model, settings) = (chain.Model, chain.Settings);
+        var general = new LineageKernel(model.Shape, chain.NewSweep(), chain.NewAncestorRule());
+        return model.Shape.IsMarkov && settings.AncestorMove == AncestorMove.Draw && model.Fuse(settings.Particles) is { } rows
+            ? new FusedKernel(model, rows, general)
+            : general;
+    }
 }

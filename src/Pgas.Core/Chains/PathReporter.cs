@@ -23,28 +23,36 @@ internal sealed class PathReporter(StateSpaceModel model)
     [MethodImpl(Hot.Loop)]
     public void AddChanges(Trajectory path, StateSums sums)
     {
-        // As integers the comparisons need no branch, which here could not be predicted.
         Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
             after = MemoryMarshal.Cast<double, long>(path.Values);
-        var (updates, renewals, renewed) = (sums.Updates, sums.Renewals, Renewed);
-        var (drawsOf, width, laterWidth) = (firstDrawOf, model.Shape.InitialDraws, model.Shape.Draws);
-        for (int row = 0, start = 0, at = 0; row < renewed.Length; row++, start += width, (drawsOf, width) = (drawOf, laterWidth))
-        {
-            foreach (var draw in drawsOf)
-            {
-                var difference = draw < 0 ? 0 : before[start + draw] ^ after[start + draw];
-                for (var j = start; draw < 0 && j < start + width; j++)
-                    difference |= before[j] ^ after[j];
-                updates[at++] += (int)((ulong)(difference | -difference) >> 63);
-            }
+        var (first, reported) = (model.Shape.InitialDraws, drawOf.Length);
+        CountChanges(before[..first], after[..first], first, firstDrawOf, sums.Updates.AsSpan(0, reported));
+        CountChanges(before[first..], after[first..], model.Shape.Draws, drawOf, sums.Updates.AsSpan(reported));
+        var (renewals, renewed) = (sums.Renewals, Renewed);
+        for (var row = 0; row < renewed.Length; row++)
             renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
-        }
     }
 
     public void AddStates(Trajectory path, StateSums sums)
     {
         model.Trace(path, states);
         sums.Add(states.Span);
+    }
+
+    /// <summary>As integers the comparisons need no branch, which here could not be predicted.</summary>
+    [MethodImpl(Hot.Loop)]
+    private static void CountChanges(ReadOnlySpan<long> before, ReadOnlySpan<long> after, int width, int[] drawsOf, Span<int> updates)
+    {
+        for (var state = 0; state < drawsOf.Length; state++)
+        {
+            var draw = drawsOf[state];
+            if (draw >= 0)
+                for (var at = state; at < updates.Length; at += drawsOf.Length, draw += width)
+                    updates[at] += before[draw] != after[draw] ? 1 : 0;
+            else
+                for (int at = state, start = 0; at < updates.Length; at += drawsOf.Length, start += width)
+                    updates[at] += before.Slice(start, width).SequenceEqual(after.Slice(start, width)) ? 0 : 1;
+        }
     }
 
     private static int[] DrawsOf(StateSpaceModel model, int row) =>

@@ -53,6 +53,9 @@ public abstract class StateSpaceModel
 
     internal virtual ModelStructure Analyse() => new(this);
 
+    /// <summary>For a Markov model: a quicker way through a PGAS sweep with this many particles, if there is one.</summary>
+    internal virtual IFusedRows? Fuse(int particles) => null;
+
     /// <summary>Draws, advances and weighs all particles. Given a reference path, particle 0 takes its draws.</summary>
     [MethodImpl(Hot.Loop)]
     internal virtual void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)

@@ -12,10 +12,14 @@ internal interface IPathKernel
 }
 
 /// <summary>PG or PGAS, by the ancestor rule: one sweep, then the lineage of one final particle.</summary>
-internal sealed class LineageKernel(ModelShape shape, ConditionalSmc sweep, IAncestorRule ancestorRule) : IPathKernel, ISweepObserver
+internal sealed class LineageKernel(
+    ModelShape shape,
+    ConditionalSmc sweep,
+    IAncestorRule ancestorRule,
+    long arenaBytes = Lineages.ArenaBytes
+) : IPathKernel, ISweepObserver
 {
-    private readonly Lineages lineages = new(shape, sweep.Weights.Count);
-
+    public Lineages Lineages { get; } = new(shape, sweep.Weights.Count, arenaBytes);
     public ConditionalSmc Sweep => sweep;
 
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
@@ -31,11 +35,11 @@ internal sealed class LineageKernel(ModelShape shape, ConditionalSmc sweep, IAnc
 
     /// <summary>Lines 12 and 13 of Algorithm 2.</summary>
     public void DrawPath(Trajectory path, Span<bool> renewed, RandomStream random) =>
-        lineages.Trace(sweep.Weights.Pick(random.Uniform()), path, renewed);
+        Lineages.Trace(sweep.Weights.Pick(random.Uniform()), path, renewed);
 
     [MethodImpl(Hot.Loop)]
     public void Observe(int row, ConditionalSmc sweep, RandomStream random) =>
-        lineages.Record(row, sweep.Swarm.DrawsAt(row), sweep.Ancestors);
+        Lineages.Record(row, sweep.Swarm.DrawsAt(row), sweep.Ancestors);
 }
 
 /// <summary>PGBS: a sweep that keeps every particle, then the ancestor rule applied from the last row back.</summary>

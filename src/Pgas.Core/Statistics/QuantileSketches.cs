@@ -30,8 +30,13 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
     public void AddAll(ReadOnlySpan<double> values)
     {
         var ordinal = ++Count;
+        var isOrdinary = ordinal is > Bins and <= MostValues && !BitOperations.IsPow2(ordinal);
         for (var series = 0; series < values.Length; series++)
+        {
+            if (isOrdinary && (series = CountInside(values, series)) == values.Length)
+                return;
             Add(series, values[series], ordinal);
+        }
     }
 
     /// <param name="ordinal">Counts this series' values from 1. The caller updates <see cref="Count"/>.</param>
@@ -78,6 +83,25 @@ internal sealed record QuantileSketches(double[] Edges, float[] Counts, bool[] F
     }
 
     private ReadOnlySpan<double> EdgesOf(int series) => Edges.AsSpan(series * Bins, (int)Math.Min(Count, Bins));
+
+    /// <summary>The usual case of <see cref="Add"/>, in a loop without calls.</summary>
+    /// <returns>The first series whose value is not between its outer edges, or else the number of series.</returns>
+    [MethodImpl(Hot.Loop)]
+    private int CountInside(ReadOnlySpan<double> values, int series)
+    {
+        var (edges, counts, fractional) = (Edges, Counts, Fractional);
+        for (; (uint)series < (uint)values.Length; series++)
+        {
+            var value = values[series];
+            var bin = SpanMath.CountOfSixteenBelow(edges.AsSpan(series * Bins, Bins), value);
+            if ((uint)(bin - 1) >= Bins - 1)
+                break;
+            counts[series * Bins + bin]++;
+            if (!fractional[series])
+                fractional[series] = value != Math.Floor(value);
+        }
+        return series;
+    }
 
     /// <summary>The first sixteen values are the edges themselves. After that, the outer edges follow the extremes.</summary>
     private static void AddAtEnds(Span<double> edges, Span<float> counts, double value, long ordinal)

@@ -76,7 +76,9 @@ internal unsafe interface IRegister<T> : ILanes<T>
     /// <summary>Stores the low 32 bits of each lane.</summary>
     static abstract void StoreLow(T a, int* target);
     static abstract double First(T a);
-    static abstract int CountSet(T mask);
+
+    /// <summary>The number of lanes in which a ≤ b. As two operations, the JIT would move the mask to a vector and back.</summary>
+    static abstract int CountUpTo(T a, T b);
     static abstract T RotateLeft(T a, int bits);
 
     /// <summary>The largest lane, in every lane.</summary>

@@ -17,7 +17,7 @@ internal struct KernelFrame
     /// <summary>Where arguments are spilled for a draw that is made one lane at a time.</summary>
     public ScratchLanes Scratch;
 
-    [InlineArray(18)]
+    [InlineArray(20)]
     public struct AddressList
     {
         private nint first;

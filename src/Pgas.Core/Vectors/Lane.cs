@@ -102,7 +102,7 @@ internal readonly unsafe struct Lane(double value) : IRegister<Lane>
     public static double First(Lane a) => a.Value;
 
     [MethodImpl(Hot.Inline)]
-    public static int CountSet(Lane mask) => (int)(mask.Bits & 1);
+    public static int CountUpTo(Lane a, Lane b) => a.Value <= b.Value ? 1 : 0;
 
     [MethodImpl(Hot.Inline)]
     public static Lane RotateLeft(Lane a, int bits) => FromBits(BitOperations.RotateLeft(a.Bits, bits));

@@ -87,7 +87,8 @@ internal readonly unsafe struct Lanes2(Vector128<double> lanes) : IRegister<Lane
     public static double First(Lanes2 a) => a.v.ToScalar();
 
     [MethodImpl(Hot.Inline)]
-    public static int CountSet(Lanes2 mask) => BitOperations.PopCount(mask.v.ExtractMostSignificantBits());
+    public static int CountUpTo(Lanes2 a, Lanes2 b) =>
+        BitOperations.PopCount(Vector128.LessThanOrEqual(a.v, b.v).ExtractMostSignificantBits());
 
     [MethodImpl(Hot.Inline)]
     public static Lanes2 Greater(Lanes2 a, Lanes2 b) => Select(a > b, a, b);

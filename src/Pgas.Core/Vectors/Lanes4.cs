@@ -88,7 +88,8 @@ internal readonly unsafe struct Lanes4(Vector256<double> lanes) : IRegister<Lane
     public static double First(Lanes4 a) => a.v.ToScalar();
 
     [MethodImpl(Hot.Inline)]
-    public static int CountSet(Lanes4 mask) => BitOperations.PopCount(mask.v.ExtractMostSignificantBits());
+    public static int CountUpTo(Lanes4 a, Lanes4 b) =>
+        BitOperations.PopCount(Vector256.LessThanOrEqual(a.v, b.v).ExtractMostSignificantBits());
 
     [MethodImpl(Hot.Inline)]
     public static Lanes4 Greater(Lanes4 a, Lanes4 b) => new(Avx.Max(a.v, b.v));

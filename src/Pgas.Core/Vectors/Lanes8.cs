@@ -88,7 +88,8 @@ internal readonly unsafe struct Lanes8(Vector512<double> lanes) : IRegister<Lane
     public static double First(Lanes8 a) => a.v.ToScalar();
 
     [MethodImpl(Hot.Inline)]
-    public static int CountSet(Lanes8 mask) => BitOperations.PopCount(mask.v.ExtractMostSignificantBits());
+    public static int CountUpTo(Lanes8 a, Lanes8 b) =>
+        BitOperations.PopCount(Vector512.LessThanOrEqual(a.v, b.v).ExtractMostSignificantBits());
 
     [MethodImpl(Hot.Inline)]
     public static Lanes8 Greater(Lanes8 a, Lanes8 b) => new(Avx512F.Max(a.v, b.v));

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Pgas.Models;
 
 namespace Pgas.Vectors;
@@ -10,6 +12,7 @@ namespace Pgas.Vectors;
 internal sealed unsafe class Lineages
 {
     public const long ArenaBytes = 96L << 20;
+    private const int LongRow = 512;
 
     private readonly int count,
         stride,
@@ -33,24 +36,51 @@ internal sealed unsafe class Lineages
         (parents, values) = (new(nodes), new(nodes * width));
     }
 
+    /// <summary>Where the draws of the next row belong.</summary>
+    public nint NextDraws => (nint)(values.Pointer + (nint)used * width);
+
+    public void Start(Particles draws)
+    {
+        (used, prunedRows) = (0, 0);
+        firstDraws.CopyFrom(draws);
+    }
+
+    /// <returns>How many of the rows there is room for, which is at least one.</returns>
+    [MethodImpl(Hot.Inline)]
+    public int Reserve(int firstRow, int rows)
+    {
+        if (used + stride > parents.Length)
+            MakeRoom(firstRow - 1);
+        return rows == 1 ? 1 : Math.Min(rows, (parents.Length - used) / stride);
+    }
+
+    /// <summary>Adds reserved rows whose draws are in place.</summary>
+    /// <param name="ancestors">Each in the low bits of a double.</param>
+    [MethodImpl(Hot.Loop)]
+    public void Record(int firstRow, int rows, AlignedBuffer<double> ancestors)
+    {
+        var source = ancestors.Pointer;
+        for (int* at = parents.Pointer + used, end = at + rows * stride; at < end; at += Simd.Lanes, source += Simd.Lanes)
+            Lanes8.StoreLow(Lanes8.Load(source), at);
+        var (start, size) = (used, stride);
+        foreach (ref var generation in generations.AsSpan(firstRow, rows))
+            (generation, start) = (new(start, size, 0), start + size);
+        used = start;
+        GC.KeepAlive(ancestors);
+    }
+
     [MethodImpl(Hot.Loop)]
     public void Record(int row, Particles draws, AlignedBuffer<int> ancestors)
     {
         if (row == 0)
         {
-            (used, prunedRows) = (0, 0);
-            firstDraws.CopyFrom(draws);
+            Start(draws);
             return;
         }
-        if (used + stride > parents.Length)
-            MakeRoom(row - 1);
+        Reserve(row, 1);
         generations[row] = new(used, stride, 0);
-        Particles.Copy(draws.Pointer, values.Pointer + (nint)used * width, stride * width);
-        if (stride > 64)
-            ancestors.Span.CopyTo(parents.Slice(used, stride));
-        else
-            for (var i = 0; i < stride; i += 8)
-                Unsafe.CopyBlockUnaligned(parents.Pointer + used + i, ancestors.Pointer + i, 32);
+        Append(draws.Pointer, (void*)NextDraws, stride * width * sizeof(double));
+        Append(ancestors.Pointer, parents.Pointer + used, stride * sizeof(int));
         used += stride;
     }
 
@@ -74,10 +104,22 @@ internal sealed unsafe class Lineages
         renewed[0] = particle != 0;
     }
 
+    /// <summary>Long rows bypass the cache: hardly any of them is read again, and they would push out what is.</summary>
+    [MethodImpl(Hot.Inline)]
+    private void Append(void* source, void* target, nint bytes)
+    {
+        if (Avx.IsSupported && stride >= LongRow)
+            for (nint i = 0; i < bytes; i += 32)
+                Vector256.Load((byte*)source + i).StoreAlignedNonTemporal((byte*)target + i);
+        else
+            for (nint i = 0; i < bytes; i += 32)
+                Unsafe.CopyBlockUnaligned((byte*)target + i, (byte*)source + i, 32);
+    }
+
     private void MakeRoom(int lastRow)
     {
         Compact(MarkSurvivors(lastRow), lastRow);
-        prunedRows = lastRow;
+        (prunedRows, used) = (lastRow, Simd.Pad(used));
         if (used + stride <= parents.Length / 2)
             return;
         var (oldParents, oldValues) = (parents, values);

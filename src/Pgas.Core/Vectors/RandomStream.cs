@@ -14,7 +14,17 @@ public sealed unsafe class RandomStream
         normals = new();
 
     /// <summary>Starts the stream that belongs to <paramref name="seed"/>.</summary>
-    public RandomStream(long seed) => Restart((ulong)seed, 0);
+    public RandomStream(long seed)
+        : this((ulong)seed, 0) { }
+
+    /// <inheritdoc cref="Restart"/>
+    internal RandomStream(ulong key, long position) => Restart(key, position);
+
+    /// <summary>How many can be taken before more must be made.</summary>
+    internal int UniformsLeft => (int)(uniforms.End - uniforms.Next);
+
+    /// <inheritdoc cref="UniformsLeft"/>
+    internal int NormalsLeft => (int)(normals.End - normals.Next);
 
     /// <summary>A uniform number strictly between 0 and 1.</summary>
     [MethodImpl(Hot.Inline)]
@@ -48,6 +58,14 @@ public sealed unsafe class RandomStream
         normals.Next = normals.End;
     }
 
+    /// <summary>Makes this stream go on as the other would.</summary>
+    internal void CopyFrom(RandomStream other)
+    {
+        other.lanes.Span.CopyTo(lanes.Span);
+        uniforms.CopyFrom(other.uniforms);
+        normals.CopyFrom(other.normals);
+    }
+
     [MethodImpl(Hot.Inline)]
     private double Next(ref Pool pool, bool normal)
     {
@@ -78,10 +96,7 @@ public sealed unsafe class RandomStream
     {
         // A whole number of requests of this size, so that little is left over and thrown away.
         var count = (needed * Math.Max(1, Batch / needed) + 15) & -16;
-        if (pool.Buffer.Length < count)
-            pool.Buffer = new(count);
-        pool.Next = pool.Buffer.Pointer;
-        pool.End = pool.Next + count;
+        pool.Resize(count);
         Simd.Run(new UniformLoop(lanes.Pointer, pool.Next, count));
         if (normal)
             Simd.Run(new BoxMullerLoop(pool.Next, count));
@@ -92,5 +107,21 @@ public sealed unsafe class RandomStream
         public AlignedBuffer<double> Buffer = new(Batch + 16);
         public double* Next,
             End;
+
+        [MethodImpl(Hot.Inline)]
+        public void Resize(int count)
+        {
+            if (Buffer.Length < count)
+                Buffer = new(count);
+            Next = Buffer.Pointer;
+            End = Next + count;
+        }
+
+        public void CopyFrom(Pool other)
+        {
+            Resize((int)(other.End - other.Next));
+            new Span<double>(other.Next, (int)(End - Next)).CopyTo(Buffer.Span);
+            GC.KeepAlive(other.Buffer);
+        }
     }
 }

@@ -98,14 +98,17 @@ internal sealed unsafe class Resampler(int count)
         }
         for (nint i = 1; i < length; i++)
         {
-            var start = sums + (uint)guide[(uint)ancestors[i]];
+            nuint at = (uint)guide[(uint)ancestors[i]],
+                passed;
             T point = uniforms[i];
-            while (start[Math.Max(T.Width, 4) - 1] <= uniforms[i])
-                start += Math.Max(T.Width, 4);
-            var passed = T.CountSet(T.Load(start) <= point);
-            for (var k = T.Width; k < 4; k += T.Width)
-                passed += T.CountSet(T.Load(start + k) <= point);
-            ancestors[i] = (int)(start - sums) + passed;
+            do
+            {
+                passed = (uint)T.CountUpTo(T.Load(sums + at), point);
+                for (var k = T.Width; k < 4; k += T.Width)
+                    passed += (uint)T.CountUpTo(T.Load(sums + at + k), point);
+                at += passed;
+            } while (passed == (uint)Math.Max(T.Width, 4));
+            ancestors[i] = (int)at;
         }
         ancestors[0] = first;
     }
@@ -129,12 +132,12 @@ internal sealed unsafe class Resampler(int count)
             T.StoreLow(Elementary.Rounder - T.Select(sum < total, T.Greater(T.Floor(T.Fma(sum, scale, offset)), all), all), ends + i);
         }
         table.Span.Clear();
-        for (var i = 0; i < length; i += 4)
+        for (nint i = 0; i < length; i += 4)
         {
-            marks[(uint)ends[i]] = i + 1;
-            marks[(uint)ends[i + 1]] = i + 2;
-            marks[(uint)ends[i + 2]] = i + 3;
-            marks[(uint)ends[i + 3]] = i + 4;
+            marks[(uint)ends[i]] = (int)i + 1;
+            marks[(uint)ends[i + 1]] = (int)i + 2;
+            marks[(uint)ends[i + 2]] = (int)i + 3;
+            marks[(uint)ends[i + 3]] = (int)i + 4;
         }
         SpreadMarks(marks, count);
     }

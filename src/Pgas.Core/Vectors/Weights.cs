@@ -11,7 +11,7 @@ namespace Pgas.Vectors;
 internal sealed unsafe class Weights
 {
     /// <summary>A log weight beyond this size counts as infinite.</summary>
-    private const double Extreme = 1e300;
+    public const double Extreme = 1e300;
 
     private readonly AlignedBuffer<double> buffer;
     private readonly double rounder;
@@ -25,7 +25,7 @@ internal sealed unsafe class Weights
         buffer.Span[(Simd.Lanes + Stride)..].Fill(double.PositiveInfinity);
         buffer.Span[^(Stride - Count)..].Fill(double.NegativeInfinity);
         Sums = buffer.Pointer + Simd.Lanes;
-        rounder = 4.0 * BitOperations.RoundUpToPowerOf2((uint)Stride);
+        rounder = RounderFor(count);
     }
 
     public int Count { get; }
@@ -43,6 +43,25 @@ internal sealed unsafe class Weights
     private double TopExponent { get; set; }
 
     public double this[int particle] => Sums[particle] - Sums[particle - 1];
+
+    /// <summary>Adding this to a weight and taking it away again rounds the weight to the grid.</summary>
+    public static double RounderFor(int count) => 4.0 * BitOperations.RoundUpToPowerOf2((uint)Simd.Pad(count));
+
+    /// <summary>The power of two that is nearest to a weight.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static T ExponentOf<T>(T logWeight)
+        where T : ILanes<T> => T.Floor(T.Fma(logWeight, Elementary.InverseLog2, 0.5));
+
+    /// <summary>The top is taken off as a power of two, last of all, so that the polynomial need not wait for it.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static T OnGrid<T>(T logWeight, T topExponent, T rounder)
+        where T : ILanes<T>
+    {
+        logWeight = T.Greater(logWeight, -Extreme);
+        var exponent = ExponentOf(logWeight);
+        var power = (T.Greater(exponent - topExponent, -64) + (Elementary.Rounder + 1023)) << 52;
+        return T.Fma(TwoToThe(logWeight * Elementary.InverseLog2 - exponent), power, rounder) - rounder;
+    }
 
     /// <returns>Whether any particle is alive.</returns>
     [MethodImpl(Hot.Inline)]
@@ -66,7 +85,7 @@ internal sealed unsafe class Weights
     public int Pick(double uniform)
     {
         var point = uniform * Total;
-        if (Stride > 64 || Simd.Width < 4)
+        if (Stride > 16 * Simd.Width || Simd.Width < 4)
             return Bisect(point);
         return Simd.Width == 8 ? CountUpTo<Lanes8>(Sums, Stride, point) : CountUpTo<Lanes4>(Sums, Stride, point);
     }
@@ -100,7 +119,7 @@ internal sealed unsafe class Weights
     {
         var below = 0;
         for (var i = 0; i < count; i += T.Width)
-            below += T.CountSet(T.Load(sums + i) <= point);
+            below += T.CountUpTo(T.Load(sums + i), point);
         return below;
     }
 
@@ -113,10 +132,7 @@ internal sealed unsafe class Weights
         return (int)(at - Sums) + 1;
     }
 
-    /// <summary>
-    /// The ceiling turns padding into −∞ and NaN into +∞, so that one maximum finds both the top and any fault. The top is taken
-    /// off as a power of two, last of all, so that the polynomial need not wait for it.
-    /// </summary>
+    /// <summary>The ceiling turns padding into −∞ and NaN into +∞, so that one maximum finds both the top and any fault.</summary>
     [MethodImpl(Hot.Loop)]
     private void Accumulate<T>(double* logWeights)
         where T : struct, IRegister<T>, ILanes<T>
@@ -127,17 +143,17 @@ internal sealed unsafe class Weights
         var top = T.Lesser(T.Load(logWeights), T.Load(ceiling));
         for (nint i = T.Width; i < stride; i += T.Width)
             top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
-        top = T.SpreadMax(T.Floor(T.Fma(top, Elementary.InverseLog2, 0.5)));
+        top = T.SpreadMax(ExponentOf(top));
         TopExponent = T.First(top);
 
         T total = 0,
             grid = rounder;
+        // Two short loops overlap their rounds better than one long one.
+        for (nint i = 0; i < stride; i += T.Width)
+            T.Store(OnGrid(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top, grid), sums + i);
         for (nint i = 0; i < stride; i += T.Width)
         {
-            var logWeight = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), -Extreme);
-            var exponent = T.Floor(T.Fma(logWeight, Elementary.InverseLog2, 0.5));
-            var power = (T.Greater(exponent - top, -64) + (Elementary.Rounder + 1023)) << 52;
-            var running = T.RunningSum(T.Fma(TwoToThe(logWeight * Elementary.InverseLog2 - exponent), power, grid) - grid);
+            var running = T.RunningSum(T.Load(sums + i));
             T.Store(running + total, sums + i);
             total += T.SpreadLast(running);
         }

@@ -16,8 +16,7 @@ internal static class Simulator
         Dataset? covariates
     )
     {
-        var random = new RandomStream(0);
-        random.Restart(StreamKeys.Of($"simulate {(spec.IsFile ? "" : spec.Text)}"), simulation.Seed);
+        var random = new RandomStream(StreamKeys.Of($"simulate {(spec.IsFile ? "" : spec.Text)}"), simulation.Seed);
         var values = new Dictionary<string, double>(spec.Fixed);
         foreach (var (name, value) in simulation.Parameters)
             values[name] = value;

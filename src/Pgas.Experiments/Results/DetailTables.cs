@@ -105,8 +105,7 @@ internal sealed class DetailTables(TableSet tables)
     private void AddInspection(CellResult result)
     {
         var (cell, model, state) = (result.Cell, result.Cell.CreateModel(), result.Posterior.Chains[0].State);
-        var (reference, random) = (new Trajectory(model.Shape), new RandomStream(0));
-        random.Restart(Chain.Key(cell.Job.Key, -1), 0);
+        var (reference, random) = (new Trajectory(model.Shape), new RandomStream(Chain.Key(cell.Job.Key, -1), 0));
         state.Path.CopyTo(reference.Values);
         model.SetParameters(state.Parameters);
         if (cell.Settings.Inspect == Inspect.Genealogy)

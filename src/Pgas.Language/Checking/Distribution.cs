@@ -75,6 +75,10 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
             yield return JointRequirement(arguments);
     }
 
+    /// <summary>For naming a fault: that each argument is finite, and then its <see cref="Requirements"/>.</summary>
+    public IEnumerable<Requirement> AllRequirements(Expr[] arguments) =>
+        arguments.Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number")).Concat(Requirements(arguments));
+
     /// <summary>A mask for the values within the support.</summary>
     public Expr Contains(Expr value, Expr[] arguments)
     {

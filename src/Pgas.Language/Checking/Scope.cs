@@ -88,11 +88,7 @@ internal sealed class Scope
             throw source.Error(call.Start, "`flat()` can only be a parameter's prior");
 
         Expr[] arguments = [.. call.Arguments.Select(Translate)];
-        var finite = arguments.Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number"));
-        if (
-            finite.Concat(distribution.Requirements(arguments)).FirstOrDefault(requirement => requirement.Holds.Is(0))
-            is var (_, blamed, mustBe)
-        )
+        if (distribution.AllRequirements(arguments).FirstOrDefault(requirement => requirement.Holds.Is(0)) is var (_, blamed, mustBe))
         {
             var node = call.Arguments[blamed];
             var found =

@@ -84,6 +84,9 @@ internal sealed class CompiledModel : StateSpaceModel
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         RunAt(row, nameof(Simulate), ParticleKernels.Simulate, random, before, (Source.After, after), (Source.Output, observations));
 
+    [MethodImpl(Hot.Inline)]
+    public nint HoistedAt(int row) => hoistedByRow.AddressOf(row * kernels.HoistedPerRow);
+
     /// <summary>Binds a kernel that reads this model's own parameters.</summary>
     public BoundKernel Bind(Kernel kernel, bool firstRowOnly = false)
     {
@@ -120,6 +123,9 @@ internal sealed class CompiledModel : StateSpaceModel
 
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
 
+    internal override IFusedRows? Fuse(int particles) =>
+        Program.Shared($"fused {particles}", new FusedPlan(kernels, particles).Compile) is { } kernel ? new FusedRows(this, kernel) : null;
+
     [MethodImpl(Hot.Loop)]
     internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)
     {
@@ -133,7 +139,7 @@ internal sealed class CompiledModel : StateSpaceModel
         AddNoise(code, row == 0 ? kernels.FirstPropagate : kernels.Propagate, stride, random);
         code[Source.Draw] = reference is null ? noReference.AddressOf(0) : reference.AddressOf(row);
         code[Source.IsReference] = referenceMask.AddressOf(reference is null ? Simd.Lanes : 0);
-        code[Source.HoistedByRow] = hoistedByRow.AddressOf(row * kernels.HoistedPerRow);
+        code[Source.HoistedByRow] = HoistedAt(row);
         code[Source.State] = before.Address;
         code[Source.Output] = next.DrawsAt(row).Address;
         code[Source.After] = next.States.Address;
@@ -147,7 +153,7 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         var code = weighAncestors ??= Bind(kernels.WeighAncestors);
         code[Source.Draw] = path.AddressOf(row);
-        code[Source.HoistedByRow] = hoistedByRow.AddressOf(row * kernels.HoistedPerRow);
+        code[Source.HoistedByRow] = HoistedAt(row);
         code[Source.State] = parents.States.Address;
         code[Source.LogWeight] = parents.LogWeights.Address;
         code[Source.Result] = result.Address;
@@ -160,7 +166,7 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         var code = firstRow == 0 ? Bind(kernels.FirstReplay, firstRowOnly: true) : replay ??= Bind(kernels.Replay);
         code[Source.Draw] = path.AddressOf(firstRow);
-        code[Source.HoistedByRow] = hoistedByRow.AddressOf(firstRow * kernels.HoistedPerRow);
+        code[Source.HoistedByRow] = HoistedAt(firstRow);
         code[Source.After] = states.Address;
         code[Source.LogWeight] = logDensities.Address;
         code.Run(states.Stride, firstRow, firstRow == 0 ? 1 : rows);

@@ -38,8 +38,7 @@ internal sealed class FaultFinder
 
     private IEnumerable<(Expr Occurs, int Index)> FaultsOf(Site site) =>
         site
-            .Arguments.Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number"))
-            .Concat(site.Distribution.Requirements(site.Arguments))
+            .Distribution.AllRequirements(site.Arguments)
             .Select(requirement =>
                 Fault(
                     site.Present & ~requirement.Holds,

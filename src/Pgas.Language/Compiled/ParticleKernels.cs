@@ -21,10 +21,12 @@ internal sealed class ParticleKernels
         Expr Hoist(Expr value) => once.Hoist(byRow.Hoist(value));
         var (first, later) = (new Noise(), new Noise());
         FirstPropagate = new(new(PropagatePlan(model.First, first)), first.Normals, first.Uniforms);
-        Propagate = new(new(PropagatePlan(model.Later, later).Rewritten(Hoist)), later.Normals, later.Uniforms);
+        var step = PropagatePlan(model.Later, later).Rewritten(Hoist);
+        (Step, Propagate) = (step.Stores, new(new(step), later.Normals, later.Uniforms));
 
         var density = Term.Sum(model.Later.Draws.SelectMany(site => site.Terms).Where(term => term.Value.Reads(Source.State)), LogWeight);
-        WeighAncestors = new(Map(StoresOf(Source.Result, [Hoist(density)]), Source.State, Source.LogWeight));
+        AncestorWeight = Hoist(density);
+        WeighAncestors = new(Map(StoresOf(Source.Result, [AncestorWeight]), Source.State, Source.LogWeight));
 
         var replay = ReplayPlan(model.Later).Rewritten(Hoist);
         (HoistedCount, HoistedPerRow) = (once.Values.Count, byRow.Values.Count);
@@ -49,6 +51,12 @@ internal sealed class ParticleKernels
     public Kernel WeighAncestors { get; }
     public Kernel FirstReplay { get; }
     public Kernel Replay { get; }
+
+    /// <summary>What <see cref="Propagate"/> stores.</summary>
+    public IReadOnlyList<Store> Step { get; }
+
+    /// <summary>What <see cref="WeighAncestors"/> stores.</summary>
+    public Expr AncestorWeight { get; }
 
     /// <summary>Fills the hoisted tables from the parameters.</summary>
     public Kernel Prepare { get; }

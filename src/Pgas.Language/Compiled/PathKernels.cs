@@ -18,7 +18,7 @@ internal sealed class PathKernels
     public PathKernels(CheckedModel model)
     {
         this.model = model;
-        First = model.First.Rewritten(Rewriter.Renaming((Source.Draw, Source.FirstDraw), (Source.Data, Source.FirstData)));
+        First = model.First.Rewritten(Rewriter.AtFirstRow());
         forms = new()
         {
             [PathForm.Draws] = (GivenDraws(First), GivenDraws(model.Later)),

@@ -24,7 +24,7 @@ internal sealed class Whitening
     public Whitening(CheckedModel model)
     {
         this.model = model;
-        var atFirstRow = Rewriter.Renaming((Source.Draw, Source.FirstDraw), (Source.Data, Source.FirstData));
+        var atFirstRow = Rewriter.AtFirstRow();
         // The backward pass leaves its last message in three lanes of results, and a gain, its root and an offset for each row.
         Expr precision = Symbol(Source.Sum, 1),
             pull = Symbol(Source.Sum, 2);

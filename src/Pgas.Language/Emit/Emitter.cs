@@ -27,6 +27,7 @@ internal sealed class Emitter
     private readonly LocalBuilder lane,
         stride,
         rowsLeft;
+    private ParkedValues? parked;
     private int declared;
 
     private Emitter(KernelPlan plan, InstructionSet machine, ILGenerator il)
@@ -82,6 +83,8 @@ internal sealed class Emitter
         Compute([.. starts, .. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)]);
         foreach (var store in before)
             Write(store);
+        if (plan.Interleaves)
+            parked = new(il, machine, [.. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)], Push);
         if (inLoop.Length > 0)
             EmitRows(inLoop, eachRow, moving);
         Compute([.. after.Select(store => store.Value)]);
@@ -136,10 +139,11 @@ internal sealed class Emitter
             usesLeft[node] = kept.Contains(node) ? int.MaxValue / 2 : 0;
         foreach (var operand in order.SelectMany(node => node.Operands).Where(usesLeft.ContainsKey))
             usesLeft[operand]++;
-        foreach (var node in order)
+        foreach (var node in plan.Interleaves ? Scheduler.Interleave(order) : order)
         {
             var depth = 1 + node.Operands.Select(operand => depths.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
-            if (usesLeft[node] == 1 && depth < DeepestTree && Operations.DrawOf(node.Op) is null)
+            var folds = plan.Interleaves ? node.Op is Op.Symbol or Op.Less or Op.LessOrEqual or Op.Equal : depth < DeepestTree;
+            if (usesLeft[node] == 1 && folds && Operations.DrawOf(node.Op) is null)
             {
                 depths[node] = depth;
                 continue;
@@ -155,6 +159,8 @@ internal sealed class Emitter
 
     private void Push(Expr node)
     {
+        if (parked?.TryPush(node) == true)
+            return;
         if (locals.TryGetValue(node, out var local))
         {
             il.Emit(OpCodes.Ldloc, local);
@@ -218,17 +224,19 @@ internal sealed class Emitter
     /// <returns>Whether the address is of a vector.</returns>
     private bool PushAddress(Expr symbol)
     {
-        var isLanes = plan.AccessTo(symbol.Source).IsLanes;
+        var access = plan.AccessTo(symbol.Source);
         il.Emit(OpCodes.Ldloc, addresses[symbol.Source]);
-        il.Emit(OpCodes.Ldc_I4, isLanes ? symbol.Slot : symbol.Slot * sizeof(double));
-        if (isLanes)
+        if (access == Access.Lanes)
         {
+            il.Emit(OpCodes.Ldc_I4, symbol.Slot);
             il.Emit(OpCodes.Ldloc, stride);
             Emit(OpCodes.Mul, OpCodes.Add);
             il.Emit(OpCodes.Ldloc, lane);
         }
+        else
+            il.Emit(OpCodes.Ldc_I4, symbol.Slot * sizeof(double) * (access.IsLanes ? Simd.Lanes : 1));
         il.Emit(OpCodes.Add);
-        return isLanes;
+        return access.IsLanes;
     }
 
     private void LoadAddress(Source source)

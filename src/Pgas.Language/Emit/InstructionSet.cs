@@ -56,7 +56,10 @@ internal sealed class InstructionSet
             (methods[Op.Greater], methods[Op.Lesser]) = (x86.GetMethod("Max", [Vector, Vector])!, x86.GetMethod("Min", [Vector, Vector])!);
         }
         if (Width == 8)
+        {
             methods[Op.Scale] = typeof(Avx512F).GetMethod("Scale", [Vector, Vector])!;
+            methods[Op.Permute] = typeof(Avx512F).GetMethod("PermuteVar8x64x2", [Vector, integers, Vector])!;
+        }
         broadcast = api.GetMethod("Create", [typeof(double)])!;
         (firstLane, asIntegers, asDoubles) = (Find("ToScalar", Vector), Find("AsInt64", Vector), Find("AsDouble", integers));
     }
@@ -92,7 +95,7 @@ internal sealed class InstructionSet
                 continue;
             }
             push(operand);
-            if (onIntegers)
+            if (onIntegers || (i == 1 && node.Op == Op.Permute))
                 il.Emit(OpCodes.Call, asIntegers);
         }
         il.Emit(OpCodes.Call, methods[node.Op]);

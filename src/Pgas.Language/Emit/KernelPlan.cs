@@ -9,6 +9,9 @@ internal readonly record struct Access(bool IsLanes, int? RowStride)
     public static Access Scalar => new(false, null);
 
     public static Access PerRow(int stride) => new(false, stride);
+
+    /// <summary>For code that runs on just eight lanes, so that the slots of a row stand eight apart.</summary>
+    public static Access LanesPerRow(int stride) => new(true, stride);
 }
 
 /// <summary>A value that is held in a register from one row to the next.</summary>
@@ -23,6 +26,9 @@ internal sealed record Store(Expr Target, Expr Value);
 /// <summary>What a piece of compiled code computes. A source that is not listed is read as scalars.</summary>
 internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IReadOnlyList<Store> Stores, IReadOnlyList<Carried> Loop)
 {
+    /// <summary>For code that waits on latency. It costs registers, and time in the JIT.</summary>
+    public bool Interleaves { get; init; }
+
     public Access AccessTo(Source source) => Ports.GetValueOrDefault(source, Access.Scalar);
 
     public KernelPlan Rewritten(Func<Expr, Expr> rewrite) =>

@@ -85,6 +85,9 @@ internal sealed class Rewriter(Func<Expr, Expr?>? replace = null, Func<Op, Expr[
         set => done[root] = value;
     }
 
+    /// <summary>For the first row's part of code that also loops over the later rows.</summary>
+    public static Rewriter AtFirstRow() => Renaming((Source.Draw, Source.FirstDraw), (Source.Data, Source.FirstData));
+
     /// <summary>Moves symbols from one source to another, in the same slots.</summary>
     public static Rewriter Renaming(params (Source From, Source To)[] moves) =>
         new(node =>

@@ -27,6 +27,9 @@ internal enum Op
     AddBits,
     Scale,
 
+    // Lanes of the first and third operands, chosen by the low four bits of the second. Only AVX-512 has it.
+    Permute,
+
     // Made one lane at a time.
     DrawLogGamma,
     DrawPoisson,
@@ -83,4 +86,9 @@ internal enum Source
 
     // A running sum, which lives in a register.
     Sum,
+
+    // In fused rows: each lane's number, the uniform that picks the reference's ancestor, and each particle's ancestor.
+    Lane,
+    Pick,
+    Ancestor,
 }

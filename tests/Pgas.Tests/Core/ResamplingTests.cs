@@ -63,7 +63,7 @@ public class ResamplingTests
         Assert.False(weights.Set(logWeights));
     }
 
-    [Theory, InlineData(5), InlineData(100)]
+    [Theory, InlineData(5), InlineData(100), InlineData(515)]
     public void Pruned_lineages_give_the_paths_of_unpruned_ones(int count)
     {
         var shape = new ModelShape
