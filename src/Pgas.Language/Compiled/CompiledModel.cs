@@ -124,7 +124,9 @@ internal sealed class CompiledModel : StateSpaceModel
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
 
     internal override IFusedRows? Fuse(int particles) =>
-        Program.Shared($"fused {particles}", new FusedPlan(kernels, particles).Compile) is { } kernel ? new FusedRows(this, kernel) : null;
+        new FusedPlan(kernels, particles) is { Pays: true } plan
+            ? new FusedRows(this, Program.Shared($"fused {particles}", () => new Kernel(plan.Build())))
+            : null;
 
     [MethodImpl(Hot.Loop)]
     internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)

@@ -11,21 +11,21 @@ namespace Pgas.Language.Compiled;
 /// </summary>
 internal sealed class FusedPlan(ParticleKernels kernels, int count)
 {
-    private const int MostParticles = 40;
-
-    /// <summary>In a larger model the calls and the waits no longer matter, and the JIT would take its time.</summary>
-    private const int MostInstructions = 1600;
+    // Past any of these the values no longer fit the registers, and the general loop was measured to be as quick or quicker.
+    private const int MostParticles = 32,
+        MostStateRegisters = 12,
+        MostInstructions = 500;
 
     private readonly int registers = Simd.Pad(count) / Simd.Lanes;
 
-    /// <returns>Null where the general loop is as quick. AVX-512 alone can permute sixteen lanes, and has registers to spare.</returns>
-    public Kernel? Compile() =>
-        Simd.Width == 8 && count <= MostParticles && registers * ModelInstructions() <= MostInstructions ? new(Build()) : null;
+    /// <summary>AVX-512 alone can permute sixteen lanes at once, and has registers to spare.</summary>
+    public bool Pays =>
+        Simd.Width == 8
+        && count <= MostParticles
+        && registers * Stored(Source.After).Length <= MostStateRegisters
+        && registers * ModelInstructions() <= MostInstructions;
 
-    private int ModelInstructions() =>
-        Graph.InOrder(InstructionSet.Native.Lowering().All([kernels.AncestorWeight, .. kernels.Step.Select(store => store.Value)])).Count;
-
-    private KernelPlan Build()
+    public KernelPlan Build()
     {
         var (states, draws) = (Stored(Source.After), Stored(Source.Output));
         var logWeights = Across(register => Expr.Symbol(Source.Sum, register));
@@ -75,6 +75,9 @@ internal sealed class FusedPlan(ParticleKernels kernels, int count)
     }
 
     private static Expr IsReference(int register) => register == 0 ? RegisterWeights.Lane < 1 : 0;
+
+    private int ModelInstructions() =>
+        Graph.InOrder(InstructionSet.Native.Lowering().All([kernels.AncestorWeight, .. kernels.Step.Select(store => store.Value)])).Count;
 
     private Expr[] Stored(Source target) => [.. kernels.Step.Where(store => store.Target.Source == target).Select(store => store.Value)];
 

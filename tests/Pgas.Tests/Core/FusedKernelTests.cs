@@ -1,3 +1,4 @@
+using Pgas.Language.Compiled;
 using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Vectors;
@@ -22,7 +23,7 @@ public class FusedKernelTests
 
     [SkippableTheory]
     [InlineData(1), InlineData(2), InlineData(3), InlineData(5), InlineData(8), InlineData(9), InlineData(16), InlineData(17)]
-    [InlineData(24), InlineData(32), InlineData(33), InlineData(40)]
+    [InlineData(24), InlineData(25), InlineData(32)]
     public void Any_number_of_particles_gives_the_paths_of_the_general_loop(int particles) =>
         Assert.Equal(Sweeps, FusedSweeps("plain", particles, rows: 200));
 
@@ -43,6 +44,12 @@ public class FusedKernelTests
         Assert.InRange(FusedSweeps("rare faults", 16, rows: 100), 1, Sweeps - 1);
         Assert.Equal(0, FusedSweeps("many faults", 16, rows: 100));
     }
+
+    [Theory]
+    [InlineData("volatility", 5, true), InlineData("volatility", 32, true)]
+    [InlineData("volatility", 33, false), InlineData("theta-logistic", 32, false)]
+    public void Only_what_fits_the_registers_is_fused(string model, int particles, bool fits) =>
+        Assert.Equal(fits && Simd.Width == 8, Fit.Compile(Repository.Model(model)).On([1, 2, 3]).Fuse(particles) is not null);
 
     /// <summary>Runs both kernels, and compares their paths, renewals, faults and what they leave in the random stream.</summary>
     /// <returns>The sweeps that the fused code did to their end.</returns>
@@ -73,7 +80,7 @@ public class FusedKernelTests
             }
             return record;
         }
-        var code = new Counted(model.Fuse(particles), rows);
+        var code = new Counted(new FusedRows(model, new(new FusedPlan(model.Program.Particles, particles).Build())), rows);
         Assert.Equal(Run(Lineages.ArenaBytes, general => general), Run(arenaBytes, general => new FusedKernel(model, code, general)));
         return rows == 1 ? Sweeps : code.Finished;
     }
