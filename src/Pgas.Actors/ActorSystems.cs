@@ -31,7 +31,7 @@ internal static class ActorSystems
               log-dead-letters = off
               log-dead-letters-during-shutdown = off
               coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
-              scheduler.tick-duration = 50ms
+              scheduler.tick-duration = 100ms
               actor {
                 serialization-settings.allow-unregistered-types = off
                 serializers {

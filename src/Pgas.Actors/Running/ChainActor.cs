@@ -15,7 +15,7 @@ internal sealed class ChainActor : ReceiveActor
 {
     /// <summary>The work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(400);
 
     private readonly long lease;
     private readonly int number,

@@ -37,7 +37,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         {
             schedule = new(plans, opened.Lengths);
             Become(Coordinating);
-            Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TimeSpan.FromMilliseconds(250));
+            Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.Zero, TimeSpan.FromMilliseconds(500));
             Stash.UnstashAll();
         });
         Receive<StoreFailed>(failed => outcome.TrySetResult(new(RunEnd.StoreFailure, failed.Cause)));

@@ -10,7 +10,7 @@ namespace Pgas.Host.Output;
 internal sealed class ProgressDisplay(string folder) : IRunWatcher
 {
     private const int MostLines = 8;
-    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(500);
 
     private readonly ConcurrentQueue<string> notices = [];
     private readonly Queue<(double Seconds, double Fraction)> history = [];
@@ -72,9 +72,9 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
             // The recent pace predicts best: a run may have been resumed, or have gained or lost workers.
             if (progress.Fraction > 0)
                 history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction));
-            if (history.Count > 240)
+            if (history.Count > 120)
                 history.Dequeue();
-            if (tick % 4 == 0)
+            if (tick % 2 == 0)
                 LiveStatus.Write(folder, progress);
             show(progress);
         }

@@ -27,8 +27,8 @@ internal sealed class FusedRows : IFusedRows
     [MethodImpl(Hot.Loop)]
     public bool Run(int firstRow, int rows, Trajectory reference, Swarm swarm, FusedAddresses memory)
     {
-        (code[Source.Pick], code[Source.Normal], code[Source.Output], code[Source.Ancestor]) = memory;
-        code[Source.Uniform] = memory.Uniforms + sizeof(double);
+        (code[Source.Pick], code[Source.Uniform]) = (memory.Uniforms, memory.Uniforms + sizeof(double));
+        (code[Source.Normal], code[Source.Output], code[Source.Ancestor]) = (memory.Normals, memory.Draws, memory.Ancestors);
         (code[Source.Lane], code[Source.Result]) = (lanes.AddressOf(0), extreme.AddressOf(0));
         (code[Source.Draw], code[Source.HoistedByRow]) = (reference.AddressOf(firstRow), model.HoistedAt(firstRow));
         (code[Source.After], code[Source.LogWeight]) = (swarm.States.Address, swarm.LogWeights.Address);
