@@ -74,7 +74,11 @@ internal sealed class FusedPlan(ParticleKernels kernels, int count)
         };
     }
 
-    private static Expr IsReference(int register) => register == 0 ? RegisterWeights.Lane < 1 : 0;
+    /// <summary>
+    /// Never a constant, though it is false after the first register. A constant would show the simplifier how a draw is made, and
+    /// log(exp(z)) would then round differently here than in the general loop.
+    /// </summary>
+    private static Expr IsReference(int register) => RegisterWeights.Lane < 1 - register * Simd.Lanes;
 
     private int ModelInstructions() =>
         Graph.InOrder(InstructionSet.Native.Lowering().All([kernels.AncestorWeight, .. kernels.Step.Select(store => store.Value)])).Count;

@@ -31,6 +31,13 @@ public class FusedKernelTests
     public void Any_model_gives_the_paths_of_the_general_loop(string transition) =>
         Assert.All([7, 20], particles => Assert.Equal(Sweeps, FusedSweeps(transition, particles, rows: 150)));
 
+    /// <summary>The identities of exp and log change a rounding, so they must apply in both loops or in neither.</summary>
+    [SkippableTheory]
+    [InlineData("half_normal(size)"), InlineData("exponential(size)"), InlineData("lognormal(0, size / 4)"), InlineData("uniform(0, size)")]
+    [InlineData("gamma(3, size)"), InlineData("inv_gamma(9, size)"), InlineData("beta(2, size)")]
+    public void A_draw_is_simplified_as_in_the_general_loop(string distribution) =>
+        Assert.Equal(Sweeps, FusedSweeps($"size = exp(tanh(z))\nx' ~ {distribution}\nz' = log(x') + sqrt(x') + 0.01 / x'", 12, rows: 60));
+
     [SkippableTheory, InlineData(1), InlineData(2), InlineData(65), InlineData(66)]
     public void Any_length_gives_the_paths_of_the_general_loop(int rows) => Assert.Equal(Sweeps, FusedSweeps("plain", 16, rows));
 
@@ -52,12 +59,14 @@ public class FusedKernelTests
         Assert.Equal(fits && Simd.Width == 8, Fit.Compile(Repository.Model(model)).On([1, 2, 3]).Fuse(particles) is not null);
 
     /// <summary>Runs both kernels, and compares their paths, renewals, faults and what they leave in the random stream.</summary>
+    /// <param name="transition">One of the named ones, or its statements.</param>
     /// <returns>The sweeps that the fused code did to their end.</returns>
     private static int FusedSweeps(string transition, int particles, int rows, long arenaBytes = Lineages.ArenaBytes)
     {
         Skip.IfNot(Simd.Width == 8, "Rows are fused only with AVX-512.");
+        var statements = Transitions.GetValueOrDefault(transition, transition);
         var model = Fit.Compile(
-                $"param s ~ half_normal(1)\ninitial {{\nx ~ uniform(0, 1)\nz = 0\n}}\ntransition {{\n{Transitions[transition]}\n}}\n"
+                $"param s ~ half_normal(1)\ninitial {{\nx ~ uniform(0, 1)\nz = 0\n}}\ntransition {{\n{statements}\n}}\n"
                     + "observation { y ~ normal(0.1 * z, s * exp(x / 2)) }"
             )
             .On([.. Repository.Series("dax")[..rows].Select((y, row) => row % 7 == 3 ? double.NaN : y)]);
