@@ -85,7 +85,7 @@ internal sealed class Whitening
             [Source.Data] = Access.PerRow(direction),
             [Source.Draw] = Access.PerRow(1),
             [Source.Output] = Access.PerRow(1),
-            [Source.HoistedByRow] = new(IsLanes: true, direction * 3 * Simd.Lanes),
+            [Source.HoistedByRow] = Access.LanesPerRow(direction * 3 * Simd.Lanes),
         };
 
     /// <returns>The state given that the draw is u, the row's log density in u but for log √k, and u given that the draw is the state.</returns>

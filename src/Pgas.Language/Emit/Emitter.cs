@@ -226,12 +226,16 @@ internal sealed class Emitter
     {
         var access = plan.AccessTo(symbol.Source);
         il.Emit(OpCodes.Ldloc, addresses[symbol.Source]);
+        if (access.IsLanes)
+        {
+            il.Emit(OpCodes.Ldloc, lane);
+            il.Emit(OpCodes.Add);
+        }
         if (access == Access.Lanes)
         {
             il.Emit(OpCodes.Ldc_I4, symbol.Slot);
             il.Emit(OpCodes.Ldloc, stride);
-            Emit(OpCodes.Mul, OpCodes.Add);
-            il.Emit(OpCodes.Ldloc, lane);
+            il.Emit(OpCodes.Mul);
         }
         else
             il.Emit(OpCodes.Ldc_I4, symbol.Slot * sizeof(double) * (access.IsLanes ? Simd.Lanes : 1));
