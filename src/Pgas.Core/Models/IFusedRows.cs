@@ -21,4 +21,7 @@ internal interface IFusedRows
 /// <param name="Uniforms">At each row, a single one for the reference's ancestor, a block for the resampling, and then the model's.</param>
 /// <param name="Draws">Receives the particles' draws.</param>
 /// <param name="Ancestors">Receives their ancestors, each in the low bits of a double.</param>
-internal readonly record struct FusedAddresses(nint Uniforms, nint Normals, nint Draws, nint Ancestors);
+internal readonly record struct FusedAddresses(nint Uniforms, nint Normals, nint Draws, nint Ancestors)
+{
+    public static int UniformsInRow(int stride, int modelUniforms) => 1 + (1 + modelUniforms) * stride;
+}

@@ -30,7 +30,7 @@ internal sealed class FusedKernel : IPathKernel
     public FusedKernel(StateSpaceModel model, IFusedRows code, LineageKernel general)
     {
         (this.model, this.code, this.general, stride) = (model, code, general, general.Sweep.Weights.Stride);
-        (uniformsInRow, normalsInRow) = (1 + (1 + code.Uniforms) * stride, code.Normals * stride);
+        (uniformsInRow, normalsInRow) = (FusedAddresses.UniformsInRow(stride, code.Uniforms), code.Normals * stride);
         (uniforms, normals, ancestors) = (new(Stretch * uniformsInRow), new(Stretch * normalsInRow), new(Stretch * stride));
     }
 

@@ -127,7 +127,7 @@ public sealed unsafe class Particles
 
     /// <summary>Copies whole blocks of eight. Short copies stay in registers, so that the next load need not wait.</summary>
     [MethodImpl(Hot.Inline)]
-    internal static void Copy(double* source, double* target, int count)
+    private static void Copy(double* source, double* target, int count)
     {
         if (count > 256 || Simd.Width < 4)
             Buffer.MemoryCopy(source, target, count * 8L, count * 8L);

@@ -123,10 +123,12 @@ internal sealed class CompiledModel : StateSpaceModel
 
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
 
-    internal override IFusedRows? Fuse(int particles) =>
-        new FusedPlan(kernels, particles) is { Pays: true } plan
-            ? new FusedRows(this, Program.Shared($"fused {particles}", () => new Kernel(plan.Build())))
-            : null;
+    internal override IFusedRows? Fuse(int particles)
+    {
+        var plan = new FusedPlan(kernels, particles);
+        var kernel = Program.Shared($"fused {particles}", () => plan.Pays ? new Kernel(plan.Build()) : null);
+        return kernel is null ? null : new FusedRows(this, kernel);
+    }
 
     [MethodImpl(Hot.Loop)]
     internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random)

@@ -1,12 +1,13 @@
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
+using Pgas.Models;
 using Pgas.Vectors;
 using static Pgas.Language.Emit.KernelPlan;
 
 namespace Pgas.Language.Compiled;
 
 /// <summary>
-/// The code behind <see cref="Models.IFusedRows"/>: the model's own kernels, once for each register of eight particles, joined by
+/// The code behind <see cref="IFusedRows"/>: the model's own kernels, once for each register of eight particles, joined by
 /// resampling into a loop over rows. Variable v of register r has slot v × registers + r, as it has in a block of particles.
 /// </summary>
 internal sealed class FusedPlan(ParticleKernels kernels, int count)
@@ -44,7 +45,7 @@ internal sealed class FusedPlan(ParticleKernels kernels, int count)
         var extreme = Expr.Symbol(Source.Sum, registers);
         var tops = Expr.Greater(Expr.Abs(weights.TopExponent), Expr.Abs(ancestorWeights.TopExponent));
         var stride = Simd.Pad(count);
-        var uniforms = 1 + stride * (1 + kernels.Propagate.Uniforms);
+        var uniforms = FusedAddresses.UniformsInRow(stride, kernels.Propagate.Uniforms);
         return new(
             new Dictionary<Source, Access>
             {

@@ -80,11 +80,12 @@ internal sealed class Emitter
             LoadAddress(source);
         var changing = moving.Sum(Expr.Bit) | plan.Loop.Aggregate(0, (uses, carried) => uses | carried.Symbol.Uses);
         bool IsInvariant(Expr node) => (node.Uses & changing) == 0;
-        Compute([.. starts, .. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)]);
+        Expr[] invariants = [.. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)];
+        Compute([.. starts, .. invariants]);
         foreach (var store in before)
             Write(store);
         if (plan.Interleaves)
-            parked = new(il, machine, [.. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)], Push);
+            parked = new(il, machine, invariants, Push);
         if (inLoop.Length > 0)
             EmitRows(inLoop, eachRow, moving);
         Compute([.. after.Select(store => store.Value)]);
