@@ -43,7 +43,7 @@ internal static class Scale
     public static void Memory(Bench bench)
     {
         double Peak(int iterations) =>
-            bench.Run("sweep.yaml", $"particles=5 iterations={iterations} thin={iterations / 1000}").PeakMegabytes;
+            bench.Run(Bench.Config("local-level.yaml"), $"chains=1 iterations={iterations} thin={iterations / 1000}").PeakMegabytes;
         Console.WriteLine($"  keeping 1,000 draws of 200,000 iterations: {Peak(200_000):0} MB; of 2,000,000: {Peak(2_000_000):0} MB");
         var large = bench.Run("sweep.yaml", "particles=10000 data.simulate.steps=100000 iterations=3");
         Console.WriteLine($"  N = 10,000 and T = 100,000, three iterations: {large.PeakMegabytes:0} MB, {large.Cpu:0} CPU seconds");
