@@ -11,6 +11,7 @@ internal static class Mapping
     public static Checkpoint ToRecord(this ChainState state) =>
         new()
         {
+            Format = state.Format,
             Iteration = state.Iteration,
             Parameters = Pack<double>(state.Parameters),
             Path = Pack<double>(state.Path),
@@ -51,7 +52,10 @@ internal static class Mapping
             Unpack<double>(record.Lookaheads),
             Unpack<double>(record.Faults),
             record.ConvergedAt
-        );
+        )
+        {
+            Format = Math.Max(1, record.Format),
+        };
 
     public static SegmentRecorded ToRecord(this Segment segment) =>
         new()

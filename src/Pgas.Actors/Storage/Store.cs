@@ -91,6 +91,14 @@ internal abstract class Store(string runId)
             transaction.Commit();
         });
 
+    /// <inheritdoc cref="RunFolder.Upgrade"/>
+    public void Upgrade() =>
+        Guard(() =>
+        {
+            using var connection = Connect(create: true);
+            Execute(connection, $"update pgas_runs set format = {RunFolder.Format} where id = @id", runId);
+        });
+
     /// <summary>Refuses a store that is not this run's, or is of a newer format.</summary>
     public void RequireRun() =>
         Guard(() =>

@@ -100,7 +100,7 @@ internal sealed class Chain
         state.Path.CopyTo(workspace.Path.Values);
         state.Lookaheads.CopyTo(workspace.Lookaheads, 0);
         state.Faults.CopyTo(workspace.Faults, 0);
-        workspace.Memory.Load(state.Tuning);
+        workspace.Memory.Load(state.Tuning, state.Format);
         workspace.Model.SetParameters(workspace.Parameters);
     }
 

@@ -6,24 +6,26 @@ namespace Pgas.Chains;
 /// </summary>
 internal sealed class ChainMemory
 {
-    private readonly List<double[]> blocks = [];
+    private readonly List<(double[] Values, int LengthInFormat1)> blocks = [];
 
-    public Memory<double> Reserve(int length)
+    /// <param name="lengthInFormat1">If it was another. Such a block keeps as much of its start as fits, and is otherwise zero.</param>
+    public Memory<double> Reserve(int length, int? lengthInFormat1 = null)
     {
-        blocks.Add(new double[length]);
-        return blocks[^1];
+        blocks.Add((new double[length], lengthInFormat1 ?? length));
+        return blocks[^1].Values;
     }
 
-    public double[] Save() => [.. blocks.SelectMany(block => block)];
+    public double[] Save() => [.. blocks.SelectMany(block => block.Values)];
 
-    public void Load(ReadOnlySpan<double> saved)
+    public void Load(ReadOnlySpan<double> saved, int format)
     {
-        if (saved.Length != blocks.Sum(block => block.Length))
+        int[] lengths = [.. blocks.Select(block => format == 1 ? block.LengthInFormat1 : block.Values.Length)];
+        if (saved.Length != lengths.Sum())
             throw new InvalidDataException("the checkpoint does not fit this sampler");
-        foreach (var block in blocks)
+        foreach (var ((values, _), length) in blocks.Zip(lengths))
         {
-            saved[..block.Length].CopyTo(block);
-            saved = saved[block.Length..];
+            saved[..Math.Min(length, values.Length)].CopyTo(values);
+            saved = saved[length..];
         }
     }
 }

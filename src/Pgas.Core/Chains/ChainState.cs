@@ -19,7 +19,13 @@ internal sealed record ChainState(
     double[] Lookaheads,
     double[] Faults,
     int ConvergedAt
-);
+)
+{
+    /// <summary>Raise it, and migrate, when a run's manifest, its stored records or the meaning of a checkpoint change.</summary>
+    public const int LatestFormat = 2;
+
+    public int Format { get; init; } = LatestFormat;
+}
 
 internal readonly record struct RmsePoint(int Iteration, double Rmse);
 

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Models;
 using Pgas.Language;
@@ -36,8 +37,7 @@ internal sealed partial class ManifestJson : JsonSerializerContext;
 /// <summary>A run's folder: its manifest, and frozen copies of everything that it read.</summary>
 internal sealed class RunFolder
 {
-    /// <summary>Raise it, and migrate, when the manifest, the stored records or the meaning of a checkpoint change.</summary>
-    public const int Format = 1;
+    public const int Format = ChainState.LatestFormat;
     private const string ManifestName = "run.json",
         InputsName = "inputs";
 
@@ -149,6 +149,13 @@ internal sealed class RunFolder
             throw new InputException("this run was started with another build of the plugin. Leave out --plugin to use the run's own copy");
         }
         return new(Thaw(Manifest.Inputs[0]), Manifest.Overrides, new(null, files), catalog, iterations ?? Manifest.Iterations);
+    }
+
+    /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>
+    public void Upgrade()
+    {
+        Manifest = Manifest with { Format = Format };
+        Save();
     }
 
     public void Lengthen(int iterations)

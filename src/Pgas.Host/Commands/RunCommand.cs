@@ -59,6 +59,7 @@ internal static class RunCommand
             run.Folder.Lengthen(iterations);
         }
         RequireMemory(planner, chosen);
+        UpgradeIfUnfinished(run, planner);
         return await RunAsync(run.Folder, run.Store, planner, chosen, stop);
     }
 
@@ -97,6 +98,22 @@ internal static class RunCommand
         }
         Terminal.Note($"stopped, with all checkpoints kept. To continue: {resume}");
         return ExitStatus.Resumable;
+    }
+
+    /// <summary>A finished run gets no new record, and so stays as it is.</summary>
+    private static void UpgradeIfUnfinished(StoredRun run, Planner planner)
+    {
+        var manifest = run.Folder.Manifest;
+        if (manifest.Format == RunFolder.Format && manifest.Version == RunFolder.Version)
+            return;
+        if (planner.Cells.All(plan => run.Store.Load(plan.Cell.Number).Status(plan.Sampler) == CellStatus.Done))
+            return;
+        run.Store.Upgrade();
+        run.Folder.Upgrade();
+        Terminal.Note(
+            $"this run was begun by pgas {manifest.Version}. Its stored draws are kept, and it goes on by the same method, "
+                + $"but the new draws of pgas {RunFolder.Version} may differ from those that {manifest.Version} would have made"
+        );
     }
 
     private static int NewLength(IReadOnlyList<string> changes, Planner planner)

@@ -102,7 +102,7 @@ public sealed class OneAnswerTests : IDisposable
     }
 
     [Theory]
-    [InlineData("update pgas_runs set format = 2", "has the newer format 2")]
+    [InlineData("update pgas_runs set format = 99", "has the newer format 99")]
     [InlineData(
         "update pgas_journal set message = cast(substr(message, 1, 100) || x'55aa' || substr(message, 103) as blob) where length(message) > 200",
         "is damaged (a record does not match its checksum)"
@@ -111,7 +111,7 @@ public sealed class OneAnswerTests : IDisposable
     [
         InlineData("garbage", "is damaged"),
         InlineData("truncated", "is damaged"),
-        InlineData("manifest", "has the newer format 2"),
+        InlineData("manifest", "has the newer format 99"),
         InlineData("data", "has changed since the run began")
     ]
     public void A_damaged_or_newer_run_is_named_as_such_and_left_untouched(string harm, string message)
@@ -123,7 +123,7 @@ public sealed class OneAnswerTests : IDisposable
         else if (harm == "truncated")
             File.WriteAllBytes(store, File.ReadAllBytes(store)[..^40_000]);
         else if (harm == "manifest")
-            box.Write("run/run.json", File.ReadAllText(box["run/run.json"]).Replace("\"format\": 1", "\"format\": 2"));
+            box.Write("run/run.json", File.ReadAllText(box["run/run.json"]).Replace("\"format\": 1", "\"format\": 99"));
         else if (harm == "data")
             File.AppendAllText(Directory.GetFiles(box["run/inputs"], "*.csv")[0], "\n");
         else
