@@ -1,5 +1,6 @@
 using Pgas.Exact;
 using Pgas.Learning;
+using Pgas.Vectors;
 
 namespace Pgas.Models;
 
@@ -96,7 +97,7 @@ internal class ModelStructure(StateSpaceModel model)
     public virtual void CountFaults(int row, Particles before, Swarm swarm, Span<double> counts)
     {
         foreach (var logWeight in swarm.LogWeights[0])
-            counts[0] += logWeight < double.PositiveInfinity ? 0 : 1;
+            counts[0] += Weights.IsFaulty(logWeight) ? 1 : 0;
     }
 
     /// <summary>The row and its observations, for a message.</summary>

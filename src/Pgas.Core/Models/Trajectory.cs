@@ -8,7 +8,7 @@ internal sealed class Trajectory(ModelShape shape)
 {
     private readonly int firstWidth = shape.InitialDraws,
         width = shape.Draws;
-    private readonly AlignedBuffer<double> buffer = new(shape.InitialDraws + (shape.Rows - 1) * shape.Draws);
+    private readonly AlignedBuffer<double> buffer = new(shape.InitialDraws + (shape.Rows - 1L) * shape.Draws);
 
     public Span<double> Values => buffer.Span;
 

@@ -13,13 +13,15 @@ internal sealed unsafe class AlignedBuffer<T>
     private readonly T[] memory;
     private readonly int offset;
 
-    public AlignedBuffer(int length)
+    /// <param name="length">Long, so that a product of sizes cannot wrap round to a small buffer.</param>
+    public AlignedBuffer(long length)
     {
-        memory = GC.AllocateArray<T>(length + 3 * Line / sizeof(T), pinned: true);
+        ArgumentOutOfRangeException.ThrowIfNegative(length);
+        memory = GC.AllocateArray<T>(checked((int)(length + 3 * Line / sizeof(T))), pinned: true);
         var start = (nint)Unsafe.AsPointer(ref memory[0]);
         offset = (int)(-start & (Line - 1)) / sizeof(T);
         Pointer = (T*)start + offset;
-        Length = length;
+        Length = (int)length;
     }
 
     public int Length { get; }

@@ -33,7 +33,7 @@ internal sealed unsafe class Lineages
         generations = new Generation[shape.Rows];
         rank = new int[stride];
         var nodes = (int)Math.Min((shape.Rows - 1L) * stride, Math.Max(4L * stride, arenaBytes / (4 + 8 * width)));
-        (parents, values) = (new(nodes), new(nodes * width));
+        (parents, values) = (new(nodes), new((long)nodes * width));
     }
 
     /// <summary>Where the draws of the next row belong.</summary>

@@ -95,7 +95,7 @@ public sealed unsafe class RandomStream
     private void Refill(ref Pool pool, int needed, bool normal)
     {
         // A whole number of requests of this size, so that little is left over and thrown away.
-        var count = (needed * Math.Max(1, Batch / needed) + 15) & -16;
+        var count = checked(needed * Math.Max(1, Batch / needed) + 15) & -16;
         pool.Resize(count);
         Simd.Run(new UniformLoop(lanes.Pointer, pool.Next, count));
         if (normal)

@@ -88,7 +88,7 @@ internal static class RejectionDraws
             if (k < 0 || (edge < 0.013 && v > edge))
                 continue;
             var hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (edge * edge) + b);
-            if (Log(v * hat) <= k * Log(rate) - rate - LogFactorial(k))
+            if (Log(v * hat) <= LogPoisson(k, rate))
                 return k;
         }
     }
@@ -114,13 +114,29 @@ internal static class RejectionDraws
             if (edge >= 0.07 && v <= 0.92 - 4.2 / b)
                 return k;
             var hat = (2.83 + 5.1 / b) * sd / (a / (edge * edge) + b);
-            var logRatio = LogFactorial(mode) + LogFactorial(n - mode) - LogFactorial(k) - LogFactorial(n - k) + (k - mode) * Log(odds);
+            var logRatio =
+                n < SmallLogFactorials.Length
+                    ? LogFactorial(mode) + LogFactorial(n - mode) - LogFactorial(k) - LogFactorial(n - k) + (k - mode) * Log(odds)
+                    : LogPoisson(k, n * p) - LogPoisson(mode, n * p) + LogPoissonRatio(n - mode, mode - k, n * p - mode);
             if (Log(v * hat) <= logRatio)
                 return k;
         }
     }
 
-    private static double LogFactorial(double k) => k < SmallLogFactorials.Length ? SmallLogFactorials[(int)k] : LogGamma(k + 1);
+    private static double LogFactorial(double k) => SmallLogFactorials[(int)k];
+
+    /// <summary>For a large count, in terms of its distance from the rate: k log rate and log k! would cancel.</summary>
+    private static double LogPoisson(double k, double rate) =>
+        k < SmallLogFactorials.Length
+            ? k * Log(rate) - rate - LogFactorial(k)
+            : k - rate - k * Log1p((k - rate) / rate) - 0.5 * Log(k) - GammaFunction.HalfLogTwoPi - 1 / (12 * k);
+
+    /// <summary>
+    /// log P(k + step) − log P(k) at the rate k − shortfall, for a k in the thousands. The step is kept apart, because beside a huge
+    /// k it would be rounded away.
+    /// </summary>
+    private static double LogPoissonRatio(double k, double step, double shortfall) =>
+        step * (1 + Log1p(-shortfall / k)) - (k + step + 0.5) * Log1p(step / k) + (1 / k - 1 / (k + step)) / 12;
 
     /// <summary>Walks up a distribution in which P(k) / P(k − 1) = a / k − b.</summary>
     private static double Invert(double probabilityOfZero, double a, double b, ref SplitMix random)

@@ -23,43 +23,53 @@ internal sealed unsafe class Resampler(int count)
     [MethodImpl(Hot.Inline)]
     public void Multinomial(Weights weights, int firstAncestor, RandomStream random)
     {
-        var uniforms = (double*)random.TakeUniforms(stride);
         if (Simd.Width == 8)
-            Multinomial<Lanes8>(weights.Sums, weights.Total, uniforms, firstAncestor);
+            Multinomial<Lanes8>(weights, firstAncestor, random.TakeUniforms(stride));
         else if (Simd.Width == 4)
-            Multinomial<Lanes4>(weights.Sums, weights.Total, uniforms, firstAncestor);
+            Multinomial<Lanes4>(weights, firstAncestor, random.TakeUniforms(stride));
         else if (Simd.Width == 2)
-            Multinomial<Lanes2>(weights.Sums, weights.Total, uniforms, firstAncestor);
+            Multinomial<Lanes2>(weights, firstAncestor, random.TakeUniforms(stride));
         else
-            Multinomial<Lane>(weights.Sums, weights.Total, uniforms, firstAncestor);
-        Simd.KeepAlive(this, weights, random);
+            Multinomial<Lane>(weights, firstAncestor, random.TakeUniforms(stride));
+        GC.KeepAlive(random);
     }
 
-    [MethodImpl(Hot.Loop)]
+    [MethodImpl(Hot.Inline)]
     public void Systematic(Weights weights, RandomStream random)
     {
         if (Simd.Width == 8)
-            Tabulate<Lanes8>(weights.Sums, weights.Total, random.Uniform());
+            Systematic<Lanes8>(weights, random.Uniform());
         else if (Simd.Width == 4)
-            Tabulate<Lanes4>(weights.Sums, weights.Total, random.Uniform());
+            Systematic<Lanes4>(weights, random.Uniform());
         else if (Simd.Width == 2)
-            Tabulate<Lanes2>(weights.Sums, weights.Total, random.Uniform());
+            Systematic<Lanes2>(weights, random.Uniform());
         else
-            Tabulate<Lane>(weights.Sums, weights.Total, random.Uniform());
-        table.Slice(0, count).CopyTo(Ancestors.Span);
-        Ancestors.Span[count..].Clear();
-        GC.KeepAlive(weights);
+            Systematic<Lane>(weights, random.Uniform());
+    }
+
+    /// <param name="uniforms">The address of a padded block of numbers between 0 and 1, which may be overwritten.</param>
+    [MethodImpl(Hot.Loop)]
+    public void Multinomial<T>(Weights weights, int firstAncestor, nint uniforms)
+        where T : struct, IRegister<T>, ILanes<T>
+    {
+        var sums = weights.Sums;
+        var total = weights.Total;
+        if (count > FewParticles)
+            ByGuideTable<T>(sums, total, (double*)uniforms, firstAncestor);
+        else
+            for (var i = 0; i < stride; i += T.Width)
+                Locate(sums, T.Load((double*)uniforms + i) * total, i, firstAncestor);
+        Simd.KeepAlive(this, weights);
     }
 
     [MethodImpl(Hot.Loop)]
-    private void Multinomial<T>(double* sums, double total, double* uniforms, int first)
+    public void Systematic<T>(Weights weights, double uniform)
         where T : struct, IRegister<T>, ILanes<T>
     {
-        if (count > FewParticles)
-            ByGuideTable<T>(sums, total, uniforms, first);
-        else
-            for (var i = 0; i < stride; i += T.Width)
-                Locate(sums, T.Load(uniforms + i) * total, i, first);
+        Tabulate<T>(weights.Sums, weights.Total, uniform);
+        table.Slice(0, count).CopyTo(Ancestors.Span);
+        Ancestors.Span[count..].Clear();
+        GC.KeepAlive(weights);
     }
 
     /// <summary>A point's ancestor is the number of sums that do not exceed it.</summary>
@@ -128,8 +138,10 @@ internal sealed unsafe class Resampler(int count)
             all = -count;
         for (nint i = 0; i < length; i += T.Width)
         {
+            // The mark is held between 0 and N, whatever the arithmetic gives.
             var sum = T.Load(sums + i);
-            T.StoreLow(Elementary.Rounder - T.Select(sum < total, T.Greater(T.Floor(T.Fma(sum, scale, offset)), all), all), ends + i);
+            var end = T.Lesser(T.Greater(T.Floor(T.Fma(sum, scale, offset)), all), 0);
+            T.StoreLow(Elementary.Rounder - T.Select(sum < total, end, all), ends + i);
         }
         table.Span.Clear();
         for (nint i = 0; i < length; i += 4)

@@ -47,7 +47,7 @@ internal static class Simd
         GC.KeepAlive(e);
     }
 
-    public static int Pad(int count) => (count + Lanes - 1) & -Lanes;
+    public static int Pad(int count) => checked(count + Lanes - 1) & -Lanes;
 
     [MethodImpl(Hot.Inline)]
     public static void Run<TLoop>(ref TLoop loop)

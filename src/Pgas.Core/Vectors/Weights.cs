@@ -7,6 +7,7 @@ namespace Pgas.Vectors;
 /// A distribution over particles, held as running sums of weights that are scaled to bring the largest near 1.
 /// Weights are rounded to a multiple of about N / 2⁵⁰, which makes every sum exact: it is the same in any order of
 /// addition, and so at any vector width, and a weight of zero can never be picked.
+/// Whatever it is given, the sums rise to a positive, finite total. Every index that is found from them relies on that.
 /// </summary>
 internal sealed unsafe class Weights
 {
@@ -26,6 +27,7 @@ internal sealed unsafe class Weights
         buffer.Span[^(Stride - Count)..].Fill(double.NegativeInfinity);
         Sums = buffer.Pointer + Simd.Lanes;
         rounder = RounderFor(count);
+        SetNoneAlive();
     }
 
     public int Count { get; }
@@ -34,23 +36,32 @@ internal sealed unsafe class Weights
     /// <summary>Zeros stand before the sums and infinities after them.</summary>
     public double* Sums { get; }
 
-    /// <summary>Meaningful only after <see cref="Set"/> has found a particle alive.</summary>
+    /// <summary>Meaningful only after <see cref="Set(Particles)"/> has found a particle alive.</summary>
     public double Total => Sums[Stride - 1];
     public double LogMean => TopExponent / Elementary.InverseLog2 + PortableMath.Log(Total / Count);
 
+    /// <summary>The total over the largest weight: 1 if one particle holds it all, and N if all are equal.</summary>
+    public double EffectiveCount => Total / OnGrid<Lane>(TopLogWeight, TopExponent, rounder).Value;
+
     /// <summary>Whether a log weight was NaN or +∞. Such a particle is dead.</summary>
     public bool SawFault { get; private set; }
+    private double TopLogWeight { get; set; }
     private double TopExponent { get; set; }
 
     public double this[int particle] => Sums[particle] - Sums[particle - 1];
 
+    public static bool IsFaulty(double logWeight) => !(logWeight < Extreme / 2);
+
     /// <summary>Adding this to a weight and taking it away again rounds the weight to the grid.</summary>
     public static double RounderFor(int count) => 4.0 * BitOperations.RoundUpToPowerOf2((uint)Simd.Pad(count));
 
-    /// <summary>The power of two that is nearest to a weight.</summary>
+    /// <summary>
+    /// The power of two that is nearest to a weight. The product is rounded just as in <see cref="OnGrid"/>: fused, it could differ
+    /// from that one by a last place, which in a huge log weight is far more than the polynomial's range.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     public static T ExponentOf<T>(T logWeight)
-        where T : ILanes<T> => T.Floor(T.Fma(logWeight, Elementary.InverseLog2, 0.5));
+        where T : ILanes<T> => T.Floor(logWeight * Elementary.InverseLog2 + 0.5);
 
     /// <summary>The top is taken off as a power of two, last of all, so that the polynomial need not wait for it.</summary>
     [MethodImpl(Hot.Inline)]
@@ -65,30 +76,35 @@ internal sealed unsafe class Weights
 
     /// <returns>Whether any particle is alive.</returns>
     [MethodImpl(Hot.Inline)]
-    public bool Set(Particles logWeights)
+    public bool Set(Particles logWeights) =>
+        Simd.Width == 8 ? Set<Lanes8>(logWeights)
+        : Simd.Width == 4 ? Set<Lanes4>(logWeights)
+        : Simd.Width == 2 ? Set<Lanes2>(logWeights)
+        : Set<Lane>(logWeights);
+
+    /// <inheritdoc cref="Set(Particles)"/>
+    [MethodImpl(Hot.Inline)]
+    public bool Set<T>(Particles logWeights)
+        where T : struct, IRegister<T>, ILanes<T>
     {
-        if (Simd.Width == 8)
-            Accumulate<Lanes8>(logWeights.Pointer);
-        else if (Simd.Width == 4)
-            Accumulate<Lanes4>(logWeights.Pointer);
-        else if (Simd.Width == 2)
-            Accumulate<Lanes2>(logWeights.Pointer);
-        else
-            Accumulate<Lane>(logWeights.Pointer);
+        Accumulate<T>(logWeights.Pointer);
         GC.KeepAlive(logWeights);
         SawFault = false;
-        return Math.Abs(TopExponent) < Extreme || (TopExponent > 0 && SetWithoutFaults(logWeights));
+        return Math.Abs(TopExponent) < Extreme || (TopExponent > 0 ? SetWithoutFaults<T>(logWeights) : SetNoneAlive());
     }
 
-    /// <summary>The particle at the quantile <paramref name="uniform"/>.</summary>
+    /// <summary>The particle at the quantile <paramref name="uniform"/>, which is below 1.</summary>
     [MethodImpl(Hot.Inline)]
-    public int Pick(double uniform)
-    {
-        var point = uniform * Total;
-        if (Stride > 16 * Simd.Width || Simd.Width < 4)
-            return Bisect(point);
-        return Simd.Width == 8 ? CountUpTo<Lanes8>(Sums, Stride, point) : CountUpTo<Lanes4>(Sums, Stride, point);
-    }
+    public int Pick(double uniform) =>
+        Simd.Width == 8 ? Pick<Lanes8>(uniform)
+        : Simd.Width == 4 ? Pick<Lanes4>(uniform)
+        : Pick<Lane>(uniform);
+
+    /// <inheritdoc cref="Pick(double)"/>
+    [MethodImpl(Hot.Inline)]
+    public int Pick<T>(double uniform)
+        where T : struct, IRegister<T>, ILanes<T> =>
+        Stride > 16 * T.Width || T.Width < 4 ? Bisect(uniform * Total) : CountUpTo<T>(Sums, Stride, uniform * Total);
 
     /// <summary>A draw from these weights with one particle left out; −1 if it holds all the weight.</summary>
     public int PickOtherThan(int excluded, double uniform)
@@ -143,7 +159,9 @@ internal sealed unsafe class Weights
         var top = T.Lesser(T.Load(logWeights), T.Load(ceiling));
         for (nint i = T.Width; i < stride; i += T.Width)
             top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
-        top = T.SpreadMax(ExponentOf(top));
+        top = T.SpreadMax(top);
+        TopLogWeight = T.First(top);
+        top = ExponentOf(top);
         TopExponent = T.First(top);
 
         T total = 0,
@@ -176,13 +194,22 @@ internal sealed unsafe class Weights
     }
 
     [MethodImpl(Hot.Loop)]
-    private bool SetWithoutFaults(Particles logWeights)
+    private bool SetWithoutFaults<T>(Particles logWeights)
+        where T : struct, IRegister<T>, ILanes<T>
     {
         cleaned ??= new(1, Count);
         for (var i = 0; i < Count; i++)
-            cleaned[0][i] = logWeights[0][i] < Extreme / 2 ? logWeights[0][i] : double.NegativeInfinity;
-        var alive = Set(cleaned);
+            cleaned[0][i] = IsFaulty(logWeights[0][i]) ? double.NegativeInfinity : logWeights[0][i];
+        var alive = Set<T>(cleaned);
         SawFault = true;
         return alive;
+    }
+
+    /// <summary>Gives particle 0 all the weight, so that even a caller who draws from the dead stays within the particles.</summary>
+    [MethodImpl(Hot.Loop)]
+    private bool SetNoneAlive()
+    {
+        buffer.Slice(Simd.Lanes, Stride).Fill(1);
+        return false;
     }
 }

@@ -34,7 +34,7 @@ internal static class ContinuousDistributions
         new("inv_gamma", ("shape", Positive), ("scale", Positive))
         {
             LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
-            Draw = (a, noise) => Lesser(double.MaxValue, a[1] * Exp(-DrawLogGamma(a[0], noise))),
+            Draw = (a, noise) => Lesser(double.MaxValue, AboveZero(a[1] * Exp(-DrawLogGamma(a[0], noise)))),
             Tails = (x, a) => x <= 0 ? (0, 1) : (GammaTails(a[0], a[1] / x).Above, GammaTails(a[0], a[1] / x).Below),
             Support = HalfLine,
             IsOpen = true,

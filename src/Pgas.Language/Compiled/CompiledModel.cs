@@ -202,8 +202,8 @@ internal sealed class CompiledModel : StateSpaceModel
     [MethodImpl(Hot.Inline)]
     private static void AddNoise(BoundKernel code, NoisyKernel kernel, int stride, RandomStream random)
     {
-        code[Source.Normal] = random.TakeNormals(kernel.Normals * stride);
-        code[Source.Uniform] = random.TakeUniforms(kernel.Uniforms * stride);
+        code[Source.Normal] = random.TakeNormals(checked(kernel.Normals * stride));
+        code[Source.Uniform] = random.TakeUniforms(checked(kernel.Uniforms * stride));
     }
 
     private static void AddTo(Span<double> logDensities, Action<Particles> add)

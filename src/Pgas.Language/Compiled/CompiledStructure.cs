@@ -134,8 +134,8 @@ internal sealed class CompiledStructure : ModelStructure
         );
         for (var i = 0; i < before.Count; i++)
         {
-            if (faults[0][i] >= 0 && !(swarm.LogWeights[0][i] < double.PositiveInfinity))
-                counts[(int)faults[0][i]]++;
+            if (Weights.IsFaulty(swarm.LogWeights[0][i]))
+                counts[faults[0][i] >= 0 ? (int)faults[0][i] : ^1]++;
         }
     }
 

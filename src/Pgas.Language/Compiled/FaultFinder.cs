@@ -15,8 +15,10 @@ internal sealed class FaultFinder
     {
         this.model = model;
         (First, Later) = (Build(model.First), Build(model.Later));
+        descriptions.Add("a density could not be worked out, its terms being too large or too small for the arithmetic");
     }
 
+    /// <summary>The last is for a death that none of the others explains.</summary>
     public IReadOnlyList<string> Descriptions => descriptions;
 
     /// <summary>Gives each particle the index of its first fault, or −1.</summary>

@@ -1,10 +1,10 @@
 using CsCheck;
 using Pgas.Chains;
 using Pgas.Language;
+using static Pgas.Tests.Support.Generators;
 
 namespace Pgas.Tests.Language;
 
-/// <summary>Every case comes from one seeded stream, so that a failure always repeats.</summary>
 public class PropertyTests
 {
     private static readonly string[] Models = [.. Directory.GetFiles(Repository.Config("models")).Order().Select(File.ReadAllText)];
@@ -144,14 +144,6 @@ public class PropertyTests
             }
         }
         Assert.True(compared > 1500 * Count / 2);
-    }
-
-    private static Gen<T> Among<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(i => choices[i]);
-
-    private static IEnumerable<T> Cases<T>(Gen<T> generator, int count)
-    {
-        var stream = new PCG(1, 2026);
-        return Enumerable.Range(0, count).Select(_ => generator.Generate(stream, null, out var _));
     }
 
     private static Gen<Formula> Expressions(int depth)
