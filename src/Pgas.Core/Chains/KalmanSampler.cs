@@ -15,7 +15,7 @@ internal sealed class KalmanSampler(Workspace chain) : ISampler
     public static Smoothed Smooth(StateSpaceModel model)
     {
         model.SetParameters([]);
-        var smoothed = KalmanSmoother.Run(SystemOf(model), model.Shape.Rows);
+        var smoothed = KalmanSmoother.Run(SystemOf(model), model.Shape);
         return double.IsFinite(smoothed.LogLikelihood) && smoothed.Means.All(double.IsFinite) && smoothed.Variances.All(double.IsFinite)
             ? smoothed
             : throw new ChainFailedException("the Kalman filter gave no finite answer: every sd must be positive, and every mean finite");
@@ -31,4 +31,6 @@ internal sealed class KalmanSampler(Workspace chain) : ISampler
     }
 
     public void WriteVariables(Span<double> variables) => variables[0] = logLikelihood;
+
+    public void WriteEnd(Span<double> carried, RandomStream random) => throw new NotSupportedException("nothing is drawn");
 }

@@ -5,6 +5,12 @@ internal interface ILinearSystem
 {
     /// <summary>Valid until the next call.</summary>
     LinearRow Row(int row);
+
+    /// <summary>False if an observation depends on an earlier one of its row in a way that is not linear.</summary>
+    bool HasNormalOutcomes { get; }
+
+    /// <summary>An observation of a later row than the first, seen or not: its coefficients of (state, observation noises, 1).</summary>
+    ReadOnlySpan<double> Outcome(int row, int observation);
 }
 
 /// <summary>

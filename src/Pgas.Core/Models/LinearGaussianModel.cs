@@ -26,6 +26,7 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         later;
     private readonly Sight[] sights;
     private readonly LinearMap observe;
+    private readonly double[][] outcomes;
     private readonly Dictionary<(int Variables, int Count), Particles> blocks = [];
     private Particles? lastNoise;
 
@@ -57,6 +58,7 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         first = new(system.A * 0, system.InitialMean, start);
         later = new(system.A, system.InitialMean * 0, drive);
         observe = new(system.C.Append(observationNoise.Root), system.A.RowCount);
+        outcomes = [.. system.C.Append(observationNoise.Root).EnumerateRows().Select(line => (double[])[.. line, 0])];
         var patterns = new Dictionary<string, Pattern>();
         sights = new Sight[Shape.Rows];
         for (var row = 0; row < Shape.Rows; row++)
@@ -102,6 +104,10 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         Advance(row, before, draws, after, new Particles(1, after.Count)[0]);
         observe.Apply(after, Noise(observations.Variables, after.Count, random), observations);
     }
+
+    public bool HasNormalOutcomes => true;
+
+    public ReadOnlySpan<double> Outcome(int row, int observation) => outcomes[observation];
 
     public LinearRow Row(int row)
     {

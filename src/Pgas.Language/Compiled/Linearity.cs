@@ -11,7 +11,8 @@ namespace Pgas.Language.Compiled;
 internal sealed class Linearity
 {
     private readonly ModelProgram program;
-    private readonly Kernel? coefficients;
+    private readonly Kernel? coefficients,
+        outcomes;
 
     public Linearity(ModelProgram program)
     {
@@ -26,11 +27,12 @@ internal sealed class Linearity
         var atFirstRow = Rewriter.Renaming((Source.Data, Source.FirstData));
         var first = Coefficients(program.Paths.First, [.. model.OfState.Select(site => site.Rewritten(atFirstRow))]);
         coefficients = new(program.Paths.Recording(first, Coefficients(model.Later, model.OfState), []));
+        outcomes = Outcomes(model) is { } lines ? new(program.Paths.Recording([], lines, [])) : null;
     }
 
     public string? Obstacle { get; private set; }
 
-    public ILinearSystem Bind(CompiledModel model) => new Bound(coefficients!, model);
+    public ILinearSystem Bind(CompiledModel model) => new Bound(new(coefficients!, model), outcomes is null ? null : new(outcomes, model), model.Shape);
 
     private static bool IsRandom(Expr symbol) => symbol.Source is Source.State or Source.Draw or Source.FirstDraw;
 
@@ -50,6 +52,20 @@ internal sealed class Linearity
         );
         var constants = seen.Select(site => new Term(-Expr.Log(site.Arguments[1]) - GammaFunction.HalfLogTwoPi, site.Present));
         return [.. transition, .. residuals, Term.Sum([.. constants, .. step.Sites.SelectMany(site => site.Guards)], 0)];
+    }
+
+    /// <summary>Here a draw's symbol stands for an observation's noise.</summary>
+    private static Expr[]? Outcomes(CheckedModel model)
+    {
+        Expr[] states = [.. model.States.Select((_, i) => Expr.Symbol(Source.State, i))],
+            noises = [.. model.OfState.Select((_, i) => Expr.Symbol(Source.Draw, i))];
+        var noisy = new Rewriter();
+        foreach (var (site, noise) in model.OfState.Zip(noises))
+            noisy[site.Value] = noisy[site.Arguments[0]] + noisy[site.Arguments[1]] * noise;
+        var values = noisy.All(model.OfState.Select(site => site.Value));
+        return values.Any(value => Algebra.AsAffine(value, IsRandom) is null)
+            ? null
+            : [.. values.SelectMany(value => Row(value, [.. states, .. noises]))];
     }
 
     private static IEnumerable<Expr> Row(Expr value, Expr[] variables)
@@ -90,26 +106,44 @@ internal sealed class Linearity
             Obstacle ??= $"at line {program.Model.Text.LineOf(place.Start)} of {program.Model.Text.Name}, {otherwise}";
     }
 
-    private sealed class Bound(Kernel coefficients, CompiledModel model) : ILinearSystem
+    /// <summary>What a kernel records along the rows, worked out again whenever the parameters have changed.</summary>
+    private sealed class Table(Kernel recording, CompiledModel model)
     {
-        private readonly LinearRow first = new(model.Shape.Carried, model.Shape.InitialDraws, model.Shape.Observations.Count);
-        private readonly LinearRow later = new(model.Shape.Carried, model.Shape.Draws, model.Shape.Observations.Count);
-        private AlignedBuffer<double>? table;
+        private AlignedBuffer<double>? values;
         private long version = -1;
 
-        public LinearRow Row(int row)
+        public Span<double> At(int row, int firstWidth, int width)
         {
-            table ??= new(checked(first.Values.Length + (model.Shape.Rows - 1) * later.Values.Length));
+            values ??= new(firstWidth + (model.Shape.Rows - 1L) * width);
             if (version != model.ParameterVersion)
             {
-                var kernel = model.Bind(coefficients);
-                (kernel[Source.FirstOutput], kernel[Source.Output]) = (table.AddressOf(0), table.AddressOf(first.Values.Length));
+                var kernel = model.Bind(recording);
+                (kernel[Source.FirstOutput], kernel[Source.Output]) = (values.AddressOf(0), values.AddressOf(firstWidth));
                 kernel.Run(1, 1, model.Shape.Rows - 1);
                 version = model.ParameterVersion;
             }
+            return row == 0 ? values.Slice(0, firstWidth) : values.Slice(firstWidth + (row - 1) * width, width);
+        }
+    }
+
+    private sealed class Bound(Table coefficients, Table? outcomes, ModelShape shape) : ILinearSystem
+    {
+        private readonly LinearRow first = new(shape.Carried, shape.InitialDraws, shape.Observations.Count);
+        private readonly LinearRow later = new(shape.Carried, shape.Draws, shape.Observations.Count);
+
+        public bool HasNormalOutcomes => outcomes is not null;
+
+        public LinearRow Row(int row)
+        {
             var linear = row == 0 ? first : later;
-            table.Slice(row == 0 ? 0 : first.Values.Length + (row - 1) * later.Values.Length, linear.Values.Length).CopyTo(linear.Values);
+            coefficients.At(row, first.Values.Length, later.Values.Length).CopyTo(linear.Values);
             return linear;
+        }
+
+        public ReadOnlySpan<double> Outcome(int row, int observation)
+        {
+            var width = later.States + later.Observations + 1;
+            return outcomes!.At(row, 0, later.Observations * width).Slice(observation * width, width);
         }
     }
 }
