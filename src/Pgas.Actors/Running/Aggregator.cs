@@ -74,7 +74,7 @@ internal sealed class Aggregator : StoredActor
     {
         aggregate.Apply(segment);
         supersededBytes += segment.From > 0 ? (long)plan.CheckpointBytes : 0;
-        drawBytes = aggregate.Chains.Sum(chain => 8L * chain.Output.Draws.Count);
+        drawBytes = aggregate.Chains.Sum(chain => 8L * (chain.Output.Draws.Count + chain.Output.Extras.Count));
     }
 
     private void Acknowledge(long lease) =>

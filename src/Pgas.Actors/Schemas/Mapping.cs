@@ -19,6 +19,8 @@ internal static class Mapping
             Lookaheads = Pack<double>(state.Lookaheads),
             Faults = Pack<double>(state.Faults),
             ConvergedAt = state.ConvergedAt,
+            Incidents = { state.Incidents },
+            Collapses = Pack<int>(state.Collapses.Counts),
             Summed = state.Sums.Count,
             Means = Pack<double>(state.Sums.Means),
             Squares = Pack<double>(state.Sums.Squares),
@@ -51,7 +53,9 @@ internal static class Mapping
             },
             Unpack<double>(record.Lookaheads),
             Unpack<double>(record.Faults),
-            record.ConvergedAt
+            record.ConvergedAt,
+            [.. record.Incidents],
+            new(Unpack<int>(record.Collapses))
         )
         {
             Format = Math.Max(1, record.Format),
@@ -64,6 +68,7 @@ internal static class Mapping
             From = segment.From,
             Reached = segment.State.ToRecord(),
             Draws = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Draws)),
+            Extras = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Extras)),
             RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
             RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
             CpuSeconds = segment.CpuSeconds,
@@ -73,6 +78,7 @@ internal static class Mapping
     {
         var output = new ChainOutput();
         output.Draws.AddRange(MemoryMarshal.Cast<byte, double>(record.Draws.Span));
+        output.Extras.AddRange(MemoryMarshal.Cast<byte, double>(record.Extras.Span));
         output.Rmse.AddRange(record.RmseIterations.Zip(record.RmseValues, (iteration, rmse) => new RmsePoint(iteration, rmse)));
         return new(record.Chain, record.From, record.Reached.ToState(), output, record.CpuSeconds);
     }
@@ -113,6 +119,7 @@ internal static class Mapping
             ParameterSteps = job.Sampler.ParameterSteps,
             Interweave = job.Sampler.Interweave,
             Tolerance = job.Sampler.Tolerance,
+            Extra = (int)job.Sampler.Extra,
         };
 
     public static Job ToJob(this JobMessage message) =>
@@ -136,6 +143,7 @@ internal static class Mapping
                 ParameterSteps = message.ParameterSteps,
                 Interweave = message.Interweave,
                 Tolerance = message.Tolerance,
+                Extra = (Extra)message.Extra,
             },
             message.Key,
             message.TracksRmse

@@ -14,6 +14,12 @@ internal interface ISampler
     void Advance(int iteration, RandomStream random, StateSums? sums);
 
     void WriteVariables(Span<double> variables);
+
+    /// <summary>Writes a draw of all that is carried at the last row, which belongs with the latest parameters.</summary>
+    void WriteEnd(Span<double> carried, RandomStream random);
+
+    /// <summary>The states of the latest path, row after row; empty for a method that draws no path.</summary>
+    ReadOnlySpan<double> States => [];
 }
 
 /// <summary>
@@ -26,7 +32,10 @@ internal sealed class Chain
     private readonly ISampler sampler;
     private readonly RandomStream random = new(0);
     private readonly ulong key;
-    private readonly double[] variables;
+    private readonly double[] variables,
+        end,
+        probed;
+    private readonly Probes? probes;
     private readonly double[]? exactMeans;
     private StateSums sums;
 
@@ -44,6 +53,8 @@ internal sealed class Chain
             _ => new GibbsSampler(workspace),
         };
         variables = new double[VariableNames(model, settings).Count];
+        probes = settings.Extra == Extra.Probes ? new(model, settings.Method) : null;
+        (end, probed) = (new double[model.Shape.Carried], new double[probes?.Count ?? 0]);
         sums = new(model.Shape.Rows, model.Shape.States.Count);
     }
 
@@ -65,9 +76,14 @@ internal sealed class Chain
         }
         var kept = Iteration + 1 - settings.Warmup;
         if (kept == 1)
+        {
             Array.Clear(workspace.Faults);
+            Array.Clear(workspace.Incidents.Counts);
+            Array.Clear(workspace.Collapses.Counts);
+        }
         random.Restart(key, Iteration + 1);
         sampler.Advance(Iteration + 1, random, kept > 0 ? sums : null);
+        workspace.Incidents.EndIteration();
         Iteration++;
         if (kept <= 0)
             return;
@@ -76,6 +92,11 @@ internal sealed class Chain
         {
             sampler.WriteVariables(variables);
             output.Draws.AddRange(variables);
+            if (settings.Extra != Extra.Nothing && Extras.AreDue(kept / settings.Thin) && workspace.ConvergedAt[0] == 0)
+            {
+                output.Extras.Add(kept / settings.Thin);
+                output.Extras.AddRange(MeasureExtra());
+            }
         }
         if (exactMeans is not null && IsRmseIteration(kept))
             output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
@@ -90,18 +111,35 @@ internal sealed class Chain
             sums.Copy(),
             [.. workspace.Lookaheads],
             [.. workspace.Faults],
-            (int)workspace.ConvergedAt[0]
+            (int)workspace.ConvergedAt[0],
+            [.. workspace.Incidents.Counts],
+            new([.. workspace.Collapses.Counts])
         );
 
     public void Restore(ChainState state)
     {
         (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
         state.Parameters.CopyTo(workspace.Parameters, 0);
-        state.Path.CopyTo(workspace.Path.Values);
+
+        // In format 1 the path went on through the rows after the last observation.
+        state.Path.AsSpan(0, workspace.Path.Values.Length).CopyTo(workspace.Path.Values);
+        state.Incidents.CopyTo(workspace.Incidents.Counts, 0);
+        state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);
         state.Lookaheads.CopyTo(workspace.Lookaheads, 0);
         state.Faults.CopyTo(workspace.Faults, 0);
         workspace.Memory.Load(state.Tuning, state.Format);
         workspace.Model.SetParameters(workspace.Parameters);
+    }
+
+    private double[] MeasureExtra()
+    {
+        if (probes is null || sampler.States.IsEmpty)
+            sampler.WriteEnd(end, random);
+        if (probes is null)
+            return end;
+        var states = sampler.States.IsEmpty ? end.AsSpan(0, workspace.Model.Shape.States.Count) : sampler.States;
+        probes.Measure(workspace.Parameters, states, probed);
+        return probed;
     }
 
     /// <summary>1, 2, ... 10, 20, ... 100, 200, ...: even on a logarithmic axis, and the same however long the run.</summary>

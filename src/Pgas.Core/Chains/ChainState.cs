@@ -1,3 +1,4 @@
+using Pgas.Smc;
 using Pgas.Statistics;
 
 namespace Pgas.Chains;
@@ -10,6 +11,7 @@ namespace Pgas.Chains;
 /// <param name="Lookaheads">The sum of the lookaheads used, and their number.</param>
 /// <param name="Faults">Particles lost to each of the model's faults after the warm-up.</param>
 /// <param name="ConvergedAt">The iteration after the warm-up at which SAEM met its rule, or 0.</param>
+/// <param name="Incidents">The iterations after the warm-up with each <see cref="Incident"/>; empty in format 1.</param>
 internal sealed record ChainState(
     int Iteration,
     double[] Parameters,
@@ -18,7 +20,9 @@ internal sealed record ChainState(
     StateSums Sums,
     double[] Lookaheads,
     double[] Faults,
-    int ConvergedAt
+    int ConvergedAt,
+    int[] Incidents,
+    CollapseTally Collapses
 )
 {
     /// <summary>Raise it, and migrate, when a run's manifest, its stored records or the meaning of a checkpoint change.</summary>
@@ -34,6 +38,9 @@ internal sealed class ChainOutput
 {
     /// <summary>The kept draws, one after another, each with a value for every variable.</summary>
     public List<double> Draws { get; } = [];
+
+    /// <summary>The records of <see cref="Chains.Extras"/>. SAEM makes none once it has stopped.</summary>
+    public List<double> Extras { get; } = [];
     public List<RmsePoint> Rmse { get; } = [];
 }
 

@@ -8,7 +8,7 @@ namespace Pgas.Chains;
 /// <summary>An independent particle filter at each iteration: its log-likelihood, and the filtered states.</summary>
 internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
 {
-    private readonly ConditionalSmc sweep = chain.NewSweep();
+    private readonly ConditionalSmc sweep = chain.NewFilter();
     private readonly int states = chain.Model.Shape.States.Count,
         samples = Math.Min(chain.Settings.Particles, 64);
     private readonly double[] means = new double[chain.Model.Shape.Rows * chain.Model.Shape.States.Count];
@@ -27,6 +27,8 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
     }
 
     public void WriteVariables(Span<double> variables) => variables[0] = sweep.LogLikelihood;
+
+    public void WriteEnd(Span<double> carried, RandomStream random) => sweep.Swarm.States.Read(sweep.Weights.Pick(random.Uniform()), carried);
 
     [MethodImpl(Hot.Loop)]
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)

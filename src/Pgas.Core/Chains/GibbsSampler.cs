@@ -8,7 +8,7 @@ namespace Pgas.Chains;
 /// <summary>Algorithms 3 and 4: a path given the parameters, then parameters given the path.</summary>
 internal sealed class GibbsSampler(Workspace chain) : ISampler
 {
-    private readonly PathReporter reporter = new(chain.Model);
+    private readonly PathReporter reporter = new(chain);
 
     private readonly IPathKernel kernel = chain.Settings.Method switch
     {
@@ -26,7 +26,9 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     private readonly ILearning? learning =
         chain.Parameters.Length == 0 ? null
         : chain.Settings.Method == Method.Psaem ? new StochasticEm(chain.Model, chain.Settings, chain.Memory, chain.ConvergedAt)
-        : new BayesianLearning(chain.Model, chain.Settings, chain.Memory);
+        : new BayesianLearning(chain);
+
+    public ReadOnlySpan<double> States => reporter.States;
 
     public void Start(RandomStream random)
     {
@@ -38,21 +40,23 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     {
         if (learning is { HasConverged: true })
             return;
-        reporter.Remember(chain.Path);
+        reporter.Remember();
         kernel.Update(chain.Path, reporter.Renewed, random);
         // Before interweaving, which shifts every row and so would hide a path that is stuck.
         if (sums is not null)
-            reporter.AddChanges(chain.Path, sums);
+            reporter.AddChanges(sums);
         if (learning is not null)
         {
             learning.Update(chain.Parameters, chain.Path, iteration, random);
             chain.Model.SetParameters(chain.Parameters);
         }
         if (sums is not null)
-            reporter.AddStates(chain.Path, sums);
+            reporter.AddStates(sums, random);
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+
+    public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 
     private static IPathKernel AncestorSampling(Workspace chain)
     {

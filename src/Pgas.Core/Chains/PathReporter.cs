@@ -7,36 +7,66 @@ using Pgas.Vectors;
 namespace Pgas.Chains;
 
 /// <summary>Adds paths to the running sums: their states, and where they differ from the path before.</summary>
-internal sealed class PathReporter(StateSpaceModel model)
+internal sealed class PathReporter(Workspace chain)
 {
-    private readonly AlignedBuffer<double> states = new(model.Shape.Rows * model.Shape.States.Count);
-    private readonly Trajectory previous = new(model.Shape);
-    private readonly int[] firstDrawOf = DrawsOf(model, 0),
-        drawOf = DrawsOf(model, 1);
+    /// <summary>What draws are clamped to, lest they round onto an end of their range.</summary>
+    private static readonly long[] Clamps =
+    [
+        .. new[] { Elementary.SmallestNormal, Math.BitDecrement(1.0), double.MaxValue }.Select(BitConverter.DoubleToInt64Bits),
+    ];
+
+    private readonly StateSpaceModel model = chain.Model;
+    private readonly Trajectory path = chain.Path,
+        previous = new(chain.Model.Shape);
+    private readonly AlignedBuffer<double> states = new((long)chain.Whole.Shape.Rows * chain.Model.Shape.States.Count);
+    private readonly UnobservedEnd? end = chain.Model == chain.Whole ? null : new(chain.Whole, chain.Model.Shape.Rows);
+    private readonly int[] firstDrawOf = DrawsOf(chain.Model, 0),
+        drawOf = DrawsOf(chain.Model, 1);
 
     /// <summary>For the path kernel to fill in.</summary>
-    public bool[] Renewed { get; } = new bool[model.Shape.Rows];
+    public bool[] Renewed { get; } = new bool[chain.Model.Shape.Rows];
 
-    public void Remember(Trajectory path) => previous.CopyFrom(path);
+    /// <summary>Those last added, row after row.</summary>
+    public ReadOnlySpan<double> States => states.Span;
+
+    public void Remember() => previous.CopyFrom(path);
 
     /// <summary>A state that is itself a draw counts as updated when that draw changes; any other, when a draw of its row does.</summary>
     [MethodImpl(Hot.Loop)]
-    public void AddChanges(Trajectory path, StateSums sums)
+    public void AddChanges(StateSums sums)
     {
         Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
             after = MemoryMarshal.Cast<double, long>(path.Values);
-        var (first, reported) = (model.Shape.InitialDraws, drawOf.Length);
+        var (first, reported, sampled) = (model.Shape.InitialDraws, drawOf.Length, model.Shape.Rows * drawOf.Length);
         CountChanges(before[..first], after[..first], first, firstDrawOf, sums.Updates.AsSpan(0, reported));
-        CountChanges(before[first..], after[first..], model.Shape.Draws, drawOf, sums.Updates.AsSpan(reported));
+        CountChanges(before[first..], after[first..], model.Shape.Draws, drawOf, sums.Updates.AsSpan(reported..sampled));
         var (renewals, renewed) = (sums.Renewals, Renewed);
         for (var row = 0; row < renewed.Length; row++)
             renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
+
+        foreach (ref var updates in sums.Updates.AsSpan(sampled))
+            updates += model.Shape.Draws > 0 ? 1 : 0;
+        foreach (ref var simulated in renewals.AsSpan(renewed.Length))
+            simulated++;
+        if (after.ContainsAny(Clamps))
+            chain.Incidents.Note(Incident.DrawClamped);
     }
 
-    public void AddStates(Trajectory path, StateSums sums)
+    public void AddStates(StateSums sums, RandomStream random)
     {
         model.Trace(path, states);
+        if (end?.Fill(chain.Parameters, states.Span, random) == false)
+            chain.Incidents.Note(Incident.DiedAfterData);
         sums.Add(states.Span);
+    }
+
+    /// <summary>All that the path last added carries at its last row.</summary>
+    public void WriteEnd(Span<double> carried)
+    {
+        if (model.Shape.HiddenStates > 0)
+            model.Carry(path, carried);
+        else
+            states.Span[^carried.Length..].CopyTo(carried);
     }
 
     /// <summary>As integers the comparisons need no branch, which here could not be predicted.</summary>

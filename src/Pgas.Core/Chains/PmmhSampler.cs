@@ -1,4 +1,5 @@
 using Pgas.Learning;
+using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;
 
@@ -26,17 +27,22 @@ internal sealed class PmmhSampler : ISampler
     public PmmhSampler(Workspace chain)
     {
         var size = chain.Parameters.Length;
-        (this.chain, reporter, logTarget) = (chain, new(chain.Model), chain.Memory.Reserve(1));
-        filter = new(chain.Model.Shape, chain.NewSweep(), KeepAncestor.Instance);
+        (this.chain, reporter, logTarget) = (chain, new(chain), chain.Memory.Reserve(1));
+        filter = new(chain.Model.Shape, chain.NewFilter(), KeepAncestor.Instance);
         batch = new(chain.Model, [.. Enumerable.Range(0, size)]);
         proposal = size > 0 ? new(size, TargetAcceptance, chain.Memory) : null;
         (position, candidate, values) = (new double[size], new double[size], new double[size]);
     }
 
+    public ReadOnlySpan<double> States => reporter.States;
+
     public void Start(RandomStream random)
     {
         ChainStart.Find(chain, random);
-        proposal?.Prepare(batch, chain.Parameters);
+
+        // Given the path, the density has no noise, and its widths err on the narrow side, from which tuning recovers soonest.
+        int[] all = [.. Enumerable.Range(0, position.Length)];
+        proposal?.Prepare(batch, chain.Model.Structure.Density(PathForm.Draws, all, withPrior: true), chain.Path, chain.Parameters);
         batch.Locate(chain.Parameters, position);
         logTarget.Span[0] = Estimate(position, random);
     }
@@ -54,7 +60,7 @@ internal sealed class PmmhSampler : ISampler
         var proposed = Estimate(candidate, random);
         var acceptance = MetropolisUpdate.Acceptance(proposed, current);
         var accepted = random.Uniform() < acceptance;
-        reporter.Remember(chain.Path);
+        reporter.Remember();
         if (accepted)
         {
             current = proposed;
@@ -68,11 +74,13 @@ internal sealed class PmmhSampler : ISampler
         }
         Array.Fill(reporter.Renewed, accepted);
         chain.Model.SetParameters(chain.Parameters);
-        reporter.AddChanges(chain.Path, sums);
-        reporter.AddStates(chain.Path, sums);
+        reporter.AddChanges(sums);
+        reporter.AddStates(sums, random);
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+
+    public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 
     private double Estimate(ReadOnlySpan<double> at, RandomStream random)
     {

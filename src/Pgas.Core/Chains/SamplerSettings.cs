@@ -1,3 +1,5 @@
+using Pgas.Chains;
+
 namespace Pgas;
 
 /// <summary>How to explore a model.</summary>
@@ -125,6 +127,8 @@ public sealed record SamplerSettings
 
     /// <summary>The relative range of the iterates below which <see cref="Method.Psaem"/> stops.</summary>
     internal double Tolerance { get; init; } = 0.001;
+
+    internal Extra Extra { get; init; }
 
     internal int Length => Warmup + Iterations;
 

@@ -1,22 +1,44 @@
 using System.Globalization;
 using Pgas.Models;
 using Pgas.Smc;
+using Pgas.Statistics;
 
 namespace Pgas.Chains;
 
 /// <summary>The model and the changing values of one chain, which its sampler works on.</summary>
-internal sealed class Workspace(StateSpaceModel model, SamplerSettings settings)
+internal sealed class Workspace
 {
+    private readonly StateSpaceModel model;
+    private readonly SamplerSettings settings;
+
+    public Workspace(StateSpaceModel whole, SamplerSettings settings)
+    {
+        (Whole, this.settings, model) = (whole, settings, settings.NeedsKnownParameters ? whole : whole.UpToLastObservation());
+        (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Faults.Count]);
+        Collapses = settings.Method is Method.Filter or Method.Ffbs or Method.Pmmh ? new(model.Shape.Rows) : new([]);
+    }
+
+    /// <summary>The model with all its rows.</summary>
+    public StateSpaceModel Whole { get; }
+
+    /// <summary>
+    /// The rows that are sampled. Those after the last observation say nothing of the parameters, and yet a path through them would
+    /// pin the parameters down. So a Markov chain leaves them out, and simulates them for its summaries.
+    /// </summary>
     public StateSpaceModel Model => model;
     public SamplerSettings Settings => settings;
-    public double[] Parameters { get; } = new double[model.Shape.Parameters.Count];
-    public Trajectory Path { get; } = new(model.Shape);
+    public double[] Parameters { get; }
+    public Trajectory Path { get; }
     public ChainMemory Memory { get; } = new();
     public double[] Lookaheads { get; } = new double[2];
-    public double[] Faults { get; } = new double[model.Structure.Faults.Count];
+    public double[] Faults { get; }
+    public Incidents Incidents { get; } = new();
+    public CollapseTally Collapses { get; }
     public double[] ConvergedAt { get; } = new double[1];
 
     public ConditionalSmc NewSweep() => new(model, settings.Particles, Faults);
+
+    public ConditionalSmc NewFilter() => new(model, settings.Particles, Faults, Collapses);
 
     public IAncestorRule NewAncestorRule() => IAncestorRule.For(model, settings, Lookaheads);
 

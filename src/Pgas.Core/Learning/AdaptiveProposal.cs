@@ -1,4 +1,5 @@
 using Pgas.Chains;
+using Pgas.Models;
 using static Pgas.PortableMath;
 
 namespace Pgas.Learning;
@@ -15,14 +16,14 @@ internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, C
         root = memory.Reserve(dimension * dimension);
 
     /// <summary>Makes a diagonal first guess, unless there is one already.</summary>
-    public void Prepare(CandidateBatch batch, ReadOnlySpan<double> parameters)
+    public void Prepare(CandidateBatch batch, PathDensity density, Trajectory path, ReadOnlySpan<double> parameters)
     {
-        if (covariance.Span[0] > 0)
+        if (root.Span[0] > 0)
             return;
         batch.Locate(parameters, mean.Span);
         for (var k = 0; k < dimension; k++)
         {
-            var step = batch.TypicalStep(parameters, k);
+            var step = FirstStep.Find(batch, density, path, parameters, k);
             (root.Span[k * dimension + k], covariance.Span[k * dimension + k]) = (step, step * step);
         }
     }

@@ -1,5 +1,6 @@
 using Pgas.Chains;
 using Pgas.Models;
+using Pgas.Statistics;
 
 namespace Pgas.Learning;
 
@@ -26,17 +27,22 @@ internal sealed class BayesianLearning : ILearning
     private readonly int warmup,
         rounds;
     private readonly (PathForm Form, IParameterMove[] Moves)[] stages;
-    private readonly Trajectory converted;
+    private readonly Trajectory converted,
+        moved;
+    private readonly double[] unmoved;
+    private readonly Incidents incidents;
     private readonly PathAnchor? anchor;
 
-    public BayesianLearning(StateSpaceModel model, SamplerSettings settings, ChainMemory memory)
+    public BayesianLearning(Workspace chain)
     {
-        (structure, warmup, converted) = (model.Structure, settings.Warmup, new(model.Shape));
+        var (model, settings, memory) = (chain.Model, chain.Settings, chain.Memory);
+        (structure, warmup, incidents) = (model.Structure, settings.Warmup, chain.Incidents);
+        (converted, moved, unmoved) = (new(model.Shape), new(model.Shape), new double[chain.Parameters.Length]);
         var onlyMetropolis = settings.ParameterUpdate == ParameterUpdate.Metropolis;
         rounds = onlyMetropolis ? 1 : settings.ParameterSteps;
         stages = [.. UpdatePlan.For(model, settings).GroupBy(move => move.Form, (form, moves) => (form, moves.Select(Create).ToArray()))];
         if (stages.Any(stage => stage.Form == PathForm.Whitened))
-            anchor = new(converted.Values.Length, memory);
+            anchor = new(converted.Values.Length, (int)Trajectory.LengthOf(chain.Whole.Shape), memory);
 
         IParameterMove Create(PlannedMove move) =>
             move.Kind switch
@@ -63,14 +69,43 @@ internal sealed class BayesianLearning : ILearning
         {
             foreach (var (form, moves) in stages)
             {
-                if (form != PathForm.Draws && !structure.TryConvert(form, parameters, path, converted))
-                    continue;
-                foreach (var move in moves)
-                    move.Apply(parameters, form == PathForm.Draws ? path : converted, tuningStep, random);
                 if (form != PathForm.Draws)
-                    structure.ToDraws(form, parameters, converted, path);
+                    Interweave(form, moves, parameters, path, tuningStep, random);
+                else
+                    foreach (var move in moves)
+                        move.Apply(parameters, path, tuningStep, random);
             }
         }
+    }
+
+    /// <summary>
+    /// A form can be used only from some states, so a move that ends outside them is undone: otherwise the chain could enter a region
+    /// that it cannot leave. That is exact only for a reversible move, which a sequence becomes when it runs either way at random.
+    /// </summary>
+    private void Interweave(PathForm form, IParameterMove[] moves, Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
+    {
+        if (!TryConvert(form, parameters, path))
+            return;
+        parameters.CopyTo(unmoved);
+        var backward = moves.Length > 1 && random.Uniform() < 0.5;
+        for (var i = 0; i < moves.Length; i++)
+            moves[backward ? moves.Length - 1 - i : i].Apply(parameters, converted, tuningStep, random);
+        if (parameters.SequenceEqual(unmoved))
+            return;
+
+        structure.ToDraws(form, parameters, converted, moved);
+        if (TryConvert(form, parameters, moved))
+            path.CopyFrom(moved);
+        else
+            unmoved.CopyTo(parameters);
+    }
+
+    private bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path)
+    {
+        var outcome = structure.Convert(form, parameters, path, converted);
+        if (outcome == Conversion.NoiseRoundedAway)
+            incidents.Note(Incident.NoiseRoundedAway);
+        return outcome == Conversion.Faithful;
     }
 
     private sealed class ConjugateUpdate(int parameter, IConjugate conjugate) : IParameterMove

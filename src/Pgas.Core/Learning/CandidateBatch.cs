@@ -21,7 +21,7 @@ internal sealed class CandidateBatch(StateSpaceModel model, IReadOnlyList<int> m
             position[k] = Unconstrained.FromValue(bounds[k], parameters[indices[k]]);
     }
 
-    public double TypicalStep(ReadOnlySpan<double> parameters, int k) => Unconstrained.TypicalStep(bounds[k], parameters[indices[k]]);
+    public bool HasUnits(int k) => Unconstrained.HasUnits(bounds[k]);
 
     public void Set(int lane, ReadOnlySpan<double> position)
     {

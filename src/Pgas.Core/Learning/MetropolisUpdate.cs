@@ -18,7 +18,7 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
-        proposal.Prepare(batch, parameters);
+        proposal.Prepare(batch, density, path, parameters);
         batch.Locate(parameters, position);
         batch.Values.Broadcast(parameters);
         batch.Set(0, position);

@@ -7,15 +7,15 @@ namespace Pgas.Learning;
 /// Where the path usually lies: each draw's mean and sd over the latest of the warm-up's doubling windows. The whitened form is
 /// built around it.
 /// </summary>
-internal sealed class PathAnchor(int draws, ChainMemory memory)
+internal sealed class PathAnchor(int draws, int drawsInFormat1, ChainMemory memory)
 {
     private const int FirstWindowEnd = 16;
 
-    private readonly Memory<double> means = memory.Reserve(draws),
-        spreads = memory.Reserve(draws),
+    private readonly Memory<double> means = memory.Reserve(draws, drawsInFormat1),
+        spreads = memory.Reserve(draws, drawsInFormat1),
         windowEnd = memory.Reserve(1);
-    private readonly Memory<double> runningMeans = memory.Reserve(draws),
-        runningSquares = memory.Reserve(draws);
+    private readonly Memory<double> runningMeans = memory.Reserve(draws, drawsInFormat1),
+        runningSquares = memory.Reserve(draws, drawsInFormat1);
     private double offered;
 
     public void Learn(Trajectory path, int tuningStep)

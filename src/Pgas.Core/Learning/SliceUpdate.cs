@@ -3,7 +3,7 @@ using Pgas.Models;
 
 namespace Pgas.Learning;
 
-/// <summary>One Gibbs step on some of the parameters, given a path.</summary>
+/// <summary>One reversible step on some of the parameters, given a path.</summary>
 internal interface IParameterMove
 {
     /// <param name="tuningStep">Counts the warm-up's iterations from 1; after the warm-up it is 0, and tuning must stop.</param>
@@ -28,7 +28,7 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
     {
         ref var step = ref meanStep.Span[0];
         if (step == 0)
-            step = batch.TypicalStep(parameters, 0);
+            step = FirstStep.Find(batch, density, path, parameters, 0);
         var distance = Math.Abs(Move(parameters, path, WindowPerStep * step, random));
         if (tuningStep > 0 && distance > 0)
             step += (distance - step) * Math.Min(0.5, 5.0 / (tuningStep + 10));

@@ -36,7 +36,6 @@ internal static class Unconstrained
         return value;
     }
 
-    /// <summary>A first guess at how far the parameter can move on the unconstrained scale.</summary>
-    public static double TypicalStep(Parameter parameter, double value) =>
-        double.IsFinite(parameter.Lower) || double.IsFinite(parameter.Upper) ? 0.1 : 0.1 * Math.Max(1, Math.Abs(value));
+    /// <summary>Whether the unconstrained scale is the parameter's own, on which 1 may be a huge step or a tiny one.</summary>
+    public static bool HasUnits(Parameter parameter) => !double.IsFinite(parameter.Lower) && !double.IsFinite(parameter.Upper);
 }

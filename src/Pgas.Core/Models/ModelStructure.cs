@@ -7,6 +7,21 @@ namespace Pgas.Models;
 /// <summary>Sets each candidate's log density of a path. A candidate is one lane of parameter values.</summary>
 internal delegate void PathDensity(Particles candidates, Trajectory path, Span<double> logDensities);
 
+/// <summary>The log density of the data given the states, which stand row after row.</summary>
+internal delegate double PathLikelihood(ReadOnlySpan<double> parameters, ReadOnlySpan<double> states);
+
+/// <summary>Whether a path can be rebuilt from another form of it.</summary>
+internal enum Conversion
+{
+    Faithful,
+
+    /// <summary>The form is not ready, or chaotic or explosive steps would blow up its rounding errors.</summary>
+    Unusable,
+
+    /// <summary>The path is so large beside its noise that it does not hold the noise. No form is then right.</summary>
+    NoiseRoundedAway,
+}
+
 /// <summary>What is held fixed while parameters move: the draws, their innovations, or their innovations given the data.</summary>
 internal enum PathForm
 {
@@ -66,8 +81,10 @@ internal class ModelStructure(StateSpaceModel model)
         return model as ILinearSystem;
     }
 
-    /// <returns>Whether the form can be used now. Explosive dynamics can amplify rounding until the path cannot be rebuilt.</returns>
-    public virtual bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted) => false;
+    public virtual PathLikelihood? Likelihood() => null;
+
+    public virtual Conversion Convert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted) =>
+        Conversion.Unusable;
 
     public virtual void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path) { }
 
@@ -85,11 +102,9 @@ internal class ModelStructure(StateSpaceModel model)
             var parameter = model.Shape.Parameters[i];
             if (!double.IsNaN(parameters[i]))
                 continue;
-            parameters[i] = Unconstrained.ToValue(
-                parameter,
-                Unconstrained.FromValue(parameter, parameter.Start) + random.Uniform() - 0.5,
-                out _
-            );
+            var centre = Unconstrained.FromValue(parameter, parameter.Start);
+            var width = Unconstrained.HasUnits(parameter) && centre != 0 ? Math.Min(1, Math.Abs(centre)) : 1;
+            parameters[i] = Unconstrained.ToValue(parameter, centre + width * (random.Uniform() - 0.5), out _);
         }
     }
 

@@ -53,6 +53,9 @@ public abstract class StateSpaceModel
 
     internal virtual ModelStructure Analyse() => new(this);
 
+    /// <summary>The same model without the rows at its end at which nothing is observed, if it knows of any.</summary>
+    internal virtual StateSpaceModel UpToLastObservation() => this;
+
     /// <summary>For a Markov model: a quicker way through a PGAS sweep with this many particles, if there is one.</summary>
     internal virtual IFusedRows? Fuse(int particles) => null;
 
@@ -108,6 +111,13 @@ public abstract class StateSpaceModel
             Advance(row, before, draws, after, scratch.LogDensities[0]);
             after.Read(0, states.Slice(row * reported, reported));
         }
+    }
+
+    /// <summary>All that is carried at the end of a path, hidden values included.</summary>
+    internal void Carry(Trajectory path, Span<double> carried)
+    {
+        LogDensity(path);
+        ScratchFor(1).OtherStates.Read(0, carried);
     }
 
     /// <summary>log p(path, data | parameters), or NaN.</summary>

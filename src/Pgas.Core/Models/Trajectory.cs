@@ -8,7 +8,7 @@ internal sealed class Trajectory(ModelShape shape)
 {
     private readonly int firstWidth = shape.InitialDraws,
         width = shape.Draws;
-    private readonly AlignedBuffer<double> buffer = new(shape.InitialDraws + (shape.Rows - 1L) * shape.Draws);
+    private readonly AlignedBuffer<double> buffer = new(LengthOf(shape));
 
     public Span<double> Values => buffer.Span;
 
@@ -20,6 +20,8 @@ internal sealed class Trajectory(ModelShape shape)
 
     [MethodImpl(Hot.Inline)]
     public nint AddressOf(int row) => buffer.AddressOf(Offset(row));
+
+    public static long LengthOf(ModelShape shape) => shape.InitialDraws + (shape.Rows - 1L) * shape.Draws;
 
     public void CopyFrom(Trajectory other) => other.Values.CopyTo(Values);
 

@@ -14,7 +14,8 @@ internal interface ISweepObserver
 /// The one particle loop: the paper's Algorithm 2, or with no reference path its Algorithm 1. The reference is particle 0
 /// rather than particle N.
 /// </summary>
-internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memory<double> faultCounts)
+/// <param name="collapses">Is told of every row of every filter.</param>
+internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memory<double> faultCounts, CollapseTally? collapses = null)
 {
     private readonly Resampler resampler = new(particles);
     private readonly Particles parents = new(model.Shape.Carried, particles);
@@ -29,14 +30,32 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
     /// <summary>After a sweep that failed, the row at which no particle survived.</summary>
     public int FatalRow { get; private set; }
 
-    public bool Filter(ISweepObserver observer, RandomStream random) => Run(null, KeepAncestor.Instance, observer, random);
+    public bool Filter(ISweepObserver observer, RandomStream random)
+    {
+        collapses?.StartFilter();
+        return Run(null, KeepAncestor.Instance, observer, random);
+    }
+
+    /// <summary>Filters up to the last row from one whose state is known. The observer sees that row too.</summary>
+    public bool FilterBetween(int row, int lastRow, ReadOnlySpan<double> state, ISweepObserver observer, RandomStream random)
+    {
+        Swarm.States.Broadcast(state);
+        Swarm.LogWeights.Broadcast([0]);
+        Weights.Set(Swarm.LogWeights);
+        LogLikelihood = 0;
+        observer.Observe(row, this, random);
+        return Run(null, KeepAncestor.Instance, observer, random, row + 1, lastRow + 1);
+    }
 
     /// <returns>Whether any particle survived to the end.</returns>
+    public bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random) =>
+        Run(referencePath, ancestorRule, observer, random, 0, model.Shape.Rows);
+
     [MethodImpl(Hot.Loop)]
-    public bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random)
+    private bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random, int from, int to)
     {
         LogLikelihood = 0;
-        for (int row = 0, rows = model.Shape.Rows; row < rows; row++)
+        for (var row = from; row < to; row++)
         {
             if (row > 0)
             {
@@ -53,6 +72,7 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
             var alive = Weights.Set(Swarm.LogWeights);
             if (Weights.SawFault)
                 model.Structure.CountFaults(row, parents, Swarm, faultCounts.Span);
+            collapses?.Add(row, Weights);
             if (!alive)
             {
                 (FatalRow, LogLikelihood) = (row, double.NegativeInfinity);

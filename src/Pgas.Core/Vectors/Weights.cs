@@ -210,6 +210,7 @@ internal sealed unsafe class Weights
     private bool SetNoneAlive()
     {
         buffer.Slice(Simd.Lanes, Stride).Fill(1);
+        (TopLogWeight, TopExponent) = (0, 0);
         return false;
     }
 }

@@ -45,6 +45,7 @@ internal sealed class CellAggregate
             throw new InvalidDataException($"a part of chain {segment.Chain} is missing");
         var output = chains.GetValueOrDefault(segment.Chain)?.Output ?? new();
         output.Draws.AddRange(segment.Output.Draws);
+        output.Extras.AddRange(segment.Output.Extras);
         output.Rmse.AddRange(segment.Output.Rmse);
         chains[segment.Chain] = new(segment.Chain, segment.State, output);
         cpuSeconds[segment.Chain] = cpuSeconds.GetValueOrDefault(segment.Chain) + segment.CpuSeconds;

@@ -16,6 +16,7 @@ internal sealed class CompiledModel : StateSpaceModel
         hoistedByRow,
         noReference;
     private readonly Dictionary<Kernel, BoundKernel> bound = [];
+    private readonly Dictionary<(string Key, bool IsFirst), NoisyKernel> seldom = [];
     private BoundKernel? prepare,
         firstPropagate,
         propagate,
@@ -123,6 +124,13 @@ internal sealed class CompiledModel : StateSpaceModel
 
     internal override ModelStructure Analyse() => new CompiledStructure(this, Prior);
 
+    internal override StateSpaceModel UpToLastObservation()
+    {
+        var observed = Columns.Take(Shape.Observations.Count).Max(column => Array.FindLastIndex(column, value => !double.IsNaN(value)));
+        var rows = Math.Max(1, observed + 1);
+        return rows == Shape.Rows ? this : new CompiledModel(Program, [.. Columns.SkipLast(1).Select(column => column[..rows])]);
+    }
+
     internal override IFusedRows? Fuse(int particles)
     {
         var plan = new FusedPlan(kernels, particles);
@@ -223,12 +231,15 @@ internal sealed class CompiledModel : StateSpaceModel
         params ReadOnlySpan<(Source, Particles)> blocks
     ) =>
         Run(
-            Program.Shared(row == 0 ? "first " + key : key, () => build(row == 0 ? Program.Model.First : Program.Model.Later)),
+            seldom.TryGetValue((key, row == 0), out var kernel) ? kernel : Build(key, row == 0, build),
             row,
             random,
             before,
             blocks
         );
+
+    private NoisyKernel Build(string key, bool isFirst, Func<Step, NoisyKernel> build) =>
+        seldom[(key, isFirst)] = Program.Shared($"{key} {isFirst}", () => build(isFirst ? Program.Model.First : Program.Model.Later));
 
     private void GrowMask(int stride)
     {

@@ -10,15 +10,12 @@ namespace Pgas.Language.Compiled;
 /// <summary>What the compiler has read from a model file, offered to the samplers.</summary>
 internal sealed class CompiledStructure : ModelStructure
 {
-    /// <summary>How far a rebuilt path may stray in all, in standard deviations of its innovations.</summary>
-    private const double RoundTripTolerance = 1e-3;
-
     private readonly CompiledModel model;
     private readonly ModelProgram program;
     private readonly CompiledPrior prior;
     private readonly AlignedBuffer<double> point,
         variables;
-    private readonly Particles result = new(1, Simd.Lanes);
+    private readonly Particles result = new(2, Simd.Lanes);
     private BoundKernel? derive,
         toInnovations,
         toDraws;
@@ -95,20 +92,35 @@ internal sealed class CompiledStructure : ModelStructure
         return linearity.Obstacle is null ? linearity.Bind(model) : null;
     }
 
-    public override bool TryConvert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
+    public override PathLikelihood Likelihood()
+    {
+        var given = new AlignedBuffer<double>((long)model.Shape.Rows * model.Shape.Carried);
+        return (parameters, states) =>
+        {
+            var kernel = Bind("likelihood", program.Paths.Likelihood);
+            parameters.CopyTo(point.Span);
+            states.CopyTo(given.Span);
+            (kernel[Source.Parameter], kernel[Source.Draw], kernel[Source.Result]) = (point.AddressOf(0), given.AddressOf(0), result.Address);
+            kernel.Run(1, 0, model.Shape.Rows);
+            GC.KeepAlive(given);
+            return result[0][0];
+        };
+    }
+
+    public override Conversion Convert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
     {
         if (form == PathForm.Whitened)
-            return Whitened.IsAnchored && Whitened.Convert(toWhitened: true, parameters, path, converted) < RoundTripTolerance;
-        Convert(toInnovations ??= Bind("to innovations", program.Paths.ToInnovations), parameters, path, converted);
-        return result[0][0] < RoundTripTolerance;
+            return Whitened.Convert(parameters, path, converted);
+        Rewrite(toInnovations ??= Bind("to innovations", program.Paths.ToInnovations), parameters, path, converted);
+        return RoundTrip.Read(result);
     }
 
     public override void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path)
     {
         if (form == PathForm.Whitened)
-            Whitened.Convert(toWhitened: false, parameters, converted, path);
+            Whitened.ToDraws(parameters, converted, path);
         else
-            Convert(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
+            Rewrite(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
     }
 
     public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => Whitened.Anchor([.. means], [.. spreads]);
@@ -150,7 +162,7 @@ internal sealed class CompiledStructure : ModelStructure
 
     private BoundKernel Bind(string key, Func<Kernel> build) => model.Bind(program.Shared(key, build));
 
-    private void Convert(BoundKernel kernel, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
+    private void Rewrite(BoundKernel kernel, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
     {
         parameters.CopyTo(point.Span);
         (kernel[Source.Parameter], kernel[Source.Result]) = (point.AddressOf(0), result.Address);

@@ -11,6 +11,12 @@ internal sealed record NoisyKernel(Kernel Kernel, int Normals = 0, int Uniforms 
 /// <summary>The kernels whose lanes are particles.</summary>
 internal sealed class ParticleKernels
 {
+    /// <summary>
+    /// How often a draw that has a proposal comes from the transition all the same. A proposal's support can shrink with the data or
+    /// the state, unseen by any check; the mixture reaches every value, and bounds the weights too (Hesterberg, 1995).
+    /// </summary>
+    private const double UnguidedShare = 0.1;
+
     private static readonly Expr LogWeight = Expr.Symbol(Source.LogWeight, 0);
     private readonly Hoister once = new(Source.Hoisted, Source.Parameter),
         byRow = new(Source.HoistedByRow, Source.Parameter, Source.Data);
@@ -107,7 +113,7 @@ internal sealed class ParticleKernels
         return Term.Sum(given.Guards, given.Draw(noise));
     }
 
-    /// <summary>The weight is the observations' density, times f / q for each draw that has a proposal q.</summary>
+    /// <summary>The weight is the observations' density, times f / (ε f + (1 − ε) q) for each draw that has a proposal q.</summary>
     private static KernelPlan PropagatePlan(Step step, Noise noise)
     {
         var drawn = new Rewriter();
@@ -115,16 +121,14 @@ internal sealed class ParticleKernels
         {
             var fresh = (site with { Arguments = drawn.All(site.Arguments) }).Draw(noise);
             if (site.Proposal is { } guide)
-                fresh = Expr.Select(guide.Present, (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise), fresh);
+            {
+                var guided = (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise);
+                fresh = Expr.Select(guide.Present & (noise.Uniform() > UnguidedShare), guided, fresh);
+            }
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
-        var ratios = step
-            .Draws.Where(site => site.Proposal is not null)
-            .SelectMany(site =>
-                site.Terms.Select(term => term with { Present = site.Proposal!.Present })
-                    .Concat(site.Proposal!.Terms.Select(term => term with { Value = -term.Value }))
-            );
+        var ratios = step.Draws.Where(site => site.Proposal is not null).SelectMany(site => site.Proposal!.Guards.Append(ProposalRatio(site)));
         Term[] terms =
         [
             .. step.FiniteGuards,
@@ -143,6 +147,19 @@ internal sealed class ParticleKernels
             Source.Uniform,
             Source.IsReference
         );
+    }
+
+    private static Term ProposalRatio(Site site)
+    {
+        static Expr LogDensity(Site of) =>
+            Expr.Select(
+                of.Distribution.Contains(of.Value, of.Arguments),
+                of.Distribution.LogDensity(of.Value, of.Arguments).Aggregate((a, b) => a + b),
+                double.NegativeInfinity
+            );
+        Expr unguided = Expr.Log(UnguidedShare),
+            guided = LogDensity(site.Proposal!) - LogDensity(site) + Expr.Log(1 - UnguidedShare);
+        return new(-Expr.Greater(unguided, guided) - Expr.Log1p(Expr.Exp(-Expr.Abs(guided - unguided))), site.Proposal!.Present);
     }
 
     private static KernelPlan ReplayPlan(Step step)

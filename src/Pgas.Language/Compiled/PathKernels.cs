@@ -79,46 +79,42 @@ internal sealed class PathKernels
         return new(Recording(first.Draws, later.Draws, States(PathForm.Innovations)));
     }
 
-    /// <summary>Beside the innovations, rebuilds the path from them and adds up how far it strays, in the innovations' units.</summary>
+    /// <summary>Beside the innovations, makes a <see cref="RoundTrip"/>, whose states follow the real ones.</summary>
     public Kernel ToInnovations()
     {
         var count = model.States.Count;
-        var (first, later) = (
-            RoundTrip(First, forms[PathForm.Innovations].First),
-            RoundTrip(model.Later, forms[PathForm.Innovations].Later)
-        );
-        var error = Expr.Symbol(Source.Sum, 0);
+        var (first, later) = (Convert(First), Convert(model.Later));
         var rebuilt = first.Next.Select((start, i) => new Carried(Expr.Symbol(Source.State, count + i), start, later.Next[i]));
-        var plan = Recording(
-            first.Innovations,
-            later.Innovations,
-            [.. States(PathForm.Draws), .. rebuilt, new(error, first.Error, error + later.Error)]
-        );
-        return new(
-            plan with
-            {
-                Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Result] = Access.Lanes },
-                Stores = [.. plan.Stores, .. StoresOf(Source.Result, [error])],
-            }
-        );
+        var plan = Recording(first.Innovations, later.Innovations, [.. States(PathForm.Draws), .. rebuilt]);
+        return new(RoundTrip.AddTo(plan, first.Trip, later.Trip));
 
-        (Expr[] Innovations, Expr[] Next, Expr Error) RoundTrip(Step step, PathRow row)
+        (Expr[] Innovations, Expr[] Next, RoundTrip Trip) Convert(Step step)
         {
-            static Expr Standardise(Site site, Expr value) => InnovationsOf(site)?.FromDraw(value) ?? value;
-            Expr[] innovations = [.. step.Draws.Select(site => Standardise(site, site.Value))];
             var again = new Rewriter(node =>
-                node.Op != Op.Symbol
-                    ? null
-                    : node.Source switch
-                    {
-                        Source.Draw or Source.FirstDraw => innovations[node.Slot],
-                        Source.State => Expr.Symbol(Source.State, count + node.Slot),
-                        _ => null,
-                    }
+                node is { Op: Op.Symbol, Source: Source.State } ? Expr.Symbol(Source.State, count + node.Slot) : null
             );
-            var errors = step.Draws.Select((site, j) => Expr.Abs(Standardise(site, again[row.Draws[j]]) - innovations[j]));
-            return (innovations, again.All(row.Next), errors.Aggregate((Expr)0, (sum, next) => sum + next));
+            var (innovations, trip) = (new List<Expr>(), RoundTrip.Perfect);
+            foreach (var site in step.Draws)
+            {
+                var form = InnovationsOf(site);
+                innovations.Add(form?.FromDraw(site.Value) ?? site.Value);
+                if (form is null)
+                    continue;
+                again[site.Value] = RoundTrip.Nudged(site.Distribution.Innovations!(again.All(site.Arguments)).ToDraw(innovations[^1]));
+                trip = RoundTrip.Worse(trip, RoundTrip.Of(form.FromDraw, site.Value, again[site.Value]));
+            }
+            return ([.. innovations], again.All(step.Next), trip);
         }
+    }
+
+    /// <summary>The observations' log density, summed over rows whose states stand in place of draws.</summary>
+    public Kernel Likelihood()
+    {
+        var total = Expr.Symbol(Source.Sum, 0);
+        var row = Rewriter.Renaming((Source.State, Source.Draw))[Term.Sum(model.OfState.SelectMany(site => site.Terms), 0)];
+        var ports = Ports(0);
+        (ports[Source.Draw], ports[Source.Result]) = (Access.PerRow(model.States.Count), Access.Lanes);
+        return new(new(ports, [.. StoresOf(Source.Result, [total])], [new(total, 0, total + row)]));
     }
 
     /// <summary>Writes values for the first row and for each later one.</summary>

@@ -38,25 +38,25 @@ internal sealed class Whitening
             )
         );
 
-        var start = Forward(model.First, first).Select(value => atFirstRow[value]).ToArray();
+        var start = Forward(model.First, first).Rewritten(atFirstRow);
         var next = Forward(model.Later, [.. later.Select((_, slot) => Symbol(Source.HoistedByRow, slot))]);
-        var outset =
-            Term.Sum(model.Priors.SelectMany(prior => prior.Terms), Symbol(Source.After, 0)) + Log(atFirstRow[first[1]]) + start[1];
-        Density = new(
-            new(Ports(1), [.. StoresOf(Source.Result, [Total])], [new(Before, start[0], next[0]), new(Total, outset, Total + next[1])])
-        );
-        Colour = new(new(Ports(1), Recorded(start[0], next[0]), [new(Before, start[0], next[0])]));
+        var prior = Term.Sum(model.Priors.SelectMany(prior => prior.Terms), Symbol(Source.After, 0));
+        Carried coloured = new(Before, start.State, next.State),
+            density = new(Total, prior + Log(atFirstRow[first[1]]) + start.LogDensity, Total + next.LogDensity);
+        Density = new(new(Ports(1), [.. StoresOf(Source.Result, [Total])], [coloured, density]));
+        Colour = new(new(Ports(1), Recorded(start.State, next.State), [coloured]));
 
-        // Whitening also rebuilds the path, as a second state, and adds up how far that strays.
+        // Whitening also rebuilds the path, as a second state.
         Expr draw = Symbol(Source.Draw, 0),
+            firstDraw = atFirstRow[draw],
             rebuilt = Symbol(Source.State, 1);
-        var again = new Rewriter { [Before] = rebuilt, [draw] = next[2] }[next[0]];
-        var stray = Abs(new Rewriter { [draw] = again }[next[2]] - next[2]);
+        Expr firstAgain = RoundTrip.Nudged(firstDraw),
+            again = RoundTrip.Nudged(new Rewriter { [Before] = rebuilt, [draw] = next.Innovation }[next.State]);
         Whiten = new(
-            new(
-                Ports(1),
-                [.. Recorded(start[2], next[2]), .. StoresOf(Source.Result, [Total])],
-                [new(Before, atFirstRow[draw], draw), new(rebuilt, atFirstRow[draw], again), new(Total, start[2] * 0, Total + stray)]
+            RoundTrip.AddTo(
+                new(Ports(1), Recorded(start.Innovation, next.Innovation), [new(Before, firstDraw, draw), new(rebuilt, firstAgain, again)]),
+                RoundTrip.Of(value => new Rewriter { [firstDraw] = value }[start.Innovation], firstDraw, firstAgain),
+                RoundTrip.Of(value => new Rewriter { [draw] = value }[next.Innovation], draw, again)
             )
         );
     }
@@ -88,14 +88,23 @@ internal sealed class Whitening
             [Source.HoistedByRow] = Access.LanesPerRow(direction * 3 * Simd.Lanes),
         };
 
-    /// <returns>The state given that the draw is u, the row's log density in u but for log √k, and u given that the draw is the state.</returns>
-    private static Expr[] Forward(Step step, Expr[] gains)
+    private static ForwardRow Forward(Step step, Expr[] gains)
     {
         var (site, (gain, root, offset)) = (step.Draws[0], (gains[0], gains[1], gains[2]));
         var (mean, sd) = (site.Arguments[0], site.Arguments[1]);
         var state = Fma(gain, mean, Fma(sd * root, site.Value, offset));
-        var density = Term.Sum(step.Rewritten(new() { [site.Value] = state }).Terms.Append(new(Log(sd), True)), 0);
-        return [state, density, (site.Value - Fma(gain, mean, offset)) / (sd * root)];
+
+        // Not the state less its mean, which on an explosive path is all rounding.
+        var residual = Fma(Fma(gain - 1, mean, offset), 1 / sd, root * site.Value);
+        var given = step.Rewritten(new() { [site.Value] = state });
+        Term[] terms =
+        [
+            .. site.Distribution.LogDensity(residual, [0, 1]).Select(value => new Term(value, True)),
+            .. site.Guards,
+            .. given.FiniteGuards,
+            .. given.Observations.SelectMany(observation => observation.Terms),
+        ];
+        return new(state, Term.Sum(terms, 0), (site.Value - Fma(gain, mean, offset)) * (1 / (sd * root)));
     }
 
     /// <summary>
@@ -128,24 +137,32 @@ internal sealed class Whitening
         );
     }
 
+    /// <param name="State">Given that the draw is u.</param>
+    /// <param name="LogDensity">The row's, in u, but for log √k.</param>
+    /// <param name="Innovation">u, given that the draw is the state.</param>
+    private sealed record ForwardRow(Expr State, Expr LogDensity, Expr Innovation)
+    {
+        public ForwardRow Rewritten(Rewriter rewriter) => new(rewriter[State], rewriter[LogDensity], rewriter[Innovation]);
+    }
+
     /// <summary>The kernels on one chain's data and anchor.</summary>
     internal sealed class Bound(Whitening kernels, CompiledModel model)
     {
         private readonly Particles message = new(3, Simd.Lanes),
-            result = new(1, Simd.Lanes),
+            result = new(2, Simd.Lanes),
             point = new(model.Shape.Parameters.Count, Simd.Lanes);
         private readonly AlignedBuffer<double> gains = new(model.Shape.Rows * 3 * Simd.Lanes);
         private BoundKernel? backward,
             density,
             whiten,
             colour;
-
-        public bool IsAnchored => backward is not null;
+        private bool gainsAreForPoint;
 
         public void Anchor(double[] means, double[] spreads)
         {
             double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads]];
             BoundKernel Bind(Kernel kernel) => kernel.Bind(columns, model.Shape.Rows);
+            gainsAreForPoint = false;
             (backward, density, whiten, colour) = (
                 Bind(kernels.Backward),
                 Bind(kernels.Density),
@@ -156,38 +173,53 @@ internal sealed class Whitening
 
         public void LogDensity(Particles candidates, Trajectory whitened, Span<double> logDensities)
         {
-            Run(density!, candidates, whitened);
+            PassBackward(candidates);
+            PassForward(density!, candidates, whitened);
             result[0].CopyTo(logDensities);
         }
 
-        /// <returns>How far the path strays when it is rebuilt.</returns>
-        public double Convert(bool toWhitened, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
+        public Conversion Convert(ReadOnlySpan<double> parameters, Trajectory path, Trajectory whitened)
         {
-            var kernel = toWhitened ? whiten! : colour!;
-            point.Broadcast(parameters);
-            (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
-            Run(kernel, point, from);
-            GC.KeepAlive(to);
-            return result[0][0];
+            if (whiten is null)
+                return Conversion.Unusable;
+            Rewrite(whiten, parameters, path, whitened);
+            return RoundTrip.Read(result);
         }
 
-        private void Run(BoundKernel forward, Particles parameters, Trajectory path)
+        public void ToDraws(ReadOnlySpan<double> parameters, Trajectory whitened, Trajectory path) =>
+            Rewrite(colour!, parameters, whitened, path);
+
+        private void Rewrite(BoundKernel kernel, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
+        {
+            for (var i = 0; i < parameters.Length; i++)
+                gainsAreForPoint &= point[i][0] == parameters[i];
+            point.Broadcast(parameters);
+            if (!gainsAreForPoint)
+                PassBackward(point);
+            (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
+            PassForward(kernel, point, from);
+            GC.KeepAlive(to);
+        }
+
+        private void PassBackward(Particles parameters)
         {
             var last = model.Shape.Rows - 1;
-            (backward![Source.Parameter], backward[Source.After], backward[Source.HoistedByRow]) = (
-                parameters.Address,
-                message.Address,
-                gains.AddressOf(last * 3 * Simd.Lanes)
-            );
-            backward.Run(Simd.Lanes, last, last);
-            (forward[Source.Parameter], forward[Source.After], forward[Source.HoistedByRow]) = (
-                parameters.Address,
-                message.Address,
-                gains.AddressOf(3 * Simd.Lanes)
-            );
-            forward[Source.Result] = result.Address;
+            Aim(backward!, parameters, last);
+            backward!.Run(Simd.Lanes, last, last);
+            gainsAreForPoint = parameters == point;
+        }
+
+        private void PassForward(BoundKernel forward, Particles parameters, Trajectory path)
+        {
+            Aim(forward, parameters, 1);
             model.Scan(forward, path, Simd.Lanes);
             Simd.KeepAlive(this, parameters);
+        }
+
+        private void Aim(BoundKernel kernel, Particles parameters, int firstRow)
+        {
+            (kernel[Source.Parameter], kernel[Source.After], kernel[Source.Result]) = (parameters.Address, message.Address, result.Address);
+            kernel[Source.HoistedByRow] = gains.AddressOf(firstRow * 3 * Simd.Lanes);
         }
     }
 }

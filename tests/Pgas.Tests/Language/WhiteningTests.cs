@@ -38,9 +38,9 @@ public class WhiteningTests
         var (path, whitened, rebuilt) = (new Trajectory(model.Shape), new Trajectory(model.Shape), new Trajectory(model.Shape));
         double[] parameters = [.. model.Shape.Parameters.Select(_ => 0.7)];
         new RandomStream(1).FillUniform(path.Values);
-        Assert.False(model.Structure.TryConvert(PathForm.Whitened, parameters, path, whitened));
+        Assert.Equal(Conversion.Unusable, model.Structure.Convert(PathForm.Whitened, parameters, path, whitened));
         model.Structure.Anchor([1, 0, 1, 0, 1], [0.3, 0, 0, 0.3, 0.3]);
-        Assert.True(model.Structure.TryConvert(PathForm.Whitened, parameters, path, whitened));
+        Assert.Equal(Conversion.Faithful, model.Structure.Convert(PathForm.Whitened, parameters, path, whitened));
         model.Structure.ToDraws(PathForm.Whitened, parameters, whitened, rebuilt);
         Assert.All(path.Values.ToArray().Zip(rebuilt.Values.ToArray()), pair => Assert.Equal(pair.First, pair.Second, 12));
     }

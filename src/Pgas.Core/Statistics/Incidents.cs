@@ -1,0 +1,30 @@
+namespace Pgas.Statistics;
+
+/// <summary>Where the arithmetic could not follow the model. The numbers are part of the stored format.</summary>
+internal enum Incident
+{
+    /// <summary>A move met a path so large beside its noise that rounding loses the noise.</summary>
+    NoiseRoundedAway = 0,
+
+    /// <summary>The path held a draw that was clamped, being too near an end of its range for a double.</summary>
+    DrawClamped = 1,
+
+    /// <summary>The path died in the rows after the last observation.</summary>
+    DiedAfterData = 2,
+}
+
+/// <summary>Counts the iterations in which each <see cref="Incident"/> occurred.</summary>
+internal sealed class Incidents
+{
+    private int pending;
+
+    public int[] Counts { get; } = new int[Enum.GetValues<Incident>().Length];
+
+    public void Note(Incident incident) => pending |= 1 << (int)incident;
+
+    public void EndIteration()
+    {
+        for (var i = 0; pending != 0; i++, pending >>= 1)
+            Counts[i] += pending & 1;
+    }
+}
