@@ -64,6 +64,9 @@ public sealed record StateSummary
 
     /// <summary>The share of iterations in which the state changed; null for methods that are not Markov chains.</summary>
     public double? UpdateRate { get; internal init; }
+
+    /// <summary>R-hat from the chains' means and variances. Above 1.05 they disagree. Null for one chain, or a constant.</summary>
+    public double? Rhat { get; internal init; }
 }
 
 /// <summary>The chains of one run, combined in chain order.</summary>

@@ -41,8 +41,27 @@ internal static class StateSummaries
                 Sd = sd,
                 Q5 = method == Method.Kalman ? means[i] - NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.05),
                 Q95 = method == Method.Kalman ? means[i] + NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.95),
+                Rhat = method is Method.Kalman or Method.Filter or Method.Psaem ? null : Rhat(chains, i, means[i]),
                 UpdateRate = method is Method.Kalman or Method.Filter or Method.Ffbs ? null : updates / total,
             };
         }
+    }
+
+    /// <summary>
+    /// Gelman and Rubin's, from each chain's mean and variance: the paths are not kept, so they can be neither ranked nor split.
+    /// Chains that each stay at a value of their own get a huge one.
+    /// </summary>
+    private static double? Rhat(IReadOnlyList<StateSums> chains, int i, double mean)
+    {
+        double between = 0,
+            within = 0,
+            length = 0;
+        foreach (var chain in chains)
+        {
+            between += (chain.Means[i] - mean) * (chain.Means[i] - mean) / (chains.Count - 1);
+            within += chain.Squares[i] / (chain.Count - 1) / chains.Count;
+            length += (double)chain.Count / chains.Count;
+        }
+        return between > 0 || within > 0 ? Diagnostics.OrNull(Math.Sqrt(Math.Min(between / within, 1e12) + (length - 1) / length)) : null;
     }
 }

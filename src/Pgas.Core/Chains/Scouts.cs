@@ -1,0 +1,77 @@
+using Pgas.Models;
+using Pgas.Smc;
+using Pgas.Vectors;
+
+namespace Pgas.Chains;
+
+/// <summary>
+/// Looks for a mode of the states that no chain has found. A sweep seldom carries a whole path from one mode to another, and with two
+/// equal modes four chains start in the same one an eighth of the time, where R-hat sees nothing. Fresh filters start anew.
+/// </summary>
+internal static class Scouts
+{
+    public const int Filters = 32,
+        Particles = 256;
+
+    private const double FarInSds = 5,
+        ShareOfRows = 0.25;
+
+    /// <summary>The log of the ratio of likelihoods below which another mode does not matter.</summary>
+    private const double Negligible = -3;
+
+    /// <param name="fitted">Where one of the chains stands.</param>
+    /// <param name="states">The chains' summaries, row after row.</param>
+    /// <returns>A place at which a path that fits as well lies far from all the chains, and its value there; or null.</returns>
+    public static (StateSummary Place, double Value)? Search(
+        StateSpaceModel model,
+        ChainState fitted,
+        IReadOnlyList<StateSummary> states,
+        RandomStream random
+    )
+    {
+        var (shape, path) = (model.Shape, new Trajectory(model.Shape));
+        var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Faults.Count]), KeepAncestor.Instance);
+        var traced = new AlignedBuffer<double>((long)shape.Rows * shape.States.Count);
+        model.SetParameters(fitted.Parameters);
+        fitted.Path.AsSpan(0, path.Values.Length).CopyTo(path.Values);
+
+        // The log density of a path of n draws varies by about √(n / 2) within one mode.
+        var clearlyBetter = model.LogDensity(path) + 5 + 6 * Math.Sqrt(path.Values.Length);
+        var (near, far) = (new List<double>(), new List<(double LogLikelihood, (StateSummary, double) Find)>());
+        for (var scout = 0; scout < Filters; scout++)
+        {
+            if (!filter.Filter(random))
+                continue;
+            filter.DrawPath(path, new bool[shape.Rows], random);
+            model.Trace(path, traced);
+            if (FarPlace(traced.Span, states, shape) is not { } place)
+                near.Add(filter.Sweep.LogLikelihood);
+            else if (model.LogDensity(path) > clearlyBetter)
+                return (states[place], traced.Span[place]);
+            else
+                far.Add((filter.Sweep.LogLikelihood, (states[place], traced.Span[place])));
+        }
+
+        // Filters that are too poor to find the chains' mode say nothing of any other. The second best of each kind is not just luck.
+        if (near.Count < 2 || far.Count < 2)
+            return null;
+        var rival = far.OrderByDescending(scout => scout.LogLikelihood).ElementAt(1);
+        return rival.LogLikelihood - near.OrderDescending().ElementAt(1) > Negligible ? rival.Find : null;
+    }
+
+    private static int? FarPlace(ReadOnlySpan<double> path, IReadOnlyList<StateSummary> states, ModelShape shape)
+    {
+        for (var state = 0; state < shape.States.Count; state++)
+        {
+            var places = new List<int>();
+            for (var i = state; i < path.Length; i += shape.States.Count)
+            {
+                if (Math.Abs(path[i] - states[i].Mean) > FarInSds * states[i].Sd + 1e-9 * Math.Abs(path[i]))
+                    places.Add(i);
+            }
+            if (places.Count >= ShareOfRows * shape.Rows)
+                return places[places.Count / 2];
+        }
+        return null;
+    }
+}

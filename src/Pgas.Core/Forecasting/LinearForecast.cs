@@ -1,0 +1,66 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.RootFinding;
+using Pgas.Exact;
+
+namespace Pgas.Forecasting;
+
+/// <summary>The Kalman filter's predictions, mixed over draws of the parameters. Nothing is simulated.</summary>
+internal static class LinearForecast
+{
+    public static Forecast Run(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
+    {
+        var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
+        var normals = new (double Mean, double Sd)[checked(origins.Slots * draws)];
+        GaussianState filtered = new(model.Shape.Carried),
+            ahead = new(model.Shape.Carried);
+        for (var draw = 0; draw < draws; draw++)
+        {
+            model.SetParameters(parameters[draw]);
+            filtered.Clear();
+            for (var origin = 0; origin <= origins.Last; origin++)
+            {
+                var linear = system.Row(origin);
+                filtered.Step(linear);
+                filtered.Observe(linear);
+                ahead.CopyFrom(filtered);
+                for (var row = origin + 1; row <= origin + origins.Horizon && origin >= origins.First; row++)
+                {
+                    ahead.Step(system.Row(row));
+                    for (var i = 0; i < origins.Variables; i++)
+                    {
+                        var (mean, variance) = i < observations ? ahead.Of(system.Outcome(row, i)) : ahead.Of(i - observations);
+                        normals[origins.Slot(origin, row, i) * draws + draw] = (mean, Math.Sqrt(variance));
+                    }
+                }
+            }
+        }
+
+        var mixtures = normals.Chunk(draws).Select(all => Array.FindAll(all, normal => double.IsFinite(normal.Mean + normal.Sd))).ToList();
+        return new(origins, [.. mixtures.Select(Summarise)])
+        {
+            LostRow = origins.Targets.Where((_, slot) => mixtures[slot].Length < 0.99 * draws).Min(target => (int?)target.Row),
+        };
+    }
+
+    private static Prediction Summarise((double Mean, double Sd)[] mixture) =>
+        mixture.Length == 0
+            ? Prediction.Of(double.NaN, _ => double.NaN)
+            : Prediction.Of(mixture.Average(normal => normal.Mean), probability => Quantile(mixture, probability));
+
+    /// <summary>It lies among the components' own quantiles. The search goes by rank among those first, so that no scale is assumed.</summary>
+    private static double Quantile((double Mean, double Sd)[] mixture, double probability)
+    {
+        var z = probability == 0.5 ? 0 : Normal.InvCDF(0, 1, probability);
+        double[] own = [.. mixture.Select(normal => normal.Mean + z * normal.Sd).Order()];
+        double Excess(double x) =>
+            mixture.Average(normal => normal.Sd > 0 ? Normal.CDF(normal.Mean, normal.Sd, x) : (x < normal.Mean ? 0 : 1)) - probability;
+
+        var (low, high) = (0, own.Length - 1);
+        while (high - low > 1)
+            (low, high) = Excess(own[(low + high) / 2]) < 0 ? ((low + high) / 2, high) : (low, (low + high) / 2);
+        double At(double share) => own[low] + share * (own[high] - own[low]);
+        return own[low] < own[high] && Brent.TryFindRoot(share => Excess(At(share)), 0, 1, 1e-6, 60, out var root) ? At(root)
+            : Excess(own[low]) < 0 ? own[high]
+            : own[low];
+    }
+}
