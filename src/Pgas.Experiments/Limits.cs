@@ -12,6 +12,7 @@ internal static class Limits
     /// <summary>With every alias expanded.</summary>
     public const int YamlValues = 200_000;
     public const int Cells = 100_000;
+    public const int Replicates = 10_000;
     public const int Chains = 100_000;
     public const int Iterations = 1_000_000_000;
     public const long ChainBytes = 8L << 30;

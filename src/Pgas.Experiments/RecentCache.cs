@@ -1,6 +1,6 @@
 namespace Pgas.Experiments;
 
-/// <summary>Keeps the values made most recently. Neighbouring cells share models and data, and a sweep's memory must stay bounded.</summary>
+/// <summary>Keeps the values used most recently. Neighbouring cells share models and data, and a sweep's memory must stay bounded.</summary>
 internal sealed class RecentCache<TKey, TValue>(int capacity)
     where TKey : notnull
 {
@@ -10,8 +10,8 @@ internal sealed class RecentCache<TKey, TValue>(int capacity)
     {
         lock (values)
         {
-            if (values.TryGetValue(key, out var known))
-                return known;
+            if (values.Remove(key, out var known))
+                return values[key] = known;
             var made = make();
             if (values.Count >= capacity)
                 values.RemoveAt(0);

@@ -49,7 +49,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public Job Job => new(Spec, Data.Resized(FittedRows), Sampler, StreamKeys.Of(settings, Spec), settings.TracksRmse);
 
     /// <summary>Cells with the same problem have the same posterior, whatever their method.</summary>
-    public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout}";
+    public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate}";
 
     public IEnumerable<string> SweptValues =>
         experiment.SweptKeys.Select(key =>
@@ -61,6 +61,9 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
             ", ",
             experiment.SweptKeys.Zip(SweptValues).Where(pair => pair.Second.Length > 0).Select(pair => $"{pair.First}={pair.Second}")
         );
+
+    /// <summary>A row, counted from 0, as messages name it.</summary>
+    public string DescribeRow(int row) => Data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $"row {row + 1} ({label})" : $"row {row + 1}";
 
     public StateSpaceModel CreateModel() => Factory.Create(Data.Resized(FittedRows));
 }

@@ -17,7 +17,7 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
 
     public double CheckpointBytes => Shape.Rows * (8.0 * Shape.Draws + 36 + Shape.States.Count * (21.0 + 12 * QuantileSketches.Bins));
 
-    public double DrawBytes => 8.0 * Variables.Count * (Sampler.Iterations / Sampler.Thin) * Sampler.Chains;
+    public double DrawBytes => 8.0 * (Variables.Count * (double)Draws + ExtraWidth * Extras.CountFor(Draws)) * Sampler.Chains;
 
     /// <summary>What the cell's aggregator holds.</summary>
     public double StoredBytes => DrawBytes + CheckpointBytes * Sampler.Chains;
@@ -41,6 +41,10 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
             return history + exact + lanes * 8 * (4 * order + 8) + 4 * CheckpointBytes;
         }
     }
+
+    private int Draws => Sampler.Iterations / Sampler.Thin;
+
+    private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Shape.Carried : Probes.Most);
 
     public static double IterationWork(SamplerSettings sampler, ModelShape shape)
     {

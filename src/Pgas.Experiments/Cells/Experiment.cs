@@ -12,12 +12,21 @@ internal sealed class Experiment
     private readonly RecentCache<string, Dataset> datasets = new(16);
 
     /// <param name="iterations">A length from <c>resume</c>, for every cell.</param>
-    public Experiment(InputFile file, IReadOnlyList<string> overrides, InputFiles files, ModelCatalog catalog, int? iterations = null)
+    /// <param name="replicates">Makes it a calibration, whose cells fit the one setting to so many simulated data sets.</param>
+    public Experiment(
+        InputFile file,
+        IReadOnlyList<string> overrides,
+        InputFiles files,
+        ModelCatalog catalog,
+        int? iterations = null,
+        int? replicates = null
+    )
     {
-        (File, Overrides, Files, Catalog) = (file, overrides, files, catalog);
+        (File, Overrides, Files, Catalog, Replicates) = (file, overrides, files, catalog, replicates);
         var sweep = new Sweep(file.Text, overrides);
-        SweptKeys = sweep.Keys;
-        Cells = [.. sweep.Cells.Select((map, i) => new Cell(this, i + 1, new(map, iterations)))];
+        SweptKeys = replicates is null ? sweep.Keys : [];
+        var maps = replicates is { } count ? Enumerable.Repeat(sweep.Cells.Single(), count) : sweep.Cells;
+        Cells = [.. maps.Select((map, i) => new Cell(this, i + 1, new(map, iterations, replicates is null ? null : i + 1)))];
         if (Cells.Sum(cell => (long)cell.Sampler.Chains) > 10 * Limits.Chains)
         {
             throw Cells[0].Settings.Error("chains", $"the sweep has more than the limit of {10 * Limits.Chains:N0} `chains` in all");
@@ -28,6 +37,7 @@ internal sealed class Experiment
     public IReadOnlyList<string> Overrides { get; }
     public InputFiles Files { get; }
     public ModelCatalog Catalog { get; }
+    public int? Replicates { get; }
     public IReadOnlyList<string> SweptKeys { get; }
     public IReadOnlyList<Cell> Cells { get; }
 
@@ -39,6 +49,24 @@ internal sealed class Experiment
                 $"{file.Name} is a model. Give an experiment file that names it, as in `model: {Path.GetFileName(path)}`"
             );
         return new(file, overrides, new(Path.GetDirectoryName(Path.GetFullPath(path))!), catalog);
+    }
+
+    public Experiment ToCalibration(int replicates)
+    {
+        var settings = Cells[0].Settings;
+        if (Cells.Count > 1)
+        {
+            throw settings.Error(
+                SweptKeys[0],
+                $"`calibrate` tests one setting, and this sweep has {Cells.Count}. Choose one, as in `{SweptKeys[0]}={Cells[0].SweptValues.First()}`"
+            );
+        }
+        if (settings.Sampler.Method == Method.Psaem)
+            throw settings.Error("method", "psaem gives a maximum and no posterior, so there is nothing to calibrate. Choose another `method`");
+
+        // Mistakes in the real data are found on the real data.
+        _ = new Planner(this);
+        return new(File, Overrides, Files, Catalog, null, replicates);
     }
 
     public ModelSpec SpecOf(CellSettings settings)
@@ -60,6 +88,14 @@ internal sealed class Experiment
     }
 
     public Dataset DataOf(Cell cell, SimulationSettings? simulation)
+    {
+        var given = GivenData(cell, simulation);
+        return cell.Settings.Replicate is { } replicate
+            ? datasets.Get($"replicate {replicate}", () => ReplicateData.Draw(cell.Factory, cell.Settings, given))
+            : given;
+    }
+
+    private Dataset GivenData(Cell cell, SimulationSettings? simulation)
     {
         var (settings, factory) = (cell.Settings, cell.Factory);
         var names = simulation is null ? factory.Columns : factory.Inputs;

@@ -1,6 +1,7 @@
 using Pgas.Chains;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
+using Pgas.Forecasting;
 using Pgas.Language;
 using Pgas.Language.Checking;
 

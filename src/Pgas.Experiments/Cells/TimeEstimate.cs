@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Pgas.Chains;
+using Pgas.Statistics;
 
 namespace Pgas.Experiments.Cells;
 
@@ -11,7 +12,8 @@ internal static class TimeEstimate
         MostParticles = 1000;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
-    public static double CpuSeconds(IReadOnlyList<CellPlan> plans, List<string> failures)
+    /// <returns>Null if anything did.</returns>
+    public static double? CpuSeconds(IReadOnlyList<CellPlan> plans, List<string> failures)
     {
         var kinds = plans
             .GroupBy(plan => (plan.Cell.Spec.Name, plan.Sampler.Method, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
@@ -22,7 +24,7 @@ internal static class TimeEstimate
             .Take(TimedKinds)
             .Select(kind => (kind.Work, Seconds: kind.Work * SecondsPerWork(kind.Example, failures)))
             .ToList();
-        return timed.Sum(kind => kind.Seconds) * kinds.Sum(kind => kind.Work) / timed.Sum(kind => kind.Work);
+        return Diagnostics.OrNull(timed.Sum(kind => kind.Seconds) * kinds.Sum(kind => kind.Work) / timed.Sum(kind => kind.Work));
     }
 
     private static double SecondsPerWork(CellPlan plan, List<string> failures)
@@ -42,7 +44,7 @@ internal static class TimeEstimate
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             failures.Add($"a trial of cell {plan.Cell.Number} failed: {error.Message}");
-            return 0;
+            return double.NaN;
         }
     }
 }

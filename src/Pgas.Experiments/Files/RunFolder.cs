@@ -14,6 +14,7 @@ internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 /// <param name="Store"><c>sqlite</c> or <c>postgresql</c>. A connection string is never written down.</param>
 /// <param name="Iterations">The length that <c>resume</c> last asked for, if any.</param>
 /// <param name="Inputs">The experiment file, then the files that it names.</param>
+/// <param name="Replicates">If the run is a calibration.</param>
 internal sealed record Manifest(
     int Format,
     string Id,
@@ -22,7 +23,8 @@ internal sealed record Manifest(
     IReadOnlyList<string> Overrides,
     int? Iterations,
     IReadOnlyList<FrozenFile> Inputs,
-    IReadOnlyList<FrozenFile> Plugins
+    IReadOnlyList<FrozenFile> Plugins,
+    int? Replicates = null
 );
 
 [JsonSourceGenerationOptions(
@@ -97,7 +99,8 @@ internal sealed class RunFolder
                 experiment.Overrides,
                 null,
                 [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
-                [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))]
+                [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))],
+                experiment.Replicates
             )
         );
         folder.Save();
@@ -148,7 +151,7 @@ internal sealed class RunFolder
         {
             throw new InputException("this run was started with another build of the plugin. Leave out --plugin to use the run's own copy");
         }
-        return new(Thaw(Manifest.Inputs[0]), Manifest.Overrides, new(null, files), catalog, iterations ?? Manifest.Iterations);
+        return new(Thaw(Manifest.Inputs[0]), Manifest.Overrides, new(null, files), catalog, iterations ?? Manifest.Iterations, Manifest.Replicates);
     }
 
     /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>

@@ -41,16 +41,13 @@ internal static class Simulator
         if (model.Shape.Observations.Count == 0)
             throw settings.Error("model", "this model cannot simulate");
         model.SetParameters([]);
-
-        var states = model.Shape.States.ToDictionary(name => name, _ => new double[rows]);
-        Particles before = new(model.Shape.Carried, 1),
-            after = new(model.Shape.Carried, 1),
-            seen = new(model.Shape.Observations.Count, 1);
-        for (var row = 0; row < rows; row++, (before, after) = (after, before))
+        var states = new Dictionary<string, double[]>();
+        if (DrawSeries(model, states, columns, random) is var (broken, row))
         {
-            model.Simulate(row, before, after, seen, random);
-            Keep(model.Shape.States, after, states, row);
-            Keep(model.Shape.Observations, seen, columns, row);
+            throw settings.Error(
+                "data.simulate",
+                $"in the simulation, `{broken}` is not a finite number at row {row + 1}: a distribution's argument has left its domain"
+            );
         }
         return new(columns, covariates is null ? Dataset.Numbered(rows) : [.. Enumerable.Range(0, rows).Select(covariates.Label)])
         {
@@ -60,18 +57,34 @@ internal static class Simulator
             TrueStates = states,
             TrueValues = factory.Source?.Known ?? values,
         };
+    }
 
-        void Keep(IReadOnlyList<string> names, Particles drawn, Dictionary<string, double[]> into, int row)
+    /// <summary>Gives each state and each observation a new column.</summary>
+    /// <returns>The first value that was not finite, at which it stopped; or null.</returns>
+    public static (string Name, int Row)? DrawSeries(
+        StateSpaceModel model,
+        Dictionary<string, double[]> states,
+        Dictionary<string, double[]> observations,
+        RandomStream random
+    )
+    {
+        var shape = model.Shape;
+        Particles before = new(shape.Carried, 1),
+            after = new(shape.Carried, 1),
+            seen = new(shape.Observations.Count, 1);
+        for (var row = 0; row < shape.Rows; row++, (before, after) = (after, before))
+        {
+            model.Simulate(row, before, after, seen, random);
+            if ((Keep(shape.States, after, states, row) ?? Keep(shape.Observations, seen, observations, row)) is { } broken)
+                return (broken, row);
+        }
+        return null;
+
+        string? Keep(IReadOnlyList<string> names, Particles drawn, Dictionary<string, double[]> into, int row)
         {
             foreach (var (i, name) in names.Index())
-            {
-                into[name][row] = double.IsFinite(drawn[i][0])
-                    ? drawn[i][0]
-                    : throw settings.Error(
-                        "data.simulate",
-                        $"in the simulation, `{name}` is not a finite number at row {row + 1}: a distribution's argument has left its domain"
-                    );
-            }
+                (row == 0 ? into[name] = new double[shape.Rows] : into[name])[row] = drawn[i][0];
+            return names.FirstOrDefault(name => !double.IsFinite(into[name][row]));
         }
     }
 

@@ -1,16 +1,21 @@
 using Pgas.Experiments.Cells;
+using Pgas.Statistics;
 
 namespace Pgas.Experiments.Results;
 
 /// <summary>What the console shows of a cell: small enough to keep for every cell of a sweep.</summary>
 internal sealed class CellOutline(CellResult result)
 {
+    private readonly (Verdict Verdict, List<Warning> Warnings) judgement = Verdicts.Reach(result);
+
     public Cell Cell { get; } = result.Cell;
     public CellStatus Status { get; } = result.Status;
     public long Iterations { get; } = result.Aggregate.Chains.Sum(chain => (long)chain.State.Iteration);
     public double? Rmse { get; } = result.Rmse;
     public IReadOnlyList<VariableSummary> Variables { get; } = result.Posterior.Variables;
-    public IReadOnlyList<Warning> Warnings { get; } = [.. Results.Warnings.For(result)];
+    public LikelihoodEstimate? Likelihood { get; } = result.Status == CellStatus.Done ? result.Likelihood?.Estimate : null;
+    public Verdict Verdict => judgement.Verdict;
+    public IReadOnlyList<Warning> Warnings => judgement.Warnings;
 
     /// <summary>The mean over all states and rows.</summary>
     public double? UpdateRate { get; } =

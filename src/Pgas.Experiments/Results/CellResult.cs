@@ -1,12 +1,25 @@
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
+using Pgas.Forecasting;
 using Pgas.Statistics;
 
 namespace Pgas.Experiments.Results;
 
+/// <summary>What random numbers are needed for once the chains have ended. Chains have the positive numbers.</summary>
+internal enum Purpose
+{
+    Forecast = 0,
+    Inspection = -1,
+    Scouts = -2,
+    Likelihood = -3,
+    Ties = -4,
+}
+
 /// <summary>A cell's estimates, from as much of it as has been computed.</summary>
 internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
 {
+    private readonly Dictionary<string, object?> attempts = [];
+
     public CellPlan Plan => plan;
     public Cell Cell => plan.Cell;
     public CellAggregate Aggregate => aggregate;
@@ -33,6 +46,41 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     private double[]? ExactMeans =>
         field ??= Cell.Settings.TracksRmse && Posterior.Chains.Count > 0 ? KalmanSampler.Smooth(Cell.CreateModel()).Means : null;
 
+    /// <summary>What could not be worked out from the chains, and why.</summary>
+    public List<string> Mishaps { get; } = [];
+
+    public Forecast? Forecast => Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
+
+    /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
+    public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
+
+    public ulong Key(Purpose purpose) => Chain.Key(Cell.Job.Key, (int)purpose);
+
+    public RandomStream Stream(Purpose purpose) => new(Key(purpose), 0);
+
+    public void Attempt(string what, Action act) =>
+        Attempt<object>(what, () =>
+        {
+            act();
+            return null;
+        });
+
+    /// <summary>Once only. These run the user's model on new values, and whatever that throws must not cost the tables.</summary>
+    public T? Attempt<T>(string what, Func<T?> compute)
+    {
+        if (attempts.TryGetValue(what, out var known))
+            return (T?)known;
+        try
+        {
+            return (T?)(attempts[what] = compute());
+        }
+        catch (Exception error) when (error is not (IOException or UnauthorizedAccessException or OperationCanceledException))
+        {
+            Mishaps.Add($"{what} could not be worked out: {error.GetBaseException().Message}");
+            return (T?)(attempts[what] = null);
+        }
+    }
+
     /// <summary>A chain's running RMSE, which always ends with its latest iteration.</summary>
     public IEnumerable<RmsePoint> RunningRmse(ChainRecord chain) =>
         ExactMeans is not { } exact
@@ -44,16 +92,40 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             ];
 
     /// <summary>Parameter values spread evenly over the kept draws; for SAEM, the final estimate.</summary>
-    public IEnumerable<double[]> ParameterDraws(int count)
+    public List<double[]> ParameterDraws(int count)
     {
-        var parameters = plan.Shape.Parameters.Select(parameter => parameter.Name).ToList();
-        if (Posterior.Chains.Count == 0 || (parameters.Count > 0 && Posterior.DrawsPerChain == 0))
+        if (Posterior.Chains.Count == 0 || (plan.Shape.Parameters.Count > 0 && Posterior.DrawsPerChain == 0))
             return [];
-        if (plan.Sampler.Method == Method.Psaem)
-            return Enumerable.Repeat(Posterior.Variables.Take(parameters.Count).Select(variable => variable.Mean!.Value).ToArray(), count);
-        var pooled = parameters.Select(name => Posterior.Draws(name).SelectMany(chain => chain).ToArray()).ToList();
-        return Enumerable.Range(0, count).Select(i => pooled.Select(draws => draws[(int)((i + 0.5) / count * draws.Length)]).ToArray());
+        var length = Math.Max(1, Posterior.DrawsPerChain);
+        return [.. Spread((long)Posterior.Chains.Count * length, count).Select(i => ParametersAt(Posterior.Chains[(int)(i / length)], (int)(i % length)))];
     }
+
+    /// <summary>Spread evenly over the chains, or for SAEM over their later halves. None unless every chain has kept them.</summary>
+    public List<FittedEnd> Ends(int count)
+    {
+        var chains = Posterior.Chains.Select(chain => Extras.Read(chain.Output.Extras, plan.Shape.Carried).Select(end => (chain, end)).ToList()).ToList();
+        if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
+            return [];
+        var all = chains.SelectMany(ends => ends.Skip(plan.Sampler.Method == Method.Psaem ? ends.Count / 2 : 0)).ToList();
+        return [.. Spread(all.Count, count).Select(i => all[(int)i]).Select(at => new FittedEnd(ParametersAt(at.chain, at.end.Draw - 1), at.end.Values))];
+    }
+
+    private static IEnumerable<long> Spread(long among, int count) => Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
+
+    private double[] ParametersAt(ChainRecord chain, int draw) =>
+        plan.Sampler.Method == Method.Psaem
+            ? [.. Posterior.Variables.Take(plan.Shape.Parameters.Count).Select(variable => variable.Mean ?? double.NaN)]
+            : [.. chain.Output.Draws.Slice(draw * plan.Variables.Count, plan.Shape.Parameters.Count)];
+
+    private (LikelihoodEstimate, List<int>)? EstimateLikelihood() =>
+        plan.Sampler.Method switch
+        {
+            _ when Posterior.DrawsPerChain == 0 => null,
+            Method.Kalman => (LikelihoodEstimate.Exact(Posterior.Variables[0].Mean!.Value), []),
+            Method.Filter => (LikelihoodEstimate.Of([.. Posterior.Draws(plan.Variables[0]).SelectMany(chain => chain)]), []),
+            Method.Psaem => PointLikelihood.At(Cell.CreateModel(), ParameterDraws(1)[0], Stream(Purpose.Likelihood)),
+            _ => null,
+        };
 
     private double[] RenewalRatesOf(IReadOnlyList<StateSums> chains)
     {

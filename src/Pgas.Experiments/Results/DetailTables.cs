@@ -1,4 +1,4 @@
-using Pgas.Chains;
+using Pgas.Experiments.Cells;
 using Pgas.Experiments.Settings;
 using Pgas.Language.Checking;
 using Pgas.Models;
@@ -12,19 +12,7 @@ internal sealed class DetailTables(TableSet tables)
     private const int PriorSamples = 50_000,
         PriorBins = 30;
 
-    private readonly TableWriter cells = tables.Add(
-        "details/cells.csv",
-        "cell",
-        "method",
-        "particles",
-        "chains",
-        "thin",
-        "rows",
-        "time_name",
-        "featured",
-        "ess_per_second"
-    );
-    private readonly TableWriter truth = tables.Add("details/truth.csv", "cell", "variable", "value");
+    private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
     private readonly TableWriter series = tables.Add("details/series.csv", "cell", "t", "time", "kind", "variable", "value");
     private readonly TableWriter predictions = tables.Add("details/predictions.csv", Predictions.Header);
@@ -48,38 +36,52 @@ internal sealed class DetailTables(TableSet tables)
         "adaptive_lookahead"
     );
 
-    public void Add(CellResult result, bool isFeatured)
+    /// <summary>What cannot be worked out for a cell becomes a caveat in the report.</summary>
+    public static void Write(
+        string folder,
+        IReadOnlyList<CellPlan> plans,
+        Func<CellPlan, CellResult> load,
+        IReadOnlySet<int> featured,
+        CancellationToken cancellation
+    )
+    {
+        using var tables = new TableSet(folder);
+        var details = new DetailTables(tables);
+        foreach (var plan in plans.Where(plan => featured.Contains(plan.Cell.Number) || plan.Cell.Settings.Inspect != Inspect.None))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var result = load(plan);
+            var known = result.Mishaps.Count;
+            if (plan.Cell.Settings.Inspect != Inspect.None && result.Posterior.Chains.Count > 0)
+                result.Attempt("the inspected sweep", () => details.AddInspection(result));
+            if (featured.Contains(plan.Cell.Number))
+                details.AddFeatured(result);
+            foreach (var mishap in result.Mishaps.Skip(known))
+                details.caveats.Row(plan.Cell.Number, "", mishap);
+        }
+        tables.Commit();
+    }
+
+    private void AddFeatured(CellResult result)
     {
         var (cell, data, sampler) = (result.Cell, result.Cell.Data, result.Plan.Sampler);
-        var lowestEss = result.IsFrozen ? null : result.Posterior.Variables.Min(variable => variable.EssBulk);
-        var essPerSecond = lowestEss / result.Aggregate.CpuSeconds;
-        cells.Row(
-            cell.Number,
-            MapReader.Spelling(sampler.Method),
-            sampler.Particles,
-            sampler.Chains,
-            sampler.Thin,
-            cell.FittedRows,
-            data.TimeName,
-            isFeatured ? 1 : 0,
-            essPerSecond
-        );
-        foreach (var name in result.Plan.Variables.Where(data.TrueValues.ContainsKey))
-            truth.Row(cell.Number, name, data.TrueValues[name]);
-        if (cell.Settings.Inspect != Inspect.None && result.Posterior.Chains.Count > 0)
-            AddInspection(result);
-        if (!isFeatured)
-            return;
-
         var observed = cell.Factory.Observations.Select(name => ("observed", name, data.Columns[name]));
         foreach (var (kind, name, values) in observed.Concat(data.TrueStates.Select(state => ("true", state.Key, state.Value))))
         {
             foreach (var (row, value) in values.Index())
                 series.Row(cell.Number, row + 1, data.Times[row], kind, name, value);
         }
-        Predictions.OneStepAhead(predictions, result);
+        if (result.Attempt("the predictions of the data", () => Predictions.OneStepAhead(result)) is { } predicted)
+        {
+            Predictions.Write(predictions, result, predicted);
+            if (predicted.CollapsedRows is { Count: > 0 } rows)
+            {
+                var extent = rows[0] == 0 || rows.Count > cell.FittedRows / 10 ? "its band may be far out" : "its band is rough just after";
+                caveats.Row(cell.Number, "predictions", $"the filter behind this figure {FilterWarnings.Collapsed(result, rows)}, so {extent}. The estimates do not rest on it.");
+            }
+        }
         if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)
-            AddPriors(result, source);
+            result.Attempt("the priors' curves", () => AddPriors(result, source));
     }
 
     /// <summary>A histogram of draws from the prior, over the posterior's range, which serves derived values too.</summary>
@@ -104,9 +106,9 @@ internal sealed class DetailTables(TableSet tables)
     /// <summary>One more sweep, from where the first chain stands.</summary>
     private void AddInspection(CellResult result)
     {
-        var (cell, model, state) = (result.Cell, result.Cell.CreateModel(), result.Posterior.Chains[0].State);
-        var (reference, random) = (new Trajectory(model.Shape), new RandomStream(Chain.Key(cell.Job.Key, -1), 0));
-        state.Path.CopyTo(reference.Values);
+        var (cell, model, state) = (result.Cell, result.Cell.CreateModel().UpToLastObservation(), result.Posterior.Chains[0].State);
+        var (reference, random) = (new Trajectory(model.Shape), result.Stream(Purpose.Inspection));
+        state.Path.AsSpan(0, reference.Values.Length).CopyTo(reference.Values);
         model.SetParameters(state.Parameters);
         if (cell.Settings.Inspect == Inspect.Genealogy)
         {

@@ -1,74 +1,56 @@
-using Pgas.Chains;
 using Pgas.Experiments.Settings;
-using Pgas.Statistics;
+using Pgas.Forecasting;
 
 namespace Pgas.Experiments.Results;
 
-/// <summary>Writes predictions, in the columns of <c>forecast.csv</c>.</summary>
+/// <summary>Makes a cell's predictions, and writes them in the columns of <c>forecast.csv</c>.</summary>
 internal static class Predictions
 {
     public static readonly string[] Header = ["cell", "origin", "t", "time", "variable", "mean", "q2.5", "median", "q97.5", "actual"];
 
     /// <summary>From the last fitted row and from each one held out.</summary>
-    public static void Forecast(TableWriter table, CellResult result, ForecastSettings settings) =>
-        Write(table, result, settings, result.Cell.FittedRows - 1, result.Cell.ForecastRows - 1 - settings.Horizon, withStates: true);
-
-    /// <summary>Each fitted row from the rows before it, to set beside the data. A long series is cut to its first rows.</summary>
-    public static void OneStepAhead(TableWriter table, CellResult result)
+    public static Forecast? Forecast(CellResult result, ForecastSettings settings)
     {
-        var rows = Math.Min(result.Cell.FittedRows, 5000);
-        Write(table, result, new(Horizon: 1, Draws: Math.Clamp(40_000 / rows, 40, 250), Particles: 128), 0, rows - 2, withStates: false);
+        var (cell, shape) = (result.Cell, result.Plan.Shape);
+        var variables = shape.Observations.Count + shape.States.Count;
+        var origins = new Origins(cell.FittedRows - 1, cell.ForecastRows - 1 - settings.Horizon, settings.Horizon, variables);
+        return Make(result, origins, settings.Draws, settings.Particles, result.Ends(settings.Draws * Forecaster.SamplesPerDraw));
     }
 
-    private static void Write(
-        TableWriter table,
-        CellResult result,
-        ForecastSettings settings,
-        int firstOrigin,
-        int lastOrigin,
-        bool withStates
-    )
+    /// <summary>Each fitted row from the rows before it, to set beside the data. A long series is cut to its first rows.</summary>
+    public static Forecast? OneStepAhead(CellResult result)
     {
-        var (cell, data, shape) = (result.Cell, result.Cell.Data, result.Plan.Shape);
-        if (lastOrigin < firstOrigin || shape.Observations.Count == 0)
-            return;
-        var forecaster = new Forecaster(
-            cell.Factory.Create(data.Resized(lastOrigin + 1 + settings.Horizon)),
-            settings.Particles,
-            firstOrigin,
-            lastOrigin,
-            settings.Horizon
-        );
-        var (random, key) = (new RandomStream(0), Chain.Key(cell.Job.Key, 0));
-        foreach (var (i, parameters) in result.ParameterDraws(settings.Draws).Index())
-        {
-            random.Restart(key, i);
-            forecaster.Add(parameters, random);
-        }
+        var rows = Math.Min(result.Cell.FittedRows, 5000);
+        return Make(result, new(0, rows - 2, 1, result.Plan.Shape.Observations.Count), Math.Clamp(40_000 / rows, 40, 250), 128, []);
+    }
 
-        var places =
-            from origin in Enumerable.Range(firstOrigin, lastOrigin - firstOrigin + 1)
-            from ahead in Enumerable.Range(1, settings.Horizon)
-            from variable in forecaster.Variables.Index().Take(withStates ? int.MaxValue : shape.Observations.Count)
-            select (origin, origin + ahead, variable.Item, forecaster.Samples(origin, ahead, variable.Index));
-        foreach (var (origin, row, name, samples) in places)
+    public static void Write(TableWriter table, CellResult result, Forecast forecast)
+    {
+        var (data, shape) = (result.Cell.Data, result.Plan.Shape);
+        string[] names = [.. shape.Observations, .. shape.States];
+        foreach (var ((origin, row, variable), (mean, lower, median, upper)) in forecast.Origins.Targets.Zip(forecast.Predictions))
         {
-            if (samples.Count == 0)
-                continue;
-            double[] sorted = [.. samples.Order()];
-            var actual = (shape.Observations.Contains(name) ? data.Columns : data.TrueStates).GetValueOrDefault(name);
+            var actual = (variable < shape.Observations.Count ? data.Columns : data.TrueStates).GetValueOrDefault(names[variable]);
             table.Row(
-                cell.Number,
+                result.Cell.Number,
                 origin + 1,
                 row + 1,
                 data.Label(row),
-                name,
-                samples.Average(),
-                Diagnostics.Quantile(sorted, 0.025),
-                Diagnostics.Quantile(sorted, 0.5),
-                Diagnostics.Quantile(sorted, 0.975),
+                names[variable],
+                mean,
+                lower,
+                median,
+                upper,
                 row < actual?.Length ? actual[row] : null
             );
         }
+    }
+
+    private static Forecast? Make(CellResult result, Origins origins, int draws, int particles, IReadOnlyList<FittedEnd> ends)
+    {
+        if (origins.Count < 1 || result.Plan.Shape.Observations.Count == 0 || result.ParameterDraws(draws) is not { Count: > 0 } parameters)
+            return null;
+        var model = result.Cell.Factory.Create(result.Cell.Data.Resized(origins.Last + 1 + origins.Horizon));
+        return new Forecaster(model, origins, particles, result.Key(Purpose.Forecast)).Run(parameters, ends);
     }
 }

@@ -7,47 +7,36 @@ namespace Pgas.Experiments.Results;
 internal sealed class ResultTables
 {
     private readonly string folder;
-    private readonly TableWriter cells,
-        summary,
-        states,
+    private readonly TableWriter states,
         acf,
-        warnings;
+        layout;
     private readonly TableWriter? rmse,
-        forecast;
+        forecast,
+        likelihood;
     private readonly Func<Cell, CellResult> centreOf;
 
     private ResultTables(string folder, TableSet tables, IReadOnlyList<CellPlan> plans, Func<Cell, CellResult> centreOf)
     {
         (this.folder, this.centreOf) = (folder, centreOf);
-        cells = tables.Add("cells.csv", ["cell", .. plans[0].Cell.Experiment.SweptKeys, "status", "cpu_seconds", "mean_lookahead", "rmse"]);
-        summary = tables.Add(
-            "summary.csv",
-            "cell",
-            "variable",
-            "mean",
-            "sd",
-            "q5",
-            "median",
-            "q95",
-            "mcse_mean",
-            "rhat",
-            "ess_bulk",
-            "ess_tail"
-        );
-        states = tables.Add("states.csv", "cell", "t", "time", "state", "mean", "sd", "q5", "q95", "update_rate");
+        states = tables.Add("states.csv", "cell", "t", "time", "state", "mean", "sd", "q5", "q95", "update_rate", "rhat");
         acf = tables.Add("acf.csv", "cell", "variable", "lag", "acf");
-        warnings = tables.Add("details/warnings.csv", "cell", "kind", "message");
+        layout = tables.Add(
+            "details/cells.csv",
+            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second"]
+        );
         if (plans.Any(plan => plan.Cell.Settings.TracksRmse))
             rmse = tables.Add("rmse.csv", "cell", "chain", "iteration", "rmse");
         if (plans.Any(plan => plan.Cell.Settings.Forecast is not null))
             forecast = tables.Add("forecast.csv", Predictions.Header);
+        if (plans.Any(plan => plan.Sampler.Method is Method.Filter or Method.Kalman or Method.Psaem))
+            likelihood = tables.Add("likelihood.csv", "cell", "log_likelihood", "se");
     }
 
     /// <param name="featured">The cells that the report shows in full.</param>
     public static List<CellOutline> Write(
         string folder,
         IReadOnlyList<CellPlan> plans,
-        Func<int, CellAggregate> load,
+        Func<CellPlan, CellResult> load,
         IReadOnlySet<int> featured,
         CancellationToken cancellation
     )
@@ -59,42 +48,30 @@ internal sealed class ResultTables
         CellResult CentreOf(Cell cell)
         {
             var plan = firstOfKind[(cell.Problem, cell.Settings.AcfCentre!.Value)];
-            return centres.Get(plan, () => new(plan, load(plan.Cell.Number)));
+            return centres.Get(plan, () => load(plan));
         }
 
         using var tables = new TableSet(folder);
-        var (results, details) = (new ResultTables(folder, tables, plans, CentreOf), new DetailTables(tables));
+        var (summaries, results) = (new SummaryTables(tables, plans[0].Cell.Experiment.SweptKeys), new ResultTables(folder, tables, plans, CentreOf));
         var outlines = new List<CellOutline>();
         foreach (var plan in plans)
         {
             cancellation.ThrowIfCancellationRequested();
-            var result = new CellResult(plan, load(plan.Cell.Number));
-            outlines.Add(new(result));
-            results.Add(result, outlines[^1]);
-            details.Add(result, featured.Contains(plan.Cell.Number));
+            var result = load(plan);
+            outlines.Add(summaries.Add(result));
+            results.Add(result);
+            results.AddLayout(result, featured.Contains(plan.Cell.Number));
         }
         tables.Commit();
         return outlines;
     }
 
-    private void Add(CellResult result, CellOutline outline)
+    private void Add(CellResult result)
     {
         var (cell, number, posterior) = (result.Cell, result.Cell.Number, result.Posterior);
-        cells.Row([
-            number,
-            .. cell.SweptValues,
-            MapReader.Spelling(result.Status),
-            Math.Round(result.Aggregate.CpuSeconds, 6),
-            result.MeanLookahead,
-            outline.Rmse,
-        ]);
-        foreach (var warning in outline.Warnings)
-            warnings.Row(number, warning.Kind, warning.Message);
-        foreach (var v in posterior.Variables)
-            summary.Row(number, v.Name, v.Mean, v.Sd, v.Q5, v.Median, v.Q95, v.McseMean, v.Rhat, v.EssBulk, v.EssTail);
         var times = cell.Data.Times;
         foreach (var s in posterior.States)
-            states.Row(number, s.Row + 1, times[s.Row], s.Name, s.Mean, s.Sd, s.Q5, s.Q95, s.UpdateRate);
+            states.Row(number, s.Row + 1, times[s.Row], s.Name, s.Mean, s.Sd, s.Q5, s.Q95, s.UpdateRate, s.Rhat);
         foreach (var chain in posterior.Chains)
         {
             foreach (var point in result.RunningRmse(chain))
@@ -102,9 +79,28 @@ internal sealed class ResultTables
         }
         if (cell.Sampler.Method != Method.Psaem)
             AddAutocorrelations(result);
-        if (cell.Settings.Forecast is { } settings)
-            Predictions.Forecast(forecast!, result, settings);
+        if (result.Forecast is { } predicted)
+            Predictions.Write(forecast!, result, predicted);
+        if (result.Likelihood?.Estimate is { } estimate)
+            likelihood!.Row(number, estimate.LogLikelihood, estimate.Error);
         WriteDraws(result);
+    }
+
+    private void AddLayout(CellResult result, bool isFeatured)
+    {
+        var (cell, sampler) = (result.Cell, result.Plan.Sampler);
+        var lowestEss = result.IsFrozen ? null : result.Posterior.Variables.Min(variable => variable.EssBulk);
+        layout.Row(
+            cell.Number,
+            MapReader.Spelling(sampler.Method),
+            sampler.Particles,
+            sampler.Chains,
+            sampler.Thin,
+            cell.FittedRows,
+            cell.Data.TimeName,
+            isFeatured ? 1 : 0,
+            lowestEss / result.Aggregate.CpuSeconds
+        );
     }
 
     private void AddAutocorrelations(CellResult result)

@@ -1,3 +1,4 @@
+using Pgas.Chains;
 using Pgas.Experiments.Data;
 using Pgas.Language;
 
@@ -69,9 +70,10 @@ internal sealed class CellSettings
     private readonly SettingMap map;
 
     /// <param name="iterations">A length from <c>resume</c>, which replaces the one in the settings.</param>
-    public CellSettings(SettingMap map, int? iterations)
+    /// <param name="replicate">In a calibration, the cell's number. Such a cell only fits, and reports nothing else.</param>
+    public CellSettings(SettingMap map, int? iterations, int? replicate = null)
     {
-        this.map = map;
+        (this.map, Replicate) = (map, replicate);
         var reader = new MapReader(map, "", Keys);
         if (map["sweep"] is { } nested)
             throw nested.Error("`sweep` cannot be set here. On the command line, write key=a,b,c");
@@ -92,6 +94,11 @@ internal sealed class CellSettings
 
         Fixed = reader.Numbers("fixed");
         Sampler = ReadSampler(reader, iterations);
+        if (replicate is not null)
+        {
+            Sampler = Keeping(Extra.Probes);
+            return;
+        }
         TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
         Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
         Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
@@ -103,12 +110,13 @@ internal sealed class CellSettings
                 forecast?.Count("draws", 1, 1_000_000) ?? 200,
                 forecast?.Count("particles", 1, SamplerSettings.MostParticles) ?? 500
             );
-            AsksForForecast = forecast is not null;
+            (AsksForForecast, Sampler) = (forecast is not null, Keeping(Extra.End));
         }
         var acf = reader.Map("acf", "lags", "center");
         (AcfLags, AcfCentre) = (acf?.Count("lags", 1, 100_000) ?? 100, acf?.Choice<Method>("center"));
     }
 
+    public int? Replicate { get; }
     public Setting Model { get; }
     public Scalar? DataFile { get; }
     public ReadOptions Reading { get; }
@@ -131,6 +139,8 @@ internal sealed class CellSettings
 
     /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
     public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
+
+    private SamplerSettings Keeping(Extra extra) => Sampler.Method == Method.Kalman ? Sampler : Sampler with { Extra = extra };
 
     private static SamplerSettings ReadSampler(MapReader reader, int? lengthened)
     {

@@ -1,0 +1,152 @@
+using Pgas.Chains;
+using Pgas.Smc;
+using static Pgas.Experiments.Results.Phrases;
+
+namespace Pgas.Experiments.Results;
+
+/// <summary>Signs that the chains have not explored the posterior.</summary>
+internal static class MixingWarnings
+{
+    private const double HighestRhat = 1.01,
+        LowestEss = 400,
+        LowestUpdateRate = 0.05;
+
+    /// <summary>Looser than for a parameter, because it is the highest of thousands. A state's average over its rows gets no such grace.</summary>
+    private const double HighestStateRhat = 1.05;
+
+    public static IEnumerable<Warning> For(CellResult result)
+    {
+        var sampler = result.Plan.Sampler;
+        Warning?[] found = sampler.Method switch
+        {
+            Method.Kalman or Method.Filter => [],
+            Method.Ffbs => [StatesDisagree(result)],
+            Method.Psaem => [Approximation(result), SaemCheck.Unsettled(result) is { } text ? new("convergence", Verdict.NotConverged, text) : null],
+            _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result), Stuck(result)],
+        };
+        return found.OfType<Warning>();
+    }
+
+    /// <summary>Left out where it would cost more than a fifth of the run.</summary>
+    public static IEnumerable<Warning> OfOtherModes(CellResult result)
+    {
+        var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);
+        var work = (double)sampler.Particles * sampler.Length * sampler.Chains;
+        if (sampler.NeedsKnownParameters || sampler.Method == Method.Psaem || work < 5 * Scouts.Filters * Scouts.Particles)
+            yield break;
+        var model = result.Cell.CreateModel().UpToLastObservation();
+        if (model.Structure.LinearSystem(out _) is not null)
+            yield break;
+        var random = result.Stream(Purpose.Scouts);
+        if (result.Attempt("the search for other modes", () => Scouts.Search(model, posterior.Chains[0].State, posterior.States, random)) is not var (place, value))
+            yield break;
+        yield return new(
+            "modes",
+            Verdict.NotConverged,
+            $"the chains disagree with fresh filters on `{place.Name}`: at {result.Cell.DescribeRow(place.Row)} the chains have {place.Mean:G4} ± {place.Sd:G2}, "
+                + $"but a path through {value:G4} fits the data as well. The posterior has another mode. Rule one out in the model, or try `method: pmmh`."
+        );
+    }
+
+    private static Warning? Approximation(CellResult result) =>
+        result.Plan.Sampler is var sampler && sampler.IsTruncated(result.Plan.Shape)
+            ? new(
+                "approximation",
+                Verdict.Doubtful,
+                $"{(sampler.Lookahead.IsAdaptive ? "an adaptive lookahead" : $"a lookahead of {sampler.Lookahead.Rows}")} is an approximation, "
+                    + "so the results carry a bias that more iterations do not remove. `lookahead: full` and `ancestor_move: corrected` are exact."
+            )
+            : null;
+
+    private static Warning? Disagree(CellResult result)
+    {
+        var sampler = result.Plan.Sampler;
+        var other = sampler.Method == Method.Pmmh ? "more `particles` or a longer `warmup`" : "a longer `warmup`, or `method: pmmh`";
+        return result.Posterior.Variables.Where(variable => variable.Rhat > HighestRhat).ToList() is { Count: > 0 } variables
+            ? new(
+                "rhat",
+                Verdict.NotConverged,
+                $"the chains disagree: R-hat is {List(variables, variable => $"{variable.Rhat:0.000} for {variable.Name}")}, "
+                    + $"and should be at most {HighestRhat}. Do not trust these estimates yet. Try {MoreIterations(sampler)}, {other}."
+            )
+            : null;
+    }
+
+    private static Warning? StatesDisagree(CellResult result)
+    {
+        var worst = result
+            .Posterior.States.Where(state => state.Rhat is not null)
+            .GroupBy(state => state.Name)
+            .Where(rows => rows.Max(state => state.Rhat) > HighestStateRhat || rows.Average(state => state.Rhat) > HighestRhat)
+            .Select(rows => rows.MaxBy(state => state.Rhat)!)
+            .OrderByDescending(state => state.Rhat)
+            .ToList();
+        if (worst.Count == 0)
+            return null;
+        var remedy =
+            result.Plan.Sampler.Method == Method.Ffbs ? "Try more `particles`."
+            : worst[0].Rhat > 2 && result.RenewalRates[worst[0].Row] >= LowestUpdateRate
+                ? "Each chain moves, but in a place of its own, so the posterior may have several modes. Rule all but one out in the model, or try `method: pmmh`."
+            : $"Try more `particles`, or {MoreIterations(result.Plan.Sampler)}.";
+        return new(
+            "states",
+            Verdict.NotConverged,
+            $"the chains disagree on {List(worst, state => $"`{state.Name}`")}: R-hat {(worst[0].Rhat > 100 ? "is over 100" : $"reaches {worst[0].Rhat:0.000}")} at {result.Cell.DescribeRow(worst[0].Row)}. {remedy}"
+        );
+    }
+
+    private static Warning? Scarce(CellResult result)
+    {
+        static double Ess(VariableSummary variable) =>
+            Math.Min(variable.EssBulk ?? double.PositiveInfinity, variable.EssTail ?? double.PositiveInfinity);
+        var (posterior, parameters) = (result.Posterior, result.Plan.Shape.Parameters.Count);
+        var scarce = posterior.Variables.Where((variable, i) => Ess(variable) < LowestEss || (variable.EssBulk is null && i < parameters)).ToList();
+        var renewals = result.RenewalRates.Min() * posterior.Sums.Sum(chain => (double)chain.Count);
+        var shortfall =
+            scarce.Count > 0 ? $"the ESS is {List(scarce, variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}")}"
+            : posterior.Variables.Count == 0 && renewals < LowestEss && result.RenewalRates.Min() >= LowestUpdateRate
+                ? $"the ESS is at most {renewals:0} for the states"
+            : null;
+        return shortfall is null
+            ? null
+            : new(
+                "ess",
+                Verdict.NotConverged,
+                $"too few effective draws: {shortfall}, and should be at least {LowestEss}. Try {MoreIterations(result.Plan.Sampler)}."
+            );
+    }
+
+    /// <summary>A frozen path is worse than a stuck row: the parameters then mix well, but around the wrong values.</summary>
+    private static Warning? Stuck(CellResult result)
+    {
+        var rates = result.RenewalRates;
+        var (count, lowest) = (rates.Count(rate => rate < LowestUpdateRate), rates.Min());
+        if (count == 0)
+            return null;
+        var (kind, atBest) = result.IsFrozen ? ("frozen", Verdict.NotConverged) : ("stuck", Verdict.Doubtful);
+        if (result.Plan.Sampler.Method == Method.Pmmh)
+        {
+            var rows = CollapseTally.Rows(result.Posterior.Chains.Select(chain => chain.State.Collapses));
+            var cause = rows.Count == 0 ? "Try more `particles`." : $"The filter collapses at {Rows(result.Cell, rows)}. {FilterWarnings.Remedy(result, rows, "particles")}";
+            return new(kind, atBest, $"only {Percent(lowest)} of the proposals were accepted, so the path hardly ever moves. {cause}");
+        }
+        var row = result.Cell.DescribeRow(Array.IndexOf(rates, lowest));
+        var where = count == 1 ? row : $"{count} rows, least of all at {row}";
+        var danger = result.IsFrozen ? "Do not trust the estimates, even if R-hat and ESS look good. " : "";
+        return new(kind, atBest, $"the path hardly ever moves at {where}: in {Percent(lowest)} of iterations. {danger}{RemedyForStuck(result, count)}");
+    }
+
+    private static string RemedyForStuck(CellResult result, int stuckRows)
+    {
+        var (shape, sampler) = (result.Plan.Shape, result.Plan.Sampler);
+        var areFew = stuckRows <= shape.States.Count + 1 + shape.Rows / 10;
+        var remedy =
+            sampler.Method == Method.Pg ? "Try `method: pgas`, or more `particles`."
+            : sampler.Particles == 1 ? "With one particle it cannot: raise `particles`."
+            : areFew && result.RenewalRates[0] < LowestUpdateRate ? $"{FilterWarnings.VagueStart}, or try more `particles`."
+            : areFew ? "Look for an outlier there, or try more `particles` or a `proposal` block."
+            : !shape.IsMarkov ? "States that have no noise of their own can tie each row to the next. Try `method: pmmh`, or more `particles`."
+            : "The observations may be far more precise than the steps. Try a `proposal` block, or more `particles`.";
+        return remedy + FilterWarnings.ExactAlternative(result);
+    }
+}
