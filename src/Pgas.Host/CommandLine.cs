@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using Pgas.Actors;
 using Pgas.Actors.Clustering;
+using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Models;
 using Pgas.Host.Commands;
@@ -62,6 +63,7 @@ internal static class CommandLine
         "N",
         "Chains computed at once; by default the cores. 0 with --listen only coordinates"
     );
+    private static readonly Option<string?> Replicates = Text("--replicates", "N", "Data sets to simulate and fit; by default 200");
     private static readonly Option<int[]> Cell = new("--cell") { HelpName = "N", Description = "A cell to take; may be repeated" };
     private static readonly Option<string[]> Node = new("--node")
     {
@@ -86,6 +88,7 @@ internal static class CommandLine
             "run experiment.yaml method=pg,pgas particles=5,20 --out runs/compare",
             "run sweep.yaml --listen 0.0.0.0:4053 --advertise head --certs certs",
         ],
+        ["calibrate"] = ["calibrate experiment.yaml", "calibrate experiment.yaml method=pg particles=2 --replicates 100"],
         ["resume"] = ["resume runs/experiment", "resume runs/experiment iterations=20000"],
         ["status"] = ["status runs/experiment --json"],
         ["report"] = ["report runs/compare --cell 3 --cell 4"],
@@ -110,10 +113,14 @@ internal static class CommandLine
                 "Runs every cell of the sweep, writes the results and prints the summary.",
                 [ExperimentFile, Overrides],
                 [Out, Threads, Listen, Advertise, Certs, Store],
-                given =>
-                    Lifetime.RunAsync(stop =>
-                        RunCommand.StartAsync(Load(given), given.GetValue(Out), Connection(given), RunOptionsOf(given), stop)
-                    )
+                given => StartAsync(given, Load(given))
+            ),
+            Define(
+                "calibrate",
+                "Tests the model and method on data simulated from the prior.",
+                [ExperimentFile, Overrides],
+                [Replicates, Out, Threads, Listen, Advertise, Certs, Store],
+                given => StartAsync(given, Load(given).ToCalibration(ReplicatesOf(given)))
             ),
             Define(
                 "resume",
@@ -205,6 +212,14 @@ internal static class CommandLine
         );
         return command;
     }
+
+    private static Task<int> StartAsync(ParseResult given, Experiment experiment) =>
+        Lifetime.RunAsync(stop => RunCommand.StartAsync(experiment, given.GetValue(Out), Connection(given), RunOptionsOf(given), stop));
+
+    private static int ReplicatesOf(ParseResult given) =>
+        int.TryParse(given.GetValue(Replicates) ?? "200", out var count) && count is >= 1 and <= Limits.Replicates
+            ? count
+            : throw new InputException($"--replicates must be a whole number from 1 to {Limits.Replicates:N0}");
 
     private static Experiment Load(ParseResult given) =>
         Experiment.Load(

@@ -214,6 +214,8 @@ internal sealed partial class Chart
     public string ToSvg()
     {
         var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextRuler());
+        if (Unplaced().IsMatch(svg))
+            throw new OverflowException("its values are too large or too small to place on an axis.");
         svg = Tag()
             .Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], tag =>
                 Coordinates()
@@ -234,6 +236,9 @@ internal sealed partial class Chart
         text is null || plot.Series.Any(series => series.Title == Printable(text)) ? null : Printable(text);
 
     private static IEnumerable<T[]> Stretches<T>(List<T> points) => points.Chunk(1 + points.Count / MostPoints);
+
+    [GeneratedRegex("<[^>]*(Infinity|NaN|∞)")]
+    private static partial Regex Unplaced();
 
     [GeneratedRegex("<[^>]+>")]
     private static partial Regex Tag();

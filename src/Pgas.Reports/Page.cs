@@ -62,24 +62,45 @@ internal sealed class Page
         html.Append("</table></div>\n");
     }
 
-    /// <summary>A group of figures, which appears only if it has any.</summary>
-    public void Figures(string heading, string note, IEnumerable<Chart> charts)
+    /// <summary>A group of figures, which appears only if it has any. One that cannot be drawn gives way to a line that says so.</summary>
+    public void Figures(string heading, string note, IEnumerable<Chart> charts, IEnumerable<string>? caveats = null)
     {
-        if (charts.Where(chart => !chart.IsEmpty).ToList() is not { Count: > 0 } drawn)
+        var (drawn, troubles) = (new List<(string Name, string Svg)>(), caveats?.ToList() ?? []);
+        Try(heading, () =>
+        {
+            foreach (var chart in charts.Where(chart => !chart.IsEmpty))
+                Try(chart.Name, () => drawn.Add((chart.Name, chart.ToSvg())));
+        });
+        if (drawn.Count + troubles.Count == 0)
             return;
         Element("h3", heading);
         Note(note);
-        Wrap("div class=\"figures\"", drawn, chart =>
+        troubles.ForEach(Caveat);
+        Wrap("div class=\"figures\"", drawn, figure =>
         {
-            var (name, svg) = (chart.Name, chart.ToSvg());
+            var name = figure.Name;
             for (var copy = 2; !names.Add(name); copy++)
-                name = $"{chart.Name}-{copy}";
-            File.WriteAllText(Path.Combine(figures, name + ".svg"), svg);
-            html.Append("<figure>").Append(html.Length + svg.Length < MostBytes ? svg : "");
+                name = $"{figure.Name}-{copy}";
+            File.WriteAllText(Path.Combine(figures, name + ".svg"), figure.Svg);
+            html.Append("<figure>").Append(html.Length + figure.Svg.Length < MostBytes ? figure.Svg : "");
             Element("figcaption", $"figures/{name}.svg");
             html.Append("</figure>\n");
         });
+
+        void Try(string what, Action draw)
+        {
+            try
+            {
+                draw();
+            }
+            catch (Exception error) when (error is not (IOException or OutOfMemoryException))
+            {
+                troubles.Add($"`{what}` could not be drawn: {error.Message}");
+            }
+        }
     }
+
+    public void Caveat(string text) => List([$"Warning: {text}"]);
 
     public void Save(string path) => File.WriteAllText(path, html + "</body></html>\n");
 

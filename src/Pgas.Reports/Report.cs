@@ -6,7 +6,16 @@ internal sealed record Provenance(
     IReadOnlyList<string> Notices,
     IReadOnlyList<(string Name, string Value)> Facts,
     IReadOnlyList<(string Name, string Text)> Sources
-);
+)
+{
+    public void AddTo(Page page)
+    {
+        page.Heading("To reproduce this run");
+        page.Facts(Facts);
+        foreach (var (name, text) in Sources)
+            page.Listing(name, text);
+    }
+}
 
 /// <summary>Turns a folder of result tables into <c>report.html</c> and <c>figures/</c>. What is drawn follows from what the tables hold.</summary>
 internal static class Report
@@ -14,11 +23,20 @@ internal static class Report
     private const int MostRows = 300,
         MostWarningsOfAKind = 4;
 
+    private static readonly (string Word, string Tone, string Meaning)[] Verdicts =
+    [
+        ("not converged", "bad", "Do not rely on these results."),
+        ("doubtful", "doubtful", "Before you rely on these results, read why."),
+        ("converged", "good", "Every check of the sampling has passed."),
+        ("exact", "good", "Nothing was sampled."),
+    ];
+
     public static void Write(string folder, Provenance provenance)
     {
         var (tables, page) = (new RunTables(folder), new Page(provenance.Title, Path.Combine(folder, "figures")));
         AddVerdict(page, tables, provenance.Notices);
         AddEstimates(page, tables);
+        AddLikelihoods(page, tables);
         if (tables.Cells.Count > 1)
         {
             page.Heading("The sweep");
@@ -41,10 +59,7 @@ internal static class Report
                     [new OverlayFigures(tables).Rmse((0, new("", [cell])))]
                 );
         }
-        page.Heading("To reproduce this run");
-        page.Facts(provenance.Facts);
-        foreach (var (name, text) in provenance.Sources)
-            page.Listing(name, text);
+        provenance.AddTo(page);
         page.Save(Path.Combine(folder, "report.html"));
     }
 
@@ -54,24 +69,14 @@ internal static class Report
         var (cells, isSweep) = (tables.Cells, tables.Cells.Count > 1);
         string Share(int count) => isSweep ? $" ({count} of {cells.Count} cells)" : "";
         var (failed, unfinished) = (cells.Count(cell => cell.Status == "failed"), cells.Count(cell => cell.Status == "unfinished"));
-        var unconverged = warnings
-            .Where(warning => warning["kind"] is "rhat" or "ess" or "frozen" or "convergence")
-            .DistinctBy(warning => warning.Cell)
-            .Count();
-        var diagnosed = cells.Any(cell => cell.IsMarkovChain && tables["summary"].Contains(cell.Number));
         if (failed > 0)
             page.Verdict("bad", $"Failed{Share(failed)}. The reason is below.");
         if (unfinished > 0)
             page.Verdict("doubtful", $"Unfinished{Share(unfinished)}. These are the results so far; pgas resume continues the run.");
-        if (unconverged > 0)
-            page.Verdict("bad", $"Not converged{Share(unconverged)}. Do not rely on the estimates that the warnings name.");
-        if (failed + unfinished + unconverged == 0)
+        foreach (var (word, tone, meaning) in Verdicts)
         {
-            var outcome =
-                diagnosed ? "Converged: every R-hat is at most 1.01, and every effective sample size at least 400."
-                : cells.Any(cell => cell.Method == "psaem") ? "Converged: the estimates have settled."
-                : "Finished. No parameter is learnt, so there is no R-hat to check.";
-            page.Verdict(warnings.Count == 0 ? "good" : "doubtful", warnings.Count == 0 ? outcome : $"{outcome} Read the warnings below.");
+            if (cells.Count(cell => cell.Verdict == word) is > 0 and var count)
+                page.Verdict(tone, $"{Capitalised(word)}{Share(count)}. {meaning}");
         }
         page.List(
             warnings
@@ -107,7 +112,7 @@ internal static class Report
                         ?? double.NaN
                 ),
                 .. ((string[])["mean", "sd", "q5", "median", "q95"]).Select(column =>
-                    Numbers.Estimate(row["variable"], row.Number(column))
+                    Numbers.Estimate(row["variable"], row.Number(column), row.Number("sd"))
                 ),
                 Numbers.Number(row.Number("mcse_mean"), "G2"),
                 Numbers.Number(row.Number("rhat"), "0.000"),
@@ -123,6 +128,21 @@ internal static class Report
             page.Note($"These are the first {MostRows} of {rows.Count} rows of summary.csv.");
     }
 
+    private static void AddLikelihoods(Page page, RunTables tables)
+    {
+        string[] Cells(Row row) =>
+            [
+                tables.Cells.Count > 1 ? $"{row.Cell}: {tables.Cells[row.Cell - 1].Label(tables.SweptKeys)}" : "",
+                Numbers.Estimate("log_likelihood", row.Number("log_likelihood"), null),
+                Numbers.Number(row.Number("se"), "G2"),
+            ];
+        if (tables["likelihood"].SelectMany(cell => cell).Take(MostRows).Select(Cells).ToList() is not { Count: > 0 } rows)
+            return;
+        page.Heading("Likelihood");
+        page.Note("The value to compare between models. For a filter it is the log of the mean estimate, which is above the mean of the logs.");
+        page.Table(["cell", "log-likelihood", "standard error"], rows);
+    }
+
     private static void AddCells(Page page, RunTables tables)
     {
         string[] Cells(CellInfo cell) =>
@@ -130,10 +150,11 @@ internal static class Report
                 $"{cell.Number}",
                 .. tables.SweptKeys.Select(key => cell.Row[key]),
                 cell.Status,
+                cell.Verdict,
                 .. ((string[])["cpu_seconds", "mean_lookahead", "rmse"]).Select(column => Numbers.Number(cell.Row.Number(column))),
             ];
         page.Table(
-            ["cell", .. tables.SweptKeys, "status", "CPU seconds", "mean lookahead", "RMSE"],
+            ["cell", .. tables.SweptKeys, "status", "verdict", "CPU seconds", "mean lookahead", "RMSE"],
             [.. tables.Cells.Take(MostRows).Select(Cells)]
         );
         if (tables.Cells.Count > MostRows)

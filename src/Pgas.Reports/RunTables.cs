@@ -6,6 +6,7 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public int Number => Row.Cell;
     public string Method => Details["method"];
     public string Status => Row["status"];
+    public string Verdict => Row["verdict"];
     public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs" or "psaem");
 
     /// <summary>A method that others are measured against.</summary>
@@ -28,7 +29,7 @@ internal sealed class RunTables
     {
         this.folder = folder;
         var rows = Row.Read(Path.Combine(folder, "cells.csv")).ToList();
-        SweptKeys = [.. rows[0].Columns.Skip(1).SkipLast(4)];
+        SweptKeys = [.. rows[0].Columns.Skip(1).TakeWhile(column => column != "status")];
         Cells =
         [
             .. rows.Zip(Row.Read(Path.Combine(folder, "details", "cells.csv")), (row, details) => new CellInfo(row, details, SweptKeys)),

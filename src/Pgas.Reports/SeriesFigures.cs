@@ -25,7 +25,8 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         page.Figures(
             "Data and predictions",
             "Each row is predicted from the rows before it, with the fitted parameters. About 95% of the data should lie in the band.",
-            tables["details/predictions"][cell.Number].GroupBy(row => row["variable"]).Take(MostSeries).Select(Prediction)
+            tables["details/predictions"][cell.Number].GroupBy(row => row["variable"]).Take(MostSeries).Select(Prediction),
+            Caveats("predictions")
         );
         page.Figures(
             "Forecasts",
@@ -37,7 +38,11 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
             "The share of iterations in which a state changed. Where it is near zero, the path is stuck.",
             [UpdateRates()]
         );
+        Caveats("").ToList().ForEach(page.Caveat);
     }
+
+    private IEnumerable<string> Caveats(string figure) =>
+        tables["details/caveats"][cell.Number].Where(row => row["figure"] == figure).Select(row => row["message"]);
 
     private static string Coverage(IEnumerable<Row> rows) =>
         rows.Where(row => !double.IsNaN(row.Number("actual"))).ToList() is { Count: > 0 } known

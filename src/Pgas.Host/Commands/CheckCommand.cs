@@ -69,9 +69,10 @@ internal static class CheckCommand
             3
         );
         var threads = Math.Min(Environment.ProcessorCount, experiment.Cells.Sum(cell => cell.Sampler.Chains));
-        Print(
-            $"\nEstimated time: {Duration(seconds)} of CPU, about {Duration(seconds / threads)} on {Count(threads, "thread")}. Estimated memory: {Limits.Size(bytes)}."
-        );
+        var time = seconds is { } cpu
+            ? $"Estimated time: {Duration(cpu)} of CPU, about {Duration(cpu / threads)} on {Count(threads, "thread")}."
+            : "The time cannot be estimated, because a trial failed.";
+        Print($"\n{time} Estimated memory: {Limits.Size(bytes)}.");
         return ExitStatus.Done;
     }
 

@@ -1,4 +1,5 @@
 using Pgas.Actors.Storage;
+using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Results;
@@ -33,11 +34,42 @@ internal static class ReportCommand
     {
         var plans = planner.Cells;
         var shown = featured.Count > 0 ? Choose(plans, featured) : plans.Take(plans.Count <= MostFeatured ? MostFeatured : 1);
-        var outlines = ResultTables.Write(folder.Path, plans, store.Load, shown.Select(plan => plan.Cell.Number).ToHashSet(), stop);
+        var latest = new RecentCache<CellPlan, CellResult>(1);
+        CellResult Load(CellPlan plan) => latest.Get(plan, () => new(plan, store.Load(plan.Cell.Number)));
+
+        if (plans[0].Cell.Experiment.Replicates is not null)
+        {
+            var calibration = Calibration.Write(folder.Path, plans, Load, stop);
+            Summary.Print(calibration, folder.Path);
+            var outcome = new CalibrationOutcome(calibration.Passes, calibration.Outcome, calibration.Replicates);
+            WriteReport(folder, () => CalibrationReport.Write(folder.Path, outcome, Describe(folder, planner)));
+            return calibration.Passes ? ExitStatus.Done : ExitStatus.Failed;
+        }
+
+        var numbers = shown.Select(plan => plan.Cell.Number).ToHashSet();
+        var outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);
-        Report.Write(folder.Path, Describe(folder, planner));
-        Terminal.Note($"the tables are in {folder.Path}; open {folder["report.html"]}");
+        WriteReport(folder, () =>
+        {
+            DetailTables.Write(folder.Path, plans, Load, numbers, stop);
+            Report.Write(folder.Path, Describe(folder, planner));
+        });
         return outlines.Exists(cell => cell.Status == CellStatus.Failed) ? ExitStatus.Failed : ExitStatus.Done;
+    }
+
+    /// <summary>The tables and the summary are out by now, and stand whatever happens here.</summary>
+    private static void WriteReport(RunFolder folder, Action write)
+    {
+        try
+        {
+            write();
+            Terminal.Note($"the tables are in {folder.Path}; open {folder["report.html"]}");
+        }
+        catch (Exception error) when (error is not (IOException or UnauthorizedAccessException or InputException or OperationCanceledException))
+        {
+            File.Delete(folder["report.html"]);
+            Terminal.Warning($"the tables are in {folder.Path}, but the report could not be made: {error.GetBaseException().Message}");
+        }
     }
 
     private static List<CellPlan> Choose(IReadOnlyList<CellPlan> plans, IReadOnlyList<int> cells) =>
@@ -62,7 +94,9 @@ internal static class ReportCommand
             );
         var arguments = manifest
             .Overrides.Concat(manifest.Iterations is { } length ? [$"iterations={length}"] : [])
+            .Concat(manifest.Replicates is { } replicates ? ["--replicates", $"{replicates}"] : [])
             .Select(RunFolder.Quoted);
+        var command = manifest.Replicates is null ? "pgas run" : "pgas calibrate";
         var models = planner
             .Cells.Select(plan => plan.Cell.Spec)
             .Where(spec => spec.IsFile)
@@ -70,10 +104,10 @@ internal static class ReportCommand
             .Distinct()
             .Take(10);
         return new(
-            $"pgas report: {manifest.Inputs[0].File}",
+            $"pgas {(manifest.Replicates is null ? "report" : "calibration")}: {manifest.Inputs[0].File}",
             planner.Notices,
             [
-                ("command", string.Join(' ', ["pgas run", RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
+                ("command", string.Join(' ', [command, RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
                 ("version", $"pgas {manifest.Version}"),
                 Setting("seed", sampler => sampler.Seed),
                 Setting("method", sampler => MapReader.Spelling(sampler.Method)),

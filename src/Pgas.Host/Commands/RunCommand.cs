@@ -10,7 +10,7 @@ using Pgas.Language;
 
 namespace Pgas.Host.Commands;
 
-/// <summary><c>run</c> and <c>resume</c>.</summary>
+/// <summary><c>run</c>, <c>calibrate</c> and <c>resume</c>.</summary>
 internal static class RunCommand
 {
     public static async Task<int> StartAsync(
@@ -21,7 +21,7 @@ internal static class RunCommand
         CancellationToken stop
     )
     {
-        path ??= FreshFolder(Path.GetFileNameWithoutExtension(experiment.File.Name));
+        path ??= FreshFolder(Path.GetFileNameWithoutExtension(experiment.File.Name) + (experiment.Replicates is null ? "" : "-calibration"));
         RunFolder.RequireVacant(path);
         var planner = new Planner(experiment);
         RequireMemory(planner, options);

@@ -58,6 +58,7 @@ internal static class StatusCommand
             ["cell"] = cell.Cell.Number,
             ["swept"] = SweptValues(cell.Cell),
             ["status"] = MapReader.Spelling(cell.Status),
+            ["verdict"] = cell.Verdict.Word(),
             ["iterations_stored"] = cell.Iterations,
             ["variables"] = new JsonArray([
                 .. cell.Variables.Select(v => new JsonObject

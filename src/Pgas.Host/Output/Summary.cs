@@ -14,29 +14,46 @@ internal static class Summary
 
     public static void Print(IReadOnlyList<CellOutline> cells, string folder)
     {
-        if (cells.Count > 1 || cells[0].Variables.Count == 0)
+        if (cells.Count > 1 || cells[0].Variables.Count == 0 || cells[0].Likelihood is not null)
             PrintCells(cells);
         var rows = cells
             .SelectMany(cell => cell.Variables.Select(variable => Row(cells.Count > 1 ? $"{cell.Cell.Number}" : "", variable)))
             .ToList();
         if (rows.Count > 0)
         {
-            if (cells.Count > 1)
+            if (cells.Count > 1 || cells[0].Likelihood is not null)
                 Terminal.Print("");
             Show(["cell", "variable", "mean", "sd", "q5", "median", "q95", "mcse", "rhat", "ess_bulk", "ess_tail"], rows, 2, "summary.csv");
         }
-        foreach (var kind in cells.SelectMany(cell => cell.Warnings).GroupBy(warning => warning.Kind))
+        PrintWarnings(cells, folder, MostWarningsOfAKind);
+        var counts = cells.CountBy(cell => cell.Verdict).OrderBy(pair => pair.Key).Select(pair => $"{pair.Key.Word()} in {Count(pair.Value, "cell")}");
+        Terminal.Print($"verdict: {(cells.Count == 1 ? cells[0].Verdict.Word() : string.Join(", ", counts))}");
+    }
+
+    public static void Print(Calibration calibration, string folder)
+    {
+        static string[] Row(CalibratedVariable v) =>
+            [v.Name, v.Fails ? "fails" : "passes", $"{v.Replicates}", Number(v.PValue, "G2"), Number(v.Coverage50, "0.00"), Number(v.Coverage90, "0.00")];
+        Show(["variable", "test", "replicates", "p_value", "coverage50", "coverage90"], [.. calibration.Variables.Select(Row)], 2, "calibration.csv");
+        if (!calibration.Passes)
+            PrintWarnings(calibration.Cells, folder, mostOfAKind: 1);
+        Terminal.Print($"{calibration.Replicates}\n{calibration.Outcome}");
+    }
+
+    private static void PrintWarnings(IReadOnlyList<CellOutline> cells, string folder, int mostOfAKind)
+    {
+        foreach (var kind in cells.SelectMany(cell => cell.Warnings, (cell, warning) => (cell.Cell, warning)).GroupBy(pair => pair.warning.Kind))
         {
             Action<string> say = kind.Key == "failed" ? Error : Terminal.Warning;
-            foreach (var warning in kind.Take(MostWarningsOfAKind))
+            foreach (var (cell, warning) in kind.Take(mostOfAKind))
             {
-                var place = cells.Count > 1 ? $"cell {warning.Cell} ({cells[warning.Cell - 1].Cell.Label}): " : "";
+                var place = cells.Count == 1 ? "" : $"cell {cell.Number}{(cell.Label.Length > 0 ? $" ({cell.Label})" : "")}: ";
                 say(
                     place + warning.Message.Replace("pgas resume DIR", $"pgas resume {RunFolder.Quoted(folder)}", StringComparison.Ordinal)
                 );
             }
-            if (kind.Count() > MostWarningsOfAKind)
-                say($"{kind.Count() - MostWarningsOfAKind} more like these are in details/warnings.csv");
+            if (kind.Count() > mostOfAKind)
+                say($"{kind.Count() - mostOfAKind} more like these are in details/warnings.csv");
         }
     }
 
@@ -50,15 +67,18 @@ internal static class Summary
                 MapReader.Spelling(cell.Status),
                 Number(cell.UpdateRate, "0.000"),
                 Number(cell.Rmse),
+                Estimate("log_likelihood", cell.Likelihood?.LogLikelihood, null),
+                Number(cell.Likelihood?.Error, "G2"),
+                cell.Verdict.Word(),
             ];
-        Show(["cell", .. keys, "status", "update_rate", "rmse"], [.. cells.Select(Row)], keys.Count + 2, "cells.csv");
+        Show(["cell", .. keys, "status", "update_rate", "rmse", "log_likelihood", "se", "verdict"], [.. cells.Select(Row)], keys.Count + 2, "cells.csv");
     }
 
     private static string[] Row(string cell, VariableSummary v) =>
         [
             cell,
             v.Name,
-            .. new[] { v.Mean, v.Sd, v.Q5, v.Median, v.Q95 }.Select(value => Estimate(v.Name, value)),
+            .. new[] { v.Mean, v.Sd, v.Q5, v.Median, v.Q95 }.Select(value => Estimate(v.Name, value, v.Sd)),
             Number(v.McseMean, "G2"),
             Number(v.Rhat, "0.000"),
             Number(v.EssBulk, "0"),
