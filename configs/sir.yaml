@@ -1,12 +1,11 @@
-# The paper's seasonal SIR model, by PMMH, with a forecast.
+# The paper's seasonal SIR model with proper priors, by PMMH, with a forecast.
 # yaml-language-server: $schema=experiment.schema.json
 # Data: simulated from this model with gamma 3, R0 10, alpha 0.16, F 0.03, rho 1.1, sigma 0.224.
-model: models/sir.pgas
+model: models/seasonal-sir.pgas
 data: data/sir.csv
 method: pmmh
 particles: 64
 warmup: 5000
 iterations: 15000
-init: {gamma: 2.5, R0: 9, alpha: 0.2, F: 0.05, variance: 0.1, rho: 1}
 holdout: 205
 forecast: {horizon: 4, draws: 500, particles: 100}

@@ -1,5 +1,4 @@
 using Pgas.Learning;
-using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;
 
@@ -12,7 +11,12 @@ namespace Pgas.Chains;
 internal sealed class PmmhSampler : ISampler
 {
     private const double TargetAcceptance = 0.15;
-    private const int RefreshPeriod = 25;
+
+    /// <summary>
+    /// However noisy the estimates, the k-th tiny step after a fresh one is accepted once in k + 1 times. Over this many that is 23%,
+    /// above the target, so noise alone cannot shrink the proposal.
+    /// </summary>
+    private const int RefreshPeriod = 8;
 
     private readonly Workspace chain;
     private readonly LineageKernel filter;
@@ -39,11 +43,8 @@ internal sealed class PmmhSampler : ISampler
     public void Start(RandomStream random)
     {
         ChainStart.Find(chain, random);
-
-        // Given the path, the density has no noise, and its widths err on the narrow side, from which tuning recovers soonest.
-        int[] all = [.. Enumerable.Range(0, position.Length)];
-        proposal?.Prepare(batch, chain.Model.Structure.Density(PathForm.Draws, all, withPrior: true), chain.Path, chain.Parameters);
         batch.Locate(chain.Parameters, position);
+        proposal?.Prepare(position, FirstSteps.Find(batch, chain.Parameters, at => Estimate(at, random)));
         logTarget.Span[0] = Estimate(position, random);
     }
 

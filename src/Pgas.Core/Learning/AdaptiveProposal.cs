@@ -1,5 +1,4 @@
 using Pgas.Chains;
-using Pgas.Models;
 using static Pgas.PortableMath;
 
 namespace Pgas.Learning;
@@ -15,17 +14,14 @@ internal sealed class AdaptiveProposal(int dimension, double targetAcceptance, C
     private readonly Memory<double> covariance = memory.Reserve(dimension * dimension),
         root = memory.Reserve(dimension * dimension);
 
-    /// <summary>Makes a diagonal first guess, unless there is one already.</summary>
-    public void Prepare(CandidateBatch batch, PathDensity density, Trajectory path, ReadOnlySpan<double> parameters)
+    public bool IsPrepared => root.Span[0] > 0;
+
+    /// <summary>Makes a diagonal first guess.</summary>
+    public void Prepare(ReadOnlySpan<double> position, double[] steps)
     {
-        if (root.Span[0] > 0)
-            return;
-        batch.Locate(parameters, mean.Span);
-        for (var k = 0; k < dimension; k++)
-        {
-            var step = FirstStep.Find(batch, density, path, parameters, k);
+        position.CopyTo(mean.Span);
+        foreach (var (k, step) in steps.Index())
             (root.Span[k * dimension + k], covariance.Span[k * dimension + k]) = (step, step * step);
-        }
     }
 
     public void Propose(ReadOnlySpan<double> from, Span<double> to, RandomStream random)

@@ -18,8 +18,9 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
-        proposal.Prepare(batch, density, path, parameters);
         batch.Locate(parameters, position);
+        if (!proposal.IsPrepared)
+            proposal.Prepare(position, FirstSteps.Given(path, density, batch, parameters));
         batch.Values.Broadcast(parameters);
         batch.Set(0, position);
         double current = 0,

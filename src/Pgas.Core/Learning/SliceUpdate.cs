@@ -28,7 +28,7 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
     {
         ref var step = ref meanStep.Span[0];
         if (step == 0)
-            step = FirstStep.Find(batch, density, path, parameters, 0);
+            step = FirstSteps.Given(path, density, batch, parameters)[0];
         var distance = Math.Abs(Move(parameters, path, WindowPerStep * step, random));
         if (tuningStep > 0 && distance > 0)
             step += (distance - step) * Math.Min(0.5, 5.0 / (tuningStep + 10));

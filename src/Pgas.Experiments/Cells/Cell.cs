@@ -44,7 +44,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public int FittedRows => KnownRows - settings.Holdout;
 
     /// <summary>The rows that predictions reach, which may lie past the data.</summary>
-    public int ForecastRows => KnownRows + (settings.AsksForForecast ? settings.Forecast!.Horizon : 0);
+    public int ForecastRows => KnownRows + (settings.AsksForForecast ? settings.Forecast?.Horizon ?? 0 : 0);
 
     public Job Job => new(Spec, Data.Resized(FittedRows), Sampler, StreamKeys.Of(settings, Spec), settings.TracksRmse);
 

@@ -25,7 +25,7 @@ internal static class ReplicateRanks
         var truth = new double[probes.Count];
         probes.Measure(
             [.. model.Shape.Parameters.Select(parameter => data.TrueValues[parameter.Name])],
-            [.. Enumerable.Range(0, data.Rows).SelectMany(row => model.Shape.States.Select(state => data.TrueStates[state][row]))],
+            [.. Enumerable.Range(0, model.Shape.Rows).SelectMany(row => model.Shape.States.Select(state => data.TrueStates[state][row]))],
             truth
         );
         var draws = posterior.Chains.SelectMany(chain => Extras.Read(chain.Output.Extras, probes.Count)).ToList();

@@ -94,11 +94,6 @@ internal sealed class CellSettings
 
         Fixed = reader.Numbers("fixed");
         Sampler = ReadSampler(reader, iterations);
-        if (replicate is not null)
-        {
-            Sampler = Keeping(Extra.Probes);
-            return;
-        }
         TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
         Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
         Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
@@ -114,6 +109,8 @@ internal sealed class CellSettings
         }
         var acf = reader.Map("acf", "lags", "center");
         (AcfLags, AcfCentre) = (acf?.Count("lags", 1, 100_000) ?? 100, acf?.Choice<Method>("center"));
+        if (replicate is not null)
+            (Sampler, Forecast, TracksRmse, Inspect, AcfCentre) = (Keeping(Extra.Probes), null, false, Inspect.None, null);
     }
 
     public int? Replicate { get; }
