@@ -1,0 +1,102 @@
+namespace Pgas.Tests.Generated;
+
+/// <summary>
+/// A posterior by weighting simulations from the prior. With data that say nothing it is the prior itself. It is exact within its own
+/// Monte Carlo error, which is small as long as the data say little.
+/// </summary>
+internal sealed class BruteForce
+{
+    private const double FewestEffective = 1000;
+
+    private readonly Dictionary<string, double[]> values = [];
+    private readonly double[][] rowLikelihoods;
+    private double[] logWeights,
+        weights;
+
+    /// <param name="held">Values of the parameters, or null to draw them.</param>
+    public BruteForce(TwinModel model, double[] data, double[] held, int seed)
+    {
+        var (random, rows, now) = (new Random(seed), data.Length, new double[model.Slots]);
+        var count = Math.Min(60_000, 1_500_000 / rows);
+        rowLikelihoods = [.. data.Select(_ => new double[count])];
+        logWeights = new double[count];
+        double[] Column(string name) => values[name] = new double[count];
+        var parameters = model.Priors.ConvertAll(prior => Column(prior.Name));
+        var states = new[] { 0, rows / 2, rows - 1 }.Distinct().ToDictionary(
+            row => row,
+            row => model.States.Select(state => (state.Slot, Column: Column($"{state.Name}[{row + 1}]"))).ToArray()
+        );
+        var next = Column("next y");
+        for (var i = 0; i < count; i++)
+        {
+            foreach (var (k, prior) in model.Priors.Index())
+                parameters[k][i] = now[prior.Slot] = held?[k] ?? prior.Law.Draw(now, random);
+            for (var row = 0; row < rows; row++)
+            {
+                model.Advance(row, now, random);
+                rowLikelihoods[row][i] = double.IsNaN(data[row]) ? 0 : model.Observation.LogDensity(now, data[row]);
+                logWeights[i] += rowLikelihoods[row][i];
+                foreach (var (slot, column) in states.GetValueOrDefault(row, []))
+                    column[i] = now[slot];
+            }
+            model.Advance(rows, now, random);
+            next[i] = model.Observation.Draw(now, random);
+        }
+        Reweigh();
+    }
+
+    public double Effective { get; private set; }
+
+    public (double Value, double Error) LogLikelihood { get; private set; }
+
+    public bool Has(string name) => values.ContainsKey(name);
+
+    /// <summary>Blanks the observations that would leave too few effective draws.</summary>
+    public void Thin(double[] data, Random random)
+    {
+        if (Effective >= FewestEffective)
+            return;
+        var kept = new double[logWeights.Length];
+        foreach (var row in Enumerable.Range(0, data.Length).Where(row => !double.IsNaN(data[row])).OrderBy(_ => random.Next()))
+        {
+            logWeights = [.. kept.Zip(rowLikelihoods[row], (sum, term) => sum + term)];
+            Reweigh();
+            if (Effective >= FewestEffective)
+                kept = logWeights;
+            else
+                data[row] = double.NaN;
+        }
+        logWeights = kept;
+        Reweigh();
+    }
+
+    public (double Value, double Error) Expect(string name, Func<double, double> function)
+    {
+        var (terms, mean, variance) = (Array.ConvertAll(values[name], function.Invoke), 0.0, 0.0);
+        for (var i = 0; i < terms.Length; i++)
+            mean += weights[i] > 0 ? weights[i] * terms[i] : 0;
+        for (var i = 0; i < terms.Length; i++)
+            variance += weights[i] > 0 ? Math.Pow(weights[i] * (terms[i] - mean), 2) : 0;
+        return (mean, Math.Sqrt(variance));
+    }
+
+    public double[] Quantiles(string name, double[] shares)
+    {
+        double[] sorted = [.. values[name]],
+            sums = [.. weights];
+        Array.Sort(sorted, sums);
+        for (var i = 1; i < sums.Length; i++)
+            sums[i] += sums[i - 1];
+        return Array.ConvertAll(shares, share => sorted[Array.FindIndex(sums, sum => sum >= share)]);
+    }
+
+    private void Reweigh()
+    {
+        var top = logWeights.Max();
+        weights = Array.ConvertAll(logWeights, log => Math.Exp(log - top));
+        var total = weights.Sum();
+        weights = Array.ConvertAll(weights, weight => weight / total);
+        Effective = 1 / weights.Sum(weight => weight * weight);
+        LogLikelihood = (top + Math.Log(total / weights.Length), Math.Sqrt(Math.Max(0, 1 / Effective - 1.0 / weights.Length)));
+    }
+}

@@ -1,0 +1,96 @@
+using System.Globalization;
+using MathNet.Numerics.Distributions;
+
+namespace Pgas.Tests.Generated;
+
+/// <summary>An expression twice over: as model text, and as plain C# on an array of values, which shares nothing with the compiler.</summary>
+internal sealed record Formula(string Text, Func<double[], double> At)
+{
+    public static implicit operator Formula(double value) =>
+        new(double.IsPositiveInfinity(value) ? "inf" : string.Create(CultureInfo.InvariantCulture, $"({value:R})"), _ => value);
+
+    public static Formula operator +(Formula a, Formula b) => new($"({a.Text} + {b.Text})", v => a.At(v) + b.At(v));
+
+    public static Formula operator -(Formula a, Formula b) => new($"({a.Text} - {b.Text})", v => a.At(v) - b.At(v));
+
+    public static Formula operator *(Formula a, Formula b) => new($"{a.Text} * {b.Text}", v => a.At(v) * b.At(v));
+
+    public static Formula operator /(Formula a, Formula b) => new($"({a.Text} / ({b.Text}))", v => a.At(v) / b.At(v));
+
+    public Formula Apply(string name, Func<double, double> function) => new($"{name}({Text})", v => function(At(v)));
+}
+
+/// <summary>A distribution twice over, with MathNet behind the C#.</summary>
+internal sealed record Law(string Text, Func<double[], Random, double> Draw, Func<double[], double, double> LogDensity = null)
+{
+    public static Law Gaussian(Formula mean, Formula sd) =>
+        new(
+            Call("normal", mean, sd),
+            (v, random) => mean.At(v) + sd.At(v) * Normal.Sample(random, 0, 1),
+            (v, y) => Normal.PDFLn(mean.At(v), sd.At(v), y)
+        );
+
+    public static Law Student(double nu, Formula mean, Formula scale) =>
+        new(
+            Call("student_t", nu, mean, scale),
+            (v, random) => mean.At(v) + scale.At(v) * StudentT.Sample(random, 0, 1, nu),
+            (v, y) => StudentT.PDFLn(mean.At(v), scale.At(v), nu, y)
+        );
+
+    public static Law DoubleExponential(Formula mean, Formula scale) =>
+        new(Call("double_exponential", mean, scale), (v, random) => Laplace.Sample(random, mean.At(v), scale.At(v)));
+
+    public static Law Uniform(Formula lower, Formula upper) =>
+        new(
+            Call("uniform", lower, upper),
+            (v, random) => double.Lerp(lower.At(v), upper.At(v), random.NextDouble()),
+            (v, y) => y >= lower.At(v) && y <= upper.At(v) ? -Math.Log(upper.At(v) - lower.At(v)) : double.NegativeInfinity
+        );
+
+    public static Law Lognormal(Formula mean, Formula sd) =>
+        new(Call("lognormal", mean, sd), (v, random) => LogNormal.Sample(random, mean.At(v), sd.At(v)));
+
+    public static Law HalfNormal(Formula sd) => new(Call("half_normal", sd), (v, random) => Math.Abs(Normal.Sample(random, 0, sd.At(v))));
+
+    public static Law GammaOf(Formula shape, Formula rate) =>
+        new(Call("gamma", shape, rate), (v, random) => Gamma.Sample(random, shape.At(v), 1) / rate.At(v));
+
+    public static Law InverseGammaOf(Formula shape, Formula scale) =>
+        new(Call("inv_gamma", shape, scale), (v, random) => scale.At(v) / Gamma.Sample(random, shape.At(v), 1));
+
+    public static Law BetaOf(Formula a, Formula b) => new(Call("beta", a, b), (v, random) => Beta.Sample(random, a.At(v), b.At(v)));
+
+    public static Law PoissonOf(Formula rate) =>
+        new(
+            Call("poisson", rate),
+            (v, random) => rate.At(v) is > 0 and < 1e8 and var mean ? Poisson.Sample(random, mean) : 0,
+            (v, y) => Poisson.PMFLn(rate.At(v), (int)y)
+        );
+
+    public static Law BinomialOf(Formula size, Formula p) =>
+        new(
+            Call("binomial", size, p),
+            (v, random) => Binomial.Sample(random, p.At(v), (int)size.At(v)),
+            (v, y) => Binomial.PMFLn(p.At(v), (int)size.At(v), (int)y)
+        );
+
+    public static Law Coin(Formula p) =>
+        new(Call("bernoulli", p), (v, random) => random.NextDouble() < p.At(v) ? 1 : 0, (v, y) => Math.Log(y == 1 ? p.At(v) : 1 - p.At(v)));
+
+    /// <summary>By rejection from a uniform or an exponential, which works however far out the bounds lie.</summary>
+    public static Law CutGaussian(Formula mean, Formula sd, Formula lower, Formula upper) =>
+        new($"{Call("normal", mean, sd)} in ({lower.Text}, {upper.Text})", (v, random) =>
+        {
+            var (from, to) = ((lower.At(v) - mean.At(v)) / sd.At(v), (upper.At(v) - mean.At(v)) / sd.At(v));
+            var sign = to < 0 ? -1 : 1;
+            (from, to) = sign < 0 ? (-to, -from) : (from, to);
+            while (true)
+            {
+                var z = from < 1 ? Normal.Sample(random, 0, 1) : from + Exponential.Sample(random, from);
+                if (z >= from && z <= to && (from < 1 || random.NextDouble() < Math.Exp(-(z - from) * (z - from) / 2)))
+                    return mean.At(v) + sign * z * sd.At(v);
+            }
+        });
+
+    private static string Call(string name, params Formula[] arguments) => $"{name}({string.Join(", ", arguments.Select(a => a.Text))})";
+}

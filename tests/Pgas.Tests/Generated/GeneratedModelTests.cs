@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+using Xunit.Abstractions;
+
+namespace Pgas.Tests.Generated;
+
+public class GeneratedModelTests(ITestOutputHelper log)
+{
+    /// <summary>PGAS_MODELS=1..1000 runs others than the first thirty.</summary>
+    [Fact]
+    public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
+    {
+        int[] ends = [.. (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..30").Split("..").Select(int.Parse)];
+        var (outcomes, faults) = (new ConcurrentBag<Outcome>(), new ConcurrentBag<string>());
+        var seeds = Partitioner.Create(Enumerable.Range(ends[0], ends[^1] - ends[0] + 1), EnumerablePartitionerOptions.NoBuffering);
+        Parallel.ForEach(seeds, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, seed =>
+        {
+            using var trial = new Trial(seed);
+            foreach (var method in trial.Methods)
+            {
+                var crash = Record.Exception(() =>
+                {
+                    var outcome = trial.Fit(method);
+                    outcomes.Add(outcome);
+                    Assert.False(outcome.IsSilentlyWrong, string.Join("; ", outcome.Errors));
+                });
+                if (crash is not null)
+                    faults.Add($"{method}: {(crash is Xunit.Sdk.FalseException ? crash.Message : crash)}\nin {trial.Description}\n");
+            }
+        });
+
+        foreach (var method in outcomes.GroupBy(outcome => outcome.Method).OrderBy(method => method.Key))
+        {
+            var verdicts = method.GroupBy(outcome => outcome.Verdict).OrderBy(verdict => verdict.Key);
+            log.WriteLine($"{method.Key}: {string.Join(", ", verdicts.Select(v => $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.Errors.Count > 0)} wrong)"))}");
+        }
+        Assert.True(faults.IsEmpty, string.Join('\n', faults.Order()));
+
+        // Warning of everything would pass the test above.
+        var usual = outcomes.Where(outcome => outcome.Method == "pgas").ToList();
+        Assert.True(usual.Count < 20 || usual.Count(outcome => outcome.Verdict == "converged") > usual.Count / 2);
+    }
+}
