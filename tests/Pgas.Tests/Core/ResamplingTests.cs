@@ -63,6 +63,17 @@ public class ResamplingTests
         Assert.False(weights.Set(logWeights));
     }
 
+    /// <summary>The corrected move divides by this difference.</summary>
+    [Fact]
+    public void The_total_less_a_dominant_weight_is_exactly_the_sum_of_the_others()
+    {
+        var (logWeights, weights) = (new Particles(1, 4), new Weights(4));
+        ((double[])[-30, 0.3, -31, -29]).CopyTo(logWeights[0]);
+        weights.Set(logWeights);
+        Assert.True(weights[2] > 0);
+        Assert.Equal(weights[0] + weights[2] + weights[3], weights.Total - weights[1]);
+    }
+
     [Theory, InlineData(5), InlineData(100), InlineData(515)]
     public void Pruned_lineages_give_the_paths_of_unpruned_ones(int count)
     {

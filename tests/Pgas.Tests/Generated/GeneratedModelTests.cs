@@ -39,4 +39,14 @@ public class GeneratedModelTests(ITestOutputHelper log)
         var usual = outcomes.Where(outcome => outcome.Method == "pgas").ToList();
         Assert.True(usual.Count < 20 || usual.Count(outcome => outcome.Verdict == "converged") > usual.Count / 2);
     }
+
+    [Fact]
+    public void They_catch_an_interweaving_that_is_skipped_but_never_undone() =>
+        Assert.Contains(Enumerable.Range(1, 200).Where(seed => new ModelGenerator(seed).Kind == "chaos"), seed =>
+        {
+            using var trial = new Trial(seed);
+            var sabotaged = trial.Fit("pgas", model => new NeverUndone(model));
+            log.WriteLine($"model {seed}: {sabotaged.Verdict}; {string.Join("; ", sabotaged.Errors)}");
+            return sabotaged.IsSilentlyWrong && !trial.Fit("pgas").IsSilentlyWrong;
+        });
 }

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
+using Pgas.Experiments.Files;
+using Pgas.Reports;
 
 namespace Pgas.Tests.Host;
 
@@ -89,16 +91,41 @@ public sealed class OneAnswerTests : IDisposable
         Assert.Contains("not shortened", box.Start("resume moved iterations=5").Exits(2).Errors);
     }
 
-    [Theory, InlineData("finished"), InlineData("unfinished")]
-    public void A_run_stored_in_format_1_resumes_to_the_numbers_that_it_had(string fixture)
+    [Theory, InlineData(1)]
+    public void A_finished_run_of_any_format_opens_with_the_numbers_that_it_had(int format)
     {
-        Sandbox.Copy(Repository.Fixture($"format-1/{fixture}"), box["run"]);
-        Assert.Equal(fixture == "finished" ? "done" : "stopped", (string)JsonNode.Parse(box.Run("status run --json").Output)["state"]);
-        box.Run("resume run");
-        var expected = Repository.Fixture("format-1/expected");
-        Assert.All(Directory.GetFiles(expected, "*.csv", SearchOption.AllDirectories), table =>
-            Assert.Equal(File.ReadAllText(table), File.ReadAllText(Path.Combine(box["run"], Path.GetRelativePath(expected, table))))
-        );
+        Sandbox.Copy(Repository.Fixture($"format-{format}/finished"), box["run"]);
+        Assert.Equal("done", (string)JsonNode.Parse(box.Run("status run --json").Output)["state"]);
+        Assert.DoesNotContain("may differ", box.Run("resume run").Errors);
+        Assert.Equal(format, RunFolder.Open(box["run"]).Manifest.Format);
+        var expected = Repository.Fixture($"format-{format}/expected");
+        foreach (var table in Directory.GetFiles(expected, "*.csv", SearchOption.AllDirectories))
+        {
+            // Later releases may add columns at the end.
+            var (lines, found) = (File.ReadAllLines(table), File.ReadAllLines(Path.Combine(box["run"], Path.GetRelativePath(expected, table))));
+            Assert.Equal(lines, found.Select(line => string.Join(',', line.Split(',').Take(lines[0].Split(',').Length))));
+        }
+    }
+
+    [Theory, InlineData(1)]
+    public void An_unfinished_run_of_any_format_keeps_its_draws_and_goes_on_to_the_same_posterior(int format)
+    {
+        Sandbox.Copy(Repository.Fixture($"format-{format}/unfinished"), box["run"]);
+        var isOlder = RunFolder.Open(box["run"]).Manifest.Version != RunFolder.Version;
+        box.Run("report run");
+        var stored = Directory.GetFiles(box["run/draws"]).ToDictionary(file => file, File.ReadAllText);
+        Assert.Contains(stored.Values, text => text.Count('\n') > 1);
+
+        Assert.Equal(isOlder, box.Run("resume run").Errors.Contains("may differ"));
+        Assert.Equal(RunFolder.Format, RunFolder.Open(box["run"]).Manifest.Format);
+        Assert.All(stored, table => Assert.StartsWith(table.Value, File.ReadAllText(table.Key)));
+        var expected = Row.Read(Repository.Fixture($"format-{format}/expected/states.csv")).ToList();
+        Assert.Equal(expected.Count, box.Table("run/states.csv").Count);
+        foreach (var (then, now) in expected.Zip(box.Table("run/states.csv")))
+        {
+            foreach (var column in new[] { "mean", "sd", "q5", "q95" })
+                Fit.AssertNear(then.Number(column), now.Number(column), 0.15 * then.Number("sd"), $"{column} at {now["t"]} in cell {now.Cell}");
+        }
     }
 
     [Theory]

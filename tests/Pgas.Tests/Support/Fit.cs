@@ -49,15 +49,18 @@ internal static class Fit
     }
 
     /// <summary>The mean and the variance both lie within their Monte Carlo errors of the exact values.</summary>
-    public static void AssertMatches(this Posterior posterior, string name, (double Mean, double Sd) exact)
+    public static void AssertMatches(this Posterior posterior, string name, (double Mean, double Sd) exact) =>
+        AssertMatches(posterior.Draws(name), name, exact);
+
+    public static void AssertMatches(IReadOnlyList<double[]> draws, string name, (double Mean, double Sd) exact)
     {
-        var draws = posterior.Draws(name);
+        var values = Diagnostics.Summarise("", draws);
         var squares = Diagnostics.Summarise(
             "",
             [.. draws.Select(chain => chain.Select(x => (x - exact.Mean) * (x - exact.Mean)).ToArray())]
         );
-        Assert.True(posterior.Of(name).EssBulk > 200, $"{name} has too few effective draws to test: {posterior.Of(name).EssBulk}");
-        AssertNear(exact.Mean, posterior.Of(name).Mean.Value, Errors * posterior.Of(name).McseMean.Value, $"the mean of {name}");
+        Assert.True(values.EssBulk > 200, $"{name} has too few effective draws to test: {values.EssBulk}");
+        AssertNear(exact.Mean, values.Mean.Value, Errors * values.McseMean.Value, $"the mean of {name}");
         AssertNear(exact.Sd * exact.Sd, squares.Mean.Value, Errors * squares.McseMean.Value, $"the variance of {name}");
     }
 

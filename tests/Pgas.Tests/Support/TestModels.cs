@@ -5,7 +5,8 @@ namespace Pgas.Tests.Support;
 
 /// <summary>
 /// An autoregression that can misbehave. With <c>PACE</c> set it sleeps in each sweep, so that a run lasts long enough to be
-/// interrupted on any machine; its numbers stay the same. With <c>throws: n</c> it throws in its first n lives.
+/// interrupted on any machine; its numbers stay the same. With <c>throws: n</c> it throws in its first n lives, and
+/// with <c>claims_to_simulate</c> when it is asked to simulate.
 /// </summary>
 public sealed class TestModels : IModelPlugin
 {
@@ -19,11 +20,11 @@ public sealed class TestModels : IModelPlugin
     public IReadOnlyList<string> Observations(JsonObject settings) => ["y"];
 
     public StateSpaceModel Create(JsonObject settings, IReadOnlyDictionary<string, double[]> data) =>
-        new Model(data["y"], () =>
+        new Model(data["y"], settings.ContainsKey("claims_to_simulate") ? ["y"] : [], () =>
             (int?)settings["throws"] is { } times && Failures.AddOrUpdate(settings.ToJsonString(), 1, (_, count) => count + 1) <= times
         );
 
-    private sealed class Model(double[] y, Func<bool> shouldThrow)
+    private sealed class Model(double[] y, string[] simulated, Func<bool> shouldThrow)
         : StateSpaceModel(
             new()
             {
@@ -32,6 +33,7 @@ public sealed class TestModels : IModelPlugin
                 InitialDraws = 1,
                 Draws = 1,
                 IsMarkov = true,
+                Observations = simulated,
                 Parameters = [new("a", 0, -1, 1)],
             }
         )
