@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
+using Pgas.Statistics;
 
 namespace Pgas.Actors.Schemas;
 
@@ -27,9 +28,11 @@ internal static class Mapping
             Updates = Pack<int>(state.Sums.Updates),
             Renewals = Pack<int>(state.Sums.Renewals),
             Sketched = state.Sums.Sketches.Count,
-            SketchEdges = Pack<double>(state.Sums.Sketches.Edges),
-            SketchCounts = Pack<float>(state.Sums.Sketches.Counts),
-            SketchFractional = Pack<bool>(state.Sums.Sketches.Fractional),
+            SketchEdges = Pack<double>(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Edges : []),
+            SketchCounts = Pack<int>(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Counts : []),
+            HistogramEdges = Pack<double>(state.Sums.Sketches.Original?.Edges),
+            HistogramCounts = Pack<float>(state.Sums.Sketches.Original?.Counts),
+            Fractional = Pack<bool>(state.Sums.Sketches.Original?.Fractional),
         };
 
     public static ChainState ToState(this Checkpoint record) =>
@@ -43,10 +46,7 @@ internal static class Mapping
                 Unpack<double>(record.Squares),
                 Unpack<int>(record.Updates),
                 Unpack<int>(record.Renewals),
-                new(Unpack<double>(record.SketchEdges), Unpack<float>(record.SketchCounts), Unpack<bool>(record.SketchFractional))
-                {
-                    Count = record.Sketched,
-                }
+                SketchesOf(record)
             )
             {
                 Count = record.Summed,
@@ -148,6 +148,16 @@ internal static class Mapping
             message.Key,
             message.TracksRmse
         );
+
+    private static QuantileSketches SketchesOf(Checkpoint record) =>
+        record.HistogramEdges.IsEmpty
+            ? new(Unpack<double>(record.SketchEdges), Unpack<int>(record.SketchCounts)) { Count = record.Sketched }
+            : new Format1Histograms(
+                Unpack<double>(record.HistogramEdges),
+                Unpack<float>(record.HistogramCounts),
+                Unpack<bool>(record.Fractional),
+                record.Sketched
+            ).ToSketches();
 
     private static ByteString Pack<T>(ReadOnlySpan<T> values)
         where T : struct => ByteString.CopyFrom(MemoryMarshal.AsBytes(values));

@@ -26,21 +26,27 @@ internal static class SpanMath
         return sum;
     }
 
-    /// <summary>How many of sixteen values are less than <paramref name="limit"/>.</summary>
+    /// <summary>How many of twelve values are less than <paramref name="limit"/>, plus how many are at most that.</summary>
     [MethodImpl(Hot.Inline)]
-    public static int CountOfSixteenBelow(ReadOnlySpan<double> values, double limit)
+    public static int PlaceAmongTwelve(ReadOnlySpan<double> values, double limit)
     {
-        var count = 0;
         if (Simd.Width == 8)
         {
-            var wide = Vector512.Create(limit);
-            return BitOperations.PopCount(Vector512.LessThan(Vector512.Create(values), wide).ExtractMostSignificantBits())
-                + BitOperations.PopCount(Vector512.LessThan(Vector512.Create(values[8..]), wide).ExtractMostSignificantBits());
+            var (first, last) = (Vector512.Create(values), Vector256.Create(values[8..]));
+            var (wide, narrow) = (Vector512.Create(limit), Vector256.Create(limit));
+            return Vector512.CountWhereAllBitsSet(Vector512.LessThan(first, wide))
+                + Vector512.CountWhereAllBitsSet(Vector512.LessThanOrEqual(first, wide))
+                + Vector256.CountWhereAllBitsSet(Vector256.LessThan(last, narrow))
+                + Vector256.CountWhereAllBitsSet(Vector256.LessThanOrEqual(last, narrow));
         }
-        for (var i = 0; i < 16; i += Vector<double>.Count)
+        var place = 0;
+        for (var i = 0; i < 12; i += Vector<double>.Count)
         {
-            count += Vector.CountWhereAllBitsSet(Vector.LessThan(new Vector<double>(values[i..]), new Vector<double>(limit)));
+            Vector<double> some = new(values[i..]),
+                limits = new(limit);
+            place += Vector.CountWhereAllBitsSet(Vector.LessThan(some, limits));
+            place += Vector.CountWhereAllBitsSet(Vector.LessThanOrEqual(some, limits));
         }
-        return count;
+        return place;
     }
 }

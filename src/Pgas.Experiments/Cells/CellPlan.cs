@@ -15,7 +15,7 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
     /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
     public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
 
-    public double CheckpointBytes => Shape.Rows * (8.0 * Shape.Draws + 36 + Shape.States.Count * (21.0 + 12 * QuantileSketches.Bins));
+    public double CheckpointBytes => Shape.Rows * (8.0 * Shape.Draws + 36 + Shape.States.Count * (20.0 + QuantileSketches.BytesEach));
 
     public double DrawBytes => 8.0 * (Variables.Count * (double)Draws + ExtraWidth * Extras.CountFor(Draws)) * Sampler.Chains;
 

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Pgas.Statistics;
+using static Pgas.Tests.Core.QuantileSketchTests;
 
 namespace Pgas.Tests.Core;
 
@@ -72,14 +73,6 @@ public class StatisticsTests
             .Select(seed => Sketch([.. Poisson.Samples(new Random(seed), rate).Take(20_000).Select(k => (double)k)]))
             .ToList();
         Assert.Equal((q5, q95), (QuantileSketches.Quantile(sketches, 0, 0.05), QuantileSketches.Quantile(sketches, 0, 0.95)));
-    }
-
-    private static QuantileSketches Sketch(double[] values)
-    {
-        var sketch = new QuantileSketches(1);
-        foreach (var value in values)
-            sketch.AddAll([value]);
-        return sketch;
     }
 
     private static double[] Autoregression(double persistence, int length, int seed)
