@@ -33,7 +33,8 @@ internal static class GammaFunction
         return ends * (ends + 6) * ((ends + 10) * (ends + 12));
     }
 
-    private static T Correction<T>(T x)
+    /// <summary>What Stirling's formula leaves out of log Γ(x), for x ≥ 8.</summary>
+    public static T Correction<T>(T x)
         where T : ILanes<T>
     {
         T inverse = 1 / x,

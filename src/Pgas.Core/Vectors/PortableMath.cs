@@ -20,6 +20,8 @@ public static class PortableMath
     [MethodImpl(Hot.Loop)]
     internal static double Log1p(double x) => Elementary.Log1p<Lane>(x).Value;
 
+    internal static double Expm1(double x) => Elementary.Expm1<Lane>(x).Value;
+
     internal static double LogGamma(double x) => GammaFunction.LogGamma<Lane>(x).Value;
 
     internal static double Pow(double x, double y) => Elementary.Pow<Lane>(x, y).Value;

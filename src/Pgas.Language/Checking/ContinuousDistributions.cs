@@ -1,4 +1,3 @@
-using MathNet.Numerics;
 using Pgas.Language.Symbolic;
 using Pgas.Vectors;
 using static Pgas.Language.Checking.Domain;
@@ -16,7 +15,7 @@ internal static class ContinuousDistributions
             [("mean", Real), ("sd", Positive)],
             (z, _) => StandardNormal(z),
             (_, noise) => noise.Normal(),
-            (z, _) => NormalTail(z)
+            (z, _) => LogTails.Normal(z)
         );
 
     public static Distribution Gamma { get; } =
@@ -24,7 +23,7 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * Log(x), -a[1] * x],
             Draw = (a, noise) => AboveZero(Exp(DrawLogGamma(a[0], noise)) / a[1]),
-            Tails = (x, a) => GammaTails(a[0], x * a[1]),
+            Tails = (x, a) => IncompleteBeta.GammaTails(a[0], x * a[1]).Stretched(x),
             Support = HalfLine,
             IsOpen = true,
             Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
@@ -35,19 +34,18 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
             Draw = (a, noise) => Lesser(double.MaxValue, AboveZero(a[1] * Exp(-DrawLogGamma(a[0], noise)))),
-            Tails = (x, a) => x <= 0 ? (0, 1) : (GammaTails(a[0], a[1] / x).Above, GammaTails(a[0], a[1] / x).Below),
+            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : IncompleteBeta.GammaTails(a[0], a[1] / x).Mirrored.Stretched(x),
             Support = HalfLine,
             IsOpen = true,
             Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
         };
 
-    /// <summary>Its "tails" are lengths, which normalise it between two finite bounds.</summary>
     public static Distribution Flat { get; } =
         new("flat")
         {
             LogDensity = (_, _) => [],
             Draw = null,
-            Tails = (x, _) => (x, -x),
+            Tails = null,
         };
 
     public static IReadOnlyList<Distribution> All { get; } =
@@ -57,7 +55,7 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [.. Normal.LogDensity(Log(x), a), -Log(x)],
             Draw = (a, noise) => AboveZero(Exp(Fma(a[1], noise.Normal(), a[0]))),
-            Tails = (x, a) => x <= 0 ? (0, 1) : Normal.Tails(Math.Log(x), a),
+            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : Normal.Tails!(PortableMath.Log(x), a).Stretched(x),
             Support = HalfLine,
             IsOpen = true,
             Innovations = a => new(x => (Log(x) - a[0]) / a[1], e => Exp(Fma(a[1], e, a[0])), StandardNormal),
@@ -67,27 +65,30 @@ internal static class ContinuousDistributions
             [("nu", Positive), ("mean", Real), ("scale", Positive)],
             (z, a) => [Of(Op.LogRising, a[0] * 0.5, 0.5), Log(a[0] * Math.PI) * -0.5, (a[0] + 1) * -0.5 * Log1p(z * z * (1 / a[0]))],
             (a, noise) => noise.Normal() * Exp((Log(a[0] * 0.5) - DrawLogGamma(a[0] * 0.5, noise)) * 0.5),
-            (z, a) => SpecialFunctions.BetaRegularized(a[0] / 2, 0.5, a[0] / (a[0] + z * z)) / 2
+            (z, a) => LogTails.Student(a[0], z)
         ),
         Symmetric(
             "cauchy",
             [("location", Real), ("scale", Positive)],
             (z, _) => [-Log(Math.PI), -Log1p(z * z)],
             (_, noise) => noise.Normal() / noise.Normal(),
-            (z, _) => Math.Atan2(1, z) / Math.PI
+            (z, _) => LogTails.Student(1, z)
         ),
         Symmetric(
             "double_exponential",
             [("location", Real), ("scale", Positive)],
             (z, _) => [-Log(2), -Abs(z)],
             (_, noise) => Log(noise.Uniform() / noise.Uniform()),
-            (z, _) => Math.Exp(-z) / 2
+            (z, _) => LogTails.FromAbove(-z - LogTails.LogTwo, -z - LogTails.LogTwo)
         ),
         new("uniform", ("lower end", Real), ("upper end", Real))
         {
             LogDensity = (_, a) => [-Log(a[1] - a[0])],
             Draw = (a, noise) => Lesser(a[1], Fma(a[1] - a[0], noise.Uniform(), a[0])),
-            Tails = (x, a) => (Math.Clamp((x - a[0]) / (a[1] - a[0]), 0, 1), Math.Clamp((a[1] - x) / (a[1] - a[0]), 0, 1)),
+            Tails = (x, a) =>
+                x <= a[0] ? LogTails.BeforeAll
+                : x >= a[1] ? LogTails.AfterAll
+                : LogTails.FromShares((x - a[0]) / (a[1] - a[0]), (a[1] - x) / (a[1] - a[0]), 1 / (a[1] - a[0])),
             Support = a => (a[0], a[1]),
             JointRequirement = a => new(a[1] > a[0], 1, "above the lower end"),
             Innovations = a => new(x => (x - a[0]) / (a[1] - a[0]), e => Lesser(a[1], Fma(a[1] - a[0], e, a[0])), _ => []),
@@ -97,7 +98,7 @@ internal static class ContinuousDistributions
             LogDensity = (x, a) => [Of(Op.LogRising, a[0], a[1]), -LogGamma(a[1]), (a[0] - 1) * Log(x), (a[1] - 1) * Log1p(-x)],
             Draw = (a, noise) =>
                 Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
-            Tails = (x, a) => BetaTails(a[0], a[1], x),
+            Tails = (x, a) => IncompleteBeta.Tails(a[0], a[1], x, 1 - x).Stretched(x * (1 - x)),
             Support = _ => (0, 1),
             IsOpen = true,
         },
@@ -107,7 +108,7 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [Log(a[0]), -a[0] * x],
             Draw = (a, noise) => -Log(noise.Uniform()) / a[0],
-            Tails = (x, a) => GammaTails(1, x * a[0]),
+            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.FromAbove(-x * a[0], PortableMath.Log(a[0]) - x * a[0]),
             Support = HalfLine,
             Innovations = a => new(x => x * a[0], e => e / a[0], _ => []),
         },
@@ -115,7 +116,7 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [.. Normal.LogDensity(x, [0, a[0]]), Log(2)],
             Draw = (a, noise) => Abs(noise.Normal()) * a[0],
-            Tails = (x, a) => x <= 0 ? (0, 1) : (SpecialFunctions.Erf(x / a[0] / Constants.Sqrt2), 2 * NormalTail(x / a[0])),
+            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.HalfNormal(x / a[0]).Stretched(a[0]),
             Support = HalfLine,
             Innovations = a => new(x => x / a[0], e => e * a[0], _ => []),
         },
@@ -126,23 +127,10 @@ internal static class ContinuousDistributions
 
     public static Expr DrawLogGamma(Expr shape, Noise noise) => Of(Op.DrawLogGamma, shape, 0, noise.Uniform());
 
-    public static (double Below, double Above) GammaTails(double shape, double x) =>
-        x switch
-        {
-            <= 0 => (0, 1),
-            double.PositiveInfinity => (1, 0),
-            _ => (SpecialFunctions.GammaLowerRegularized(shape, x), SpecialFunctions.GammaUpperRegularized(shape, x)),
-        };
-
-    public static (double Below, double Above) BetaTails(double a, double b, double x) =>
-        (SpecialFunctions.BetaRegularized(a, b, Math.Clamp(x, 0, 1)), SpecialFunctions.BetaRegularized(b, a, Math.Clamp(1 - x, 0, 1)));
-
     /// <summary>A draw that underflows to zero would have no density.</summary>
     private static Expr AboveZero(Expr x) => Greater(Elementary.SmallestNormal, x);
 
     private static Expr[] StandardNormal(Expr z) => [-GammaFunction.HalfLogTwoPi, z * -0.5 * z];
-
-    private static double NormalTail(double z) => SpecialFunctions.Erfc(z / Constants.Sqrt2) / 2;
 
     /// <summary>A family whose last two arguments shift and stretch a symmetric standard form.</summary>
     private static Distribution Symmetric(
@@ -150,7 +138,7 @@ internal static class ContinuousDistributions
         (string, Domain)[] arguments,
         Func<Expr, Expr[], Expr[]> logDensity,
         Func<Expr[], Noise, Expr> draw,
-        Func<double, double[], double> tail
+        Func<double, double[], LogTails> tailsAboveZero
     )
     {
         static Expr Standardise(Expr x, Expr[] a) => (x - a[^2]) * (1 / a[^1]);
@@ -160,8 +148,8 @@ internal static class ContinuousDistributions
             Draw = (a, noise) => Fma(a[^1], draw(a, noise), a[^2]),
             Tails = (x, a) =>
             {
-                var far = tail(Math.Abs(x - a[^2]) / a[^1], a);
-                return x < a[^2] ? (far, 1 - far) : (1 - far, far);
+                var tails = tailsAboveZero(Math.Abs(x - a[^2]) / a[^1], a).Stretched(a[^1]);
+                return x < a[^2] ? tails.Mirrored : tails;
             },
             Innovations = a => new(x => Standardise(x, a), e => a[^1] * e + a[^2], e => logDensity(e, a)),
         };

@@ -13,7 +13,7 @@ internal static class DiscreteDistributions
         {
             LogDensity = (k, a) => [Times(k, Log(a[0])), -a[0], -LogGamma(k + 1)],
             Draw = (a, noise) => Of(Op.DrawPoisson, a[0], 0, noise.Uniform()),
-            Tails = (x, a) => Whole(x, double.PositiveInfinity, k => Swap(GammaTails(k + 1, a[0]))),
+            Tails = (x, a) => Whole(x, double.PositiveInfinity, k => IncompleteBeta.GammaTails(k + 1, a[0]).Mirrored.Stretched(a[0])),
             Support = _ => (0, double.PositiveInfinity),
             IsDiscrete = true,
         },
@@ -25,7 +25,8 @@ internal static class DiscreteDistributions
                 return [Of(Op.LogRising, failures + 1, k), -LogGamma(k + 1), Times(k, Log(a[1])), Times(failures, Log1p(-a[1]))];
             },
             Draw = (a, noise) => Of(Op.DrawBinomial, a[0], a[1], noise.Uniform()),
-            Tails = (x, a) => Whole(x, a[0], k => Swap(BetaTails(k + 1, a[0] - k, a[1]))),
+            Tails = (x, a) =>
+                Whole(x, a[0], k => IncompleteBeta.Tails(k + 1, a[0] - k, a[1], 1 - a[1]).Mirrored.Stretched(a[1] * (a[0] - k))),
             Support = a => (0, a[0]),
             IsDiscrete = true,
         },
@@ -33,7 +34,7 @@ internal static class DiscreteDistributions
         {
             LogDensity = (k, a) => [Select(k > 0, Log(a[0]), Log1p(-a[0]))],
             Draw = (a, noise) => (noise.Uniform() < a[0]) & 1,
-            Tails = (x, a) => Whole(x, 1, _ => (1 - a[0], a[0])),
+            Tails = (x, a) => Whole(x, 1, _ => new(PortableMath.Log1p(-a[0]), PortableMath.Log(a[0]), PortableMath.Log1p(-a[0]))),
             Support = _ => (0, 1),
             IsDiscrete = true,
         },
@@ -41,7 +42,10 @@ internal static class DiscreteDistributions
         {
             LogDensity = (k, a) => [Of(Op.LogRising, a[1], k), -LogGamma(k + 1), -a[1] * Log1p(a[0] / a[1]), Times(k, -Log1p(a[1] / a[0]))],
             Draw = (a, noise) => Of(Op.DrawPoisson, Exp(DrawLogGamma(a[1], noise)) * (a[0] / a[1]), 0, noise.Uniform()),
-            Tails = (x, a) => Whole(x, double.PositiveInfinity, k => BetaTails(a[1], k + 1, a[1] / (a[0] + a[1]))),
+            Tails = (x, a) =>
+                Whole(x, double.PositiveInfinity, k =>
+                    IncompleteBeta.Tails(a[1], k + 1, a[1], a[0]).Stretched(a[0] / (a[0] + a[1]) * (a[1] + k))
+                ),
             Support = _ => (0, double.PositiveInfinity),
             IsDiscrete = true,
         },
@@ -49,7 +53,8 @@ internal static class DiscreteDistributions
         {
             LogDensity = (k, a) => [a.Select((p, i) => Select(Equal(k, i + 1), Log(p), 0)).Aggregate((x, y) => x + y)],
             Draw = DrawCategory,
-            Tails = (x, a) => Whole(x, a.Length, k => (a.Take((int)k).Sum(), a.Skip((int)k).Sum())),
+            Tails = (x, a) =>
+                Whole(x - 1, a.Length - 1, k => LogTails.FromShares(a[..((int)k + 1)].Sum(), a[((int)k + 1)..].Sum(), a[(int)k])),
             Support = a => (1, a.Length),
             JointRequirement = a => new(Abs(Total(a) - 1) < 1e-6, a.Length - 1, "such that the probabilities add up to 1"),
             IsDiscrete = true,
@@ -72,10 +77,8 @@ internal static class DiscreteDistributions
         return category;
     }
 
-    private static (double, double) Swap((double Below, double Above) tails) => (tails.Above, tails.Below);
-
-    private static (double, double) Whole(double x, double largest, Func<double, (double, double)> tails) =>
-        x < 0 ? (0, 1)
-        : x >= largest ? (1, 0)
+    private static LogTails Whole(double x, double largest, Func<double, LogTails> tails) =>
+        x < 0 ? LogTails.BeforeAll
+        : x >= largest ? LogTails.AfterAll
         : tails(Math.Floor(x));
 }

@@ -36,8 +36,8 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
     public required Func<Expr, Expr[], Expr[]> LogDensity { get; init; }
     public required Func<Expr[], Noise, Expr>? Draw { get; init; }
 
-    /// <summary>P(X ≤ x) and P(X &gt; x), each accurate where it is small.</summary>
-    public required Func<double, double[], (double Below, double Above)> Tails { get; init; }
+    /// <summary>At a finite value, which for a discrete family need not be whole. An improper family has none.</summary>
+    public required Func<double, double[], LogTails>? Tails { get; init; }
     public Func<Expr[], (Expr Lower, Expr Upper)> Support { get; init; } = _ => (double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>Whether the ends of the support are left out.</summary>

@@ -2,7 +2,7 @@ using Pgas.Language.Symbolic;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>Draws from a model's priors, many at once. A flat prior, or bounds that are hardly ever met, give NaN.</summary>
+/// <summary>Draws from a model's priors, many at once. An improper prior, or one with nothing within its bounds, gives NaN.</summary>
 internal static class PriorDraws
 {
     /// <summary>A column for each parameter and derived value.</summary>
@@ -18,6 +18,31 @@ internal static class PriorDraws
     }
 
     public static double[] Of(Prior prior, IReadOnlyList<double[]> earlier, int count, RandomStream random)
+    {
+        var values = ByRejection(prior, earlier, count, random);
+        if (prior.IsBounded && values.Any(double.IsNaN))
+            FillByInversion(values, prior, earlier, random);
+        return values;
+    }
+
+    /// <summary>Slower than rejection, but as quick for bounds that are hardly ever met as for any others.</summary>
+    private static void FillByInversion(double[] values, Prior prior, IReadOnlyList<double[]> earlier, RandomStream random)
+    {
+        double[] Column(Expr value) => Graph.Evaluate(value, values.Length, symbol => earlier[symbol.Slot]);
+        var (guards, lower, upper) = (Column(Term.Sum(prior.Site.Guards, 0)), Column(prior.Lower), Column(prior.Upper));
+        var columns = Array.ConvertAll(prior.Site.Arguments, Column);
+        for (var i = 0; i < values.Length; i++)
+        {
+            if (!double.IsNaN(values[i]) || double.IsNaN(guards[i]) || !(lower[i] <= upper[i]))
+                continue;
+            var arguments = Array.ConvertAll(columns, column => column[i]);
+            if (arguments.All(double.IsFinite))
+                values[i] = new Truncation(prior.Site.Distribution, arguments, lower[i], upper[i]).Quantile(random.Uniform());
+        }
+    }
+
+    /// <summary>Leaves NaN where it runs out of patience.</summary>
+    private static double[] ByRejection(Prior prior, IReadOnlyList<double[]> earlier, int count, RandomStream random)
     {
         double[] values = [.. Enumerable.Repeat(double.NaN, count)];
         if (prior.Site.Distribution.Draw is null)

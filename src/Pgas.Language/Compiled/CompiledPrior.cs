@@ -77,18 +77,15 @@ internal sealed class CompiledPrior(CompiledModel model)
         {
             if (!double.IsFinite(results![0][lane]))
                 continue;
-            var values = new double[results.Variables];
-            results.Read(lane, values);
             var at = 1;
-            foreach (var site in truncated.Select(prior => prior.Site))
+            foreach (var prior in truncated)
             {
-                var (lower, upper) = (values[at], values[at + 1]);
-                var arguments = values[(at + 2)..(at += 2 + site.Arguments.Length)];
-                var from = site.Distribution.Tails(site.Distribution.IsDiscrete ? Math.Ceiling(lower) - 1 : lower, arguments);
-                var to = site.Distribution.Tails(upper, arguments);
-                var logShare = PortableMath.Log(from.Below < 0.5 ? to.Below - from.Below : from.Above - to.Above);
-                // The tails come from the platform's exp. Rounding hides its last bits, which differ between machines.
-                logDensities[lane] -= Math.Round(logShare * (1 << 26)) / (1 << 26);
+                var (lower, upper, arguments) = (results[at++][lane], results[at++][lane], new double[prior.Site.Arguments.Length]);
+                for (var i = 0; i < arguments.Length; i++)
+                    arguments[i] = results[at++][lane];
+                var logShare = new Truncation(prior.Site.Distribution, arguments, lower, upper).LogShare;
+                // Bounds that keep nothing must not make a point infinitely likely.
+                logDensities[lane] = logShare > double.NegativeInfinity ? logDensities[lane] - logShare : double.NegativeInfinity;
             }
         }
     }

@@ -93,7 +93,7 @@ public class DistributionTests
             if (!call.Contains("e1") && value > 1e-12)
                 Fit.AssertNear(
                     Cases[call].Cdf(value),
-                    site.Distribution.Tails(value, [.. site.Arguments.Select(a => a.Value)]).Below,
+                    Math.Exp(site.Distribution.Tails(value, [.. site.Arguments.Select(a => a.Value)]).Below),
                     1e-7
                 );
         }
