@@ -83,7 +83,7 @@ internal sealed class Planner
             throw settings.Error(key, problem);
         foreach (var prior in cell.Factory.Source?.Priors ?? [])
         {
-            if (prior.Site.Distribution.Draw is not null || cell.Sampler.Init.ContainsKey(prior.Range.Name))
+            if (!prior.IsImproper || cell.Sampler.Init.ContainsKey(prior.Range.Name))
                 continue;
             throw cell.Factory.Source!.Text.Error(
                 prior.Site.Call.Start,

@@ -94,7 +94,10 @@ internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range)
     public bool NeedsNormalising =>
         IsBounded
         && Site.Arguments.Append(Lower).Append(Upper).Any(value => !value.IsConstant)
-        && !(Site.Distribution == ContinuousDistributions.Flat && (Lower.Is(double.NegativeInfinity) || Upper.Is(double.PositiveInfinity)));
+        && !IsImproper;
+
+    public bool IsImproper =>
+        Site.Distribution == ContinuousDistributions.Flat && (Lower.Is(double.NegativeInfinity) || Upper.Is(double.PositiveInfinity));
 
     public IEnumerable<Term> Terms =>
         Site.Terms.Append(new(Expr.Select((Site.Value >= Lower) & (Site.Value <= Upper), 0, double.NegativeInfinity), Expr.True));
