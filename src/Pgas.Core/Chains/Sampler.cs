@@ -67,6 +67,8 @@ public static class Sampler
         }
         if (settings.Method == Method.Psaem && parameters.Count == 0)
             return ("method", "psaem has no parameter to estimate: all are fixed");
+        if (settings.Method == Method.Psaem && model.Structure.LikelihoodLimits?.Obstacle is { } cause)
+            return ("method", $"psaem cannot estimate this model: {cause}");
         foreach (var (name, value) in settings.Init)
         {
             if (parameters.FirstOrDefault(parameter => parameter.Name == name) is not { } bounds)

@@ -74,6 +74,8 @@ internal class ModelStructure(StateSpaceModel model)
 
     public virtual ISufficientStatistics? SufficientStatistics() => null;
 
+    public virtual ILikelihoodLimits? LikelihoodLimits => null;
+
     /// <summary>The model as a linear-Gaussian system at its current parameters, or null and the reason why not.</summary>
     public virtual ILinearSystem? LinearSystem(out string obstacle)
     {
@@ -128,6 +130,7 @@ internal interface IConjugate
 /// <summary>A complete-data log-likelihood of the form Σₖ φₖ(parameters) Sₖ(path).</summary>
 internal interface ISufficientStatistics
 {
+    /// <summary>Each statistic is a sum of two: the high parts come first, the last being free of the parameters, then the low.</summary>
     int Count { get; }
 
     void Measure(Trajectory path, Span<double> statistics);

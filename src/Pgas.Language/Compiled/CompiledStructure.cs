@@ -85,6 +85,8 @@ internal sealed class CompiledStructure : ModelStructure
     public override ISufficientStatistics? SufficientStatistics() =>
         program.Shared("statistics", () => Sufficiency.Find(program))?.Bind(model);
 
+    public override ILikelihoodLimits LikelihoodLimits => field ??= new CompiledLimits(model);
+
     public override ILinearSystem? LinearSystem(out string obstacle)
     {
         var linearity = program.Shared("linear", () => new Linearity(program));
