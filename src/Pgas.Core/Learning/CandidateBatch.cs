@@ -38,8 +38,5 @@ internal sealed class CandidateBatch(StateSpaceModel model, IReadOnlyList<int> m
     /// <summary>The density of a candidate's position, Jacobian included. NaN and +∞ count as impossible.</summary>
     public double LogTarget(int lane) => Finite(LogDensities[lane] + logJacobians[lane]);
 
-    /// <summary>The density of a candidate's values, for maximising.</summary>
-    public double LogObjective(int lane) => double.IsFinite(logJacobians[lane]) ? Finite(LogDensities[lane]) : double.NegativeInfinity;
-
     private static double Finite(double logDensity) => double.IsFinite(logDensity) ? logDensity : double.NegativeInfinity;
 }

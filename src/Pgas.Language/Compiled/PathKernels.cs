@@ -62,12 +62,13 @@ internal sealed class PathKernels
     }
 
     /// <summary>Adds up quantities along the path, into lanes of results.</summary>
-    public Kernel Sums(PathForm form, Expr[] first, Expr[] later, Access parameters)
+    public Kernel Sums(PathForm form, Expr[] first, Expr[] later, Access parameters) =>
+        Accumulate(form, first, [.. later.Select((term, k) => Expr.Symbol(Source.Sum, k) + term)], parameters);
+
+    /// <param name="next">Each running sum after a later row, in terms of the sums before it.</param>
+    public Kernel Accumulate(PathForm form, Expr[] first, Expr[] next, Access parameters)
     {
-        Carried[] sums =
-        [
-            .. later.Select((term, k) => new Carried(Expr.Symbol(Source.Sum, k), first[k], Expr.Symbol(Source.Sum, k) + term)),
-        ];
+        Carried[] sums = [.. next.Select((value, k) => new Carried(Expr.Symbol(Source.Sum, k), first[k], value))];
         var ports = Ports(0);
         (ports[Source.Parameter], ports[Source.Result]) = (parameters, Access.Lanes);
         return new(new(ports, [.. StoresOf(Source.Result, sums.Select(sum => sum.Symbol))], [.. States(form), .. sums]));

@@ -18,26 +18,30 @@ internal sealed record Sufficiency(int Count, Kernel Statistics, Kernel LogLikel
         if (Separate(paths.First) is not { } first || Separate(program.Model.Later) is not { } later)
             return null;
 
-        Expr[] factors = [.. first.Keys.Union(later.Keys)];
-        Expr[] Column(Dictionary<Expr, Expr> row) => [.. factors.Select(factor => row.GetValueOrDefault(factor, 0))];
-        var total = factors
-            .Select((factor, k) => factor * Expr.Symbol(Source.Hoisted, k))
-            .Aggregate((Expr)0, (sum, product) => sum + product);
+        // The products that are free of the parameters are kept too, since the others may be huge and cancel only with them.
+        Expr[] factors = [.. first.Keys.Union(later.Keys).Where(factor => !factor.IsConstant), 1];
+        Twofold Statistic(Source source, int k) => new(Expr.Symbol(source, k), Expr.Symbol(source, factors.Length + k));
+        var total = factors.Select((factor, k) => Twofold.OfProduct(factor) * Statistic(Source.Hoisted, k)).Aggregate((x, y) => x + y);
+        var starts = factors.Select(factor => first.GetValueOrDefault(factor, 0));
+        var sums = factors.Select((factor, k) => Statistic(Source.Sum, k) + later.GetValueOrDefault(factor, 0));
         return new(
-            factors.Length,
-            paths.Sums(PathForm.Draws, Column(first), Column(later), Access.Scalar),
-            new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total]), Source.Parameter))
+            2 * factors.Length,
+            paths.Accumulate(PathForm.Draws, Parts(starts), Parts(sums), Access.Scalar),
+            new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total.Rounded]), Source.Parameter))
         );
 
-        Dictionary<Expr, Expr>? Separate(Step step)
+        static Expr[] Parts(IEnumerable<Twofold> values) => [.. values.Select(value => value.High), .. values.Select(value => value.Low)];
+
+        Dictionary<Expr, Twofold>? Separate(Step step)
         {
             var terms = PathKernels
                 .Reading(step.Terms, parameters)
                 .Select(term => Separation.Of(Expr.Select(term.Present, term.Value, 0)))
                 .ToList();
-            return terms.Contains(null)
-                ? null
-                : Separation.Merge(terms.SelectMany(term => term!)).Where(product => !product.OfParameters.IsConstant).ToDictionary();
+            if (terms.Contains(null))
+                return null;
+            var products = terms.SelectMany(term => term!);
+            return Separation.Merge(products.Select(p => p.OfParameters.IsConstant ? (1, p.OfParameters * p.OfRest) : p)).ToDictionary();
         }
     }
 
@@ -45,7 +49,7 @@ internal sealed record Sufficiency(int Count, Kernel Statistics, Kernel LogLikel
 
     private sealed class Bound(Sufficiency sufficiency, CompiledModel model) : ISufficientStatistics
     {
-        private readonly Particles results = new(Math.Max(1, sufficiency.Count), Simd.Lanes);
+        private readonly Particles results = new(sufficiency.Count, Simd.Lanes);
         private readonly AlignedBuffer<double> given = new(sufficiency.Count);
 
         public int Count => sufficiency.Count;

@@ -1,9 +1,12 @@
 using static Pgas.Language.Symbolic.Expr;
-using Products = System.Collections.Generic.List<(Pgas.Language.Symbolic.Expr OfParameters, Pgas.Language.Symbolic.Expr OfRest)>;
+using Products = System.Collections.Generic.List<(Pgas.Language.Symbolic.Expr OfParameters, Pgas.Language.Symbolic.Twofold OfRest)>;
 
 namespace Pgas.Language.Symbolic;
 
-/// <summary>Expands an expression into Σₖ φₖ(parameters) Sₖ(everything else), which is what gives a model sufficient statistics.</summary>
+/// <summary>
+/// Expands an expression into Σₖ φₖ(parameters) Sₖ(everything else), which is what gives a model sufficient statistics. The products
+/// can be far larger than their sum, as in x² − 2xμ + μ², so they keep their rounding errors.
+/// </summary>
 internal static class Separation
 {
     private const int MostProducts = 200;
@@ -24,14 +27,14 @@ internal static class Separation
                 Op.Subtract => [.. a, .. Negated(b)],
                 Op.Negate => Negated(a),
                 Op.Multiply => Product(a, b),
-                Op.Divide when b is [var (p, s)] => Product(a, [(1 / p, 1 / s)]),
-                Op.Sqrt when a is [var (p, s)] => [(Sqrt(Abs(p)), Sqrt(Abs(s)))],
-                Op.Log when a is [var (p, s)] => [(Log(Abs(p)), 1), (1, Log(Abs(s)))],
-                Op.Exp when a.All(product => product.OfParameters.IsConstant || product.OfRest.IsConstant) => [ExpOfSum(a)],
+                Op.Divide when b is [var (p, s)] => Product(a, [(1 / p, 1 / s.Rounded)]),
+                Op.Sqrt when a is [var (p, s)] => [(Sqrt(Abs(p)), Sqrt(Abs(s.Rounded)))],
+                Op.Log when a is [var (p, s)] => [(Log(Abs(p)), 1), (1, Log(Abs(s.Rounded)))],
+                Op.Exp when a.All(product => product.OfParameters.IsConstant || product.OfRest.High.IsConstant) => [ExpOfSum(a)],
                 Op.Select when !node[0].Reads(Source.Parameter) =>
                 [
-                    .. parts[1]!.Select(p => (p.OfParameters, Select(node[0], p.OfRest, 0))),
-                    .. b.Select(p => (p.OfParameters, Select(node[0], 0, p.OfRest))),
+                    .. parts[1]!.Select(p => (p.OfParameters, Twofold.Select(node[0], p.OfRest, 0))),
+                    .. b.Select(p => (p.OfParameters, Twofold.Select(node[0], 0, p.OfRest))),
                 ],
                 _ => null,
             };
@@ -39,7 +42,7 @@ internal static class Separation
         });
 
     /// <summary>One product for each distinct function of the parameters.</summary>
-    public static Products Merge(IEnumerable<(Expr OfParameters, Expr OfRest)> products) =>
+    public static Products Merge(IEnumerable<(Expr OfParameters, Twofold OfRest)> products) =>
         [
             .. products.GroupBy(
                 product => product.OfParameters,
@@ -52,13 +55,13 @@ internal static class Separation
     private static Products Product(Products a, Products b) =>
         [.. a.SelectMany(x => b.Select(y => (x.OfParameters * y.OfParameters, x.OfRest * y.OfRest)))];
 
-    private static (Expr, Expr) ExpOfSum(Products terms)
+    private static (Expr, Twofold) ExpOfSum(Products terms)
     {
         Expr Part(bool ofRest) =>
             Exp(
                 terms
                     .Where(term => term.OfParameters.IsConstant == ofRest)
-                    .Aggregate((Expr)0, (sum, term) => sum + term.OfParameters * term.OfRest)
+                    .Aggregate((Expr)0, (sum, term) => sum + term.OfParameters * term.OfRest.Rounded)
             );
         return (Part(false), Part(true));
     }
