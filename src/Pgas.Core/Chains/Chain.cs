@@ -120,9 +120,7 @@ internal sealed class Chain
     {
         (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
         state.Parameters.CopyTo(workspace.Parameters, 0);
-
-        // In format 1 the path went on through the rows after the last observation.
-        state.Path.AsSpan(0, workspace.Path.Values.Length).CopyTo(workspace.Path.Values);
+        state.CopyPathTo(workspace.Path);
         state.Incidents.CopyTo(workspace.Incidents.Counts, 0);
         state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);
         state.Lookaheads.CopyTo(workspace.Lookaheads, 0);

@@ -1,3 +1,4 @@
+using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;
 
@@ -29,6 +30,9 @@ internal sealed record ChainState(
     public const int LatestFormat = 2;
 
     public int Format { get; init; } = LatestFormat;
+
+    /// <summary>In format 1 the path went on through the rows after the last observation, which are left off.</summary>
+    public void CopyPathTo(Trajectory path) => Path.AsSpan(0, path.Values.Length).CopyTo(path.Values);
 }
 
 internal readonly record struct RmsePoint(int Iteration, double Rmse);

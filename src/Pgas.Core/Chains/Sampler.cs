@@ -39,7 +39,8 @@ public static class Sampler
     }
 
     /// <summary>Why these settings cannot run this model, and the key of the setting to change; or null.</summary>
-    internal static (string Key, string Problem)? Objection(StateSpaceModel model, SamplerSettings settings)
+    /// <param name="hasBegun">A run that an earlier release began must still open, and gets a warning instead where it can.</param>
+    internal static (string Key, string Problem)? Objection(StateSpaceModel model, SamplerSettings settings, bool hasBegun = false)
     {
         var parameters = model.Shape.Parameters;
         if (
@@ -67,7 +68,7 @@ public static class Sampler
         }
         if (settings.Method == Method.Psaem && parameters.Count == 0)
             return ("method", "psaem has no parameter to estimate: all are fixed");
-        if (settings.Method == Method.Psaem && model.Structure.LikelihoodLimits?.Obstacle is { } cause)
+        if (settings.Method == Method.Psaem && !hasBegun && model.Structure.LikelihoodLimits?.Obstacle is { } cause)
             return ("method", $"psaem cannot estimate this model: {cause}");
         foreach (var (name, value) in settings.Init)
         {

@@ -33,7 +33,7 @@ internal static class Scouts
         var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Faults.Count]), KeepAncestor.Instance);
         var traced = new AlignedBuffer<double>((long)shape.Rows * shape.States.Count);
         model.SetParameters(fitted.Parameters);
-        fitted.Path.AsSpan(0, path.Values.Length).CopyTo(path.Values);
+        fitted.CopyPathTo(path);
 
         // The log density of a path of n draws varies by about √(n / 2) within one mode.
         var clearlyBetter = model.LogDensity(path) + 5 + 6 * Math.Sqrt(path.Values.Length);

@@ -42,7 +42,7 @@ internal sealed class BayesianLearning : ILearning
         rounds = onlyMetropolis ? 1 : settings.ParameterSteps;
         stages = [.. UpdatePlan.For(model, settings).GroupBy(move => move.Form, (form, moves) => (form, moves.Select(Create).ToArray()))];
         if (stages.Any(stage => stage.Form == PathForm.Whitened))
-            anchor = new(converted.Values.Length, (int)Trajectory.LengthOf(chain.Whole.Shape), memory);
+            anchor = new(structure.LandmarkCount, (int)Trajectory.LengthOf(chain.Whole.Shape), memory);
 
         IParameterMove Create(PlannedMove move) =>
             move.Kind switch
@@ -63,7 +63,7 @@ internal sealed class BayesianLearning : ILearning
     {
         var tuningStep = iteration <= warmup ? iteration : 0;
         if (tuningStep > 0)
-            anchor?.Learn(path, tuningStep);
+            anchor?.Learn(structure.Landmarks(parameters, path), tuningStep);
         anchor?.OfferTo(structure);
         for (var round = 0; round < rounds; round++)
         {

@@ -4,28 +4,27 @@ using Pgas.Models;
 namespace Pgas.Learning;
 
 /// <summary>
-/// Where the path usually lies: each draw's mean and sd over the latest of the warm-up's doubling windows. The whitened form is
+/// Where the path usually lies: each landmark's mean and sd over the latest of the warm-up's doubling windows. The whitened form is
 /// built around it.
 /// </summary>
-internal sealed class PathAnchor(int draws, int drawsInFormat1, ChainMemory memory)
+internal sealed class PathAnchor(int landmarks, int drawsInFormat1, ChainMemory memory)
 {
     private const int FirstWindowEnd = 16;
 
-    private readonly Memory<double> means = memory.Reserve(draws, drawsInFormat1),
-        spreads = memory.Reserve(draws, drawsInFormat1),
+    private readonly Memory<double> means = memory.Reserve(landmarks, drawsInFormat1),
+        spreads = memory.Reserve(landmarks, drawsInFormat1),
         windowEnd = memory.Reserve(1);
-    private readonly Memory<double> runningMeans = memory.Reserve(draws, drawsInFormat1),
-        runningSquares = memory.Reserve(draws, drawsInFormat1);
+    private readonly Memory<double> runningMeans = memory.Reserve(landmarks, drawsInFormat1),
+        runningSquares = memory.Reserve(landmarks, drawsInFormat1);
     private double offered;
 
-    public void Learn(Trajectory path, int tuningStep)
+    public void Learn(ReadOnlySpan<double> values, int tuningStep)
     {
         var end = (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)Math.Max(tuningStep, FirstWindowEnd));
         var count = tuningStep - end / 2;
         if (count < 1)
             return;
-        Span<double> values = path.Values,
-            centres = runningMeans.Span,
+        Span<double> centres = runningMeans.Span,
             squares = runningSquares.Span;
         for (var i = 0; i < values.Length; i++)
         {

@@ -22,7 +22,7 @@ internal sealed record Terrain(double StandardError, bool IsFlat, bool IsRough, 
     public static Terrain[] Around(StateSpaceModel model, ChainState state)
     {
         var (parameters, path, region) = (model.Shape.Parameters, new Trajectory(model.Shape), new ParameterRegion(model));
-        state.Path.CopyTo(path.Values);
+        state.CopyPathTo(path);
         var likelihood = new CompleteLikelihood(model, region);
         var frame = new SearchFrame(parameters, new double[parameters.Count * parameters.Count]);
         var maximiser = new NewtonMaximiser(frame, region, (points, values) => likelihood.OfPath(path, points, values));

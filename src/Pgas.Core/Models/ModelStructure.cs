@@ -90,6 +90,11 @@ internal class ModelStructure(StateSpaceModel model)
 
     public virtual void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path) { }
 
+    /// <summary>The values of a path whose means and spreads anchor the whitened form. The draws come first.</summary>
+    public virtual ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) => path.Values;
+
+    public virtual int LandmarkCount => (int)Trajectory.LengthOf(model.Shape);
+
     /// <summary>Sets the point around which <see cref="PathForm.Whitened"/> is built.</summary>
     public virtual void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) { }
 

@@ -16,9 +16,11 @@ internal sealed class Planner
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
     private readonly List<string> notices = [];
+    private readonly bool hasBegun;
 
-    public Planner(Experiment experiment)
+    public Planner(Experiment experiment, bool hasBegun = false)
     {
+        this.hasBegun = hasBegun;
         Cells = [.. experiment.Cells.Select(Plan)];
         var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
         foreach (
@@ -79,7 +81,7 @@ internal sealed class Planner
             [.. model.Shape.Parameters.Select(parameter => parameter.Name)],
             "parameter"
         );
-        if (Sampler.Objection(model, cell.Sampler) is var (key, problem))
+        if (Sampler.Objection(model, cell.Sampler, hasBegun) is var (key, problem))
             throw settings.Error(key, problem);
         foreach (var prior in cell.Factory.Source?.Priors ?? [])
         {

@@ -108,7 +108,7 @@ internal sealed class DetailTables(TableSet tables)
     {
         var (cell, model, state) = (result.Cell, result.Cell.CreateModel().UpToLastObservation(), result.Posterior.Chains[0].State);
         var (reference, random) = (new Trajectory(model.Shape), result.Stream(Purpose.Inspection));
-        state.Path.AsSpan(0, reference.Values.Length).CopyTo(reference.Values);
+        state.CopyPathTo(reference);
         model.SetParameters(state.Parameters);
         if (cell.Settings.Inspect == Inspect.Genealogy)
         {

@@ -21,7 +21,7 @@ internal static class MixingWarnings
         {
             Method.Kalman or Method.Filter => [],
             Method.Ffbs => [StatesDisagree(result)],
-            Method.Psaem => [Approximation(result), SaemCheck.Unsettled(result) is { } text ? new("convergence", Verdict.NotConverged, text) : null],
+            Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
             _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result), Stuck(result)],
         };
         return found.OfType<Warning>();
@@ -56,6 +56,11 @@ internal static class MixingWarnings
                 $"{(sampler.Lookahead.IsAdaptive ? "an adaptive lookahead" : $"a lookahead of {sampler.Lookahead.Rows}")} is an approximation, "
                     + "so the results carry a bias that more iterations do not remove. `lookahead: full` and `ancestor_move: corrected` are exact."
             )
+            : null;
+
+    private static Warning? Unsettled(CellResult result) =>
+        result.Attempt("the check of the maximum", () => SaemCheck.Unsettled(result)) is { } text
+            ? new("convergence", Verdict.NotConverged, text)
             : null;
 
     private static Warning? Disagree(CellResult result)

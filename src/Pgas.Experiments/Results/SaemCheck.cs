@@ -18,7 +18,7 @@ internal static class SaemCheck
         var (posterior, sampler) = (result.Posterior, result.Plan.Sampler);
         if (posterior.DrawsPerChain == 0)
             return null;
-        var model = result.Cell.CreateModel();
+        var model = result.Cell.CreateModel().UpToLastObservation();
         var terrains = posterior.Chains.Select(chain => Terrain.Around(model, chain.State)).ToList();
         var courses = model
             .Shape.Parameters.Select(
@@ -27,11 +27,11 @@ internal static class SaemCheck
             .ToList();
         string? Naming(Func<Course, bool> test, Func<string, string> text) =>
             courses.Where(test).Select(course => course.Name).ToList() is { Count: > 0 } names
-                ? text(string.Join(", ", names.Take(8)) + (names.Count > 8 ? " and more" : ""))
+                ? text(Phrases.List(names, name => name))
                 : null;
 
         var doubt =
-            model.Structure.LikelihoodLimits?.Doubt
+            (model.Structure.LikelihoodLimits?.Obstacle is { } obstacle ? $"{obstacle}." : model.Structure.LikelihoodLimits?.Doubt)
             ?? Naming(course => course.Terrains.Any(terrain => terrain.IsWalled), names =>
                 $"the estimate of {names} lies against values that the path or the data make impossible, and EM stalls there. {CrossCheck}"
             )
@@ -54,7 +54,7 @@ internal static class SaemCheck
         if (doubt is not null)
             return $"SAEM may have missed the maximum: {doubt}";
 
-        var longer = $"Try more iterations (`pgas resume DIR iterations={4L * sampler.Iterations}`)";
+        var longer = $"Try {Phrases.MoreIterations(sampler)}";
         var unsettled =
             posterior.Chains is [var lone]
                 ? lone.State.ConvergedAt > 0 ? null : $"its last {StochasticEm.Block} iterates vary by more than the `tolerance`. {longer}."

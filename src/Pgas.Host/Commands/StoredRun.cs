@@ -19,5 +19,5 @@ internal sealed class StoredRun
     public RunFolder Folder { get; }
     public Store Store { get; }
 
-    public Planner Plan(int? iterations = null) => new(Folder.Load(plugins, iterations));
+    public Planner Plan(int? iterations = null) => new(Folder.Load(plugins, iterations), hasBegun: true);
 }

@@ -125,6 +125,10 @@ internal sealed class CompiledStructure : ModelStructure
             Rewrite(toDraws ??= Bind("to draws", program.Paths.ToDraws), parameters, converted, path);
     }
 
+    public override int LandmarkCount => Whitened.LandmarkCount;
+
+    public override ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) => Whitened.Landmarks(parameters, path);
+
     public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => Whitened.Anchor([.. means], [.. spreads]);
 
     public override int DrawOf(int row, int state) =>

@@ -20,10 +20,11 @@ internal sealed class Whitening
     private static readonly Expr Before = Symbol(Source.State, 0),
         Total = Symbol(Source.Sum, 0);
     private readonly CheckedModel model;
+    private readonly Predictor? predictor;
 
     public Whitening(CheckedModel model)
     {
-        this.model = model;
+        (this.model, predictor) = (model, Predictor.Of(model, Before));
         var atFirstRow = Rewriter.AtFirstRow();
         // The backward pass leaves its last message in three lanes of results, and a gain, its root and an offset for each row.
         Expr precision = Symbol(Source.Sum, 1),
@@ -46,10 +47,16 @@ internal sealed class Whitening
         Density = new(new(Ports(1), [.. StoresOf(Source.Result, [Total])], [coloured, density]));
         Colour = new(new(Ports(1), Recorded(start.State, next.State), [coloured]));
 
-        // Whitening also rebuilds the path, as a second state.
         Expr draw = Symbol(Source.Draw, 0),
             firstDraw = atFirstRow[draw],
             rebuilt = Symbol(Source.State, 1);
+        if (predictor is not null)
+        {
+            var seen = new Rewriter { [Before] = draw }[predictor.Value];
+            Predict = new(new(Ports(1), Recorded(atFirstRow[seen], seen), []));
+        }
+
+        // Whitening also rebuilds the path, as a second state.
         Expr firstAgain = RoundTrip.Nudged(firstDraw),
             again = RoundTrip.Nudged(new Rewriter { [Before] = rebuilt, [draw] = next.Innovation }[next.State]);
         Whiten = new(
@@ -65,6 +72,7 @@ internal sealed class Whitening
     private Kernel Density { get; }
     private Kernel Whiten { get; }
     private Kernel Colour { get; }
+    private Kernel? Predict { get; }
 
     public static bool Suits(CheckedModel model) =>
         new[] { model.First, model.Later }.All(step =>
@@ -121,10 +129,21 @@ internal sealed class Whitening
             there = Anchor(2),
             reachThere = Anchor(3) * Math.Sqrt(3);
         var fit = Term.Sum(model.OfState.SelectMany(site => site.Terms).Where(term => term.Value.Reads(Source.State)), 0);
-        Expr above = At(fit, here + reach),
-            below = At(fit, here - reach);
-        precision += Greater(OrZero((At(fit, here) * 2 - above - below) * (1 / (reach * reach))), 0);
-        pull += OrZero((above - below) * (0.5 / reach));
+
+        // The data are looked at from wherever these parameters put the predictor's usual value.
+        var viewpoint = here;
+        if (predictor is not null)
+        {
+            var isKnown = Anchor(5) > 0;
+            viewpoint = Select(isKnown, (Anchor(4) - predictor.Intercept) * (1 / predictor.Slope), here);
+            reach = Select(isKnown, Anchor(5) * Math.Sqrt(3) * (1 / predictor.Slope), reach);
+        }
+        Expr above = At(fit, viewpoint + reach),
+            below = At(fit, viewpoint - reach),
+            bend = Greater(OrZero((At(fit, viewpoint) * 2 - above - below) * (1 / (reach * reach))), 0),
+            rise = (above - below) * (0.5 / reach);
+        precision += bend;
+        pull += OrZero(predictor is null ? rise : Fma(bend, viewpoint - here, rise));
 
         var (mean, sd) = (step.Draws[0].Arguments[0], At(step.Draws[0].Arguments[1], there));
         var slope = Algebra.AsAffine(mean, Before.Equals)?.SlopeOf(Before)
@@ -156,11 +175,30 @@ internal sealed class Whitening
             density,
             whiten,
             colour;
+        private AlignedBuffer<double>? landmarks;
         private bool gainsAreForPoint;
+
+        /// <summary>The states, and then any predictor's values.</summary>
+        public int LandmarkCount => model.Shape.Rows * (kernels.Predict is null ? 1 : 2);
+
+        public ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path)
+        {
+            if (kernels.Predict is null)
+                return path.Values;
+            landmarks ??= new(LandmarkCount);
+            path.Values.CopyTo(landmarks.Span);
+            var kernel = model.Bind(kernels.Predict);
+            point.Broadcast(parameters);
+            gainsAreForPoint = false;
+            (kernel[Source.FirstOutput], kernel[Source.Output]) = (landmarks.AddressOf(model.Shape.Rows), landmarks.AddressOf(model.Shape.Rows + 1));
+            PassForward(kernel, point, path);
+            return landmarks.Span;
+        }
 
         public void Anchor(double[] means, double[] spreads)
         {
-            double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads]];
+            var rows = model.Shape.Rows;
+            double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads], means[^rows..], spreads[^rows..]];
             BoundKernel Bind(Kernel kernel) => kernel.Bind(columns, model.Shape.Rows);
             gainsAreForPoint = false;
             (backward, density, whiten, colour) = (
