@@ -15,7 +15,12 @@ internal sealed class Workspace
     {
         (Whole, this.settings, model) = (whole, settings, settings.NeedsKnownParameters ? whole : whole.UpToLastObservation());
         (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Faults.Count]);
-        Collapses = settings.Method is Method.Filter or Method.Ffbs or Method.Pmmh ? new(model.Shape.Rows) : new([]);
+        Collapses = settings.Method switch
+        {
+            Method.Filter or Method.Pmmh => new(model.Shape.Rows),
+            Method.Ffbs => new(model.Shape.Rows) { Fewest = CollapseTally.FewestInLoneFilter },
+            _ => new([]),
+        };
     }
 
     /// <summary>The model with all its rows.</summary>

@@ -9,14 +9,18 @@ namespace Pgas.Smc;
 /// <param name="Counts">One for each row, and last the number of filters. Empty where no filter is run.</param>
 internal sealed record CollapseTally(int[] Counts)
 {
-    public const int FewestParticles = 4;
+    /// <summary>Where a few filters give the whole answer, as under FFBS, none of their particles may hold over about 1% of it.</summary>
+    public const int FewestInLoneFilter = 25;
 
     public CollapseTally(int rows)
         : this(new int[rows + 1]) { }
 
+    /// <summary>The effective count below which a row has collapsed. The default is for filters that are averaged by the hundred.</summary>
+    public int Fewest { get; init; } = 4;
+
     public void StartFilter() => Counts[^1]++;
 
-    public void Add(int row, Weights weights) => Counts[row] += weights.EffectiveCount < FewestParticles ? 1 : 0;
+    public void Add(int row, Weights weights) => Counts[row] += weights.EffectiveCount < Fewest ? 1 : 0;
 
     /// <summary>The rows at which at least a quarter of all these filters collapsed.</summary>
     public static List<int> Rows(IEnumerable<CollapseTally> tallies)

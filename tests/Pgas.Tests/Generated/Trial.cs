@@ -68,7 +68,7 @@ internal sealed class Trial : IDisposable
             "psaem",
             "kalman",
             "filter iterations=50",
-            "ffbs particles=400 paths=200",
+            "ffbs particles=800 paths=400",
             $"pgas holdout={Math.Min(3, data.Length - 1)}",
         ];
 
