@@ -38,7 +38,7 @@ internal sealed unsafe class Weights
 
     /// <summary>Meaningful only after <see cref="Set(Particles)"/> has found a particle alive.</summary>
     public double Total => Sums[Stride - 1];
-    public double LogMean => TopExponent / Elementary.InverseLog2 + PortableMath.Log(Total / Count);
+    public double LogMean => (TopExponent + 0.5) / Elementary.InverseLog2 + PortableMath.Log(Total / Count);
 
     /// <summary>The total over the largest weight: 1 if one particle holds it all, and N if all are equal.</summary>
     public double EffectiveCount => Total / OnGrid<Lane>(TopLogWeight, TopExponent, rounder).Value;
@@ -56,14 +56,14 @@ internal sealed unsafe class Weights
     public static double RounderFor(int count) => 4.0 * BitOperations.RoundUpToPowerOf2((uint)Simd.Pad(count));
 
     /// <summary>
-    /// The power of two that is nearest to a weight. The product is rounded just as in <see cref="OnGrid"/>: fused, it could differ
+    /// The power of two at or below a weight. The product is rounded just as in <see cref="OnGrid"/>: fused with anything, it could differ
     /// from that one by a last place, which in a huge log weight is far more than the polynomial's range.
     /// </summary>
     [MethodImpl(Hot.Inline)]
     public static T ExponentOf<T>(T logWeight)
-        where T : ILanes<T> => T.Floor(logWeight * Elementary.InverseLog2 + 0.5);
+        where T : ILanes<T> => T.Floor(logWeight * Elementary.InverseLog2);
 
-    /// <summary>The top is taken off as a power of two, last of all, so that the polynomial need not wait for it.</summary>
+    /// <summary>Over √2 times the top's power of two, which is taken off last of all, so that the polynomial need not wait for it.</summary>
     [MethodImpl(Hot.Inline)]
     public static T OnGrid<T>(T logWeight, T topExponent, T rounder)
         where T : ILanes<T>
@@ -71,7 +71,7 @@ internal sealed unsafe class Weights
         logWeight = T.Greater(logWeight, -Extreme);
         var exponent = ExponentOf(logWeight);
         var power = (T.Greater(exponent - topExponent, -64) + (Elementary.Rounder + 1023)) << 52;
-        return T.Fma(TwoToThe(logWeight * Elementary.InverseLog2 - exponent), power, rounder) - rounder;
+        return T.Fma(TwoToThe(logWeight * Elementary.InverseLog2 - 0.5 - exponent), power, rounder) - rounder;
     }
 
     /// <returns>Whether any particle is alive.</returns>

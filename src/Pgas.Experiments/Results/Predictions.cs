@@ -21,7 +21,12 @@ internal static class Predictions
     public static Forecast? OneStepAhead(CellResult result)
     {
         var rows = Math.Min(result.Cell.FittedRows, 5000);
-        return Make(result, new(0, rows - 2, 1, result.Plan.Shape.Observations.Count), Math.Clamp(40_000 / rows, 40, 250), 128, []);
+        var (shape, draws) = (result.Plan.Shape, Math.Clamp(40_000 / rows, 40, 250));
+
+        // A row of the Kalman filter costs the cube of the states.
+        if (result.Cell.CreateModel().Structure.LinearSystem(out _) is not null)
+            draws = (int)Math.Clamp(3e8 / rows / Math.Pow(shape.Carried, 3), 8, draws);
+        return Make(result, new(0, rows - 2, 1, shape.Observations.Count), draws, 128, []);
     }
 
     public static void Write(TableWriter table, CellResult result, Forecast forecast)
