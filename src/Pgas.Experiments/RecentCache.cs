@@ -1,6 +1,8 @@
 namespace Pgas.Experiments;
 
-/// <summary>Keeps the values used most recently. Neighbouring cells share models and data, and a sweep's memory must stay bounded.</summary>
+/// <summary>
+/// Keeps the values used most recently. Neighbouring cells share models and data, and a sweep's memory must stay bounded.
+/// </summary>
 internal sealed class RecentCache<TKey, TValue>(int capacity)
     where TKey : notnull
 {

@@ -17,14 +17,18 @@ internal static class CalibrationReport
             outcome.Replicates,
             .. Table("details/warnings")
                 .GroupBy(warning => warning["kind"])
-                .Select(kind => $"In {kind.DistinctBy(warning => warning.Cell).Count()} of them, as in cell {kind.First().Cell}: {kind.First()["message"]}"),
+                .Select(kind =>
+                    $"In {kind.DistinctBy(warning => warning.Cell).Count()} of them, as in cell {kind.First().Cell}: "
+                        + $"{kind.First()["message"]}"
+                ),
             .. provenance.Notices.Take(20),
         ]);
 
         page.Heading("Ranks");
         page.Note(
             "Each replicate draws parameters from the prior, simulates data from them, and fits those data. If the posterior is right, "
-                + "the true value is as likely to have any rank among the draws as any other, and a 90% interval covers it nine times in ten."
+                + "the true value is as likely to have any rank among the draws as any other, "
+                + "and a 90% interval covers it nine times in ten."
         );
         page.Table(
             ["variable", "replicates", "p-value", "in the 50% interval", "in the 90% interval"],
@@ -57,9 +61,21 @@ internal static class CalibrationReport
     {
         var name = string.Concat(variable.Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : '-')).TrimEnd('-');
         var leaves = rows.Any(row => row.Number("excess") < row.Number("least") || row.Number("excess") > row.Number("most"));
-        return new Chart($"ranks-{name}", variable, Chart.Linear("rank of the true value", 0, 1), Chart.Linear("excess share"), Chart.Third, 250)
+        return new Chart(
+            $"ranks-{name}",
+            variable,
+            Chart.Linear("rank of the true value", 0, 1),
+            Chart.Linear("excess share"),
+            Chart.Third,
+            250
+        )
             .Band(rows.Select(row => (row.Number("rank"), row.Number("least"), row.Number("most"))), Chart.Grey, "band")
             .Level(0, Chart.Grey)
-            .Line(rows.Select(row => (row.Number("rank"), row.Number("excess"))), Chart.Colour(leaves ? 5 : 0), leaves ? "fails" : "passes", 2);
+            .Line(
+                rows.Select(row => (row.Number("rank"), row.Number("excess"))),
+                Chart.Colour(leaves ? 5 : 0),
+                leaves ? "fails" : "passes",
+                2
+            );
     }
 }

@@ -11,12 +11,17 @@ internal static class Numbers
             ? number.ToString(format == "G4" && Math.Abs(number) is >= 1e4 and < 1e9 ? "0" : format, CultureInfo.InvariantCulture)
             : "";
 
-    /// <summary>With digits enough to show its sd. Log-likelihoods are compared by their differences, so they keep their decimals.</summary>
+    /// <summary>
+    /// With digits enough to show its sd. Log-likelihoods are compared by their differences, so they keep their decimals.
+    /// </summary>
     public static string Estimate(string variable, double? value, double? sd)
     {
         if (variable == "log_likelihood")
             return Number(value, "0.000");
         var digits = value is { } number && sd > 0 ? Math.Floor(Math.Log10(Math.Abs(number))) - Math.Floor(Math.Log10(sd.Value)) + 2 : 0;
-        return Number(value, digits > 4 ? $"G{Math.Clamp(Math.Max(digits, Math.Min(9, Math.Log10(Math.Abs(value!.Value)) + 1)), 4, 16):0}" : "G4");
+        return Number(
+            value,
+            digits > 4 ? $"G{Math.Clamp(Math.Max(digits, Math.Min(9, Math.Log10(Math.Abs(value!.Value)) + 1)), 4, 16):0}" : "G4"
+        );
     }
 }

@@ -139,7 +139,9 @@ internal static class Report
         if (tables["likelihood"].SelectMany(cell => cell).Take(MostRows).Select(Cells).ToList() is not { Count: > 0 } rows)
             return;
         page.Heading("Likelihood");
-        page.Note("The value to compare between models. For a filter it is the log of the mean estimate, which is above the mean of the logs.");
+        page.Note(
+            "The value to compare between models. For a filter it is the log of the mean estimate, which is above the mean of the logs."
+        );
         page.Table(["cell", "log-likelihood", "standard error"], rows);
     }
 

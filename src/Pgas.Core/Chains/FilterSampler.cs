@@ -28,7 +28,8 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
 
     public void WriteVariables(Span<double> variables) => variables[0] = sweep.LogLikelihood;
 
-    public void WriteEnd(Span<double> carried, RandomStream random) => sweep.Swarm.States.Read(sweep.Weights.Pick(random.Uniform()), carried);
+    public void WriteEnd(Span<double> carried, RandomStream random) =>
+        sweep.Swarm.States.Read(sweep.Weights.Pick(random.Uniform()), carried);
 
     [MethodImpl(Hot.Loop)]
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)

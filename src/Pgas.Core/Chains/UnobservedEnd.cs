@@ -1,4 +1,3 @@
-using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Chains;

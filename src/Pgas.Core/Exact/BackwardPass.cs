@@ -98,7 +98,9 @@ internal sealed class BackwardPass
             work.AsSpan(k * width + noises, states + 1).CopyTo(future.AsSpan((k - noises) * (states + 1)));
     }
 
-    /// <summary>Rewrites a residual in the state after as one in the noises and the state before, and rotates it into the triangle.</summary>
+    /// <summary>
+    /// Rewrites a residual in the state after as one in the noises and the state before, and rotates it into the triangle.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     private void Absorb(ReadOnlySpan<double> residual, LinearRow linear)
     {

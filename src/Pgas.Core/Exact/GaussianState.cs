@@ -3,7 +3,9 @@ using Pgas.Vectors;
 
 namespace Pgas.Exact;
 
-/// <summary>A normal distribution of the states, moved forward row by row. Its covariance is held as RᵀR, so no variance can cancel.</summary>
+/// <summary>
+/// A normal distribution of the states, moved forward row by row. Its covariance is held as RᵀR, so no variance can cancel.
+/// </summary>
 internal sealed class GaussianState(int size)
 {
     private readonly double[] line = new double[size + 1],

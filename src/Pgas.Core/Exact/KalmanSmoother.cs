@@ -3,7 +3,9 @@ namespace Pgas.Exact;
 /// <summary>The exact posterior of the states: a mean and a variance for each, row after row.</summary>
 internal sealed record Smoothed(double LogLikelihood, double[] Means, double[] Variances);
 
-/// <summary>Given the data the states are still a Gaussian Markov chain, whose steps the backward pass finds. This follows its moments.</summary>
+/// <summary>
+/// Given the data the states are still a Gaussian Markov chain, whose steps the backward pass finds. This follows its moments.
+/// </summary>
 internal static class KalmanSmoother
 {
     public static Smoothed Run(ILinearSystem system, ModelShape shape)

@@ -49,7 +49,10 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
     /// <summary>A whole filter for each draw of the parameters.</summary>
     private Forecast FromFirstRow(IReadOnlyList<double[]> parameters, out Particles starts)
     {
-        var (futures, collapses) = (new Futures(model, origins, parameters.Count, SamplesPerDraw, isWeighted: false), new CollapseTally(model.Shape.Rows));
+        var (futures, collapses) = (
+            new Futures(model, origins, parameters.Count, SamplesPerDraw, isWeighted: false),
+            new CollapseTally(model.Shape.Rows)
+        );
         var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Faults.Count], collapses);
         foreach (var (i, draw) in parameters.Index())
         {

@@ -47,7 +47,9 @@ internal static class LinearForecast
             ? Prediction.Of(double.NaN, _ => double.NaN)
             : Prediction.Of(mixture.Average(normal => normal.Mean), probability => Quantile(mixture, probability));
 
-    /// <summary>It lies among the components' own quantiles. The search goes by rank among those first, so that no scale is assumed.</summary>
+    /// <summary>
+    /// It lies among the components' own quantiles. The search goes by rank among those first, so that no scale is assumed.
+    /// </summary>
     private static double Quantile((double Mean, double Sd)[] mixture, double probability)
     {
         var z = probability == 0.5 ? 0 : Normal.InvCDF(0, 1, probability);

@@ -82,7 +82,14 @@ internal sealed class BayesianLearning : ILearning
     /// A form can be used only from some states, so a move that ends outside them is undone: otherwise the chain could enter a region
     /// that it cannot leave. That is exact only for a reversible move, which a sequence becomes when it runs either way at random.
     /// </summary>
-    private void Interweave(PathForm form, IParameterMove[] moves, Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
+    private void Interweave(
+        PathForm form,
+        IParameterMove[] moves,
+        Span<double> parameters,
+        Trajectory path,
+        int tuningStep,
+        RandomStream random
+    )
     {
         if (!TryConvert(form, parameters, path))
             return;

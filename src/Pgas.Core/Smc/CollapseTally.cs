@@ -27,6 +27,9 @@ internal sealed record CollapseTally(int[] Counts)
     {
         List<int[]> all = [.. tallies.Select(tally => tally.Counts).Where(counts => counts is [.., > 0])];
         var filters = all.Sum(counts => (double)counts[^1]);
-        return [.. Enumerable.Range(0, all.Count == 0 ? 0 : all[0].Length - 1).Where(row => all.Sum(counts => 4.0 * counts[row]) >= filters)];
+        return
+        [
+            .. Enumerable.Range(0, all.Count == 0 ? 0 : all[0].Length - 1).Where(row => all.Sum(counts => 4.0 * counts[row]) >= filters),
+        ];
     }
 }

@@ -26,7 +26,8 @@ internal sealed class RankTest
     public static int[] CountsBelow(IReadOnlyList<double> ranks) =>
         [.. Enumerable.Range(0, Steps + 1).Select(step => ranks.Count(rank => rank <= (double)step / Steps))];
 
-    public double PValue(IReadOnlyList<double> ranks) => ChanceOfReaching(CountsBelow(ranks).Select((below, step) => tails[step][below]).Min());
+    public double PValue(IReadOnlyList<double> ranks) =>
+        ChanceOfReaching(CountsBelow(ranks).Select((below, step) => tails[step][below]).Min());
 
     /// <summary>At each point of the grid, the least and greatest count of ranks whose p-value is not below the level.</summary>
     public (int Least, int Most)[] Band(double level)

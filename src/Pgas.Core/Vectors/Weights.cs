@@ -63,7 +63,9 @@ internal sealed unsafe class Weights
     public static T ExponentOf<T>(T logWeight)
         where T : ILanes<T> => T.Floor(logWeight * Elementary.InverseLog2);
 
-    /// <summary>Over √2 times the top's power of two, which is taken off last of all, so that the polynomial need not wait for it.</summary>
+    /// <summary>
+    /// Over √2 times the top's power of two, which is taken off last of all, so that the polynomial need not wait for it.
+    /// </summary>
     [MethodImpl(Hot.Inline)]
     public static T OnGrid<T>(T logWeight, T topExponent, T rounder)
         where T : ILanes<T>

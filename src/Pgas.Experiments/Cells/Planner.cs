@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;

@@ -5,7 +5,9 @@ using Pgas.Language.Checking;
 
 namespace Pgas.Experiments.Models;
 
-/// <summary>One data set of a calibration: parameters from the prior, and a series from them with the real data's inputs and gaps.</summary>
+/// <summary>
+/// One data set of a calibration: parameters from the prior, and a series from them with the real data's inputs and gaps.
+/// </summary>
 internal static class ReplicateData
 {
     private const int MostAttempts = 200;
@@ -43,15 +45,23 @@ internal static class ReplicateData
         }
         throw settings.Error(
             "model",
-            $"none of {MostAttempts} simulations from the prior stayed finite; the last failed with `{failure.Name}` at row {failure.Row + 1}. Narrow the priors"
+            $"none of {MostAttempts} simulations from the prior stayed finite; "
+                + $"the last failed with `{failure.Name}` at row {failure.Row + 1}. Narrow the priors"
         );
     }
 
-    private static double[] DrawParameters(CheckedModel? source, StateSpaceModel model, CellSettings settings, RandomStream random, ulong key)
+    private static double[] DrawParameters(
+        CheckedModel? source,
+        StateSpaceModel model,
+        CellSettings settings,
+        RandomStream random,
+        ulong key
+    )
     {
         var names = model.Shape.Parameters.Select(parameter => parameter.Name).ToList();
         var drawn = source is null ? null : PriorDraws.OfVariables(source, 1, random);
-        double[] values = drawn is not null || names.Count == 0 ? [.. names.Select(name => drawn![name][0])] : new PriorWalk(model).Draw(key);
+        double[] values =
+            drawn is not null || names.Count == 0 ? [.. names.Select(name => drawn![name][0])] : new PriorWalk(model).Draw(key);
         if (Array.FindIndex(values, double.IsNaN) is not (>= 0 and var i))
             return values;
         var cause = $"`calibrate` draws each parameter from its prior, and `{names[i]}` cannot be drawn: give it a proper prior, or fix it";

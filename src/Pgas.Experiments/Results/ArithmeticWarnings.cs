@@ -13,7 +13,8 @@ internal static class ArithmeticWarnings
     /// <summary>The share of iterations below which an incident or an extreme draw cannot move an estimate.</summary>
     private const double Rare = 0.002;
 
-    public static IEnumerable<Warning> For(CellResult result) => [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
+    public static IEnumerable<Warning> For(CellResult result) =>
+        [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
 
     private static IEnumerable<Warning> Deaths(CellResult result) =>
         from fault in result.Plan.Faults.Index()
@@ -22,7 +23,8 @@ internal static class ArithmeticWarnings
         select new Warning(
             "fault",
             Verdict.Doubtful,
-            $"{count:N0} particles died because {fault.Item}. The posterior rules such states out; if they should be possible, change the model."
+            $"{count:N0} particles died because {fault.Item}. The posterior rules such states out; if they should be possible, "
+                + "change the model."
         );
 
     private static IEnumerable<Warning> Incidents(CellResult result)
@@ -33,7 +35,8 @@ internal static class ArithmeticWarnings
             var cause = incident switch
             {
                 Incident.NoiseRoundedAway => "a path was so large beside its noise that rounding lost the noise, and the chain cannot go "
-                    + "there. If the steps can explode, bound them by the prior; if an sd is near zero or the data far from it, centre the data or keep the sd larger.",
+                    + "there. If the steps can explode, bound them by the prior; if an sd is near zero or the data far from it, "
+                    + "centre the data or keep the sd larger.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
                 _ => "the path was no longer finite in the rows after the last observation. Their summaries leave such paths out.",
@@ -81,7 +84,8 @@ internal static class ArithmeticWarnings
                     "bound",
                     atBest,
                     (double.IsFinite(bound) ? $"`{name}` has collapsed to its bound of {bound}" : $"`{name}` has run off towards infinity")
-                        + $" in {Percent(share)} of the draws. The model may fit the data exactly there, as it does a constant series, or the prior "
+                        + $" in {Percent(share)} of the draws. The model may fit the data exactly there, as it does a constant series, "
+                        + "or the prior "
                         + $"may pile up there. Give `{name}` a prior that keeps away from it, or fix it."
                 );
             }
@@ -96,7 +100,8 @@ internal static class ArithmeticWarnings
             yield return new(
                 "non-finite",
                 i < result.Plan.Shape.Parameters.Count ? Verdict.NotConverged : Verdict.Doubtful,
-                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite numbers, "
+                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite "
+                    + "numbers, "
                     + "so it has no estimate. Look for a logarithm, a root or a division that its prior lets go out of range."
             );
         }

@@ -21,16 +21,23 @@ internal sealed record Calibration(IReadOnlyList<CellOutline> Cells, IReadOnlyLi
 
     public string Outcome =>
         Variables.Where(variable => variable.Fails).ToList() is { Count: > 0 } failing
-            ? $"Failed: the ranks of {Phrases.List(failing, variable => variable.Name)} are not uniform, so these settings give a wrong posterior for this model."
+            ? $"Failed: the ranks of {Phrases.List(failing, variable => variable.Name)} are not uniform, "
+                + "so these settings give a wrong posterior for this model."
         : HasTooFewRanks ? "Failed: there are too few ranks to test."
         : "Passed: the ranks of every variable are as uniform as chance allows.";
 
     public string Replicates =>
-        $"Of {Cells.Count} replicates, {Finished(Verdict.NotConverged)} did not converge and {Finished(Verdict.Doubtful)} were doubtful; their ranks count."
+        $"Of {Cells.Count} replicates, {Finished(Verdict.NotConverged)} did not converge and {Finished(Verdict.Doubtful)} were "
+            + "doubtful; their ranks count."
         + (Count(CellStatus.Failed) is > 0 and var failed ? $" {failed} could not be fitted, and have none." : "")
         + (Count(CellStatus.Unfinished) is > 0 and var unfinished ? $" {unfinished} are unfinished, and have none yet." : "");
 
-    public static Calibration Write(string folder, IReadOnlyList<CellPlan> plans, Func<CellPlan, CellResult> load, CancellationToken cancellation)
+    public static Calibration Write(
+        string folder,
+        IReadOnlyList<CellPlan> plans,
+        Func<CellPlan, CellResult> load,
+        CancellationToken cancellation
+    )
     {
         using var tables = new TableSet(folder);
         var (summaries, rankTable) = (new SummaryTables(tables, []), tables.Add("details/ranks.csv", "cell", "variable", "rank"));
@@ -46,7 +53,10 @@ internal sealed record Calibration(IReadOnlyList<CellOutline> Cells, IReadOnlyLi
             ranks[^1].ForEach(rank => rankTable.Row(plan.Cell.Number, rank.Variable, rank.Share));
         }
         var byVariable = Enumerable.Range(0, ranks.FirstOrDefault()?.Count ?? 0).Select(i => ranks.ConvertAll(replicate => replicate[i]));
-        var calibration = new Calibration(cells, Test([.. byVariable.Where(column => !column.TrueForAll(rank => rank.IsConstant))], tables));
+        var calibration = new Calibration(
+            cells,
+            Test([.. byVariable.Where(column => !column.TrueForAll(rank => rank.IsConstant))], tables)
+        );
         tables.Commit();
         return calibration;
     }

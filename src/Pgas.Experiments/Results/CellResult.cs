@@ -49,7 +49,8 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     /// <summary>What could not be worked out from the chains, and why.</summary>
     public List<string> Mishaps { get; } = [];
 
-    public Forecast? Forecast => Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
+    public Forecast? Forecast =>
+        Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
 
     /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
     public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
@@ -97,20 +98,32 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         if (Posterior.Chains.Count == 0 || (plan.Shape.Parameters.Count > 0 && Posterior.DrawsPerChain == 0))
             return [];
         var length = Math.Max(1, Posterior.DrawsPerChain);
-        return [.. Spread((long)Posterior.Chains.Count * length, count).Select(i => ParametersAt(Posterior.Chains[(int)(i / length)], (int)(i % length)))];
+        return
+        [
+            .. Spread((long)Posterior.Chains.Count * length, count)
+                .Select(i => ParametersAt(Posterior.Chains[(int)(i / length)], (int)(i % length))),
+        ];
     }
 
     /// <summary>Spread evenly over the chains, or for SAEM over their later halves. None unless every chain has kept them.</summary>
     public List<FittedEnd> Ends(int count)
     {
-        var chains = Posterior.Chains.Select(chain => Extras.Read(chain.Output.Extras, plan.Shape.Carried).Select(end => (chain, end)).ToList()).ToList();
+        var chains = Posterior
+            .Chains.Select(chain => Extras.Read(chain.Output.Extras, plan.Shape.Carried).Select(end => (chain, end)).ToList())
+            .ToList();
         if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
             return [];
         var all = chains.SelectMany(ends => ends.Skip(plan.Sampler.Method == Method.Psaem ? ends.Count / 2 : 0)).ToList();
-        return [.. Spread(all.Count, count).Select(i => all[(int)i]).Select(at => new FittedEnd(ParametersAt(at.chain, at.end.Draw - 1), at.end.Values))];
+        return
+        [
+            .. Spread(all.Count, count)
+                .Select(i => all[(int)i])
+                .Select(at => new FittedEnd(ParametersAt(at.chain, at.end.Draw - 1), at.end.Values)),
+        ];
     }
 
-    private static IEnumerable<long> Spread(long among, int count) => Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
+    private static IEnumerable<long> Spread(long among, int count) =>
+        Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
 
     private double[] ParametersAt(ChainRecord chain, int draw) =>
         plan.Sampler.Method == Method.Psaem

@@ -77,7 +77,11 @@ internal sealed class DetailTables(TableSet tables)
             if (predicted.CollapsedRows is { Count: > 0 } rows)
             {
                 var extent = rows[0] == 0 || rows.Count > cell.FittedRows / 10 ? "its band may be far out" : "its band is rough just after";
-                caveats.Row(cell.Number, "predictions", $"the filter behind this figure {FilterWarnings.Collapsed(result, rows)}, so {extent}. The estimates do not rest on it.");
+                caveats.Row(
+                    cell.Number,
+                    "predictions",
+                    $"the filter behind this figure {FilterWarnings.Collapsed(result, rows)}, so {extent}. The estimates do not rest on it."
+                );
             }
         }
         if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)

@@ -6,9 +6,12 @@ namespace Pgas.Experiments.Results;
 /// <summary>The checks of every particle filter that a reported number rests on.</summary>
 internal static class FilterWarnings
 {
-    public const string VagueStart = "The start is probably too vague, so that hardly any particle lands near the first data. Narrow the `initial` block";
+    public const string VagueStart =
+        "The start is probably too vague, so that hardly any particle lands near the first data. Narrow the `initial` block";
 
-    /// <summary>The filters of the methods <c>filter</c> and <c>ffbs</c>. One that collapses under <c>pmmh</c> only slows the chain.</summary>
+    /// <summary>
+    /// The filters of the methods <c>filter</c> and <c>ffbs</c>. One that collapses under <c>pmmh</c> only slows the chain.
+    /// </summary>
     public static IEnumerable<Warning> OfFit(CellResult result)
     {
         if (result.Plan.Sampler.Method is not (Method.Filter or Method.Ffbs))
@@ -49,7 +52,8 @@ internal static class FilterWarnings
             yield return new(
                 "forecast",
                 Verdict.Doubtful,
-                $"from {result.Cell.DescribeRow(lost)} on, over 1% of the forecast's simulations were not finite numbers, and are left out of it. "
+                $"from {result.Cell.DescribeRow(lost)} on, over 1% of the forecast's simulations were not finite numbers, "
+                    + "and are left out of it. "
                     + "A state explodes, or a distribution's argument leaves its domain."
             );
         }
@@ -68,13 +72,15 @@ internal static class FilterWarnings
     public static string ExactAlternative(CellResult result) =>
         result.Cell.CreateModel().Structure.LinearSystem(out _) is null
             ? ""
-            : $" This model is linear-Gaussian, so `method: {(result.Plan.Shape.Parameters.Count == 0 ? "kalman" : "ideal-gibbs")}` needs no particles.";
+            : $" This model is linear-Gaussian, so `method: {(result.Plan.Shape.Parameters.Count == 0 ? "kalman" : "ideal-gibbs")}` "
+                + "needs no particles.";
 
     private static Warning TooSpread(CellResult result, string remedy) =>
         new(
             "likelihood",
             Verdict.Doubtful,
-            $"the {result.Likelihood!.Value.Estimate.Count} estimates of the log-likelihood have an sd of {result.Likelihood.Value.Estimate.Spread:G3}. "
+            $"the {result.Likelihood!.Value.Estimate.Count} estimates of the log-likelihood have an sd of "
+                + $"{result.Likelihood.Value.Estimate.Spread:G3}. "
                 + $"With such a spread, the value in likelihood.csv and its standard error are both likely to be too low. {remedy}"
         );
 }

@@ -11,7 +11,9 @@ internal static class MixingWarnings
         LowestEss = 400,
         LowestUpdateRate = 0.05;
 
-    /// <summary>Looser than for a parameter, because it is the highest of thousands. A state's average over its rows gets no such grace.</summary>
+    /// <summary>
+    /// Looser than for a parameter, because it is the highest of thousands. A state's average over its rows gets no such grace.
+    /// </summary>
     private const double HighestStateRhat = 1.05;
 
     public static IEnumerable<Warning> For(CellResult result)
@@ -38,13 +40,18 @@ internal static class MixingWarnings
         if (model.Structure.LinearSystem(out _) is not null)
             yield break;
         var random = result.Stream(Purpose.Scouts);
-        if (result.Attempt("the search for other modes", () => Scouts.Search(model, posterior.Chains[0].State, posterior.States, random)) is not var (place, value))
+        if (
+            result.Attempt("the search for other modes", () => Scouts.Search(model, posterior.Chains[0].State, posterior.States, random))
+            is not var (place, value)
+        )
             yield break;
         yield return new(
             "modes",
             Verdict.NotConverged,
-            $"the chains disagree with fresh filters on `{place.Name}`: at {result.Cell.DescribeRow(place.Row)} the chains have {place.Mean:G4} ± {place.Sd:G2}, "
-                + $"but a path through {value:G4} fits the data as well. The posterior has another mode. Rule one out in the model, or try `method: pmmh`."
+            $"the chains disagree with fresh filters on `{place.Name}`: "
+                + $"at {result.Cell.DescribeRow(place.Row)} the chains have {place.Mean:G4} ± {place.Sd:G2}, "
+                + $"but a path through {value:G4} fits the data as well. The posterior has another mode. Rule one out in the model, "
+                + "or try `method: pmmh`."
         );
     }
 
@@ -53,8 +60,10 @@ internal static class MixingWarnings
             ? new(
                 "approximation",
                 Verdict.Doubtful,
-                $"{(sampler.Lookahead.IsAdaptive ? "an adaptive lookahead" : $"a lookahead of {sampler.Lookahead.Rows}")} is an approximation, "
-                    + "so the results carry a bias that more iterations do not remove. `lookahead: full` and `ancestor_move: corrected` are exact."
+                $"{(sampler.Lookahead.IsAdaptive ? "an adaptive lookahead" : $"a lookahead of {sampler.Lookahead.Rows}")} is an "
+                    + "approximation, "
+                    + "so the results carry a bias that more iterations do not remove. `lookahead: full` and `ancestor_move: "
+                    + "corrected` are exact."
             )
             : null;
 
@@ -91,12 +100,15 @@ internal static class MixingWarnings
         var remedy =
             result.Plan.Sampler.Method == Method.Ffbs ? "Try more `particles`."
             : worst[0].Rhat > 2 && result.RenewalRates[worst[0].Row] >= LowestUpdateRate
-                ? "Each chain moves, but in a place of its own, so the posterior may have several modes. Rule all but one out in the model, or try `method: pmmh`."
+                ? "Each chain moves, but in a place of its own, so the posterior may have several modes. "
+                    + "Rule all but one out in the model, or try `method: pmmh`."
             : $"Try more `particles`, or {MoreIterations(result.Plan.Sampler)}.";
         return new(
             "states",
             Verdict.NotConverged,
-            $"the chains disagree on {List(worst, state => $"`{state.Name}`")}: R-hat {(worst[0].Rhat > 100 ? "is over 100" : $"reaches {worst[0].Rhat:0.000}")} at {result.Cell.DescribeRow(worst[0].Row)}. {remedy}"
+            $"the chains disagree on {List(worst, state => $"`{state.Name}`")}: "
+                + $"R-hat {(worst[0].Rhat > 100 ? "is over 100" : $"reaches {worst[0].Rhat:0.000}")} at "
+                + $"{result.Cell.DescribeRow(worst[0].Row)}. {remedy}"
         );
     }
 
@@ -105,10 +117,14 @@ internal static class MixingWarnings
         static double Ess(VariableSummary variable) =>
             Math.Min(variable.EssBulk ?? double.PositiveInfinity, variable.EssTail ?? double.PositiveInfinity);
         var (posterior, parameters) = (result.Posterior, result.Plan.Shape.Parameters.Count);
-        var scarce = posterior.Variables.Where((variable, i) => Ess(variable) < LowestEss || (variable.EssBulk is null && i < parameters)).ToList();
+        var scarce = posterior
+            .Variables.Where((variable, i) => Ess(variable) < LowestEss || (variable.EssBulk is null && i < parameters))
+            .ToList();
         var renewals = result.RenewalRates.Min() * posterior.Sums.Sum(chain => (double)chain.Count);
         var shortfall =
-            scarce.Count > 0 ? $"the ESS is {List(scarce, variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}")}"
+            scarce.Count > 0
+                ? "the ESS is "
+                    + $"{List(scarce, variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}")}"
             : posterior.Variables.Count == 0 && renewals < LowestEss && result.RenewalRates.Min() >= LowestUpdateRate
                 ? $"the ESS is at most {renewals:0} for the states"
             : null;
@@ -132,13 +148,20 @@ internal static class MixingWarnings
         if (result.Plan.Sampler.Method == Method.Pmmh)
         {
             var rows = CollapseTally.Rows(result.Posterior.Chains.Select(chain => chain.State.Collapses));
-            var cause = rows.Count == 0 ? "Try more `particles`." : $"The filter collapses at {Rows(result.Cell, rows)}. {FilterWarnings.Remedy(result, rows, "particles")}";
+            var cause =
+                rows.Count == 0
+                    ? "Try more `particles`."
+                    : $"The filter collapses at {Rows(result.Cell, rows)}. {FilterWarnings.Remedy(result, rows, "particles")}";
             return new(kind, atBest, $"only {Percent(lowest)} of the proposals were accepted, so the path hardly ever moves. {cause}");
         }
         var row = result.Cell.DescribeRow(Array.IndexOf(rates, lowest));
         var where = count == 1 ? row : $"{count} rows, least of all at {row}";
         var danger = result.IsFrozen ? "Do not trust the estimates, even if R-hat and ESS look good. " : "";
-        return new(kind, atBest, $"the path hardly ever moves at {where}: in {Percent(lowest)} of iterations. {danger}{RemedyForStuck(result, count)}");
+        return new(
+            kind,
+            atBest,
+            $"the path hardly ever moves at {where}: in {Percent(lowest)} of iterations. {danger}{RemedyForStuck(result, count)}"
+        );
     }
 
     private static string RemedyForStuck(CellResult result, int stuckRows)
@@ -150,7 +173,8 @@ internal static class MixingWarnings
             : sampler.Particles == 1 ? "With one particle it cannot: raise `particles`."
             : areFew && result.RenewalRates[0] < LowestUpdateRate ? $"{FilterWarnings.VagueStart}, or try more `particles`."
             : areFew ? "Look for an outlier there, or try more `particles` or a `proposal` block."
-            : !shape.IsMarkov ? "States that have no noise of their own can tie each row to the next. Try `method: pmmh`, or more `particles`."
+            : !shape.IsMarkov
+                ? "States that have no noise of their own can tie each row to the next. Try `method: pmmh`, or more `particles`."
             : "The observations may be far more precise than the steps. Try a `proposal` block, or more `particles`.";
         return remedy + FilterWarnings.ExactAlternative(result);
     }

@@ -13,5 +13,6 @@ internal static class Phrases
 
     public static string Percent(double share) => $"{100 * share:0.#}%";
 
-    public static string MoreIterations(SamplerSettings sampler) => $"more iterations (`pgas resume DIR iterations={4L * sampler.Iterations}`)";
+    public static string MoreIterations(SamplerSettings sampler) =>
+        $"more iterations (`pgas resume DIR iterations={4L * sampler.Iterations}`)";
 }

@@ -52,7 +52,10 @@ internal sealed class ResultTables
         }
 
         using var tables = new TableSet(folder);
-        var (summaries, results) = (new SummaryTables(tables, plans[0].Cell.Experiment.SweptKeys), new ResultTables(folder, tables, plans, CentreOf));
+        var (summaries, results) = (
+            new SummaryTables(tables, plans[0].Cell.Experiment.SweptKeys),
+            new ResultTables(folder, tables, plans, CentreOf)
+        );
         var outlines = new List<CellOutline>();
         foreach (var plan in plans)
         {

@@ -65,7 +65,8 @@ internal static class ReportCommand
             write();
             Terminal.Note($"the tables are in {folder.Path}; open {folder["report.html"]}");
         }
-        catch (Exception error) when (error is not (IOException or UnauthorizedAccessException or InputException or OperationCanceledException))
+        catch (Exception error)
+            when (error is not (IOException or UnauthorizedAccessException or InputException or OperationCanceledException))
         {
             File.Delete(folder["report.html"]);
             Terminal.Warning($"the tables are in {folder.Path}, but the report could not be made: {error.GetBaseException().Message}");

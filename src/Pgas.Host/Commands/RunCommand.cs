@@ -21,7 +21,9 @@ internal static class RunCommand
         CancellationToken stop
     )
     {
-        path ??= FreshFolder(Path.GetFileNameWithoutExtension(experiment.File.Name) + (experiment.Replicates is null ? "" : "-calibration"));
+        path ??= FreshFolder(
+            Path.GetFileNameWithoutExtension(experiment.File.Name) + (experiment.Replicates is null ? "" : "-calibration")
+        );
         RunFolder.RequireVacant(path);
         var planner = new Planner(experiment);
         RequireMemory(planner, options);

@@ -26,15 +26,30 @@ internal static class Summary
             Show(["cell", "variable", "mean", "sd", "q5", "median", "q95", "mcse", "rhat", "ess_bulk", "ess_tail"], rows, 2, "summary.csv");
         }
         PrintWarnings(cells, folder, MostWarningsOfAKind);
-        var counts = cells.CountBy(cell => cell.Verdict).OrderBy(pair => pair.Key).Select(pair => $"{pair.Key.Word()} in {Count(pair.Value, "cell")}");
+        var counts = cells
+            .CountBy(cell => cell.Verdict)
+            .OrderBy(pair => pair.Key)
+            .Select(pair => $"{pair.Key.Word()} in {Count(pair.Value, "cell")}");
         Terminal.Print($"verdict: {(cells.Count == 1 ? cells[0].Verdict.Word() : string.Join(", ", counts))}");
     }
 
     public static void Print(Calibration calibration, string folder)
     {
         static string[] Row(CalibratedVariable v) =>
-            [v.Name, v.Fails ? "fails" : "passes", $"{v.Replicates}", Number(v.PValue, "G2"), Number(v.Coverage50, "0.00"), Number(v.Coverage90, "0.00")];
-        Show(["variable", "test", "replicates", "p_value", "coverage50", "coverage90"], [.. calibration.Variables.Select(Row)], 2, "calibration.csv");
+            [
+                v.Name,
+                v.Fails ? "fails" : "passes",
+                $"{v.Replicates}",
+                Number(v.PValue, "G2"),
+                Number(v.Coverage50, "0.00"),
+                Number(v.Coverage90, "0.00"),
+            ];
+        Show(
+            ["variable", "test", "replicates", "p_value", "coverage50", "coverage90"],
+            [.. calibration.Variables.Select(Row)],
+            2,
+            "calibration.csv"
+        );
         if (!calibration.Passes)
             PrintWarnings(calibration.Cells, folder, mostOfAKind: 1);
         Terminal.Print($"{calibration.Replicates}\n{calibration.Outcome}");
@@ -42,7 +57,9 @@ internal static class Summary
 
     private static void PrintWarnings(IReadOnlyList<CellOutline> cells, string folder, int mostOfAKind)
     {
-        foreach (var kind in cells.SelectMany(cell => cell.Warnings, (cell, warning) => (cell.Cell, warning)).GroupBy(pair => pair.warning.Kind))
+        foreach (
+            var kind in cells.SelectMany(cell => cell.Warnings, (cell, warning) => (cell.Cell, warning)).GroupBy(pair => pair.warning.Kind)
+        )
         {
             Action<string> say = kind.Key == "failed" ? Error : Terminal.Warning;
             foreach (var (cell, warning) in kind.Take(mostOfAKind))
@@ -71,7 +88,12 @@ internal static class Summary
                 Number(cell.Likelihood?.Error, "G2"),
                 cell.Verdict.Word(),
             ];
-        Show(["cell", .. keys, "status", "update_rate", "rmse", "log_likelihood", "se", "verdict"], [.. cells.Select(Row)], keys.Count + 2, "cells.csv");
+        Show(
+            ["cell", .. keys, "status", "update_rate", "rmse", "log_likelihood", "se", "verdict"],
+            [.. cells.Select(Row)],
+            keys.Count + 2,
+            "cells.csv"
+        );
     }
 
     private static string[] Row(string cell, VariableSummary v) =>

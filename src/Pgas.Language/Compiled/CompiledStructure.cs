@@ -102,7 +102,11 @@ internal sealed class CompiledStructure : ModelStructure
             var kernel = Bind("likelihood", program.Paths.Likelihood);
             parameters.CopyTo(point.Span);
             states.CopyTo(given.Span);
-            (kernel[Source.Parameter], kernel[Source.Draw], kernel[Source.Result]) = (point.AddressOf(0), given.AddressOf(0), result.Address);
+            (kernel[Source.Parameter], kernel[Source.Draw], kernel[Source.Result]) = (
+                point.AddressOf(0),
+                given.AddressOf(0),
+                result.Address
+            );
             kernel.Run(1, 0, model.Shape.Rows);
             GC.KeepAlive(given);
             return result[0][0];
@@ -127,7 +131,8 @@ internal sealed class CompiledStructure : ModelStructure
 
     public override int LandmarkCount => Whitened.LandmarkCount;
 
-    public override ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) => Whitened.Landmarks(parameters, path);
+    public override ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) =>
+        Whitened.Landmarks(parameters, path);
 
     public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => Whitened.Anchor([.. means], [.. spreads]);
 

@@ -32,7 +32,8 @@ internal sealed class Linearity
 
     public string? Obstacle { get; private set; }
 
-    public ILinearSystem Bind(CompiledModel model) => new Bound(new(coefficients!, model), outcomes is null ? null : new(outcomes, model), model.Shape);
+    public ILinearSystem Bind(CompiledModel model) =>
+        new Bound(new(coefficients!, model), outcomes is null ? null : new(outcomes, model), model.Shape);
 
     private static bool IsRandom(Expr symbol) => symbol.Source is Source.State or Source.Draw or Source.FirstDraw;
 

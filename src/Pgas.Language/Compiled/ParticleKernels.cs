@@ -128,7 +128,9 @@ internal sealed class ParticleKernels
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
-        var ratios = step.Draws.Where(site => site.Proposal is not null).SelectMany(site => site.Proposal!.Guards.Append(ProposalRatio(site)));
+        var ratios = step
+            .Draws.Where(site => site.Proposal is not null)
+            .SelectMany(site => site.Proposal!.Guards.Append(ProposalRatio(site)));
         Term[] terms =
         [
             .. step.FiniteGuards,

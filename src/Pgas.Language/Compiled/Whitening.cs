@@ -190,7 +190,10 @@ internal sealed class Whitening
             var kernel = model.Bind(kernels.Predict);
             point.Broadcast(parameters);
             gainsAreForPoint = false;
-            (kernel[Source.FirstOutput], kernel[Source.Output]) = (landmarks.AddressOf(model.Shape.Rows), landmarks.AddressOf(model.Shape.Rows + 1));
+            (kernel[Source.FirstOutput], kernel[Source.Output]) = (
+                landmarks.AddressOf(model.Shape.Rows),
+                landmarks.AddressOf(model.Shape.Rows + 1)
+            );
             PassForward(kernel, point, path);
             return landmarks.Span;
         }

@@ -13,7 +13,9 @@ using static Pgas.Tests.Support.Generators;
 
 namespace Pgas.Tests.Core;
 
-/// <summary>Whatever doubles the unsafe code is given, it stays within its buffers and gives a valid result, or says that it has none.</summary>
+/// <summary>
+/// Whatever doubles the unsafe code is given, it stays within its buffers and gives a valid result, or says that it has none.
+/// </summary>
 public class WholeRangeTests
 {
     private static readonly Gen<double> AnyDouble = Gen.OneOf(
@@ -32,7 +34,11 @@ public class WholeRangeTests
         .SelectMany(count =>
             Gen.OneOf(
                 AnyDouble.Array[count],
-                Gen.Select(AnyDouble, Gen.Int[-4, 4].Array[count], (level, steps) => Array.ConvertAll(steps, k => level + level * k * 2e-16)),
+                Gen.Select(
+                    AnyDouble,
+                    Gen.Int[-4, 4].Array[count],
+                    (level, steps) => Array.ConvertAll(steps, k => level + level * k * 2e-16)
+                ),
                 Gen.Select(AnyDouble, Gen.Double[-40, 0].Array[count], (level, steps) => Array.ConvertAll(steps, step => level + step))
             )
         );
@@ -111,7 +117,8 @@ public class WholeRangeTests
     public void A_sweep_on_any_data_and_parameters_gives_a_finite_path_or_leaves_the_old_one(int particles)
     {
         var program = Fit.Compile(
-            "param q ~ flat()\nparam r ~ flat()\ninitial { x ~ normal(0, q) }\ntransition { x' ~ normal(x, q) }\nobservation { y ~ normal(x, r) }"
+            "param q ~ flat()\nparam r ~ flat()\ninitial { x ~ normal(0, q) }\ntransition { x' ~ normal(x, q) }\n"
+                + "observation { y ~ normal(x, r) }"
         );
         var (random, moved) = (new RandomStream(1), 0);
         foreach (var (parameters, level) in Cases(Gen.Select(AnyDouble.Select(Math.Abs).Array[2], AnyDouble), 1500))

@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Pgas.Tests.Generated;
 
-/// <summary>An expression twice over: as model text, and as plain C# on an array of values, which shares nothing with the compiler.</summary>
+/// <summary>
+/// An expression twice over: as model text, and as plain C# on an array of values, which shares nothing with the compiler.
+/// </summary>
 internal sealed record Formula(string Text, Func<double[], double> At)
 {
     public static implicit operator Formula(double value) =>

@@ -31,7 +31,8 @@ public class GeneratedModelTests(ITestOutputHelper log)
         foreach (var method in outcomes.GroupBy(outcome => outcome.Method).OrderBy(method => method.Key))
         {
             var verdicts = method.GroupBy(outcome => outcome.Verdict).OrderBy(verdict => verdict.Key);
-            log.WriteLine($"{method.Key}: {string.Join(", ", verdicts.Select(v => $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.Errors.Count > 0)} wrong)"))}");
+            var counts = verdicts.Select(v => $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.Errors.Count > 0)} wrong)");
+            log.WriteLine($"{method.Key}: {string.Join(", ", counts)}");
         }
         Assert.True(faults.IsEmpty, string.Join('\n', faults.Order()));
 

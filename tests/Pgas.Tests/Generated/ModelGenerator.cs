@@ -128,7 +128,10 @@ internal sealed class ModelGenerator
         var size = Scale("s");
         var x = Model.State("x", GammaOf(2, 1 / unit));
         var mean = size + 0.5 * x;
-        Model.Step("x'", Among(GammaOf(shape, shape / mean), Lognormal(mean.Apply("log", Math.Log), 1 / (1 + shape)), InverseGammaOf(2 + shape, mean)));
+        Model.Step(
+            "x'",
+            Among(GammaOf(shape, shape / mean), Lognormal(mean.Apply("log", Math.Log), 1 / (1 + shape)), InverseGammaOf(2 + shape, mean))
+        );
         Observe(origin + x);
     }
 
@@ -137,7 +140,11 @@ internal sealed class ModelGenerator
         var low = Model.Parameter("low", Gaussian(origin, Among(1, 1, 10) * unit));
         var high = Model.Parameter(
             "high",
-            Among(CutGaussian(origin, unit, low, double.PositiveInfinity), Uniform(low, low + 3 * unit), CutGaussian(low, 0.2 * unit, origin, origin + unit))
+            Among(
+                CutGaussian(origin, unit, low, double.PositiveInfinity),
+                Uniform(low, low + 3 * unit),
+                CutGaussian(low, 0.2 * unit, origin, origin + unit)
+            )
         );
         var width = (high - low).Apply("abs", Math.Abs) + 0.1 * unit;
         var x = Model.State("x", Uniform(low, low + width));
@@ -169,7 +176,8 @@ internal sealed class ModelGenerator
 
     private Law Start() => Gaussian(origin, Among(1, 1, 30) * unit);
 
-    private Law Steps(Formula mean, Formula sd) => Among(Gaussian(mean, sd), Gaussian(mean, sd), Student(Among(2, 5), mean, sd), DoubleExponential(mean, sd));
+    private Law Steps(Formula mean, Formula sd) =>
+        Among(Gaussian(mean, sd), Gaussian(mean, sd), Student(Among(2, 5), mean, sd), DoubleExponential(mean, sd));
 
     /// <returns>Whether y is near x, so that it can guide a proposal.</returns>
     private bool Observe(Formula x)

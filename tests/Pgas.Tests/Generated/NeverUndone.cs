@@ -3,7 +3,9 @@ using Pgas.Vectors;
 
 namespace Pgas.Tests.Generated;
 
-/// <summary>A model whose forms are skipped from some states, but never undone on reaching them: a subtle bias, put in on purpose.</summary>
+/// <summary>
+/// A model whose forms are skipped from some states, but never undone on reaching them: a subtle bias, put in on purpose.
+/// </summary>
 internal sealed class NeverUndone(StateSpaceModel inner) : StateSpaceModel(inner.Shape)
 {
     public override double LogPrior(ReadOnlySpan<double> parameters) => inner.LogPrior(parameters);
@@ -42,7 +44,8 @@ internal sealed class NeverUndone(StateSpaceModel inner) : StateSpaceModel(inner
         public override IReadOnlyList<int> Interwoven => real.Interwoven;
         public override bool CanWhiten => real.CanWhiten;
 
-        public override PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior) => real.Density(form, moving, withPrior);
+        public override PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior) =>
+            real.Density(form, moving, withPrior);
 
         public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => real.Anchor(means, spreads);
 

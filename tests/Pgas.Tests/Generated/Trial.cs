@@ -74,10 +74,12 @@ internal sealed class Trial : IDisposable
 
     public string Kind { get; }
 
-    public string Description => $"model {seed} ({Kind}), simulated with {string.Join(", ", truth)}:\n{model.Text}{Data.Replace('\n', ' ')}";
+    public string Description =>
+        $"model {seed} ({Kind}), simulated with {string.Join(", ", truth)}:\n{model.Text}{Data.Replace('\n', ' ')}";
 
     private string Data =>
-        "time,y\n" + string.Concat(data.Select((y, row) => string.Create(CultureInfo.InvariantCulture, $"{row + 1},{y:R}\n"))).Replace("NaN", "NA");
+        "time,y\n"
+        + string.Concat(data.Select((y, row) => string.Create(CultureInfo.InvariantCulture, $"{row + 1},{y:R}\n"))).Replace("NaN", "NA");
 
     private BruteForce Smoother => field ??= new(model, data, truth, seed + 2_000_000);
 
@@ -87,7 +89,8 @@ internal sealed class Trial : IDisposable
         var words = method.Split(' ');
         var isFixed = words[0] is "kalman" or "filter" or "ffbs" || method.Contains("holdout");
         var held = model.Priors.Select((prior, k) => string.Create(CultureInfo.InvariantCulture, $"fixed.{prior.Name}={truth[k]:R}"));
-        const string Experiment = "model: model.pgas\ndata: {file: data.csv, decimal: point}\nwarmup: 400\niterations: 1500\nforecast: {horizon: 1}";
+        const string Experiment =
+            "model: model.pgas\ndata: {file: data.csv, decimal: point}\nwarmup: 400\niterations: 1500\nforecast: {horizon: 1}";
         var name = method.Contains("holdout") ? "pgas with holdout" : words[0];
         CellPlan plan;
         try
@@ -104,7 +107,9 @@ internal sealed class Trial : IDisposable
         if (method == "pgas")
             WriteEverything(result);
         Assert.Empty(result.Mishaps);
-        return result.Status == CellStatus.Failed ? new(name, "failed", []) : new(name, verdict.Word(), [.. Compare(result, isFixed ? Smoother : posterior)]);
+        return result.Status == CellStatus.Failed
+            ? new(name, "failed", [])
+            : new(name, verdict.Word(), [.. Compare(result, isFixed ? Smoother : posterior)]);
     }
 
     public void Dispose() => box.Dispose();
@@ -116,7 +121,10 @@ internal sealed class Trial : IDisposable
         {
             for (var number = 1; number <= plan.Sampler.Chains; number++)
             {
-                var (chain, output) = (new Chain(sabotage(plan.Cell.CreateModel()), plan.Sampler, Chain.Key(plan.Cell.Job.Key, number)), new ChainOutput());
+                var (chain, output) = (
+                    new Chain(sabotage(plan.Cell.CreateModel()), plan.Sampler, Chain.Key(plan.Cell.Job.Key, number)),
+                    new ChainOutput()
+                );
                 while (chain.Iteration < plan.Sampler.Length)
                     chain.Advance(output);
                 aggregate.Add(new(number, 0, chain.Save(), output, 1));
@@ -145,11 +153,15 @@ internal sealed class Trial : IDisposable
             return CompareMaximum(result);
         if (!(exact.Effective > 200))
             return [];
-        var states = result.Posterior.States.Where(state => result.Cell.Settings.Holdout == 0 && (method != Method.Filter || state.Row == data.Length - 1));
+        var states = result.Posterior.States.Where(state =>
+            result.Cell.Settings.Holdout == 0 && (method != Method.Filter || state.Row == data.Length - 1)
+        );
         var next = result.Forecast.Predictions[result.Forecast.Origins.Slot(data.Length - 1, data.Length, 0)];
         return
         [
-            .. result.Plan.Shape.Parameters.SelectMany(parameter => CompareDraws(parameter.Name, result.Posterior.Draws(parameter.Name), exact)),
+            .. result.Plan.Shape.Parameters.SelectMany(parameter =>
+                CompareDraws(parameter.Name, result.Posterior.Draws(parameter.Name), exact)
+            ),
             .. states.SelectMany(state => CompareState($"{state.Name}[{state.Row + 1}]", state, exact)),
             .. CompareQuantiles("next y", exact, 1, (0.025, next.Lower), (0.975, next.Upper)),
             .. CompareQuantiles("next y", exact, 2, (0.5, next.Median)),
@@ -184,12 +196,20 @@ internal sealed class Trial : IDisposable
             yield return $"the mean of {name} is {(state.Mean - centre - shift) / sd:0.00} sd out";
     }
 
-    private static IEnumerable<string> CompareQuantiles(string name, BruteForce exact, int allowances, params (double Share, double Value)[] quantiles)
+    private static IEnumerable<string> CompareQuantiles(
+        string name,
+        BruteForce exact,
+        int allowances,
+        params (double Share, double Value)[] quantiles
+    )
     {
         foreach (var (share, value) in quantiles)
         {
             var slack = 1e-13 * Math.Abs(value);
-            var (below, upTo) = (exact.Expect(name, x => x < value - slack ? 1 : 0).Value, exact.Expect(name, x => x <= value + slack ? 1 : 0).Value);
+            var (below, upTo) = (
+                exact.Expect(name, x => x < value - slack ? 1 : 0).Value,
+                exact.Expect(name, x => x <= value + slack ? 1 : 0).Value
+            );
             var tolerance = allowances * RankAllowance + Errors * Math.Sqrt(share * (1 - share) / exact.Effective);
             if (!double.IsFinite(value) || below > share + tolerance || upTo < share - tolerance)
                 yield return $"the {share} quantile of {name}, {value:G8}, has the rank {below:0.000} to {upTo:0.000}";
@@ -199,11 +219,16 @@ internal sealed class Trial : IDisposable
     private static IEnumerable<string> CompareLikelihood(CellResult result, BruteForce exact)
     {
         var (value, error) = exact.LogLikelihood;
-        if (result.Likelihood?.Estimate is { } found && !(Math.Abs(found.LogLikelihood - value) <= 1e-6 + Errors * double.Hypot(error, found.Error ?? 0)))
+        if (
+            result.Likelihood?.Estimate is { } found
+            && !(Math.Abs(found.LogLikelihood - value) <= 1e-6 + Errors * double.Hypot(error, found.Error ?? 0))
+        )
             yield return $"the log-likelihood is {found.LogLikelihood} ± {found.Error:G2}, not {value} ± {error:G2}";
     }
 
-    /// <summary>A maximum must fit at least as well as the truth, to within half a unit, and have the likelihood that is reported.</summary>
+    /// <summary>
+    /// A maximum must fit at least as well as the truth, to within half a unit, and have the likelihood that is reported.
+    /// </summary>
     private IEnumerable<string> CompareMaximum(CellResult result)
     {
         if (Verdicts.Reach(result).Verdict != Verdict.Converged || !(Smoother.Effective > 200))
@@ -212,7 +237,11 @@ internal sealed class Trial : IDisposable
         var shortfall = Smoother.LogLikelihood.Value - there.LogLikelihood.Value;
         return !(there.Effective > 200) ? []
             : shortfall > 0.5 + Errors * double.Hypot(Smoother.LogLikelihood.Error, there.LogLikelihood.Error)
-                ? [$"the truth has a log-likelihood {shortfall:0.00} above that of the estimate, {string.Join(", ", result.ParameterDraws(1)[0])}"]
+                ?
+                [
+                    $"the truth has a log-likelihood {shortfall:0.00} above that of the estimate, "
+                        + $"{string.Join(", ", result.ParameterDraws(1)[0])}",
+                ]
             : CompareLikelihood(result, there);
     }
 }

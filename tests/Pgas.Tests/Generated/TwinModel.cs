@@ -52,7 +52,8 @@ internal sealed class TwinModel
         }
     }
 
-    private static string Block(string name, IEnumerable<string> lines) => $"{name} {{\n{string.Concat(lines.Select(line => $"  {line}\n"))}}}\n";
+    private static string Block(string name, IEnumerable<string> lines) =>
+        $"{name} {{\n{string.Concat(lines.Select(line => $"  {line}\n"))}}}\n";
 
     private Formula Add(List<Line> block, string name, Law law, Formula value)
     {

@@ -16,10 +16,17 @@ public sealed class CalibrationTests : IDisposable
         var run = box.Run($"calibrate local-level.yaml {Short} --out run");
         Assert.Equal("variable,replicates,p_value,coverage50,coverage90", File.ReadLines(box["run/calibration.csv"]).First());
         var rows = box.Table("run/calibration.csv");
-        Assert.Equal(["level_sd", "noise_sd", "level[1]", "level[50]", "level[100]", "log_likelihood"], rows.Select(row => row["variable"]));
-        Assert.All(rows, row => Fit.AssertNear(0.9, row.Number("coverage90"), Fit.Errors * Math.Sqrt(0.9 * 0.1 / row.Number("replicates"))));
+        Assert.Equal(
+            ["level_sd", "noise_sd", "level[1]", "level[50]", "level[100]", "log_likelihood"],
+            rows.Select(row => row["variable"])
+        );
+        Assert.All(
+            rows,
+            row => Fit.AssertNear(0.9, row.Number("coverage90"), Fit.Errors * Math.Sqrt(0.9 * 0.1 / row.Number("replicates")))
+        );
 
-        var unconverged = $"Of 200 replicates, {box.Table("run/cells.csv").Count(row => row["verdict"] == "not converged")} did not converge";
+        var unconverged =
+            $"Of 200 replicates, {box.Table("run/cells.csv").Count(row => row["verdict"] == "not converged")} did not converge";
         Assert.All([run.Output, File.ReadAllText(box["run/report.html"])], (string text) => Assert.Contains(unconverged, text));
         Assert.Equal(6, Directory.GetFiles(box["run/figures"], "ranks-*.svg").Length);
     }
@@ -37,7 +44,8 @@ public sealed class CalibrationTests : IDisposable
     [InlineData("local-level.yaml fixed.level_sd=40 fixed.noise_sd=120 method=filter particles=200 holdout=80")]
     [InlineData("local-level.yaml model={name:linear-gaussian,order:3} data={simulate:{steps:10}} method=ideal-gibbs")]
     public void Discrete_states_inputs_and_other_methods_pass(string experiment) =>
-        box.Start([.. $"calibrate {experiment} {Short} --replicates 40 --out run".Split(' ').Select(word => word.Replace(":", ": "))]).Exits(0);
+        box.Start([.. $"calibrate {experiment} {Short} --replicates 40 --out run".Split(' ').Select(word => word.Replace(":", ": "))])
+            .Exits(0);
 
     [Fact]
     public void A_replicate_has_the_real_gaps_and_inputs_and_its_own_truth()
@@ -88,7 +96,10 @@ public sealed class CalibrationTests : IDisposable
         for (var trial = 0; trial < Trials; trial++)
         {
             double[] ranks = [.. Enumerable.Range(0, count).Select(_ => random.NextDouble())];
-            var leaves = RankTest.CountsBelow(ranks).Zip(band).Any(point => point.First < point.Second.Least || point.First > point.Second.Most);
+            var leaves = RankTest
+                .CountsBelow(ranks)
+                .Zip(band)
+                .Any(point => point.First < point.Second.Least || point.First > point.Second.Most);
             Assert.Equal(leaves, test.PValue(ranks) < 0.1);
             failures += leaves ? 1 : 0;
         }

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Pgas.Tests.Host;
 
-/// <summary>Small runs on which a sampler is easily wrong in silence, through the real command. Their exact answers are beside them.</summary>
+/// <summary>
+/// Small runs on which a sampler is easily wrong in silence, through the real command. Their exact answers are beside them.
+/// </summary>
 public sealed class FaultTests : IDisposable
 {
     private readonly Sandbox box = new();
@@ -54,7 +56,10 @@ public sealed class FaultTests : IDisposable
     public void A_filter_that_collapses_says_where_and_why()
     {
         var errors = Run("filter-collapse").Errors;
-        Assert.All(["cell 1", "cell 2"], (string cell) => Assert.Matches($"{cell} .*collapsed .* at row 1 .*start is probably too vague", errors));
+        Assert.All(
+            ["cell 1", "cell 2"],
+            (string cell) => Assert.Matches($"{cell} .*collapsed .* at row 1 .*start is probably too vague", errors)
+        );
         Assert.All(box.Table("run/cells.csv"), row => Assert.Equal("not converged", row["verdict"]));
     }
 
@@ -74,7 +79,8 @@ public sealed class FaultTests : IDisposable
     {
         Run("states-not-diagnosed", settings);
         Assert.All(box.Table("run/cells.csv"), row => Assert.Equal("not converged", row["verdict"]));
-        var warned = box.Table("run/details/warnings.csv").Where(row => row["message"].Contains("disagree") && row["message"].Contains("on `x`"));
+        var warned = box.Table("run/details/warnings.csv")
+            .Where(row => row["message"].Contains("disagree") && row["message"].Contains("on `x`"));
         Assert.Equal([1, 2, 3, 4, 5, 6], warned.Select(row => row.Cell));
     }
 
@@ -86,7 +92,10 @@ public sealed class FaultTests : IDisposable
 
         // The standard error of the quantile of 20,000 draws, of which about half are effective.
         var error = Math.Sqrt(0.05 * 0.95 / 10_000) / (0.96 * MathNet.Numerics.Distributions.Normal.PDF(0, 1, exact));
-        Assert.All(box.Table("run/states.csv").Where(row => row["state"] == "x"), row => Fit.AssertNear(exact, row.Number("q95"), Fit.Errors * error));
+        Assert.All(
+            box.Table("run/states.csv").Where(row => row["state"] == "x"),
+            row => Fit.AssertNear(exact, row.Number("q95"), Fit.Errors * error)
+        );
     }
 
     [Fact]
@@ -110,7 +119,10 @@ public sealed class FaultTests : IDisposable
     private void AssertPosterior(string name, double mean, double sd)
     {
         Assert.Equal("converged", Verdict);
-        double[][] chains = [.. box.Table("run/draws/1.csv").GroupBy(row => row[".chain"], (_, rows) => rows.Select(row => row.Number(name)).ToArray())];
+        double[][] chains =
+        [
+            .. box.Table("run/draws/1.csv").GroupBy(row => row[".chain"], (_, rows) => rows.Select(row => row.Number(name)).ToArray()),
+        ];
         Fit.AssertMatches(chains, name, (mean, sd));
     }
 }

@@ -47,7 +47,11 @@ public sealed class ForecastTests : IDisposable
         File.Copy(Repository.Fixture("faults/forecast-collapse/data.csv"), box["trend.csv"]);
         box.Write("linear.pgas", Trend.Replace("normal(0, 100)", start));
         box.Write("other.pgas", File.ReadAllText(box["linear.pgas"]).Replace("y ~ normal(", "y ~ student_t(1e9, "));
-        box.Write("e.yaml", "model: other.pgas\ndata: {file: trend.csv, decimal: point}\nholdout: 2\nforecast: {horizon: 2}\nparticles: 500\niterations: 1000");
+        box.Write(
+            "e.yaml",
+            "model: other.pgas\ndata: {file: trend.csv, decimal: point}\nholdout: 2\nforecast: {horizon: 2}\nparticles: 500\n"
+                + "iterations: 1000"
+        );
         box.Run("run e.yaml model=linear.pgas method=kalman --out exact");
         Assert.DoesNotContain("forecast", box.Run($"run e.yaml --out run {settings}".Trim()).Errors);
 
@@ -65,7 +69,8 @@ public sealed class ForecastTests : IDisposable
     {
         box.Write(
             "m.pgas",
-            "initial { x ~ normal(1, 1) }\ntransition { x' ~ normal(0, 3) }\nobservation {\na ~ normal(x + 1, 4)\nb ~ normal(2 * a, 24)\nc ~ normal(b, 1)\n}"
+            "initial { x ~ normal(1, 1) }\ntransition { x' ~ normal(0, 3) }\nobservation {\na ~ normal(x + 1, 4)\nb ~ normal(2 * a, "
+                + "24)\nc ~ normal(b, 1)\n}"
         );
         box.Write("d.csv", "a,b,c\n1,2,3\n");
         box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nmethod: kalman\nforecast: {horizon: 1}");

@@ -102,7 +102,10 @@ public sealed class OneAnswerTests : IDisposable
         foreach (var table in Directory.GetFiles(expected, "*.csv", SearchOption.AllDirectories))
         {
             // Later releases may add columns at the end.
-            var (lines, found) = (File.ReadAllLines(table), File.ReadAllLines(Path.Combine(box["run"], Path.GetRelativePath(expected, table))));
+            var (lines, found) = (
+                File.ReadAllLines(table),
+                File.ReadAllLines(Path.Combine(box["run"], Path.GetRelativePath(expected, table)))
+            );
             Assert.Equal(lines, found.Select(line => string.Join(',', line.Split(',').Take(lines[0].Split(',').Length))));
         }
     }
@@ -124,7 +127,12 @@ public sealed class OneAnswerTests : IDisposable
         foreach (var (then, now) in expected.Zip(box.Table("run/states.csv")))
         {
             foreach (var column in new[] { "mean", "sd", "q5", "q95" })
-                Fit.AssertNear(then.Number(column), now.Number(column), 0.15 * then.Number("sd"), $"{column} at {now["t"]} in cell {now.Cell}");
+                Fit.AssertNear(
+                    then.Number(column),
+                    now.Number(column),
+                    0.15 * then.Number("sd"),
+                    $"{column} at {now["t"]} in cell {now.Cell}"
+                );
         }
     }
 

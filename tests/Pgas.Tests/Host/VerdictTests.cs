@@ -14,7 +14,10 @@ public sealed class VerdictTests : IDisposable
 
     [Theory]
     [InlineData("local-level.yaml", "converged"), InlineData($"local-level.yaml {Fixed} method=kalman", "exact")]
-    [InlineData("local-level.yaml iterations=20", "not converged"), InlineData($"local-level.yaml {Fixed} chains=1 iterations=50", "not converged")]
+    [
+        InlineData("local-level.yaml iterations=20", "not converged"),
+        InlineData($"local-level.yaml {Fixed} chains=1 iterations=50", "not converged")
+    ]
     [InlineData($"local-level.yaml {Fixed} method=filter particles=200 chains=1 iterations=4", "doubtful")]
     public void The_table_the_console_the_status_and_the_report_give_the_same_word(string experiment, string verdict)
     {
@@ -36,11 +39,14 @@ public sealed class VerdictTests : IDisposable
         Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
     }
 
-    /// <summary>The last observation says nothing, yet keeps the gap among the sampled rows, where the path outgrows its own noise.</summary>
+    /// <summary>
+    /// The last observation says nothing, yet keeps the gap among the sampled rows, where the path outgrows its own noise.
+    /// </summary>
     [Fact]
     public void A_posterior_that_reaches_beyond_the_arithmetic_is_not_called_converged()
     {
-        var model = "param a ~ normal(0, 1)\n" + Walk.Replace("(x, 1) }\nobs", "(a * x, 1) }\nobs").Replace("y ~ normal(x", "y ~ normal(0 * x");
+        var model =
+            "param a ~ normal(0, 1)\n" + Walk.Replace("(x, 1) }\nobs", "(a * x, 1) }\nobs").Replace("y ~ normal(x", "y ~ normal(0 * x");
         Assert.Contains("rounding lost the noise", Run(model, string.Join(' ', new int[60])).Errors);
     }
 
@@ -88,11 +94,16 @@ public sealed class VerdictTests : IDisposable
             string Scaled(double value) => (value * scale).ToString("R", CultureInfo.InvariantCulture);
             box.Write(
                 "m.pgas",
-                $"param sd ~ half_normal({Scaled(100)})\nparam drift ~ normal(0, {Scaled(50)})\ninitial {{ x ~ normal({Scaled(1100)}, {Scaled(300)}) }}\n"
+                $"param sd ~ half_normal({Scaled(100)})\nparam drift ~ normal(0, {Scaled(50)})\n"
+                    + $"initial {{ x ~ normal({Scaled(1100)}, {Scaled(300)}) }}\n"
                     + $"transition {{ x' ~ normal(x + drift, sd) }}\nobservation {{ y ~ normal(x, {Scaled(120)}) }}"
             );
             box.Write("d.csv", string.Join('\n', Repository.Series("nile")[..30].Select(Scaled).Prepend("y")));
-            box.Write("e.yaml", "model: m.pgas\ndata: {file: d.csv, decimal: point}\nsweep:\n  - method: [pgas, pgbs, ideal-gibbs]\n  - {method: pmmh, particles: 100}");
+            box.Write(
+                "e.yaml",
+                "model: m.pgas\ndata: {file: d.csv, decimal: point}\nsweep:\n  - method: [pgas, pgbs, ideal-gibbs]\n  - {method: pmmh, "
+                    + "particles: 100}"
+            );
             Assert.DoesNotContain("warning", box.Run($"run e.yaml --out {folder}").Errors);
             Assert.DoesNotContain("could not be drawn", File.ReadAllText(box[$"{folder}/report.html"]));
             return $"{folder}/summary.csv";
