@@ -8,4 +8,4 @@ particles: 64
 warmup: 5000
 iterations: 15000
 holdout: 205
-forecast: {horizon: 4, draws: 500, particles: 100}
+forecast: {horizon: 4, particles: 2500}

@@ -15,4 +15,4 @@ chains: 1
 warmup: 10000
 iterations: 40000
 holdout: 205
-forecast: {horizon: 4, draws: 500, particles: 100}
+forecast: {horizon: 4, particles: 2500}

@@ -53,7 +53,7 @@ internal sealed class Chain
             _ => new GibbsSampler(workspace),
         };
         variables = new double[VariableNames(model, settings).Count];
-        probes = settings.Extra == Extra.Probes ? new(model, settings.Method) : null;
+        probes = settings.Extra == Extra.Probes ? new(workspace.Model, settings.Method) : null;
         (end, probed) = (new double[model.Shape.Carried], new double[probes?.Count ?? 0]);
         sums = new(model.Shape.Rows, model.Shape.States.Count);
     }

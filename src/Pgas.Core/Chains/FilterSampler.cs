@@ -9,20 +9,21 @@ namespace Pgas.Chains;
 internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
 {
     private readonly ConditionalSmc sweep = chain.NewFilter();
-    private readonly int states = chain.Model.Shape.States.Count,
-        samples = Math.Min(chain.Settings.Particles, 64);
+    private readonly int states = chain.Model.Shape.States.Count;
     private readonly double[] means = new double[chain.Model.Shape.Rows * chain.Model.Shape.States.Count];
     private readonly double[] variances = new double[chain.Model.Shape.Rows * chain.Model.Shape.States.Count];
-    private QuantileSketches? sketches;
+    private StateSums? earlier;
+    private int samples;
 
     public void Start(RandomStream random) => chain.Model.SetParameters(chain.Parameters);
 
     public void Advance(int iteration, RandomStream random, StateSums? sums)
     {
-        sketches = sums?.Sketches;
+        // The first filters give the quantiles more samples, in case they are the only ones.
+        (earlier, samples) = (sums, Math.Min(chain.Settings.Particles, Math.Max(64, 1024 / iteration)));
         if (!sweep.Filter(this, random))
             throw new ChainFailedException($"the likelihood estimate is zero: {chain.DescribeDeath(sweep)}");
-        sketches?.Count += samples;
+        sums?.Sketches.Count += samples;
         sums?.AddMoments(means, variances);
     }
 
@@ -34,25 +35,17 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
     [MethodImpl(Hot.Loop)]
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)
     {
-        var weights = sweep.Weights;
-        for (var state = 0; state < states; state++)
+        var (weights, sketches, strays) = (sweep.Weights, earlier?.Sketches, false);
+        for (int state = 0, at = row * states; state < states; state++, at++)
         {
-            var values = sweep.Swarm.States[state];
-            // Centred on a live particle, so that a large mean costs no digits.
-            double origin = values[weights.Pick(0.5)],
-                sum = 0,
-                squares = 0;
-            for (var i = 0; i < values.Length; i++)
-            {
-                var offset = weights[i] > 0 ? values[i] - origin : 0;
-                (sum, squares) = (sum + weights[i] * offset, squares + weights[i] * offset * offset);
-            }
-            var shift = sum / weights.Total;
-            (means[row * states + state], variances[row * states + state]) = (
-                origin + shift,
-                Math.Max(0, squares / weights.Total - shift * shift)
-            );
+            (means[at], variances[at]) = weights.MomentsOf(sweep.Swarm.States[state]);
+            if (earlier is not { Count: > 0 })
+                continue;
+            var (gap, variance) = (means[at] - earlier.Means[at], Math.Max(variances[at], earlier.Squares[at] / earlier.Count));
+            strays |= gap * gap > CollapseTally.MostStray * (1 + 1.0 / earlier.Count) * variance;
         }
+        if (strays)
+            chain.Collapses.AddStray(row, weights);
         for (var sample = 0; sample < samples && sketches is not null; sample++)
         {
             var particle = weights.Pick(random.Uniform());

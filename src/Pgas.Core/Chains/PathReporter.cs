@@ -26,8 +26,8 @@ internal sealed class PathReporter(Workspace chain)
     /// <summary>For the path kernel to fill in.</summary>
     public bool[] Renewed { get; } = new bool[chain.Model.Shape.Rows];
 
-    /// <summary>Those last added, row after row.</summary>
-    public ReadOnlySpan<double> States => states.Span;
+    /// <summary>Those of the sampled rows that were last added, row after row.</summary>
+    public ReadOnlySpan<double> States => states.Slice(0, model.Shape.Rows * drawOf.Length);
 
     public void Remember() => previous.CopyFrom(path);
 

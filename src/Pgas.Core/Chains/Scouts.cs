@@ -1,5 +1,6 @@
 using Pgas.Models;
 using Pgas.Smc;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Chains;
@@ -13,23 +14,16 @@ internal static class Scouts
     public const int Filters = 32,
         Particles = 256;
 
-    private const double FarInSds = 5,
-        ShareOfRows = 0.25;
+    /// <summary>A path is far if it lies so many sds out, and beyond all that the chains have seen, at ten rows or a quarter of them.</summary>
+    private const double FarInSds = 5;
 
     /// <summary>The log of the ratio of likelihoods below which another mode does not matter.</summary>
     private const double Negligible = -3;
 
-    /// <param name="fitted">Where one of the chains stands.</param>
-    /// <param name="states">The chains' summaries, row after row.</param>
     /// <returns>A place at which a path that fits as well lies far from all the chains, and its value there; or null.</returns>
-    public static (StateSummary Place, double Value)? Search(
-        StateSpaceModel model,
-        ChainState fitted,
-        IReadOnlyList<StateSummary> states,
-        RandomStream random
-    )
+    public static (StateSummary Place, double Value)? Search(StateSpaceModel model, Posterior posterior, RandomStream random)
     {
-        var (shape, path) = (model.Shape, new Trajectory(model.Shape));
+        var (shape, path, fitted, states) = (model.Shape, new Trajectory(model.Shape), posterior.Chains[0].State, posterior.States);
         var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Faults.Count]), KeepAncestor.Instance);
         var traced = new AlignedBuffer<double>((long)shape.Rows * shape.States.Count);
         model.SetParameters(fitted.Parameters);
@@ -44,7 +38,7 @@ internal static class Scouts
                 continue;
             filter.DrawPath(path, new bool[shape.Rows], random);
             model.Trace(path, traced);
-            if (FarPlace(traced.Span, states, shape) is not { } place)
+            if (FarPlace(traced.Span, posterior, shape) is not { } place)
                 near.Add(filter.Sweep.LogLikelihood);
             else if (model.LogDensity(path) > clearlyBetter)
                 return (states[place], traced.Span[place]);
@@ -59,17 +53,21 @@ internal static class Scouts
         return rival.LogLikelihood - near.OrderDescending().ElementAt(1) > Negligible ? rival.Find : null;
     }
 
-    private static int? FarPlace(ReadOnlySpan<double> path, IReadOnlyList<StateSummary> states, ModelShape shape)
+    private static bool IsUnseen(IReadOnlyList<StateSums> chains, int place, double value) =>
+        chains.All(chain => chain.Sketches[place] is { Length: > 0 } seen && (value < seen.Edges[0] || value > seen.Edges[seen.Length - 1]));
+
+    private static int? FarPlace(ReadOnlySpan<double> path, Posterior posterior, ModelShape shape)
     {
+        var (states, sums) = (posterior.States, posterior.Sums);
         for (var state = 0; state < shape.States.Count; state++)
         {
             var places = new List<int>();
             for (var i = state; i < path.Length; i += shape.States.Count)
             {
-                if (Math.Abs(path[i] - states[i].Mean) > FarInSds * states[i].Sd + 1e-9 * Math.Abs(path[i]))
+                if (Math.Abs(path[i] - states[i].Mean) > FarInSds * states[i].Sd + 1e-9 * Math.Abs(path[i]) && IsUnseen(sums, i, path[i]))
                     places.Add(i);
             }
-            if (places.Count >= ShareOfRows * shape.Rows)
+            if (places.Count >= Math.Min(10, shape.Rows / 4.0))
                 return places[places.Count / 2];
         }
         return null;

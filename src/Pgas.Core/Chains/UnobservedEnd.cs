@@ -5,6 +5,8 @@ namespace Pgas.Chains;
 /// <summary>Simulates the states of the rows after the last observation, onward from a sampled path.</summary>
 internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
 {
+    private const int MostBatches = 16;
+
     private readonly int width = whole.Shape.Carried;
     private readonly Particles start = new(whole.Shape.Carried, Simd.Lanes),
         observations = new(whole.Shape.Observations.Count, Simd.Lanes);
@@ -18,6 +20,16 @@ internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
     {
         whole.SetParameters(parameters);
         start.Broadcast(states.Slice((firstRow - 1) * width, width));
+        for (var batch = 0; batch < MostBatches; batch++)
+        {
+            if (FirstSurvivor(states, random) is { } lane)
+                return batch + lane == 0;
+        }
+        return false;
+    }
+
+    private int? FirstSurvivor(Span<double> states, RandomStream random)
+    {
         for (var row = firstRow; row < whole.Shape.Rows; row++)
         {
             whole.Simulate(row, row == firstRow ? start : alternating[(row - 1) % 2], alternating[row % 2], observations, random);
@@ -31,8 +43,8 @@ internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
             for (var i = 0; i < end.Length; i++)
                 isFinite &= double.IsFinite(end[i] = lanes[i * Simd.Lanes + lane]);
             if (isFinite)
-                return lane == 0;
+                return lane;
         }
-        return false;
+        return null;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class Workspace
 
     public Workspace(StateSpaceModel whole, SamplerSettings settings)
     {
-        (Whole, this.settings, model) = (whole, settings, settings.NeedsKnownParameters ? whole : whole.UpToLastObservation());
+        (Whole, this.settings, model) = (whole, settings, Sampled(whole, settings));
         (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Faults.Count]);
         Collapses = settings.Method switch
         {
@@ -40,6 +40,10 @@ internal sealed class Workspace
     public Incidents Incidents { get; } = new();
     public CollapseTally Collapses { get; }
     public double[] ConvergedAt { get; } = new double[1];
+
+    /// <inheritdoc cref="Model"/>
+    public static StateSpaceModel Sampled(StateSpaceModel whole, SamplerSettings settings) =>
+        settings.NeedsKnownParameters ? whole : whole.UpToLastObservation();
 
     public ConditionalSmc NewSweep() => new(model, settings.Particles, Faults);
 

@@ -8,6 +8,9 @@ namespace Pgas.Exact;
 /// </summary>
 internal sealed class GaussianState(int size)
 {
+    /// <summary>Each gains about fifteen digits.</summary>
+    private const int MostRefinements = 12;
+
     private readonly double[] line = new double[size + 1],
         top = new double[size + 1];
     private double[] mean = new double[size],
@@ -85,6 +88,14 @@ internal sealed class GaussianState(int size)
             var innovation = -(SpanMath.Dot(mean, residual) + residual[^1]) / top[0];
             for (var i = 0; i < size; i++)
                 mean[i] += top[1 + i] * innovation;
+
+            // After an explosive gap that sum cancels. The residual that it should leave is known, so its error can be taken off.
+            for (var round = 0; round < MostRefinements && top[0] > 1e3; round++)
+            {
+                var error = SpanMath.Dot(mean, residual) + residual[^1] + innovation / top[0];
+                for (var i = 0; i < size; i++)
+                    mean[i] -= top[1 + i] / (top[0] - 1 / top[0]) * error;
+            }
         }
     }
 }

@@ -32,6 +32,9 @@ internal sealed record Forecast(Origins Origins, IReadOnlyList<Prediction> Predi
 
     /// <summary>The first row for which over 1% of the simulations were not finite, and were left out.</summary>
     public int? LostRow { get; init; }
+
+    /// <summary>The first row whose exact prediction is spoilt by rounding.</summary>
+    public int? UnstableRow { get; init; }
 }
 
 /// <summary>A posterior draw: the parameters, and all that its path carries at the last fitted row.</summary>

@@ -39,7 +39,7 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
             filtered = filtered with
             {
                 Predictions = [.. first.Predictions, .. filtered.Predictions.Skip(first.Predictions.Count)],
-                CollapsedRows = [.. filtered.CollapsedRows.Where(row => row > origins.First)],
+                CollapsedRows = [.. filtered.CollapsedRows.Where(row => row >= origins.First)],
             };
             return filtered.CollapsedRows.Count > 0 && FromFit(ends, origins) is { CollapsedRows: [] } weighed ? weighed : filtered;
         }
@@ -64,8 +64,9 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
 
         // Filters that died one by one have left too few to stand for the posterior.
         var deserted = Enumerable.Range(origins.First, origins.Count).Where(row => futures.EffectiveFilters(row) < 0.9 * parameters.Count);
+        var thinned = TwinFilters.Disagree(model, origins, particles, parameters, random);
         var rows = CollapseTally.Rows([collapses]).Where(row => row <= origins.Last);
-        return futures.Summarise() with { CollapsedRows = [.. rows.Union(deserted.Take(1)).Order()] };
+        return futures.Summarise() with { CollapsedRows = [.. rows.Union(deserted.Take(1)).Union(thinned).Order()] };
     }
 
     /// <summary>Each fitted path goes on as a small filter, and counts by how well it has foretold the held-out rows.</summary>

@@ -9,6 +9,23 @@ internal static class LinearForecast
 {
     public static Forecast Run(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
     {
+        var mixtures = Normals(model, system, origins, parameters).Chunk(parameters.Count).ToList();
+        var plain = mixtures.Select(mixture => mixture[0]).Chunk(origins.Variables);
+        var jittered = Normals(model, new Jittered(system), origins, [parameters[0]]).Chunk(origins.Variables);
+        var rows = origins.Targets.Where(target => target.Variable == 0).Select(target => (int?)target.Row);
+        var unstable = rows.Zip(plain, jittered).Where(row => Jittered.Differ(row.Second, row.Third)).Min(row => row.First);
+
+        mixtures = mixtures.ConvertAll(all => Array.FindAll(all, normal => double.IsFinite(normal.Mean + normal.Sd)));
+        return new(origins, [.. mixtures.Select(Summarise)])
+        {
+            LostRow = origins.Targets.Where((_, slot) => mixtures[slot].Length < 0.99 * parameters.Count).Min(target => (int?)target.Row),
+            UnstableRow = unstable,
+        };
+    }
+
+    /// <returns>For each target, one for each draw.</returns>
+    private static (double Mean, double Sd)[] Normals(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
+    {
         var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
         var normals = new (double Mean, double Sd)[checked(origins.Slots * draws)];
         GaussianState filtered = new(model.Shape.Carried),
@@ -34,12 +51,7 @@ internal static class LinearForecast
                 }
             }
         }
-
-        var mixtures = normals.Chunk(draws).Select(all => Array.FindAll(all, normal => double.IsFinite(normal.Mean + normal.Sd))).ToList();
-        return new(origins, [.. mixtures.Select(Summarise)])
-        {
-            LostRow = origins.Targets.Where((_, slot) => mixtures[slot].Length < 0.99 * draws).Min(target => (int?)target.Row),
-        };
+        return normals;
     }
 
     private static Prediction Summarise((double Mean, double Sd)[] mixture) =>

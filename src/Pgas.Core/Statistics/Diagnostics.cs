@@ -19,11 +19,15 @@ internal static class Diagnostics
         double q5 = Quantile(sorted, 0.05),
             median = Quantile(sorted, 0.5),
             q95 = Quantile(sorted, 0.95);
-        var sd = OrNull(Math.Sqrt(ArrayStatistics.Variance(sorted)));
+
+        // Running sums of sorted draws lose every small step once the draws lie far from zero for their spread.
+        var centre = Math.Abs(median) > 1e4 * (q95 - q5) ? median : 0;
+        var centred = centre == 0 ? sorted : Array.ConvertAll(sorted, value => value - centre);
+        var sd = OrNull(Math.Sqrt(ArrayStatistics.Variance(centred)));
         var summary = new VariableSummary
         {
             Name = name,
-            Mean = OrNull(ArrayStatistics.Mean(sorted)),
+            Mean = OrNull(centre + ArrayStatistics.Mean(centred)),
             Sd = sd,
             Q5 = q5,
             Median = median,
@@ -37,7 +41,7 @@ internal static class Diagnostics
         var (bulk, tail) = (Rhat(scores), Rhat(NormalScores(Map(halves, value => Math.Abs(value - median)))));
         return summary with
         {
-            McseMean = OrNull(sd / Math.Sqrt(Ess(halves))),
+            McseMean = OrNull(sd / Math.Sqrt(Ess(centre == 0 ? halves : Map(halves, value => value - centre)))),
             Rhat = OrNull(Math.Max(bulk, tail)),
             EssBulk = OrNull(Ess(scores)),
             EssTail = OrNull(Math.Min(Ess(Map(halves, value => value <= q5 ? 1 : 0)), Ess(Map(halves, value => value <= q95 ? 1 : 0)))),

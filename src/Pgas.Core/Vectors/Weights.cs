@@ -120,6 +120,22 @@ internal sealed unsafe class Weights
         return Bisect(point < Sums[excluded - 1] ? point : point + this[excluded]);
     }
 
+    /// <summary>Centred on a live particle, so that a large mean costs no digits.</summary>
+    [MethodImpl(Hot.Loop)]
+    public (double Mean, double Variance) MomentsOf(ReadOnlySpan<double> values)
+    {
+        double origin = values[Pick(0.5)],
+            sum = 0,
+            squares = 0;
+        for (var i = 0; i < Count; i++)
+        {
+            var offset = this[i] > 0 ? values[i] - origin : 0;
+            (sum, squares) = (sum + this[i] * offset, squares + this[i] * offset * offset);
+        }
+        var shift = sum / Total;
+        return (origin + shift, Math.Max(0, squares / Total - shift * shift));
+    }
+
     [MethodImpl(Hot.Loop)]
     public double TotalVariationFrom(Weights other)
     {

@@ -36,10 +36,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public Dataset Data => experiment.DataOf(this, settings.Simulation);
 
     /// <summary>The rows of data proper. To forecast with covariates, unobserved rows at the end hold their future values.</summary>
-    public int KnownRows =>
-        settings.AsksForForecast && Factory.Inputs.Count > 0
-            ? Factory.Observations.Max(name => Array.FindLastIndex(Data.Columns[name], double.IsFinite)) + 1
-            : Data.Rows;
+    public int KnownRows => KnownRowsOf(Data);
 
     public int FittedRows => KnownRows - settings.Holdout;
 
@@ -64,6 +61,12 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
 
     /// <summary>A row, counted from 0, as messages name it.</summary>
     public string DescribeRow(int row) => Data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $"row {row + 1} ({label})" : $"row {row + 1}";
+
+    /// <inheritdoc cref="KnownRows"/>
+    public int KnownRowsOf(Dataset data) =>
+        settings.AsksForForecast && Factory.Inputs.Count > 0
+            ? Factory.Observations.Max(name => Array.FindLastIndex(data.Columns[name], double.IsFinite)) + 1
+            : data.Rows;
 
     public StateSpaceModel CreateModel() => Factory.Create(Data.Resized(FittedRows));
 }

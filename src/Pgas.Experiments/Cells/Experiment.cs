@@ -91,7 +91,7 @@ internal sealed class Experiment
     {
         var given = GivenData(cell, simulation);
         return cell.Settings.Replicate is { } replicate
-            ? datasets.Get($"replicate {replicate}", () => ReplicateData.Draw(cell.Factory, cell.Settings, given))
+            ? datasets.Get($"replicate {replicate}", () => ReplicateData.Draw(cell.Factory, cell.Settings, given, cell.KnownRowsOf(given) - cell.Settings.Holdout))
             : given;
     }
 

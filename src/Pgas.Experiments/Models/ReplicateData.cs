@@ -12,9 +12,9 @@ internal static class ReplicateData
 {
     private const int MostAttempts = 200;
 
-    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real)
+    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real, int fittedRows)
     {
-        var model = factory.Create(real.Columns);
+        var model = Workspace.Sampled(factory.Create(real.Resized(fittedRows)), settings.Sampler);
         if (model.Shape.Observations.Count == 0)
             throw settings.Error("model", "this model cannot simulate, and so cannot be calibrated");
         var key = StreamKeys.Of($"replicate {settings.Sampler.Seed} {settings.Replicate}");
@@ -26,13 +26,13 @@ internal static class ReplicateData
             var random = new RandomStream(key, attempt);
             var parameters = DrawParameters(factory.Source, model, settings, random, Chain.Key(key, attempt));
             model.SetParameters(parameters);
-            if (Simulator.DrawSeries(model, states, columns, random) is { } broken)
+            if (Simulator.DrawSeries(model, states, columns, random, real.Columns) is { } broken)
             {
                 failure = broken;
                 continue;
             }
             foreach (var name in model.Shape.Observations)
-                columns[name] = [.. columns[name].Zip(real.Columns[name], (drawn, seen) => double.IsNaN(seen) ? seen : drawn)];
+                columns[name] = [.. columns[name], .. real.Columns[name].AsSpan(model.Shape.Rows)];
             var variables = new double[model.Structure.Variables.Count];
             model.Structure.WriteVariables(parameters, variables);
             return real with

@@ -60,12 +60,14 @@ internal static class Simulator
     }
 
     /// <summary>Gives each state and each observation a new column.</summary>
+    /// <param name="gaps">Columns in which NaN marks an observation that is to stay missing, and so need not be possible.</param>
     /// <returns>The first value that was not finite, at which it stopped; or null.</returns>
     public static (string Name, int Row)? DrawSeries(
         StateSpaceModel model,
         Dictionary<string, double[]> states,
         Dictionary<string, double[]> observations,
-        RandomStream random
+        RandomStream random,
+        IReadOnlyDictionary<string, double[]>? gaps = null
     )
     {
         var shape = model.Shape;
@@ -82,9 +84,10 @@ internal static class Simulator
 
         string? Keep(IReadOnlyList<string> names, Particles drawn, Dictionary<string, double[]> into, int row)
         {
+            bool IsGap(string name) => into == observations && gaps is not null && double.IsNaN(gaps[name][row]);
             foreach (var (i, name) in names.Index())
-                (row == 0 ? into[name] = new double[shape.Rows] : into[name])[row] = drawn[i][0];
-            return names.FirstOrDefault(name => !double.IsFinite(into[name][row]));
+                (row == 0 ? into[name] = new double[shape.Rows] : into[name])[row] = IsGap(name) ? double.NaN : drawn[i][0];
+            return names.FirstOrDefault(name => !double.IsFinite(into[name][row]) && !IsGap(name));
         }
     }
 

@@ -1,3 +1,5 @@
+using Pgas.Chains;
+using Pgas.Exact;
 using Pgas.Language.Checking;
 using Pgas.Statistics;
 using static Pgas.Experiments.Results.Phrases;
@@ -15,6 +17,27 @@ internal static class ArithmeticWarnings
 
     public static IEnumerable<Warning> For(CellResult result) =>
         [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
+
+    /// <summary>The Kalman recursions, done again with other rounding errors.</summary>
+    public static IEnumerable<Warning> OfExactMethods(CellResult result)
+    {
+        int? Unstable()
+        {
+            var model = result.Cell.CreateModel();
+            model.SetParameters(result.Posterior.Chains[0].State.Parameters);
+            return Jittered.UnstableRow(KalmanSampler.SystemOf(model), model.Shape);
+        }
+
+        var isExact = result.Plan.Sampler.Method is Method.Kalman or Method.IdealGibbs;
+        if (((isExact ? result.Attempt("the check of rounding", Unstable) : null) ?? result.Forecast?.UnstableRow) is not { } row)
+            yield break;
+        yield return new(
+            "rounding",
+            Verdict.Doubtful,
+            $"rounding errors change the Kalman filter's answer at {result.Cell.DescribeRow(row)}. Some combination of the states may "
+                + "explode unobserved, or the data lie too far from zero for their noise. Leave that combination out, or centre the data."
+        );
+    }
 
     private static IEnumerable<Warning> Deaths(CellResult result) =>
         from fault in result.Plan.Faults.Index()
@@ -39,7 +62,7 @@ internal static class ArithmeticWarnings
                     + "centre the data or keep the sd larger.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
-                _ => "the path was no longer finite in the rows after the last observation. Their summaries leave such paths out.",
+                _ => "the path was no longer finite in the rows after the last observation. Such paths are left out, and where all died those rows are empty.",
             };
             if (share > Rare)
                 yield return new("arithmetic", Verdict.Doubtful, $"in {Percent(share)} of iterations {cause}");
@@ -112,7 +135,7 @@ internal static class ArithmeticWarnings
                 "non-finite",
                 Verdict.Doubtful,
                 $"the state `{places.Key}` has no finite mean or sd at {Rows(result.Cell, [.. places.Select(state => state.Row)])}. "
-                    + "If its steps can explode, bound them by the prior."
+                    + "Its steps may explode, or an argument leave its domain."
             );
         }
     }

@@ -18,6 +18,8 @@ internal enum Purpose
 /// <summary>A cell's estimates, from as much of it as has been computed.</summary>
 internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
 {
+    private const int FewestEnds = 400;
+
     private readonly Dictionary<string, object?> attempts = [];
 
     public CellPlan Plan => plan;
@@ -105,7 +107,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         ];
     }
 
-    /// <summary>Spread evenly over the chains, or for SAEM over their later halves. None unless every chain has kept them.</summary>
+    /// <summary>Spread evenly over the chains, or for SAEM over their later halves. None unless the chains have kept enough.</summary>
     public List<FittedEnd> Ends(int count)
     {
         var chains = Posterior
@@ -114,6 +116,8 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
             return [];
         var all = chains.SelectMany(ends => ends.Skip(plan.Sampler.Method == Method.Psaem ? ends.Count / 2 : 0)).ToList();
+        if (all.Count < FewestEnds)
+            return [];
         return
         [
             .. Spread(all.Count, count)

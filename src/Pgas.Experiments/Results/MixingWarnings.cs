@@ -22,7 +22,7 @@ internal static class MixingWarnings
         Warning?[] found = sampler.Method switch
         {
             Method.Kalman or Method.Filter => [],
-            Method.Ffbs => [StatesDisagree(result)],
+            Method.Ffbs => [StatesDisagree(result), FewPaths(result)],
             Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
             _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result), Stuck(result)],
         };
@@ -41,7 +41,7 @@ internal static class MixingWarnings
             yield break;
         var random = result.Stream(Purpose.Scouts);
         if (
-            result.Attempt("the search for other modes", () => Scouts.Search(model, posterior.Chains[0].State, posterior.States, random))
+            result.Attempt("the search for other modes", () => Scouts.Search(model, posterior, random))
             is not var (place, value)
         )
             yield break;
@@ -111,6 +111,11 @@ internal static class MixingWarnings
                 + $"{result.Cell.DescribeRow(worst[0].Row)}. {remedy}"
         );
     }
+
+    private static Warning? FewPaths(CellResult result) =>
+        result.Posterior.Sums.Sum(chain => (double)chain.Count) is < LowestEss and var count
+            ? new("ess", Verdict.NotConverged, $"too few draws: there are {count} paths in all, and should be at least {LowestEss}. Raise `paths`.")
+            : null;
 
     private static Warning? Scarce(CellResult result)
     {

@@ -26,7 +26,11 @@ internal static class Predictions
         // A row of the Kalman filter costs the cube of the states.
         if (result.Cell.CreateModel().Structure.LinearSystem(out _) is not null)
             draws = (int)Math.Clamp(3e8 / rows / Math.Pow(shape.Carried, 3), 8, draws);
-        return Make(result, new(0, rows - 2, 1, shape.Observations.Count), draws, 128, []);
+        var origins = new Origins(0, rows - 2, 1, shape.Observations.Count);
+        var quick = Make(result, origins, draws, 128, []);
+
+        // A short series can afford a second try.
+        return quick is { CollapsedRows.Count: > 0 } && rows <= 300 ? Make(result, origins, 64, 1024, []) : quick;
     }
 
     public static void Write(TableWriter table, CellResult result, Forecast forecast)

@@ -13,7 +13,7 @@ internal static class ReplicateRanks
     public static List<Rank> Of(CellResult result)
     {
         var (data, posterior, method) = (result.Cell.Data, result.Posterior, result.Plan.Sampler.Method);
-        var (model, random) = (result.Cell.CreateModel(), result.Stream(Purpose.Ties));
+        var (model, random) = (Workspace.Sampled(result.Cell.CreateModel(), result.Plan.Sampler), result.Stream(Purpose.Ties));
         List<Rank> ranks =
         [
             .. model.Structure.Variables.Select(name =>

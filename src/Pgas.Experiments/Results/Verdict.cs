@@ -43,7 +43,7 @@ internal static class Verdicts
         // These run filters of their own, which a glance at a live run should not wait for.
         if (result.Status == CellStatus.Done)
         {
-            warnings.AddRange(FilterWarnings.OfResults(result));
+            warnings.AddRange([.. FilterWarnings.OfResults(result), .. ArithmeticWarnings.OfExactMethods(result)]);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
                 warnings.AddRange(MixingWarnings.OfOtherModes(result));
         }

@@ -31,6 +31,7 @@ internal sealed class ModelGenerator
             ("positive", Positive),
             ("bounded", Bounded),
             ("volatility", Volatility),
+            ("static", Static),
         };
         (Kind, var build) = kinds[seed % kinds.Length];
         build();
@@ -158,6 +159,16 @@ internal sealed class ModelGenerator
         var h = Model.State("h", Gaussian(0, sd / (1 - phi * phi).Apply("sqrt", Math.Sqrt)));
         Model.Step("h'", Gaussian(phi * h, sd));
         Model.Observation = Gaussian(origin, unit * (h / 2).Apply("exp", Math.Exp));
+    }
+
+    private void Static()
+    {
+        Rows = Math.Min(Rows, 12);
+        var sd = Scale("s");
+        var (level, x) = (Model.State("level", Start()), Model.State("x", Gaussian(0, sd)));
+        Model.Step("level'", level);
+        Model.Step("x'", Steps(0.5 * x, sd));
+        Observe(level + x);
     }
 
     private Formula Coefficient() =>

@@ -54,7 +54,7 @@ internal sealed class Trial : IDisposable
     public IEnumerable<string> Methods =>
         [
             "pgas",
-            (seed / 10 % 4) switch
+            (seed % 4) switch
             {
                 0 => "pgas parameter_update=metropolis parameter_steps=7",
                 1 => "pgas interweave=false particles=4",

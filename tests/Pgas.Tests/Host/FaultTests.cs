@@ -107,6 +107,47 @@ public sealed class FaultTests : IDisposable
         Assert.DoesNotMatch("Infinity|NaN", File.ReadAllText(box["run/report.html"]));
     }
 
+    [Theory]
+    [InlineData("filter-static-state", "", "collapsed onto a few particles"), InlineData("kalman-unseen-explosive", "", "rounding errors")]
+    [InlineData("missed-short-mode", "chains=1 iterations=4000", "another mode")]
+    public void What_the_usual_checks_cannot_see_is_warned_of(string fault, string settings, string warning)
+    {
+        Assert.Contains(warning, Run(fault, settings).Errors);
+        Assert.DoesNotMatch("^(converged|exact)$", Verdict);
+    }
+
+    [Fact]
+    public void A_rare_regime_that_the_chains_do_visit_is_no_missed_mode() =>
+        Assert.DoesNotContain("warning", Run("false-mode-warning", "seed=1..6").Errors);
+
+    /// <summary>The exact values are by conjugate regression, by 1.5 times the last state, and by a filter of 100,000 particles.</summary>
+    [Theory]
+    [InlineData("holdout-static-state", "method=pmmh iterations=500 warmup=10", "b", 1.18, 0.5, 200)]
+    [InlineData("forecast-explosive-gap", "", "x", 30, 1.8028, 1e8), InlineData("forecast-few-ends", "", "x", 0.43, 0.76, 1000)]
+    public void A_forecast_has_the_exact_mean_and_spread(string fault, string settings, string state, double mean, double sd, double effective)
+    {
+        Run(fault, settings);
+        var row = box.Table("run/forecast.csv").Last(row => row["variable"] == state);
+        Fit.AssertNear(mean, row.Number("mean"), Fit.Errors * sd / Math.Sqrt(effective));
+        Fit.AssertNear(mean + 1.96 * sd, row.Number("q97.5"), Fit.Errors * 2.67 * sd / Math.Sqrt(effective));
+    }
+
+    [Fact]
+    public void A_summary_keeps_its_digits_far_from_zero()
+    {
+        Run("summary-mean-offset");
+        var row = box.Table("run/summary.csv").Single();
+        Fit.AssertNear(1e9, row.Number("mean"), Fit.Errors * row.Number("mcse_mean"));
+        Fit.AssertNear(1e-3, row.Number("sd"), Fit.Errors * row.Number("mcse_mean"));
+    }
+
+    [Fact]
+    public void A_calibration_does_not_ask_a_missing_observation_to_be_possible()
+    {
+        Sandbox.Copy(Repository.Fixture("faults/calibrate-gap-false-failure"), box["case"]);
+        Assert.Contains("Passed", box.Run("calibrate case/experiment.yaml iterations=300 warmup=100 chains=2 --out run").Output);
+    }
+
     private string Verdict => box.Table("run/cells.csv").Single()["verdict"];
 
     private Child Run(string fault, string settings = "")

@@ -1,0 +1,5 @@
+model: model.pgas
+data: {file: data.csv, decimal: point}
+method: filter
+particles: 200
+iterations: 500

@@ -1,0 +1,3 @@
+model: model.pgas
+data: {file: data.csv, decimal: point}
+iterations: 20000
