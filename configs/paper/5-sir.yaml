@@ -1,5 +1,5 @@
 # Section 7.3: four years of weekly data to fit a seasonal SIR model, and month-ahead predictions for
-# the next four. This is the paper's scheme; ../sir.yaml fits the same series with a better-mixing one.
+# the next four. This is the paper's scheme; ../sir.yaml fits the same series with a better-mixing one, and proper priors.
 model: ../models/sir.pgas
 data:
   simulate:
