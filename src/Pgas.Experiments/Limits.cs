@@ -6,6 +6,7 @@ internal static class Limits
     public const long TextFileBytes = 1 << 20;
     public const long DataFileBytes = 256 << 20;
     public const long UnpackedWorkbookBytes = 512 << 20;
+    public const long KeptRowsBytes = 2000 << 20;
     public const int Rows = 5_000_000;
     public const int YamlNesting = 32;
 

@@ -52,10 +52,10 @@ internal sealed class Page
         });
 
     /// <summary>A column that is empty in every row is left out.</summary>
-    public void Table(IReadOnlyList<string> header, IReadOnlyList<string[]> rows)
+    public void Table(IReadOnlyList<string> header, IReadOnlyList<string[]> rows, bool endsInProse = false)
     {
         int[] shown = [.. Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))];
-        html.Append("<div class=\"table\"><table>");
+        html.Append(endsInProse ? "<div class=\"table prose\"><table>" : "<div class=\"table\"><table>");
         Wrap("tr", shown, column => Element("th", header[column]));
         foreach (var row in rows)
             Wrap("tr", shown, column => Element("td", row[column]));

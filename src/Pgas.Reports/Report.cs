@@ -8,6 +8,9 @@ internal sealed record Provenance(
     IReadOnlyList<(string Name, string Text)> Sources
 )
 {
+    /// <summary>With <c>data.split</c>, all that was noticed in each cell's rows.</summary>
+    public IReadOnlyDictionary<int, IReadOnlyList<string>> SeriesNotices { get; init; } = new Dictionary<int, IReadOnlyList<string>>();
+
     public void AddTo(Page page)
     {
         page.Heading("To reproduce this run");
@@ -35,9 +38,14 @@ internal static class Report
     {
         var (tables, page) = (new RunTables(folder), new Page(provenance.Title, Path.Combine(folder, "figures")));
         AddVerdict(page, tables, provenance.Notices);
-        AddEstimates(page, tables);
-        AddLikelihoods(page, tables);
-        if (tables.Cells.Count > 1)
+        if (tables.IsSplit)
+            new SeriesRanking(tables, provenance.SeriesNotices).AddTo(page);
+        else
+        {
+            AddEstimates(page, tables);
+            AddLikelihoods(page, tables);
+        }
+        if (tables.Cells.Count > 1 && !tables.IsSplit)
         {
             page.Heading("The sweep");
             AddCells(page, tables);
@@ -80,6 +88,7 @@ internal static class Report
         }
         page.List(
             warnings
+                .Where(_ => !tables.IsSplit)
                 .GroupBy(warning => warning["kind"])
                 .SelectMany(kind =>
                     kind.Take(MostWarningsOfAKind)

@@ -15,13 +15,15 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public string Label(IEnumerable<string> keys) =>
         string.Join(
             ", ",
-            keys.Where(key => Row[key].Length > 0).Select(key => key == "method" ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
+            keys.Where(key => Row[key].Length > 0).Select(key => key is "method" or RunTables.SplitKey ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
         );
 }
 
 /// <summary>A run's result tables, of which the large ones are read only for the cells that are drawn.</summary>
 internal sealed class RunTables
 {
+    public const string SplitKey = "data.split";
+
     private readonly string folder;
     private readonly Dictionary<string, ILookup<int, Row>> tables = [];
 
@@ -29,7 +31,7 @@ internal sealed class RunTables
     {
         this.folder = folder;
         var rows = Row.Read(Path.Combine(folder, "cells.csv")).ToList();
-        SweptKeys = [.. rows[0].Columns.Skip(1).TakeWhile(column => column != "status")];
+        SweptKeys = [.. rows[0].Columns.Skip(1).TakeWhile(column => column != "status"), .. rows[0].Columns.Intersect([SplitKey])];
         Cells =
         [
             .. rows.Zip(Row.Read(Path.Combine(folder, "details", "cells.csv")), (row, details) => new CellInfo(row, details, SweptKeys)),
@@ -40,6 +42,7 @@ internal sealed class RunTables
     }
 
     public IReadOnlyList<string> SweptKeys { get; }
+    public bool IsSplit => SweptKeys.Contains(SplitKey) && Cells.Count > 1;
     public IReadOnlyList<CellInfo> Cells { get; }
     public IReadOnlyList<CellInfo> Featured { get; }
     public SweepLayout Layout { get; }

@@ -15,14 +15,18 @@ internal sealed record Job(ModelSpec Model, IReadOnlyDictionary<string, double[]
     }
 }
 
-/// <summary>One combination of a sweep. It holds only its settings: models and data are made when asked for.</summary>
-internal sealed class Cell(Experiment experiment, int number, CellSettings settings)
+/// <summary>One combination of a sweep, or one group of it. It holds only its settings: models and data are made when asked for.</summary>
+/// <param name="combination">Counts from 0.</param>
+/// <param name="series">With <c>data.split</c>, its group's rows.</param>
+internal sealed class Cell(Experiment experiment, int number, CellSettings settings, int combination, Dataset? series = null)
 {
     public Experiment Experiment => experiment;
 
     /// <summary>Counts from 1.</summary>
     public int Number => number;
     public CellSettings Settings => settings;
+    public int Combination => combination;
+    public Dataset? Series => series;
 
     /// <summary>A value under <c>fixed</c> wins over one under <c>init</c>, so that fixing a parameter needs no other change.</summary>
     public SamplerSettings Sampler { get; } =
@@ -49,17 +53,24 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public Job Job => new(Spec, Data.Resized(FittedRows), Sampler, StreamKeys.Of(settings, Spec), settings.TracksRmse);
 
     /// <summary>Cells with the same problem have the same posterior, whatever their method.</summary>
-    public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate}";
+    public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate} {series?.Group}";
 
     public IEnumerable<string> SweptValues =>
         experiment.SweptKeys.Select(key =>
             key == "iterations" && settings[key] is not null ? $"{Sampler.Iterations}" : settings[key]?.ToString() ?? ""
         );
 
+    /// <summary>For <see cref="Experiment.ShownKeys"/>.</summary>
+    public IEnumerable<string> ShownValues => SweptValues.Append(series?.Group ?? "").Take(experiment.ShownKeys.Count);
+
     public string Label =>
         string.Join(
             ", ",
-            experiment.SweptKeys.Zip(SweptValues).Where(pair => pair.Second.Length > 0).Select(pair => $"{pair.First}={pair.Second}")
+            experiment
+                .SweptKeys.Zip(SweptValues)
+                .Where(pair => pair.Second.Length > 0)
+                .Select(pair => $"{pair.First}={pair.Second}")
+                .Concat(series is null ? [] : [$"{settings.Reading.Split}={series.Group}"])
         );
 
     /// <summary>A row, counted from 0, as messages name it.</summary>

@@ -12,6 +12,9 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
 
     public SamplerSettings Sampler => Cell.Sampler;
 
+    /// <summary>Why this group of a split cannot be fitted. It is never run, and its shape is only that of another group.</summary>
+    public string? Refusal { get; init; }
+
     /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
     public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
 

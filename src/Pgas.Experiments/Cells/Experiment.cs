@@ -9,24 +9,37 @@ namespace Pgas.Experiments.Cells;
 /// <summary>An experiment file with its overrides, expanded into cells.</summary>
 internal sealed class Experiment
 {
+    public const string SplitKey = "data.split";
+
     private readonly RecentCache<string, Dataset> datasets = new(16);
 
     /// <param name="iterations">A length from <c>resume</c>, for every cell.</param>
     /// <param name="replicates">Makes it a calibration, whose cells fit the one setting to so many simulated data sets.</param>
+    /// <param name="rows">The rows of a stored run, where they are not to be read from its files.</param>
     public Experiment(
         InputFile file,
         IReadOnlyList<string> overrides,
         InputFiles files,
         ModelCatalog catalog,
         int? iterations = null,
-        int? replicates = null
+        int? replicates = null,
+        RowSource? rows = null
     )
     {
         (File, Overrides, Files, Catalog, Replicates) = (file, overrides, files, catalog, replicates);
+        Rows = rows ?? new();
         var sweep = new Sweep(file.Text, overrides);
         SweptKeys = replicates is null ? sweep.Keys : [];
         var maps = replicates is { } count ? Enumerable.Repeat(sweep.Cells.Single(), count) : sweep.Cells;
-        Cells = [.. maps.Select((map, i) => new Cell(this, i + 1, new(map, iterations, replicates is null ? null : i + 1)))];
+        var cells = new List<Cell>();
+        foreach (var (i, map) in maps.Index())
+        {
+            var whole = new Cell(this, cells.Count + 1, new(map, iterations, replicates is null ? null : i + 1), replicates is null ? i : 0);
+            cells.AddRange(whole.Settings.Reading.Split is null ? [whole] : Split(whole));
+            if (cells.Count > Limits.Cells)
+                throw whole.Settings.Error(SplitKey, $"with `data.split`, the sweep has more than the limit of {Limits.Cells:N0} cells");
+        }
+        (Cells, IsSplit) = (cells, replicates is null && cells.Exists(cell => cell.Series is not null));
         if (Cells.Sum(cell => (long)cell.Sampler.Chains) > 10 * Limits.Chains)
         {
             throw Cells[0].Settings.Error("chains", $"the sweep has more than the limit of {10 * Limits.Chains:N0} `chains` in all");
@@ -37,9 +50,16 @@ internal sealed class Experiment
     public IReadOnlyList<string> Overrides { get; }
     public InputFiles Files { get; }
     public ModelCatalog Catalog { get; }
+    public RowSource Rows { get; }
     public int? Replicates { get; }
     public IReadOnlyList<string> SweptKeys { get; }
     public IReadOnlyList<Cell> Cells { get; }
+
+    /// <summary>Whether its cells are groups of a file's rows. A calibration's are replicates, whatever their data.</summary>
+    public bool IsSplit { get; }
+
+    /// <summary>All that tells one cell from another.</summary>
+    public IReadOnlyList<string> ShownKeys => IsSplit ? [.. SweptKeys, SplitKey] : SweptKeys;
 
     public static Experiment Load(string path, IReadOnlyList<string> overrides, ModelCatalog catalog)
     {
@@ -54,6 +74,14 @@ internal sealed class Experiment
     public Experiment ToCalibration(int replicates)
     {
         var settings = Cells[0].Settings;
+        if (Cells.Count > 1 && Cells[^1].Combination == 0)
+        {
+            throw settings.Error(
+                SplitKey,
+                $"`calibrate` tests one series, and `data.split` gives {Cells.Count}. "
+                    + $"Choose one, as in `data.where: {{{settings.Reading.Split}: {Cells[0].Series!.Group}}}`"
+            );
+        }
         if (Cells.Count > 1)
         {
             throw settings.Error(
@@ -66,7 +94,7 @@ internal sealed class Experiment
 
         // Mistakes in the real data are found on the real data.
         _ = new Planner(this);
-        return new(File, Overrides, Files, Catalog, null, replicates);
+        return new(File, Overrides, Files, Catalog, null, replicates, Rows);
     }
 
     public ModelSpec SpecOf(CellSettings settings)
@@ -95,19 +123,31 @@ internal sealed class Experiment
             : given;
     }
 
-    private Dataset GivenData(Cell cell, SimulationSettings? simulation)
+    /// <summary>What a cell takes from its file: all the model's columns, or for a simulation its inputs if it has any.</summary>
+    public RowRequest RequestOf(Cell cell, SimulationSettings? simulation) =>
+        new(
+            cell.Combination,
+            cell.Settings,
+            simulation is not null && cell.Factory.Inputs.Count > 0 ? cell.Factory.Inputs : cell.Factory.Columns,
+            () => Files.ReadData(cell.Settings.DataFile!)
+        );
+
+    private IEnumerable<Cell> Split(Cell whole)
     {
-        var (settings, factory) = (cell.Settings, cell.Factory);
-        var names = simulation is null ? factory.Columns : factory.Inputs;
-        if (simulation is null)
-            return ReadFile(settings, names);
-        var key = $"{cell.Spec.Identity} {settings["data"]} {simulation.Seed}";
-        var covariates = settings.DataFile is null ? null : ReadFile(settings, names.Count > 0 ? names : factory.Columns);
-        return datasets.Get(key, () => Simulator.Run(Catalog, cell.Spec, settings, simulation, covariates));
+        var settings = whole.Settings;
+        if (SweptKeys.Contains(SplitKey))
+            throw settings.Error(SplitKey, "`data.split` cannot be swept. It names one column, and makes a cell of each group in it");
+        var groups = Planner.Checked(whole, settings.Simulation, () => Rows.Read(RequestOf(whole, settings.Simulation)));
+        return groups.Select((series, i) => new Cell(this, whole.Number + i, settings, whole.Combination, series));
     }
 
-    private Dataset ReadFile(CellSettings settings, IReadOnlyList<string> names) =>
-        datasets.Get($"{string.Join(',', names)} {settings["data"]}", () =>
-            DataReader.Read(Files.Read(settings.DataFile!, "data file", Limits.DataFileBytes), names, settings.Reading)
-        );
+    private Dataset GivenData(Cell cell, SimulationSettings? simulation)
+    {
+        var settings = cell.Settings;
+        var read = cell.Series ?? (settings.DataFile is null ? null : Rows.Read(RequestOf(cell, simulation))[0]);
+        if (simulation is null || read?.Refusal is not null)
+            return read!;
+        var key = $"{cell.Spec.Identity} {settings["data"]} {simulation.Seed} {read?.Group}";
+        return datasets.Get(key, () => Simulator.Run(Catalog, cell.Spec, settings, simulation, read));
+    }
 }

@@ -15,13 +15,14 @@ internal sealed class Planner
         RuntimeBytes = 200 << 20;
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
-    private readonly List<string> notices = [];
+    private readonly DataNotices notices = new();
     private readonly bool hasBegun;
 
     public Planner(Experiment experiment, bool hasBegun = false)
     {
         this.hasBegun = hasBegun;
-        Cells = [.. experiment.Cells.Select(Plan)];
+        Cells = [.. experiment.Cells.GroupBy(cell => cell.Settings).SelectMany(PlanEach)];
+        Runnable = [.. Cells.Where(plan => plan.Refusal is null)];
         var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
         foreach (
             var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method)))
@@ -36,21 +37,29 @@ internal sealed class Planner
 
     public IReadOnlyList<CellPlan> Cells { get; }
 
+    /// <summary>All but the groups of a split that cannot be fitted.</summary>
+    public IReadOnlyList<CellPlan> Runnable { get; }
+
     /// <summary>What the user should know about how the data was read.</summary>
-    public IReadOnlyList<string> Notices => [.. notices.Distinct()];
+    public IReadOnlyList<string> Notices => notices.Brief();
 
     /// <summary>The memory of a process that runs so many of the largest chains at once.</summary>
     public double PeakBytes(int threads) =>
         RuntimeBytes
-        + 2 * Cells.Max(plan => plan.StoredBytes)
-        + Cells
+        + 2 * Runnable.Max(plan => plan.StoredBytes)
+        + Runnable
             .OrderByDescending(plan => plan.ChainBytes)
             .SelectMany(plan => Enumerable.Repeat(plan.ChainBytes, plan.Sampler.Chains))
             .Take(threads)
             .Sum();
 
-    /// <summary>Checks the names in a cell's settings and makes its data, in the order that gives the most useful error.</summary>
-    public static Data.Dataset CheckedData(Cell cell, SimulationSettings? simulation)
+    public static Data.Dataset CheckedData(Cell cell, SimulationSettings? simulation) =>
+        cell.Series?.Refusal is { } refusal
+            ? throw new InputException(refusal)
+            : Checked(cell, simulation, () => cell.Experiment.DataOf(cell, simulation));
+
+    /// <summary>Checks the names in a cell's settings before making its data, which gives the most useful error.</summary>
+    public static T Checked<T>(Cell cell, SimulationSettings? simulation, Func<T> makeData)
     {
         var (settings, factory) = (cell.Settings, cell.Factory);
         try
@@ -62,12 +71,32 @@ internal sealed class Planner
                 RequireKnown(settings, "fixed", settings.Fixed.Keys, fixable, "`param` or `const`");
                 RequireKnown(settings, "data.simulate.parameters", simulation?.Parameters.Keys ?? [], fixable, "`param` or `const`");
             }
-            return cell.Experiment.DataOf(cell, simulation);
+            return makeData();
         }
         catch (PluginException error)
         {
             throw settings.Error("model", error.Message);
         }
+    }
+
+    /// <summary>A group that cannot be fitted fails alone. If none can be, the fault is more likely in the settings, and nothing starts.</summary>
+    private IEnumerable<CellPlan> PlanEach(IEnumerable<Cell> groups)
+    {
+        List<(Cell Cell, CellPlan? Plan, string? Refusal)> tried = [];
+        foreach (var cell in groups)
+        {
+            try
+            {
+                tried.Add((cell, Plan(cell), null));
+            }
+            catch (InputException error) when (groups.Skip(1).Any())
+            {
+                tried.Add((cell, null, error.Message));
+            }
+        }
+        var fitted = tried.Find(group => group.Plan is not null).Plan
+            ?? throw new InputException($"none of the {tried.Count} series can be fitted. For {tried[0].Cell.Label}: {tried[0].Refusal}");
+        return tried.Select(group => group.Plan ?? fitted with { Cell = group.Cell, Refusal = group.Refusal });
     }
 
     private CellPlan Plan(Cell cell)
@@ -115,10 +144,13 @@ internal sealed class Planner
     private StateSpaceModel CheckProblem(Cell cell)
     {
         var (data, factory, settings) = (CheckedData(cell, cell.Settings.Simulation), cell.Factory, cell.Settings);
-        notices.AddRange(data.Notices);
+        if (cell.Series is not null && factory.Observations.All(name => data.Columns[name].All(double.IsNaN)))
+            throw new InputException($"{data.Place(0)}: every observation of this series is missing");
+        foreach (var notice in data.Notices)
+            notices.Add(cell, notice);
         foreach (var name in factory.Observations.Where(name => data.Columns[name].All(double.IsNaN)))
         {
-            notices.Add($"every value of `{name}` is missing, so it tells nothing");
+            notices.Add(cell, $"every value of `{name}` is missing, so it tells nothing");
         }
         if (cell.FittedRows < 1)
             throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");

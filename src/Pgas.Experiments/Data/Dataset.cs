@@ -1,5 +1,8 @@
 namespace Pgas.Experiments.Data;
 
+/// <summary>The line that each row came from, and what goes before it in a message.</summary>
+internal sealed record Origin(string Prefix, int[] Lines);
+
 /// <summary>A model's data, oldest row first. A missing observation is NaN.</summary>
 /// <param name="Columns">By their names in the model.</param>
 /// <param name="Times">Each row's own label; without a time column, its number.</param>
@@ -11,8 +14,13 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
     /// <summary>The label of the row that lies so many steps past the last.</summary>
     public Func<int, string>? LabelAfter { get; init; }
 
-    /// <summary>Where a row stands in its file.</summary>
-    public Func<int, string> Place { get; init; } = row => $"row {row + 1}";
+    public Origin? Origin { get; init; }
+
+    /// <summary>Its value in the column of <c>data.split</c>.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>Why a group could not be read. It then has no rows.</summary>
+    public string? Refusal { get; init; }
 
     /// <summary>How the data was read.</summary>
     public string Description { get; init; } = "";
@@ -25,6 +33,12 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
     public IReadOnlyDictionary<string, double> TrueValues { get; init; } = new Dictionary<string, double>();
 
     public static string[] Numbered(int rows) => [.. Enumerable.Range(1, rows).Select(t => $"{t}")];
+
+    public static string TimeNameOf(Table table, int[] timeColumns) =>
+        timeColumns is [var first, ..] && Labels.Printable(table.Header[first].Text) is { Length: > 0 } name ? name : "t";
+
+    /// <summary>Where a row stands in its file.</summary>
+    public string Place(int row) => Origin is null ? $"row {row + 1}" : $"{Origin.Prefix}{Origin.Lines[row]}";
 
     public string Label(int row) => row < Rows ? Times[row] : LabelAfter?.Invoke(row - Rows + 1) ?? $"{row + 1}";
 

@@ -37,7 +37,7 @@ internal static partial class NumberReader
                                 $"row {row + 1} of {table.Title(column)} is `{record[column]}`, which is not a number"
                                     + (
                                         Parse(record[column], Other(mark)) is null
-                                            ? ". A missing value is an empty cell or NA"
+                                            ? $". If it stands for a missing value, set `data.missing: [\"{record[column]}\"]`"
                                             : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`"
                                     )
                             )

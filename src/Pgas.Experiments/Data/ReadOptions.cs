@@ -1,6 +1,7 @@
 using System.Text;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
+using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
 
@@ -10,11 +11,10 @@ internal enum DecimalMark
     Comma,
 }
 
-internal enum DateOrder
+internal enum Layout
 {
-    Ymd,
-    Dmy,
-    Mdy,
+    Long,
+    Wide,
 }
 
 internal enum BlankLines
@@ -35,7 +35,20 @@ internal sealed record ReadOptions(
     BlankLines? BlankLines = null
 )
 {
-    public static ReadOptions From(MapReader data) =>
+    public IReadOnlyList<string>? Names { get; init; }
+    public IReadOnlyList<string> Missing { get; init; } = [];
+    public IReadOnlyList<(string Header, IReadOnlyList<string> Values)> Where { get; init; } = [];
+    public Layout Layout { get; init; }
+    public Period? Frequency { get; init; }
+    public string? Split { get; init; }
+    public Step? Step { get; init; }
+    public string? From { get; init; }
+    public string? To { get; init; }
+
+    /// <summary>The columns that say which series a row belongs to.</summary>
+    public IEnumerable<string> Selectors => Where.Select(filter => filter.Header).Append(Split).OfType<string>();
+
+    public static ReadOptions Read(MapReader data) =>
         new(
             data.Entries("columns").ToDictionary(entry => entry.Name, entry => entry.Reader.Text(entry.Name)!.Text),
             data.Text("time")?.Text,
@@ -51,7 +64,23 @@ internal sealed record ReadOptions(
                 : null,
             data.Choice<DateOrder>("date_order"),
             data.Choice<BlankLines>("blank_lines")
-        );
+        )
+        {
+            Names = data.Texts("names"),
+            Missing = data.Texts("missing") ?? [],
+            Where = [.. data.Entries("where").Select(entry => (entry.Name, entry.Reader.Texts(entry.Name)!))],
+            Layout = data.Choice<Layout>("layout") ?? Layout.Long,
+            Frequency = data.Choice<Period>("frequency"),
+            Split = data.Text("split")?.Text,
+            Step = data.Text("step") is { } step
+                ? Step.Parse(step.Text)
+                    ?? throw step.Error(
+                        $"`data.step` must be a positive number, or so many of hour, day, week, month, quarter or year, not `{step}`"
+                    )
+                : null,
+            From = data.Text("from")?.Text,
+            To = data.Text("to")?.Text,
+        };
 
     public string HeaderOf(string name) => Columns.GetValueOrDefault(name, name);
 }

@@ -7,11 +7,14 @@ internal readonly record struct Field(string Text, double? Number = null, bool I
 {
     private static readonly HashSet<string> MissingMarks = new(["", "NA", "NaN", "#N/A", "N/A", "<NA>"], StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>Stands for any code for a missing value.</summary>
+    public static Field Missing { get; } = new("NA");
+
     public bool IsEmpty => Text.Length == 0;
     public bool IsMissing => MissingMarks.Contains(Text);
 
     /// <summary>Cut short, for a message.</summary>
-    public override string ToString() => Text.Length > 60 ? Text[..60] + "…" : Text;
+    public override string ToString() => Labels.Printable(Text.Length > 60 ? Text[..60] + "…" : Text);
 }
 
 /// <param name="Line">The line of the file, or the row of the sheet.</param>
@@ -20,6 +23,9 @@ internal sealed record Record(int Line, Field[] Fields)
     public bool IsEmpty => Fields.All(cell => cell.IsEmpty);
 
     public Field this[int column] => column < Fields.Length ? Fields[column] : new("");
+
+    /// <summary>A header that the file lacks.</summary>
+    public static Record Naming(IEnumerable<string> names) => new(0, [.. names.Select(name => new Field(name))]);
 }
 
 /// <summary>A file split into a header and the records below it.</summary>
@@ -27,9 +33,39 @@ internal sealed record Record(int Line, Field[] Fields)
 /// <param name="Delimiter">Null for a workbook, a space for aligned text, and empty for a single column.</param>
 internal sealed record Table(string Name, string? Delimiter, Record Header, List<Record> Records)
 {
+    public string PlacePrefix => Delimiter is null ? $"{Name}, row " : $"{Name}:";
+
     public string Title(int column) => Header[column].IsEmpty ? $"column {column + 1}" : $"`{Header[column]}`";
 
-    public string Place(Record record) => Delimiter is null ? $"{Name}, row {record.Line}" : $"{Name}:{record.Line}";
+    public string Titles(IEnumerable<int> columns) => string.Join(" and ", columns.Select(Title));
+
+    /// <summary>The columns other than these.</summary>
+    public int[] Besides(IEnumerable<int> columns) => [.. Enumerable.Range(0, Header.Fields.Length).Except(columns)];
+
+    /// <summary>Some of a column's cells, spread evenly: enough to tell what kind of column it is.</summary>
+    public List<Field> Sample(int column)
+    {
+        var count = Math.Min(Records.Count, 200);
+        var rows = Enumerable.Range(0, count).Select(i => Records[(int)((long)i * (Records.Count - 1) / Math.Max(1, count - 1))]);
+        return [.. rows.Where(record => !record.IsEmpty).Select(record => record[column])];
+    }
+
+    public string Place(Record record) => record.Line == 0 ? Name : $"{PlacePrefix}{record.Line}";
+
+    /// <param name="used">The columns of the model's names.</param>
+    public string Describe(IReadOnlyDictionary<string, int> used)
+    {
+        var layout = Delimiter switch
+        {
+            null => "a workbook",
+            "" => "one column",
+            " " => "separated by spaces",
+            "\t" => "separated by tabs",
+            _ => $"separated by `{Delimiter}`",
+        };
+        var header = Header.Line == 0 ? "no header" : $"header in {(Delimiter is null ? "row" : "line")} {Header.Line}";
+        return $"{Name}: {layout}, {header}; {string.Join(", ", used.Select(column => $"{column.Key} from {Title(column.Value)}"))}";
+    }
 
     public InputException Error(Record record, string cause) => new($"{Place(record)}: {cause}");
 
@@ -41,44 +77,20 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
         return found.Count > 1
                 ? throw Error(
                     Header,
-                    $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`: rename one, or give the exact header in `data.columns`"
+                    $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`: "
+                        + "give the exact header in `data.columns`, or list new names for all the columns in `data.names`"
                 )
             : found.Count == 1 ? found[0].Index
             : null;
     }
-}
 
-/// <summary>Finds the header among a file's first records, by the names that the model needs.</summary>
-internal static class Headers
-{
-    public const int SearchedRecords = 200;
-
-    public static bool Match(string found, string wanted) =>
-        found == wanted || (Plain(wanted) is { Length: > 0 } plain && Plain(found) == plain);
-
-    public static string Plain(string header) =>
-        string.Concat(
-                header.Normalize().Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '.' or '\'' or '"' or '#' or '\u200B'))
-            )
-            .ToUpperInvariant();
-
-    /// <summary>
-    /// The likeliest header, and how good it is: it has the most of the wanted names, then the most cells, so that a title which
-    /// happens to be a column's name loses to the header below it.
-    /// </summary>
-    public static (Record Header, (int Found, int Cells) Merit)? Best(IEnumerable<Record> records, IReadOnlyList<string> wanted) =>
-        records
-            .Take(SearchedRecords)
-            .Where(record => !record.IsEmpty)
-            .Select(record =>
-                ((Record Header, (int Found, int Cells) Merit)?)
-                    (
-                        record,
-                        (
-                            wanted.Count(name => record.Fields.Any(cell => Match(cell.Text, name))),
-                            record.Fields.Count(cell => !cell.IsEmpty)
-                        )
-                    )
-            )
-            .MaxBy(candidate => candidate!.Value.Merit);
+    /// <param name="remedy">Ends the message if there is no such column.</param>
+    public int Require(string header, string remedy)
+    {
+        if (Find(header) is { } column)
+            return column;
+        var headers = Header.Fields.Where(cell => !cell.IsEmpty).Select(cell => cell.ToString()).ToList();
+        var listed = string.Join(", ", headers.Take(20).Select(cell => $"`{cell}`"));
+        throw Error(Header, $"there is no column `{header}`; the header has {listed}.{Suggestions.For(header, headers)} {remedy}");
+    }
 }

@@ -3,7 +3,8 @@ namespace Pgas.Experiments.Data;
 /// <summary>Leaves a table with just its data rows, each aligned with the header.</summary>
 internal static class TableTidier
 {
-    public static Table Tidy(Table table, IReadOnlyList<string> wanted, ReadOptions options, List<string> notices)
+    /// <summary>Leaves out a rule under the header, and gives row names a column.</summary>
+    public static Table Align(Table table)
     {
         var records = table.Records;
         // Markdown and SQL clients rule off the header.
@@ -13,18 +14,21 @@ internal static class TableTidier
             && records[0].Fields.All(cell => cell.Text.All("-=+:".Contains))
         )
             records.RemoveAt(0);
-        table = WithRowNames(table);
-        var used = wanted.Select(table.Find).OfType<int>().ToList();
-        var hasOthers = table.Header.Fields.Index().Any(cell => !cell.Item.IsEmpty && !used.Contains(cell.Index));
-        DropFootnotes(table, used, hasOthers, notices);
-        SettleBlankLines(table, hasOthers, options.BlankLines);
-        if (records.Count > Limits.Rows)
-            throw table.Error(records[^1], $"the data has more than the limit of {Limits.Rows:N0} rows");
-        if (records.Count == 0)
+        return WithRowNames(table);
+    }
+
+    /// <summary>Deals with blank lines and with rows of the wrong width.</summary>
+    public static void Settle(Table table, IReadOnlyList<int> used, BlankLines? blankLines, List<string> notices)
+    {
+        SettleBlankLines(table, HasOthers(table, used), blankLines);
+        if (table.Records.Count > Limits.Rows)
+            throw table.Error(table.Records[^1], $"the data has more than the limit of {Limits.Rows:N0} rows");
+        if (table.Records.Count == 0)
             throw table.Error(table.Header, "there are no data rows below the header");
         CheckWidths(table, used, notices);
-        return table;
     }
+
+    public static bool HasOthers(Table table, IReadOnlyList<int> used) => table.Besides(used).Any(column => !table.Header[column].IsEmpty);
 
     /// <summary>
     /// R's write.table leaves the row names' column out of the header. Between commas they must be quoted, because an unquoted
@@ -41,27 +45,6 @@ internal static class TableTidier
             && rows.Index().All(row => row.Item[0].IsQuoted || (table.Delimiter != "," && row.Item[0].Text == $"{row.Index + 1}"))
             && rows.DistinctBy(record => record[0].Text).Count() == rows.Count;
         return hasRowNames ? table with { Header = table.Header with { Fields = [new(""), .. table.Header.Fields] } } : table;
-    }
-
-    /// <summary>A last line with words in its first cell and nothing else, under a column of numbers or dates, is a note.</summary>
-    private static void DropFootnotes(Table table, List<int> used, bool hasOthers, List<string> notices)
-    {
-        var records = table.Records;
-        static bool StartsWithWord(Record record) =>
-            record.Fields.FirstOrDefault(cell => !cell.IsEmpty) is { Text: [var first, ..] } cell
-            && (char.IsLetter(first) || first is '*' or '(' or '©')
-            && !cell.IsMissing
-            && DateReader.Parse(cell.Text, DateOrder.Dmy, 2000) is null;
-        if (records.FirstOrDefault(record => !record.IsEmpty) is not { } top || StartsWithWord(top))
-            return;
-        while (hasOthers)
-        {
-            var last = records.FindLastIndex(record => !record.IsEmpty);
-            if (!StartsWithWord(records[last]) || used.Exists(column => !records[last][column].IsEmpty))
-                return;
-            notices.Add($"{table.Place(records[last])}: this line was taken for a note, and left out");
-            records.RemoveRange(last, records.Count - last);
-        }
     }
 
     /// <summary>Beside a column of labels an empty row is plainly no data row. In a bare series it may be a missing value.</summary>
@@ -84,7 +67,7 @@ internal static class TableTidier
         records.RemoveAll(record => hasOthers ? record.IsEmpty : record.Fields.Length == 0);
     }
 
-    private static void CheckWidths(Table table, List<int> used, List<string> notices)
+    private static void CheckWidths(Table table, IReadOnlyList<int> used, List<string> notices)
     {
         var width = table.Header.Fields.Length;
         if (table.Delimiter is null)
@@ -93,7 +76,8 @@ internal static class TableTidier
         {
             throw table.Error(
                 wide,
-                $"this row has {wide.Fields.Length} cells and the header has {width}. "
+                $"this row has {wide.Fields.Length} cells and {(table.Header.Line == 0 ? "`data.names`" : "the header")} has {width}. "
+                    + (table.Header.Line == 0 ? "Name every column. " : "")
                     + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space"
             );
         }

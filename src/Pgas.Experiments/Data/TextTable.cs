@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Times;
 using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
@@ -15,7 +16,7 @@ internal static partial class TextTable
         Single = "";
     private static readonly string[] Delimiters = [Single, ",", ";", "\t", "|", WideAligned, Aligned];
 
-    public static Table Read(InputFile file, IReadOnlyList<string> wanted, ReadOptions options, List<string> notices)
+    public static Table Read(InputFile file, HeaderSign sign, ReadOptions options, List<string> notices)
     {
         var text = new SourceText(file.Name, TextDecoder.Decode(file, options.Encoding, out var guessed)).Text;
         if (guessed)
@@ -24,7 +25,9 @@ internal static partial class TextTable
         if (declared.Success)
             text = text[(declared.Length - 1)..];
 
-        var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters).Select(delimiter => Try(text, delimiter, wanted));
+        var candidates = (declared.Success ? [declared.Groups[1].Value] : Delimiters).Select(delimiter =>
+            options.Names is { } names ? TryNamed(text, delimiter, names) : Try(text, delimiter, sign)
+        );
         var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit)
             ?? throw new InputException($"{file.Name}: the file is empty");
         if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned)
@@ -39,25 +42,43 @@ internal static partial class TextTable
         return open is null ? table : throw table.Error(open, "a quotation mark is opened here and never closed");
     }
 
-    private static Candidate? Try(string text, string delimiter, IReadOnlyList<string> wanted)
+    private static Candidate? Try(string text, string delimiter, HeaderSign sign)
     {
         // A comment that merely mentions a column is no header; numpy's "# year flow", just above the numbers, is one.
         bool IsAboveNumbers(Record record) =>
             Split(text, Single).FirstOrDefault(next => next.Line > record.Line)?[0].Text is [>= '0' and <= '9' or '-', ..];
         var first = Split(text, delimiter).Take(Headers.SearchedRecords).Where(record => !IsComment(record) || IsAboveNumbers(record));
-        if (Headers.Best(first, wanted) is not var (header, (found, cells)))
+        if (Headers.Best(first, sign) is not var (header, (found, cells)))
             return null;
+        var rows = Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).ToList();
+
+        // With nothing found, only an error will follow, and it should speak of the real columns.
         var splitsRowsToo =
-            cells > 1 && Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).Any(record => record.Fields.Length > 1);
-        // Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.
-        var firmness = delimiter switch
+            cells > 1
+            && (found > 0 ? rows.Exists(row => row.Fields.Length > 1) : 2 * rows.Count(row => row.Fields.Length == header.Fields.Length) > rows.Count);
+        return new(delimiter, header, (found, splitsRowsToo, Firmness(delimiter), cells));
+    }
+
+    /// <summary>With no header to go by, the delimiter is the one that shows most values, in rows as wide as the names.</summary>
+    private static Candidate? TryNamed(string text, string delimiter, IReadOnlyList<string> names)
+    {
+        var header = Record.Naming(names);
+        var rows = Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(Headers.SearchedRecords).ToList();
+        var numeric = rows.FindAll(row => row.Fields.Any(Values.IsNumber));
+        var fitting = numeric.Count(row => row.Fields.Length >= names.Count && row.Fields.Skip(names.Count).All(cell => cell.IsEmpty));
+        var counts = numeric.Select(row => row.Fields.Count(cell => Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null));
+        var usual = counts.Order().ElementAtOrDefault(numeric.Count / 2);
+        return rows.Count == 0 ? null : new(delimiter, header, (2 * fitting > numeric.Count ? usual : 0, usual > 1, Firmness(delimiter), usual));
+    }
+
+    /// <summary>Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.</summary>
+    private static int Firmness(string delimiter) =>
+        delimiter switch
         {
             Aligned => 0,
             WideAligned => 1,
             _ => 2,
         };
-        return new(delimiter, header, (found, splitsRowsToo, firmness, cells));
-    }
 
     private static IEnumerable<Record> Below(Record header, string text, string delimiter) =>
         Split(text, delimiter).Where(record => record.Line > header.Line && !IsComment(record));

@@ -29,20 +29,24 @@ internal sealed record InputFile(string Name, byte[] Bytes)
             }
             // A spreadsheet program may still hold the file open, and a pipe has no length to ask for.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
-            using var bytes = new MemoryStream();
-            var buffer = new byte[1 << 16];
-            for (int read; (read = stream.Read(buffer)) > 0; bytes.Write(buffer, 0, read))
-            {
-                if (bytes.Length + read > limit || (stream.CanSeek && stream.Length > limit))
-                {
-                    throw new InputException($"the {role} {name} is larger than the limit of {Limits.Size(limit)}");
-                }
-            }
-            return new(name, bytes.ToArray());
+            return new(name, ReadAll(stream, $"the {role} {name}", limit));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
             throw new InputException($"the {role} {path} cannot be read: {error.Message}");
         }
+    }
+
+    /// <param name="what">Begins the message if there is too much.</param>
+    public static byte[] ReadAll(Stream stream, string what, long limit)
+    {
+        using var bytes = new MemoryStream();
+        var buffer = new byte[1 << 16];
+        for (int read; (read = stream.Read(buffer)) > 0; bytes.Write(buffer, 0, read))
+        {
+            if (bytes.Length + read > limit || (stream.CanSeek && stream.Length > limit))
+                throw new InputException($"{what} is larger than the limit of {Limits.Size(limit)}");
+        }
+        return bytes.ToArray();
     }
 }

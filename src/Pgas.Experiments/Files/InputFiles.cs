@@ -6,11 +6,26 @@ namespace Pgas.Experiments.Files;
 /// <summary>The files that an experiment names, each read once. A resumed run is given its frozen copies instead of a folder.</summary>
 internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> loaded)
 {
+    private const string StandardInput = "-";
+
     public InputFiles(string folder)
         : this(folder, []) { }
 
     /// <summary>By the path as it was written.</summary>
     public IReadOnlyDictionary<string, InputFile> Loaded => loaded;
+
+    /// <summary>As <see cref="Read"/>, but <c>-</c> is standard input.</summary>
+    public InputFile ReadData(Scalar path)
+    {
+        if (path.Text == StandardInput && loaded.TryGetValue(StandardInput, out var known))
+            return known;
+        if (path.Text != StandardInput || folder is null)
+            return Read(path, "data file", Limits.DataFileBytes);
+        if (!Console.IsInputRedirected)
+            throw path.Error("`-` reads the data from standard input, but nothing is piped in");
+        using var input = Console.OpenStandardInput();
+        return loaded[StandardInput] = new("stdin", InputFile.ReadAll(input, "standard input", Limits.DataFileBytes));
+    }
 
     public InputFile Read(Scalar path, string role, long limit)
     {

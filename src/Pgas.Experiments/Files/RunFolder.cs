@@ -15,6 +15,7 @@ internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 /// <param name="Iterations">The length that <c>resume</c> last asked for, if any.</param>
 /// <param name="Inputs">The experiment file, then the files that it names.</param>
 /// <param name="Replicates">If the run is a calibration.</param>
+/// <param name="Rows">The data as it was read. Runs of format 1 lack it.</param>
 internal sealed record Manifest(
     int Format,
     string Id,
@@ -24,7 +25,8 @@ internal sealed record Manifest(
     int? Iterations,
     IReadOnlyList<FrozenFile> Inputs,
     IReadOnlyList<FrozenFile> Plugins,
-    int? Replicates = null
+    int? Replicates = null,
+    FrozenFile? Rows = null
 );
 
 [JsonSourceGenerationOptions(
@@ -41,7 +43,8 @@ internal sealed class RunFolder
 {
     public const int Format = ChainState.LatestFormat;
     private const string ManifestName = "run.json",
-        InputsName = "inputs";
+        InputsName = "inputs",
+        RowsName = "rows.json.gz";
 
     private RunFolder(string path, Manifest manifest) => (Path, Manifest) = (path, manifest);
 
@@ -81,14 +84,7 @@ internal sealed class RunFolder
     public static RunFolder Create(string path, Experiment experiment, string id, string store)
     {
         var inputs = Directory.CreateDirectory(System.IO.Path.Combine(path, InputsName)).FullName;
-        FrozenFile Freeze(string writtenAs, InputFile file)
-        {
-            var name = System.IO.Path.GetFileName(file.Name);
-            for (var copy = 2; File.Exists(System.IO.Path.Combine(inputs, name)); copy++)
-                name = $"{copy}-{System.IO.Path.GetFileName(file.Name)}";
-            WriteDurably(System.IO.Path.Combine(inputs, name), file.Bytes);
-            return new(writtenAs, name, file.Checksum);
-        }
+        FrozenFile Freeze(string writtenAs, InputFile file) => FreezeIn(inputs, writtenAs, file);
         var folder = new RunFolder(
             path,
             new(
@@ -100,7 +96,8 @@ internal sealed class RunFolder
                 null,
                 [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
                 [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))],
-                experiment.Replicates
+                experiment.Replicates,
+                Freeze("", new(RowsName, KeptRows.Pack(experiment)))
             )
         );
         folder.Save();
@@ -137,7 +134,7 @@ internal sealed class RunFolder
     /// <param name="plugins">Plugin files to use instead of the frozen ones.</param>
     public Experiment Load(IReadOnlyList<string> plugins, int? iterations = null)
     {
-        var files = Manifest.Inputs.Skip(1).ToDictionary(input => input.WrittenAs, Thaw);
+        var files = Manifest.Inputs.Skip(1).ToDictionary(input => input.WrittenAs, input => Thaw(input));
         var catalog =
             plugins.Count > 0
                 ? ModelCatalog.Load(plugins)
@@ -151,13 +148,16 @@ internal sealed class RunFolder
         {
             throw new InputException("this run was started with another build of the plugin. Leave out --plugin to use the run's own copy");
         }
-        return new(Thaw(Manifest.Inputs[0]), Manifest.Overrides, new(null, files), catalog, iterations ?? Manifest.Iterations, Manifest.Replicates);
+        var rows = Manifest.Rows is { } kept ? KeptRows.Unpack(Thaw(kept, Limits.KeptRowsBytes)) : RowSource.OfFormat1();
+        var (file, length) = (Thaw(Manifest.Inputs[0]), iterations ?? Manifest.Iterations);
+        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows);
     }
 
     /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>
-    public void Upgrade()
+    public void Upgrade(Experiment experiment)
     {
-        Manifest = Manifest with { Format = Format };
+        var rows = Manifest.Rows ?? FreezeIn(this[InputsName], "", new(RowsName, KeptRows.Pack(experiment)));
+        Manifest = Manifest with { Format = Format, Rows = rows };
         Save();
     }
 
@@ -167,9 +167,18 @@ internal sealed class RunFolder
         Save();
     }
 
-    private InputFile Thaw(FrozenFile frozen)
+    private static FrozenFile FreezeIn(string inputs, string writtenAs, InputFile file)
     {
-        var file = InputFile.Load(this[System.IO.Path.Combine(InputsName, frozen.File)], "frozen file", Limits.DataFileBytes);
+        var name = System.IO.Path.GetFileName(file.Name);
+        for (var copy = 2; File.Exists(System.IO.Path.Combine(inputs, name)); copy++)
+            name = $"{copy}-{System.IO.Path.GetFileName(file.Name)}";
+        WriteDurably(System.IO.Path.Combine(inputs, name), file.Bytes);
+        return new(writtenAs, name, file.Checksum);
+    }
+
+    private InputFile Thaw(FrozenFile frozen, long limit = Limits.DataFileBytes)
+    {
+        var file = InputFile.Load(this[System.IO.Path.Combine(InputsName, frozen.File)], "frozen file", limit);
         return file.Checksum == frozen.Sha256
             ? file
             : throw new InputException($"{file.Name} has changed since the run began. Restore it, or start a new run");

@@ -52,6 +52,7 @@ internal static class Simulator
         return new(columns, covariates is null ? Dataset.Numbered(rows) : [.. Enumerable.Range(0, rows).Select(covariates.Label)])
         {
             TimeName = covariates?.TimeName ?? "t",
+            LabelAfter = covariates is null ? null : ahead => covariates.Label(rows + ahead - 1),
             Description = $"simulated with seed {simulation.Seed}",
             Notices = [.. covariates?.Notices ?? [], .. notices],
             TrueStates = states,

@@ -23,7 +23,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public CellPlan Plan => plan;
     public Cell Cell => plan.Cell;
     public CellAggregate Aggregate => aggregate;
-    public CellStatus Status { get; } = aggregate.Status(plan.Sampler);
+    public CellStatus Status { get; } = plan.Refusal is null ? aggregate.Status(plan.Sampler) : CellStatus.Failed;
 
     /// <summary>A failed cell gives no estimates: the chains that happened to survive are no fair sample.</summary>
     public Posterior Posterior =>

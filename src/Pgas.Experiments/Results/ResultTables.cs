@@ -52,7 +52,9 @@ internal sealed class ResultTables
         }
 
         using var tables = new TableSet(folder);
-        var (summaries, results) = (new SummaryTables(tables, plans[0].Cell.Experiment.SweptKeys), new ResultTables(folder, tables, plans, CentreOf));
+        var experiment = plans[0].Cell.Experiment;
+        var summaries = new SummaryTables(tables, experiment.SweptKeys, experiment.IsSplit);
+        var results = new ResultTables(folder, tables, plans, CentreOf);
         var outlines = new List<CellOutline>();
         foreach (var plan in plans)
         {

@@ -3,11 +3,11 @@ using Pgas.Experiments.Settings;
 namespace Pgas.Experiments.Results;
 
 /// <summary>The tables that every run has: what became of each cell, its warnings and its estimates.</summary>
-internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> sweptKeys)
+internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> sweptKeys, bool isSplit = false)
 {
     private readonly TableWriter cells = tables.Add(
         "cells.csv",
-        ["cell", .. sweptKeys, "status", "cpu_seconds", "mean_lookahead", "rmse", "verdict"]
+        ["cell", .. sweptKeys, "status", "cpu_seconds", "mean_lookahead", "rmse", "verdict", .. isSplit ? ["data.split"] : (string[])[]]
     );
     private readonly TableWriter summary = tables.Add(
         "summary.csv",
@@ -27,6 +27,7 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
             result.MeanLookahead,
             outline.Rmse,
             outline.Verdict.Word(),
+            .. isSplit ? [cell.Series?.Group] : (object?[])[],
         ]);
         foreach (var warning in outline.Warnings)
             warnings.Row(cell.Number, warning.Kind, warning.Message);

@@ -31,7 +31,7 @@ internal static class Verdicts
     public static (Verdict Verdict, List<Warning> Warnings) Reach(CellResult result)
     {
         if (result.Status == CellStatus.Failed)
-            return (Verdict.NotConverged, [new("failed", Verdict.NotConverged, result.Aggregate.Failure!)]);
+            return (Verdict.NotConverged, [new("failed", Verdict.NotConverged, result.Plan.Refusal ?? result.Aggregate.Failure!)]);
         if (result.Posterior.Chains.Count == 0)
             return (Verdict.NotConverged, []);
         List<Warning> warnings = [.. ArithmeticWarnings.For(result)];

@@ -54,6 +54,9 @@ internal sealed class CellSettings
         "sweep",
     ];
 
+    /// <summary>The keys of <c>data</c> that choose and arrange a file's rows, in the order in which they apply.</summary>
+    private static readonly string[] RowKeys = ["names", "missing", "where", "layout", "frequency", "split", "step", "from", "to"];
+
     public static readonly string[] DataKeys =
     [
         "file",
@@ -65,6 +68,7 @@ internal sealed class CellSettings
         "encoding",
         "date_order",
         "blank_lines",
+        .. RowKeys,
     ];
 
     private readonly SettingMap map;
@@ -84,13 +88,15 @@ internal sealed class CellSettings
             "data",
             DataKeys
         );
-        (DataFile, Reading) = (data.Text("file"), ReadOptions.From(data));
+        (DataFile, Reading) = (data.Text("file"), ReadOptions.Read(data));
         if (data.Map("simulate", "steps", "seed", "parameters") is { } simulate)
         {
             Simulation = new(simulate.Count("steps", 1, Limits.Rows), simulate.Seed() ?? 1, simulate.Numbers("parameters"));
         }
         if (DataFile is null && Simulation?.Steps is null)
             throw written.Error("`data` needs a `file`, or `simulate` with a number of `steps`");
+        if (DataFile is null && Array.Find(RowKeys, key => data[key] is not null) is { } idle)
+            throw data[idle]!.Error($"`data.{idle}` applies to a `data.file`, and there is none");
 
         Fixed = reader.Numbers("fixed");
         Sampler = ReadSampler(reader, iterations);

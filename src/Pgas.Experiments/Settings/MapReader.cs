@@ -37,6 +37,16 @@ internal sealed class MapReader
             ),
         };
 
+    /// <summary>One value, or a list of them.</summary>
+    public IReadOnlyList<string>? Texts(string key) =>
+        map[key] switch
+        {
+            null => null,
+            Scalar one => [one.Text],
+            SettingList { Items.Count: > 0 } list when list.Items.All(item => item is Scalar) => [.. list.Items.Select(item => $"{item}")],
+            var other => throw other.Error($"`{prefix}{key}` takes a value or a list of values, such as [a, b]"),
+        };
+
     public long? Whole(string key, long least, long most) =>
         Text(key) switch
         {

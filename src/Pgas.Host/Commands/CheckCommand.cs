@@ -18,15 +18,16 @@ internal static class CheckCommand
     public static int Run(Experiment experiment, bool asJson)
     {
         var planner = new Planner(experiment);
-        List<string> warnings = [.. planner.Notices];
-        var (seconds, bytes) = (TimeEstimate.CpuSeconds(planner.Cells, warnings), planner.PeakBytes(Environment.ProcessorCount));
-        var data = experiment
-            .Cells.DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}")
+        List<string> warnings = [.. planner.Notices, .. DataNotices.Refusals(planner.Cells)];
+        var (seconds, bytes) = (TimeEstimate.CpuSeconds(planner.Runnable, warnings), planner.PeakBytes(Environment.ProcessorCount));
+        var runnable = planner.Runnable.Select(plan => plan.Cell).ToList();
+        var data = runnable
+            .DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}")
             .Take(MostShown)
             .Select(DescribeData)
             .ToList();
-        var models = experiment
-            .Cells.DistinctBy(cell =>
+        var models = runnable
+            .DistinctBy(cell =>
                 (
                     cell.Spec.Name,
                     string.Join(',', cell.Spec.Fixed.Keys),
@@ -81,7 +82,7 @@ internal static class CheckCommand
     private static JsonObject DescribeData(Cell cell) =>
         new()
         {
-            ["source"] = cell.Data.Description,
+            ["source"] = cell.Data.Description + (cell.Series is null ? "" : $"; the series {cell.Label}"),
             ["rows"] = cell.Data.Rows,
             ["fitted_rows"] = cell.FittedRows,
             ["time"] = new JsonObject

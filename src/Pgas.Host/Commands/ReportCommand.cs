@@ -33,7 +33,7 @@ internal static class ReportCommand
     public static int Publish(RunFolder folder, Store store, Planner planner, IReadOnlyList<int> featured, CancellationToken stop)
     {
         var plans = planner.Cells;
-        var shown = featured.Count > 0 ? Choose(plans, featured) : plans.Take(plans.Count <= MostFeatured ? MostFeatured : 1);
+        var shown = featured.Count > 0 ? Choose(plans, featured) : planner.Runnable.Take(plans.Count <= MostFeatured ? MostFeatured : 1);
         var latest = new RecentCache<CellPlan, CellResult>(1);
         CellResult Load(CellPlan plan) => latest.Get(plan, () => new(plan, store.Load(plan.Cell.Number)));
 
@@ -46,7 +46,7 @@ internal static class ReportCommand
             return calibration.Passes ? ExitStatus.Done : ExitStatus.Failed;
         }
 
-        var numbers = shown.Select(plan => plan.Cell.Number).ToHashSet();
+        var numbers = shown.Where(plan => plan.Refusal is null).Select(plan => plan.Cell.Number).ToHashSet();
         var outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);
         WriteReport(folder, () =>
@@ -118,6 +118,9 @@ internal static class ReportCommand
                 .. manifest.Inputs.Concat(manifest.Plugins).Take(50).Select(input => ($"inputs/{input.File}", $"SHA-256 {input.Sha256}")),
             ],
             [(manifest.Inputs[0].File, experiment.File.Text.Text), .. models]
-        );
+        )
+        {
+            SeriesNotices = planner.Cells.ToDictionary(plan => plan.Cell.Number, plan => plan.Cell.Series?.Notices ?? []),
+        };
     }
 }

@@ -59,6 +59,8 @@ internal static class RunCommand
             run.Folder.Lengthen(iterations);
         }
         RequireMemory(planner, chosen);
+        foreach (var difference in RowSource.Differences(planner.Cells[0].Cell.Experiment))
+            Terminal.Warning(difference);
         UpgradeIfUnfinished(run, planner);
         return await RunAsync(run.Folder, run.Store, planner, chosen, stop);
     }
@@ -66,7 +68,7 @@ internal static class RunCommand
     private static async Task<int> RunAsync(RunFolder folder, Store store, Planner planner, RunOptions options, CancellationToken stop)
     {
         var (cells, resume) = (
-            planner.Cells,
+            planner.Runnable,
             $"pgas resume {RunFolder.Quoted(folder.Path)}{(store is PostgresStore ? " (with the same --store or PGAS_STORE)" : "")}"
         );
         Terminal.Note(
@@ -106,10 +108,10 @@ internal static class RunCommand
         var manifest = run.Folder.Manifest;
         if (manifest.Format == RunFolder.Format && manifest.Version == RunFolder.Version)
             return;
-        if (planner.Cells.All(plan => run.Store.Load(plan.Cell.Number).Status(plan.Sampler) == CellStatus.Done))
+        if (planner.Runnable.All(plan => run.Store.Load(plan.Cell.Number).Status(plan.Sampler) == CellStatus.Done))
             return;
         run.Store.Upgrade();
-        run.Folder.Upgrade();
+        run.Folder.Upgrade(planner.Cells[0].Cell.Experiment);
         Terminal.Note(
             $"this run was begun by pgas {manifest.Version}. Its stored draws are kept, and it goes on by the same method, "
                 + $"but the new draws of pgas {RunFolder.Version} may differ from those that {manifest.Version} would have made"

@@ -23,7 +23,7 @@ internal static class StatusCommand
             : cells.Exists(cell => cell.Status == CellStatus.Unfinished) ? "stopped"
             : cells.Exists(cell => cell.Status == CellStatus.Failed) ? "failed"
             : "done";
-        var (stored, total) = (cells.Sum(cell => cell.Iterations), plans.Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains));
+        var (stored, total) = (cells.Sum(cell => cell.Iterations), plans.Where(plan => plan.Refusal is null).Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains));
         if (asJson)
         {
             Terminal.Print(
@@ -50,7 +50,7 @@ internal static class StatusCommand
     }
 
     public static JsonObject SweptValues(Cell cell) =>
-        new(cell.Experiment.SweptKeys.Zip(cell.SweptValues, (key, value) => KeyValuePair.Create(key, (JsonNode?)value)));
+        new(cell.Experiment.ShownKeys.Zip(cell.ShownValues, (key, value) => KeyValuePair.Create(key, (JsonNode?)value)));
 
     private static JsonObject ToJson(CellOutline cell) =>
         new()

@@ -59,11 +59,11 @@ internal static class Summary
 
     private static void PrintCells(IReadOnlyList<CellOutline> cells)
     {
-        var keys = cells[0].Cell.Experiment.SweptKeys;
+        var keys = cells[0].Cell.Experiment.ShownKeys;
         string[] Row(CellOutline cell) =>
             [
                 $"{cell.Cell.Number}",
-                .. cell.Cell.SweptValues,
+                .. cell.Cell.ShownValues,
                 MapReader.Spelling(cell.Status),
                 Number(cell.UpdateRate, "0.000"),
                 Number(cell.Rmse),

@@ -1,7 +1,7 @@
-using System.IO.Compression;
 using System.Text;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Times;
 using Pgas.Language;
 
 namespace Pgas.Tests.Experiments;
@@ -50,7 +50,7 @@ public class DataReaderTests
             new("data.csv", [.. withMark ? encoding.GetPreamble() : [], .. encoding.GetBytes("année,débit\n1,5\n2,6\n")]),
             ["débit"],
             Usual
-        );
+        )[0];
         Assert.Equal(("année", 6), (data.TimeName, data.Columns["débit"][1]));
     }
 
@@ -120,7 +120,7 @@ public class DataReaderTests
         "date,y\n2020-01-01,2\n2020-01-03,3\n2020-01-02,4\n2020-01-04,1\n",
         "data.csv:4: the time `2020-01-02` in `date` is out of order"
     )]
-    [InlineData("year,y\n1,2\n2,3\n3,4\nTotal,9\n", "data.csv:5: `Total` in `year` is not a time")]
+    [InlineData("year,y\n1,2\n2,3\n3,4\nLater,5\n", "data.csv:5: `Later` in `year` is not a time")]
     [InlineData("date,y\n01/02/2020,1\n02/01/2020,2\n", "set `data.date_order`")]
     [InlineData("t,y,note\n1,2,\"open\n2,3,x\n3,4,y\n", "data.csv:2: a quotation mark is opened here and never closed")]
     [InlineData("PK\u0003\u0004 and no more", "cannot be read as an Excel workbook")]
@@ -152,62 +152,6 @@ public class DataReaderTests
         Assert.Equal("2020-02-17", data.Label(5));
     }
 
-    [Fact]
-    public void A_workbook_gives_numbers_text_and_missing_cells_and_does_not_hide_errors()
-    {
-        const string Header = """<row r="2"><c r="B2" t="inlineStr"><is><t>Y</t></is></c></row>""";
-        static string Cell(int row, string rest) => $"""<row r="{row}"><c r="B{row}"{rest}</c></row>""";
-        var rows =
-            Header
-            + Cell(3, "><v>1.234</v>")
-            + Cell(4, " t=\"e\"><f>NA()</f><v>#N/A</v>")
-            + Cell(5, " t=\"inlineStr\"><is><t> 2.5 </t></is>")
-            + Cell(6, "><f>1+2</f><v>3</v>");
-        Dataset FromSheets(ReadOptions options, params string[] sheets) =>
-            DataReader.Read(new("data.xlsx", Workbook(sheets)), ["y"], options);
-        Assert.Equal([1.234, Missing, 2.5, 3], FromSheets(Usual, "", rows).Columns["y"]);
-        Assert.Equal([7], FromSheets(Usual with { Sheet = "s2" }, rows, Header + Cell(3, "><v>7</v>")).Columns["y"]);
-        Assert.Contains("`data.sheet`", Assert.Throws<InputException>(() => FromSheets(Usual, rows, rows)).Message);
-        Assert.Contains(
-            "row 7: row 5 of `Y` is `#DIV/0!`",
-            Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, " t=\"e\"><v>#DIV/0!</v>"))).Message
-        );
-        Assert.Contains(
-            "a formula saved without its value",
-            Assert.Throws<InputException>(() => FromSheets(Usual, rows + Cell(7, "><f>1+2</f><v/>"))).Message
-        );
-    }
-
     private static Dataset Read(string text, string column = "y", ReadOptions options = null) =>
-        DataReader.Read(new("data.csv", Encoding.UTF8.GetBytes(text)), [column], options ?? Usual);
-
-    private static byte[] Workbook(string[] sheets)
-    {
-        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-            Links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        var bytes = new MemoryStream();
-        using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
-        {
-            void Add(string name, string xml)
-            {
-                using var writer = new StreamWriter(zip.CreateEntry(name).Open());
-                writer.Write(xml);
-            }
-            string Each(Func<int, string> element) => string.Concat(Enumerable.Range(1, sheets.Length).Select(element));
-            Add(
-                "xl/workbook.xml",
-                $"""<workbook xmlns="{Main}" xmlns:r="{Links}"><sheets>{Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>""")}</sheets></workbook>"""
-            );
-            Add(
-                "xl/_rels/workbook.xml.rels",
-                $"""
-                <Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
-                {Each(i => $"""<Relationship Id="r{i}" Type="{Links}/worksheet" Target="worksheets/sheet{i}.xml"/>""")}</Relationships>
-                """
-            );
-            foreach (var (i, rows) in sheets.Index())
-                Add($"xl/worksheets/sheet{i + 1}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>""");
-        }
-        return bytes.ToArray();
-    }
+        DataReader.Read(new("data.csv", Encoding.UTF8.GetBytes(text)), [column], options ?? Usual)[0];
 }

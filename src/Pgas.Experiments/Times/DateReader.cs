@@ -1,9 +1,19 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Pgas.Experiments.Data;
+namespace Pgas.Experiments.Times;
 
-/// <summary>Reads dates in the usual spellings, whatever the machine's locale.</summary>
+internal enum DateOrder
+{
+    Ymd,
+    Dmy,
+    Mdy,
+}
+
+/// <summary>
+/// Reads plain dates, whatever the machine's locale. Runs of format 1 depend on just what this accepts, so a new spelling goes in
+/// <see cref="StampReader"/>.
+/// </summary>
 internal static partial class DateReader
 {
     private static readonly string[] Months = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"];
@@ -28,36 +38,43 @@ internal static partial class DateReader
     ];
 
     /// <param name="nearYear">A two-digit year is taken in the century that puts it nearest to this one.</param>
-    public static DateTime? Parse(string text, DateOrder order, int nearYear)
+    public static Stamp? Parse(string text, DateOrder order, int nearYear)
     {
         if (text.Length > 60)
             return null;
         var clock = Clock().Match(text);
-        var day = clock.Success ? text[..clock.Index].Trim() : text;
-        var date = clock.Success && day.Length == 0 ? new DateTime(2000, 1, 1) : Day(day.ToUpperInvariant(), order, nearYear);
-        return clock.Success ? date + TimeOfDay(clock) : date;
+        if (!clock.Success)
+            return Day(text.ToUpperInvariant(), order, nearYear);
+        var day = text[..clock.Index].Trim();
+        return (day.Length == 0 ? Stamp.Undated : Day(day.ToUpperInvariant(), order, nearYear)) is { } date ? At(date, clock) : null;
     }
 
-    private static TimeSpan TimeOfDay(Match clock)
+    private static Stamp At(Stamp day, Match clock)
     {
         double Part(string name) =>
             clock.Groups[name].Success ? double.Parse(clock.Groups[name].Value.Replace(',', '.'), CultureInfo.InvariantCulture) : 0;
         var hours = clock.Groups["half"].Success ? Part("h") % 12 + (clock.Groups["half"].Value is "p" or "P" ? 12 : 0) : Part("h");
         var zone = (Part("zh") * 60 + Part("zm")) * (clock.Groups["sign"].Value == "-" ? -1 : 1);
-        return TimeSpan.FromSeconds((hours * 60 + Part("m") - zone) * 60 + Part("s"));
+        var local = day.Local + TimeSpan.FromSeconds((hours * 60 + Part("m")) * 60 + Part("s"));
+        return new(local, null, TimeSpan.FromMinutes(zone), day.HasYear);
     }
 
-    private static DateTime? Day(string text, DateOrder order, int nearYear)
+    private static Stamp? Day(string text, DateOrder order, int nearYear)
     {
-        if (Period().Match(text) is { Success: true } period)
+        if (QuarterOrWeek().Match(text) is { Success: true } period)
         {
             var (year, number) = (Whole(period.Groups["year"].Value), Whole(period.Groups["number"].Value));
             if (period.Groups["kind"].Value == "Q")
-                return Make(year, 3 * number - 2, 1);
-            return year is >= 100 and < 9000 && number is >= 1 and <= 53 ? ISOWeek.ToDateTime(year, number, DayOfWeek.Monday) : null;
+                return Make(year, 3 * number - 2, 1, Period.Quarter);
+            return year is >= 100 and < 9000 && number is >= 1 and <= 53
+                ? new(ISOWeek.ToDateTime(year, number, DayOfWeek.Monday), Period.Week)
+                : null;
         }
         if (text.Length is 6 or 8 && text.All(char.IsAsciiDigit))
-            return Make(Whole(text[..4]), Whole(text[4..6]), text.Length == 8 ? Whole(text[6..]) : 1);
+        {
+            var (year, number) = (Whole(text[..4]), Whole(text[4..6]));
+            return text.Length == 8 ? Make(year, number, Whole(text[6..])) : Make(year, number, 1, Period.Month);
+        }
 
         var parts = Part()
             .Matches(text)
@@ -77,11 +94,11 @@ internal static partial class DateReader
             : 0;
         return (month, parts, order) switch
         {
-            ( > 0, [var y], _) => Make(Year(y), month, 1),
+            ( > 0, [var y], _) => Make(Year(y), month, 1, Period.Month),
             ( > 0, [{ Length: 4 } y, var d], _) => Make(Year(y), month, Whole(d)),
             ( > 0, [var d, var y], _) => Make(Year(y), month, Whole(d)),
-            (0, [{ Length: 4 } y, var m], _) when !text.AsSpan().ContainsAny('.', ',') => Make(Year(y), Whole(m), 1),
-            (0, [var m, { Length: 4 } y], _) when !text.AsSpan().ContainsAny('.', ',') => Make(Year(y), Whole(m), 1),
+            (0, [{ Length: 4 } y, var m], _) when !text.AsSpan().ContainsAny('.', ',') => Make(Year(y), Whole(m), 1, Period.Month),
+            (0, [var m, { Length: 4 } y], _) when !text.AsSpan().ContainsAny('.', ',') => Make(Year(y), Whole(m), 1, Period.Month),
             (0, [var y, var m, var d], _) when y.Length == 4 || (order == DateOrder.Ymd && d.Length <= 2) => Make(
                 Year(y),
                 Whole(m),
@@ -95,9 +112,9 @@ internal static partial class DateReader
 
     private static int Whole(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
 
-    private static DateTime? Make(int year, int month, int day) =>
+    private static Stamp? Make(int year, int month, int day, Period grain = Period.Day) =>
         year is >= 100 and < 9000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
-            ? new(year, month, day)
+            ? new(new(year, month, day), grain)
             : null;
 
     [GeneratedRegex(
@@ -110,7 +127,7 @@ internal static partial class DateReader
         @"^((?<year>[0-9]{4})[-/ :]?(?<kind>[QW])(?<number>[0-9]{1,2})|(?<kind>[QW])(?<number>[0-9]{1,2})[-/ ](?<year>[0-9]{4}))$",
         RegexOptions.ExplicitCapture
     )]
-    private static partial Regex Period();
+    private static partial Regex QuarterOrWeek();
 
     [GeneratedRegex(@"[0-9]+|\p{L}+")]
     private static partial Regex Part();

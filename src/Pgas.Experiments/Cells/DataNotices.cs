@@ -1,0 +1,38 @@
+using System.Text.RegularExpressions;
+
+namespace Pgas.Experiments.Cells;
+
+/// <summary>Gathers what was noticed in the data, so that a thousand series do not bury one another's news.</summary>
+internal sealed partial class DataNotices
+{
+    private const int MostOfAKind = 3;
+
+    /// <summary>Each notice, with the groups that it was given for. None if it is about a whole file.</summary>
+    private readonly OrderedDictionary<string, HashSet<string>> notices = [];
+
+    /// <summary>Which groups will fail, and why.</summary>
+    public static IEnumerable<string> Refusals(IEnumerable<CellPlan> plans) =>
+        Few(plans.Where(plan => plan.Refusal is not null).Select(plan => (plan.Refusal!, $"cell {plan.Cell.Number} ({plan.Cell.Label}) cannot be fitted: ")));
+
+    public void Add(Cell cell, string notice)
+    {
+        notices.TryAdd(notice, []);
+        if (cell.Series is not null)
+            notices[notice].Add($"{cell.Settings.Reading.Split}={cell.Series.Group}: ");
+    }
+
+    public IReadOnlyList<string> Brief() =>
+        [
+            .. notices.Where(notice => notice.Value.Count != 1).Select(notice => notice.Key),
+            .. Few(notices.Where(notice => notice.Value.Count == 1).Select(notice => (notice.Key, notice.Value.Single()))),
+        ];
+
+    /// <summary>Messages are of a kind if they differ only in their numbers and in what they quote.</summary>
+    private static IEnumerable<string> Few(IEnumerable<(string Text, string Prefix)> messages) =>
+        messages
+            .GroupBy(message => Particulars().Replace(message.Text, ""), message => message.Prefix + message.Text)
+            .SelectMany(kind => kind.Take(MostOfAKind).Concat(kind.Count() > MostOfAKind ? [$"{kind.Count() - MostOfAKind} more series are like these"] : []));
+
+    [GeneratedRegex(@"`[^`]*`|, and [0-9]+ more|[-0-9.]+")]
+    private static partial Regex Particulars();
+}

@@ -1,0 +1,115 @@
+using Pgas.Experiments.Files;
+using Pgas.Language;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>A file's rows of data under their header, with <c>names</c>, <c>missing</c> and <c>where</c> applied.</summary>
+internal sealed class DataFile
+{
+    private readonly ReadOptions options;
+    private readonly IReadOnlyList<string> names;
+    private readonly List<string> notices = [];
+    private readonly Dictionary<string, DecimalMark?> marks;
+
+    /// <param name="names">The model's columns.</param>
+    public DataFile(InputFile packed, IReadOnlyList<string> names, ReadOptions options)
+    {
+        (this.options, this.names) = (options, names);
+        var file = Gzip.Unpack(packed);
+        var sign =
+            options.Names is not null ? new(_ => 1, 1)
+            : options.Layout == Layout.Wide ? WideLayout.Sign([.. options.Selectors])
+            : HeaderSign.Naming([.. names.Select(options.HeaderOf), .. options.Selectors]);
+        var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options) : TextTable.Read(file, sign, options, notices);
+        table = TableTidier.Align(options.Names is [_] ? Upright(table) : table);
+        if (options.Layout == Layout.Wide)
+            Wide = WideLayout.Of(table.Header) ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
+        var used = Wide?.Columns ?? [.. names.Select(name => ColumnOf(table, name))];
+        RequireComputed(table, used);
+        if (WorkbookTable.IsBinary(file) && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap)
+            notices.Add($"{table.Place(gap)}: in an .xls file an error such as #DIV/0! looks like an empty cell, and both count as missing");
+
+        Values.MarkMissing(table, used, options);
+        var margins = new Margins(table, used);
+        margins.DropText(notices);
+        if (Wide is null)
+            margins.DropTotals(notices);
+        TableTidier.Settle(table, used, options.BlankLines, notices);
+        DecimalMark? Shown(IEnumerable<int> columns) => columns.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
+        marks = names.Distinct().ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [ColumnOf(table, name)]));
+        Table = RowFilters.Where(table, options);
+    }
+
+    public Table Table { get; }
+    public WideLayout? Wide { get; }
+    public IReadOnlyList<string> Notices => notices;
+
+    /// <summary>By the whole file, which may settle what one series of it leaves in doubt.</summary>
+    public DecimalMark? MarkOf(string name) => marks[name];
+
+    /// <summary>The column of one of the model's names. In a wide file, a model's only column is the values.</summary>
+    public int ColumnOf(Table table, string name)
+    {
+        var header = options.HeaderOf(name);
+        if (table.Find(header) is { } column)
+            return column;
+        if (Wide is not null && names.Count == 1 && header == name)
+            return table.Find(WideLayout.Value)!.Value;
+        if (Wide is null && options.Names is null && MisreadHeader(table, name) is { } error)
+            throw error;
+        return table.Require(header, $"To use another, set `data.columns: {{{name}: HEADER}}`");
+    }
+
+    /// <summary>A missing column may mean that the first row is no list of names at all.</summary>
+    private InputException? MisreadHeader(Table table, string name)
+    {
+        var cells = table.Header.Fields.Where(cell => !cell.IsEmpty).ToList();
+        var (width, below) = (table.Header.Fields.Length, table.Records.Find(record => !record.IsEmpty));
+        if (below is not null && WideLayout.Of(table.Header) is { } wide && wide.IsPlainAbove(below))
+        {
+            return table.Error(
+                table.Header,
+                $"there is no column `{options.HeaderOf(name)}`, and the times run across the header, from {wide.Span}. "
+                    + $"Set `data.layout: wide`, which makes each row a series and its numbers the column `{WideLayout.Value}`"
+            );
+        }
+        var isComment = cells is [{ Text: ['#', ..] }, ..] && below?.Fields.Length != width;
+        if (!isComment && !(cells.Exists(Values.IsNumber) && Enumerable.Range(0, width).All(column => IsLike(table.Header[column], below?[column]))))
+            return null;
+        var others = below is null ? 0 : Math.Max(0, below.Fields.Length - names.Count);
+        var example = Enumerable.Range(1, Math.Min(others, 12)).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
+        return table.Error(
+            table.Header,
+            $"the file has no header. Name all its columns in their order, `{options.HeaderOf(name)}` among them, "
+                + $"as in `data.names: [{string.Join(", ", example)}]`"
+        );
+    }
+
+    private static bool IsLike(Field header, Field? below) =>
+        Values.IsNumber(header) || Values.IsMissing(header) || (below is { } cell && !Values.IsNumber(cell));
+
+    /// <summary>One series written along a single line.</summary>
+    private static Table Upright(Table table) =>
+        table.Records.Where(record => !record.IsEmpty).Take(2).ToList() is [{ Fields.Length: > 1 } line]
+            ? table with { Records = [.. line.Fields.Select(cell => new Record(line.Line, [cell]))] }
+            : table;
+
+    private void RequireComputed(Table table, IReadOnlyList<int> used)
+    {
+        if (table.Delimiter is not null)
+            return;
+        var needed = used.Concat(table.Besides(used).Where((column, i) => i == 0 || TimeNames.MentionsTime(table.Header[column])))
+            .Concat(options.Selectors.Append(options.Time).OfType<string>().Select(table.Find).OfType<int>());
+        foreach (var column in needed)
+        {
+            // A row of totals is left out, whatever it holds.
+            if (table.Records.Find(record => record[column].Text == WorkbookRepairs.Uncomputed && !record.Fields.Any(Margins.NamesTotal)) is not { } record)
+                continue;
+            throw table.Error(
+                record,
+                $"{table.Title(column)} has a formula saved without its value, since it was never computed. "
+                    + "Open the file in a spreadsheet program and save it"
+            );
+        }
+    }
+}

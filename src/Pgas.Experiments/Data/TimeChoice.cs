@@ -1,0 +1,137 @@
+using Pgas.Experiments.Times;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>Weighs all of a table's columns to find its time, and refuses rows that are not one series in order.</summary>
+/// <param name="used">The model's columns.</param>
+internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptions options)
+{
+    private readonly TimeCandidates candidates = new(table, options);
+    private readonly int[] unused = table.Besides(used);
+
+    /// <returns>Null if no column gives the time.</returns>
+    public TimeColumn? Choose(List<string> notices)
+    {
+        if (options.Time is null)
+            return Checked(Weigh(notices));
+        if (table.Find(options.Time) is null && options.Time.ToUpperInvariant() is "NONE" or "FALSE")
+        {
+            if (AllCandidates().Select(SeriesIn).FirstOrDefault(series => series is not null) is { } stacked)
+                notices.Add($"{stacked.Place}: with `data.time: none` the rows are fitted as one series, but {stacked.Cause}");
+            return null;
+        }
+        var column = table.Require(options.Time, "It is named by `data.time`");
+        if (candidates.Single(column) is { } declared)
+            return Checked(Finest(declared));
+        WarnOf(column, notices);
+        return new([column], [.. table.Records.Select(record => record[column].Text)], RankScale.InFileOrder(table.Records.Count), Standing.Named);
+    }
+
+    private TimeColumn? Checked(TimeColumn? time)
+    {
+        if (time is not null && SeriesIn(time) is { } stacked)
+            throw stacked.Refusal();
+        time?.Check(table);
+        return time;
+    }
+
+    private StackedSeries? SeriesIn(TimeColumn time) => time.IsSound ? null : StackedSeries.Find(table, time, unused, options.Split);
+
+    /// <summary>The column alone if that orders the rows, and otherwise with the parts that best do.</summary>
+    private TimeColumn Finest(TimeColumn whole)
+    {
+        // A short series may be in order by its years alone, and only its months show what its step is.
+        if (whole is { IsSound: true } and not { Standing: Standing.Dated, Scale: NumberScale })
+            return whole;
+        var best = whole;
+        foreach (var finer in candidates.WithParts(whole))
+        {
+            var isBetter = best.IsSound
+                ? finer is { IsSound: true, Scale: not RankScale } && finer.Columns.AsSpan().StartsWith(best.Columns) && finer.Scale.Irregularity <= best.Scale.Irregularity
+                : Distinct(finer) > Distinct(best);
+            best = isBetter ? finer : best;
+        }
+        return best;
+
+        static int Distinct(TimeColumn time) => time.Scale.Positions.Distinct().Count();
+    }
+
+    /// <summary>Plain numbers count only in the first column or as an index: further along they are more likely a measurement.</summary>
+    private List<TimeColumn> AllCandidates()
+    {
+        var selectors = options.Selectors.Select(table.Find).ToList();
+        var found = unused
+            .Where(column => IsLeading(column) || TimeNames.IsTime(table.Header[column]) || candidates.MayBeDated(column))
+            .Select(candidates.Single)
+            .OfType<TimeColumn>()
+            .Where(time => time.Standing >= Standing.Named || IsLeading(time.Columns[0]))
+            .Select(Finest)
+            .Where(time => time.Columns.Length > 1 || time.IsSound && table.Records.Count > 1 || !selectors.Contains(time.Columns[0]))
+            .ToList();
+        return [.. found.Where(time => !found.Exists(other => other.Columns.Skip(1).Contains(time.Columns[0]))).OrderByDescending(time => time.Standing)];
+    }
+
+    private bool IsLeading(int column) =>
+        column == Array.Find(unused, other => TimeNames.IsIndex(table.Header[other]) == TimeNames.IsIndex(table.Header[column]));
+
+    private TimeColumn? Weigh(List<string> notices)
+    {
+        var all = AllCandidates();
+        var sound = all.Find(time => time.IsSound);
+        if (sound?.Standing == Standing.Dated)
+            return sound;
+        var broken = all.FindAll(time => !time.IsSound && time.Scale.Positions.Distinct().Skip(IsLeading(time.Columns[0]) && sound is null ? 0 : 1).Any());
+
+        // Row numbers run on through any number of series, so they vouch for nothing. A column that is named as the time does.
+        bool Overrules(TimeColumn time) => sound?.Standing != Standing.Named || (time.Standing == Standing.Dated && !time.Scale.IsMonotone);
+        if (broken.Find(time => time.Standing >= Standing.Named && Overrules(time) && SeriesIn(time) is not null) is { } stacked)
+            return stacked;
+        if (sound is not null && broken.Find(time => IsCoarse(time) && (sound.Standing == Standing.Named || !IsLeading(time.Columns[0]))) is { } coarse)
+            return Alongside(sound, coarse);
+        if (sound?.Standing != Standing.Named && broken.Find(time => IsSpoiltTime(time, sound)) is { } spoilt)
+            return spoilt;
+        if (sound?.Standing != Standing.Named)
+        {
+            foreach (var column in unused.Where(column => TimeNames.MentionsTime(table.Header[column]) && candidates.Single(column) is null))
+                WarnOf(column, notices);
+            foreach (var time in broken.Where(time => time.Standing >= Standing.Named && TimeNames.IsTime(table.Header[time.Columns[0]])))
+                notices.Add($"{table.Name}: the times in {table.Titles(time.Columns)} repeat or turn back, so they were not used to order the rows");
+        }
+        return sound;
+    }
+
+    /// <summary>Dates in order that each cover several rows.</summary>
+    private static bool IsCoarse(TimeColumn time) => time is { Standing: Standing.Dated, Scale.IsMonotone: true, IsNearlySound: false };
+
+    /// <summary>Finer numbers order the rows, but the dates say which way they run.</summary>
+    private static TimeColumn Alongside(TimeColumn fine, TimeColumn coarse)
+    {
+        var direction = Math.Sign(coarse.Scale.Positions[^1] - coarse.Scale.Positions[0]);
+        return fine.Scale.Step * direction > 0
+            ? fine
+            : coarse with { Scale = new RankScale([.. fine.Scale.Positions.Select(position => -position)]) };
+    }
+
+    /// <summary>Whether a column that does not order the rows is the time all the same, and must be refused.</summary>
+    private bool IsSpoiltTime(TimeColumn time, TimeColumn? sound)
+    {
+        var (header, isLeading) = (table.Header[time.Columns[0]], IsLeading(time.Columns[0]));
+        return time.Standing switch
+        {
+            Standing.Dated when IsCoarse(time) && !isLeading && time.Scale is not DateScale => time.Scale.Positions[^1] < time.Scale.Positions[0],
+            Standing.Dated => isLeading || time.IsNearlySound || TimeNames.IsTime(header),
+            Standing.Named => isLeading || (time.IsRegular && TimeNames.UnitOf(header) is null),
+            _ => time.IsRegular && (sound is null || sound.Standing < time.Standing),
+        };
+    }
+
+    private void WarnOf(int column, List<string> notices)
+    {
+        if (table.Records.Find(record => !record[column].IsMissing) is not { } example)
+            return;
+        notices.Add(
+            $"{table.Place(example)}: {table.Title(column)} is named like a time, but labels such as `{example[column]}` cannot be read as "
+                + "times, so they did not order the rows. Make sure that the file is one series, oldest first"
+        );
+    }
+}

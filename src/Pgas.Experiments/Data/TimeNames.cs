@@ -1,0 +1,48 @@
+using System.Text.RegularExpressions;
+using Pgas.Experiments.Times;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>What a header says about time.</summary>
+internal static partial class TimeNames
+{
+    private static readonly Dictionary<string, Period> Units = new (Period Unit, string Names)[]
+    {
+        (Period.Year, "YEAR YR YY YYYY JAHR ANNÉE ANNEE AÑO ANO ANNO JAAR"),
+        (Period.Quarter, "QUARTER QTR QUARTAL TRIMESTRE"),
+        (Period.Month, "MONTH MM MN MO MON MONAT MOIS MES MESE MAAND"),
+        (Period.Week, "WEEK WK WOCHE SEMAINE SEMANA"),
+        (Period.Day, "DAY DD DY DOY JOUR DÍA DIA"),
+        (Period.Hour, "HOUR HR HH STUNDE HEURE HORA"),
+    }
+        .SelectMany(unit => unit.Names.Split(' '), (unit, name) => (name, unit.Unit))
+        .ToDictionary();
+
+    /// <summary>These also stand for a heart rate or an element, so they name a time only beside a larger part of it.</summary>
+    private static readonly string[] OnlyParts = ["MM", "MN", "MO", "MON", "DD", "DY", "HR", "HH"];
+    private static readonly string[] General = ["T", "TIME", "DATE", "DATETIME", "TIMESTAMP", "PERIOD", "TIMEPERIOD", "DATUM", "FECHA", "ZEIT"];
+    private static readonly string[] Seasons = ["SEASON", "HALF", "SEMESTER", "TERM", "WEEKDAY", "DAYOFWEEK", "DOW", "WDY"];
+
+    public static Period? UnitOf(Field header) => Units.TryGetValue(Plain(header), out var unit) ? unit : null;
+
+    public static bool IsMinute(Field header) => Plain(header) is "MINUTE" or "MIN" or "MM" or "MN" or "MI";
+
+    public static bool IsSecond(Field header) => Plain(header) is "SECOND" or "SEC" or "SS";
+
+    /// <summary>Whether the whole header, but for a unit in brackets, is a name for time.</summary>
+    public static bool IsTime(Field header) => (UnitOf(header) is not null && !OnlyParts.Contains(Plain(header))) || General.Contains(Plain(header));
+
+    /// <summary>Whether it at least has such a word in it, as <c>observation_date</c> does.</summary>
+    public static bool MentionsTime(Field header) => IsTime(header) || TimeWord().IsMatch(header.Text);
+
+    /// <summary>A column that tells times apart, and so does not tell series apart.</summary>
+    public static bool IsPartOfTime(Field header) => IsTime(header) || UnitOf(header) is not null || Seasons.Contains(Plain(header));
+
+    /// <summary>Row names and a data frame's index have no header.</summary>
+    public static bool IsIndex(Field header) => Headers.Plain(header.Text) is "" or "UNNAMED:0";
+
+    private static string Plain(Field header) => Headers.Plain(header.Text.Split('(', '[')[0]).Replace("/", "", StringComparison.Ordinal);
+
+    [GeneratedRegex(@"(?<!\p{L})(date|time|datetime|timestamp)(?!\p{L})", RegexOptions.IgnoreCase)]
+    private static partial Regex TimeWord();
+}

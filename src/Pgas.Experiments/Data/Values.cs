@@ -1,0 +1,110 @@
+using System.Text.RegularExpressions;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>A column of the model's, as publishers dress it: with codes for what is missing, and signs around the numbers.</summary>
+internal static partial class Values
+{
+    public static bool IsNumber(Field cell) => IsBareNumber(cell) || (Undressed(cell) is var (bare, _) && IsBareNumber(bare));
+
+    public static bool IsMissing(Field cell) => cell.IsMissing || (cell.Text is [not (>= '0' and <= '9'), ..] && MissingMark().IsMatch(cell.Text));
+
+    /// <summary>Gives all missing values one spelling. A code that is a number matches however the file writes it.</summary>
+    public static void MarkMissing(Table table, IReadOnlyList<int> columns, ReadOptions options)
+    {
+        var codes = options.Missing.ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var numbers = codes.Select(code => NumberReader.Parse(new(code), DecimalMark.Point)).OfType<double>().ToHashSet();
+        foreach (var column in columns)
+        {
+            var mark = numbers.Count == 0 ? default : options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
+            bool IsCode(Field cell) =>
+                codes.Contains(cell.Text)
+                || (numbers.Count > 0 && NumberReader.Parse(Undressed(cell)?.Bare ?? cell, mark) is { } value && numbers.Contains(value));
+            foreach (var record in table.Records.Where(record => !record[column].IsEmpty))
+            {
+                if (IsMissing(record[column]) || IsCode(record[column]))
+                    record.Fields[column] = Field.Missing;
+            }
+        }
+    }
+
+    /// <summary>A missing cell gives NaN.</summary>
+    public static double[] Read(Table table, int column, DecimalMark? mark, List<string> notices)
+    {
+        var values = NumberReader.Column(WithoutSigns(table, column, notices), column, mark, notices);
+        WarnOfCodes(table, column, values, notices);
+        return values;
+    }
+
+    private static bool IsBareNumber(Field cell) =>
+        (NumberReader.Parse(cell, DecimalMark.Point) ?? NumberReader.Parse(cell, DecimalMark.Comma)) is not null;
+
+    /// <summary>Without a percent or currency sign, and with a minus for an accountant's brackets; null if it has none of these.</summary>
+    private static (Field Bare, string Sign)? Undressed(Field cell)
+    {
+        if (cell.Text is [] or [>= '0' and <= '9', .., >= '0' and <= '9'] || Dressed().Match(cell.Text) is not { Success: true } parts)
+            return null;
+        var (signs, minuses) = (parts.Groups["sign"].Captures, parts.Groups["minus"].Captures.Count + parts.Groups["open"].Captures.Count);
+        var isWellFormed = signs.Count <= 1 && minuses <= 1 && parts.Groups["open"].Captures.Count == parts.Groups["close"].Captures.Count;
+        return isWellFormed && (signs.Count > 0 || parts.Groups["open"].Success)
+            ? (new($"{(minuses > 0 ? "-" : "")}{parts.Groups["number"]}"), parts.Groups["sign"].Value)
+            : null;
+    }
+
+    private static Table WithoutSigns(Table table, int column, List<string> notices)
+    {
+        var (records, examples) = (table.Records.ToList(), new Dictionary<string, Record>());
+        foreach (var (row, record) in table.Records.Index())
+        {
+            if (Undressed(record[column]) is not var (bare, sign) || !IsBareNumber(bare))
+                continue;
+            records[row] = record with { Fields = [.. record.Fields[..column], bare, .. record.Fields[(column + 1)..]] };
+            var isNew = sign.Length > 0 && examples.TryAdd(sign, record);
+            if (isNew | (record[column].Text.Contains('(', StringComparison.Ordinal) && examples.TryAdd("(", record)))
+                notices.Add($"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, and the others likewise");
+        }
+        examples.Remove("(");
+
+        // Beside 10%, a bare 0.1 could be either.
+        var unlike = examples.Values.Skip(1).FirstOrDefault()
+            ?? (examples.ContainsKey("%") ? table.Records.Find(record => IsBareNumber(record[column]) && record[column].Text.Trim('0', '.', ',') != "") : null);
+        return unlike is null
+            ? table with { Records = records }
+            : throw table.Error(
+                unlike,
+                $"`{unlike[column]}` in {table.Title(column)} is not in the same unit as `{examples.Values.First()[column]}`"
+            );
+    }
+
+    /// <summary>A row of nines, or a storage format's extreme, that lies far from all the other values.</summary>
+    private static void WarnOfCodes(Table table, int column, double[] values, List<string> notices)
+    {
+        static bool IsCodeLike(double value) => Math.Abs(value) >= 9.9 && Code().IsMatch($"{value:R}");
+        var suspects = values.Where(IsCodeLike).ToHashSet();
+        if (suspects.Count == 0)
+            return;
+        var others = values.Where(value => double.IsFinite(value) && !suspects.Contains(value)).ToList();
+        var (least, most) = others.Count == 0 ? (0, 0) : (others.Min(), others.Max());
+        bool IsFar(double value) => value < 0 ? least >= 0 || least - value > (most - least) / 2 : value - most > most - least;
+        if (suspects.Where(IsFar).Order().ToList() is not [var first, ..] codes)
+            return;
+        var count = values.Count(codes.Contains);
+        notices.Add(
+            $"{table.Place(table.Records[Array.IndexOf(values, first)])}: {string.Join(" or ", codes)} stands in {count} "
+                + $"{(count == 1 ? "row" : "rows")} of {table.Title(column)}, far from the other values, and will be fitted as data. "
+                + $"If it is a code for a missing value, set `data.missing: [{string.Join(", ", codes)}]`"
+        );
+    }
+
+    [GeneratedRegex(@"^(\.{1,3}|…|:|null|\*{3,})$", RegexOptions.IgnoreCase)]
+    private static partial Regex MissingMark();
+
+    [GeneratedRegex(
+        @"^((?<open>\()|(?<minus>[-−])|(?<sign>[A-Z]{0,2}\p{Sc})|[\s+]){0,5}(?<number>[0-9.,][0-9.,'’\s]{0,40}?)((?<sign>%|\p{Sc})|(?<close>\))|\s){0,4}$",
+        RegexOptions.ExplicitCapture
+    )]
+    private static partial Regex Dressed();
+
+    [GeneratedRegex(@"^(-9\.9+|-?99\.9+|-99|-?9{3,}(\.9+)?|-[78]{4,}|-6999|-?3276[78]|65535|-?214748364[78]|-?[0-9.]+E\+[23][0-9])$")]
+    private static partial Regex Code();
+}

@@ -1,0 +1,133 @@
+namespace Pgas.Experiments.Times;
+
+/// <summary>Times that are dates, on their own calendar.</summary>
+internal sealed class DateScale : TimeScale
+{
+    private readonly Reading reading;
+    private readonly Calendar calendar;
+
+    private DateScale(Reading reading, Calendar calendar)
+        : base([.. reading.Stamps.Select(stamp => stamp is { } known ? calendar.Position(known) : double.NaN)]) =>
+        (this.reading, this.calendar) = (reading, calendar);
+
+    public bool HasYears => reading.Known.All(stamp => stamp.HasYear);
+
+    /// <summary>Whether another order of day, month and year would make the rows run the other way.</summary>
+    public bool IsAmbiguous { get; private set; }
+
+    /// <summary>The first row at which they do, in times that give no offset.</summary>
+    public int? ClocksGoBack => reading.ClocksGoBack;
+
+    private Spelling Spelling => field ??= new(reading.Labels, reading.Stamps, reading.Order, reading.Pads);
+
+    /// <summary>Of the orders of day, month and year, the one that reads most labels, in order and most evenly.</summary>
+    /// <param name="pads">Whether later times get leading zeros that the labels lack, as when those are put together from parts.</param>
+    public static DateScale Read(IReadOnlyList<string> labels, DateOrder? declared, bool pads = false)
+    {
+        var isFiscal = StampReader.AreFiscalYears(labels);
+        var orders =
+            isFiscal || labels.All(label => label.Length > 4 && label[..4].All(char.IsAsciiDigit)) ? [DateOrder.Ymd]
+            : declared is { } order ? [order]
+            : Enum.GetValues<DateOrder>();
+        var scales = orders
+            .Select(order => new Reading(labels, order, isFiscal, pads))
+            .Select(reading => new DateScale(reading, Calendar.Of(reading.Known)))
+            .OrderBy(scale => (scale.Unread, scale.Disorder, scale.Irregularity))
+            .ToList();
+        var best = scales[0];
+        best.IsAmbiguous = best.Disorder == 0 && scales.Exists(other => other is { Unread: 0, Disorder: 0 } && other.Step * best.Step < 0);
+        return best;
+    }
+
+    public override string Label(double position)
+    {
+        var row = RowBefore(position);
+        if (At(position, row) is not { } time)
+            return "";
+        var near = reading.Stamps[row]!.Value;
+        var text = Spelling.Write(time, reading.Labels[row]);
+        if (!near.HasYear || reading.Parse(text, time.Year)?.Local == time)
+            return text;
+        return time.TimeOfDay == default ? $"{time:yyyy-MM-dd}" : $"{time:yyyy-MM-dd HH:mm:ss.FFFFFF}";
+    }
+
+    public override Func<double, int>? Against(string time)
+    {
+        var year = reading.Known[^1].Local.Year;
+        if ((reading.Parse(time, year) ?? StampReader.Parse(time, reading.Order, year)) is not { } bound || bound.HasYear != HasYears)
+            return null;
+        var isInstant = bound.Offset != default || time.EndsWith('Z');
+        return position =>
+        {
+            var found = Array.BinarySearch(Ascending.Positions, position);
+            var row = RowBefore(position);
+            var near = reading.Stamps[row]!.Value;
+            var local = (found >= 0 ? near.Local : At(position, row) ?? near.Local) + (isInstant ? bound.Offset - near.Offset : default);
+            return local < bound.Local ? -1
+                : local < bound.End ? 0
+                : 1;
+        };
+    }
+
+    public override (TimeScale Scale, double Length)? InSteps(Step step) =>
+        Calendar.For(reading.Known, step) is var (other, length) ? (new DateScale(reading, other), length) : null;
+
+    public override Step StepOf(double length) => calendar.Unit is { } unit ? new(length, unit) : new(length / 3600, Period.Hour);
+
+    private Sorted Ascending => field ??= new(Positions);
+
+    /// <summary>The latest row that is not after a position, whose offset and spelling it shares.</summary>
+    private int RowBefore(double position)
+    {
+        var found = Array.BinarySearch(Ascending.Positions, position);
+        return Ascending.Rows[Math.Max(0, found >= 0 ? found : ~found - 1)];
+    }
+
+    private DateTime? At(double position, int row)
+    {
+        try
+        {
+            return calendar.At(position, reading.Stamps[row]!.Value) is { Year: < 9000 } time ? time : null;
+        }
+        catch (ArgumentOutOfRangeException)
+        {
+            return null;
+        }
+    }
+
+    private sealed class Sorted
+    {
+        public Sorted(double[] positions)
+        {
+            (Positions, Rows) = ([.. positions], [.. Enumerable.Range(0, positions.Length)]);
+            Array.Sort(Positions, Rows);
+        }
+
+        public double[] Positions { get; }
+        public int[] Rows { get; }
+    }
+
+    /// <summary>The labels, read in one way.</summary>
+    private sealed class Reading
+    {
+        private readonly bool isFiscal;
+
+        public Reading(IReadOnlyList<string> labels, DateOrder order, bool isFiscal, bool pads)
+        {
+            (Labels, Order, this.isFiscal, Pads, Stamps) = (labels, order, isFiscal, pads, new Stamp?[labels.Count]);
+            for (var (row, year) = (0, 2000); row < labels.Count; row++)
+                year = (Stamps[row] = Parse(labels[row], year))?.Local.Year ?? year;
+            ClocksGoBack = ClockChanges.Mend(Stamps);
+            Known = [.. Stamps.Where(stamp => stamp.HasValue).Select(stamp => stamp!.Value)];
+        }
+
+        public IReadOnlyList<string> Labels { get; }
+        public DateOrder Order { get; }
+        public bool Pads { get; }
+        public Stamp?[] Stamps { get; }
+        public Stamp[] Known { get; }
+        public int? ClocksGoBack { get; }
+
+        public Stamp? Parse(string label, int nearYear) => isFiscal ? StampReader.FiscalYear(label) : StampReader.Parse(label, Order, nearYear);
+    }
+}

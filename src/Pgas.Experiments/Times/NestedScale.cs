@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Pgas.Experiments.Times;
+
+/// <summary>Times counted in two numbers, such as a year and its week, or a day and its hour.</summary>
+internal sealed partial class NestedScale : TimeScale
+{
+    private readonly Cycles cycles;
+    private readonly Period unit;
+    private readonly string pattern;
+
+    private NestedScale(Cycles cycles, double[] outer, double[] inner, Period unit, string pattern)
+        : base([.. outer.Zip(inner, cycles.Position)]) => (this.cycles, this.unit, this.pattern) = (cycles, unit, pattern);
+
+    /// <param name="inner">Whole numbers, which may follow a letter, as in Q1.</param>
+    /// <returns>Null unless the outer times are whole numbers of modest range.</returns>
+    public static NestedScale? Of(double[] outer, Period outerUnit, IReadOnlyList<string> inner, Period unit)
+    {
+        double[] parts = [.. inner.Select(text => Counted().Match(text) is { Success: true } part ? Whole(part.Groups[2].Value) : double.NaN)];
+        var known = outer.Zip(parts).Where(time => !double.IsNaN(time.First + time.Second)).ToList();
+        if (known.Count == 0 || known.Exists(time => !double.IsInteger(time.First) || Math.Abs(time.First) > 1e5))
+            return null;
+        var first = Math.Min(1, known.Min(time => time.Second));
+        var seen = known.GroupBy(time => (int)time.First).ToDictionary(cycle => cycle.Key, cycle => cycle.Max(time => time.Second) - first + 1);
+        var (earliest, latest) = (seen.Keys.Min(), seen.Keys.Max());
+
+        // Calendars differ on which years have 53 weeks, so the data decides for those years that it has finished.
+        double Usual(int cycle) =>
+            (outerUnit, unit) switch
+            {
+                (Period.Year, Period.Week) => cycle >= latest && cycle is > 1000 and < 9000 ? ISOWeek.GetWeeksInYear(cycle) : 52,
+                (Period.Year, Period.Day) => cycle >= latest && cycle is > 1000 and < 9000 && DateTime.IsLeapYear(cycle) ? 366 : 365,
+                _ => new Step(1, outerUnit).In(unit) ?? seen.Values.Max(),
+            };
+        var cycles = new Cycles(earliest, first, cycle => Math.Max(Usual(cycle), seen.GetValueOrDefault(cycle)));
+        var prefix = Counted().Match(inner[^1]).Groups[1].Value;
+        var digits = inner.Any(text => text.Length == prefix.Length + 1) ? 1 : inner[^1].Length - prefix.Length;
+        return new(cycles, outer, parts, unit, $"{{0}}-{prefix}{{1:D{digits}}}");
+    }
+
+    public override string Label(double position) =>
+        cycles.At(position) is var (outer, inner) ? string.Format(CultureInfo.InvariantCulture, pattern, outer, inner) : "";
+
+    public override Func<double, int>? Against(string time)
+    {
+        if (Written().Match(time) is not { Success: true } written)
+            return null;
+        var (outer, inner) = ((int)Whole(written.Groups["outer"].Value), written.Groups["inner"]);
+        return position =>
+            cycles.At(position) is not { } at ? 1
+            : Math.Sign(at.CompareTo((outer, inner.Success ? (int)Whole(inner.Value) : at.Inner)));
+    }
+
+    public override (TimeScale Scale, double Length)? InSteps(Step step) =>
+        step.In(unit) is { } length && double.IsInteger(length) ? (this, length) : null;
+
+    public override Step StepOf(double length) => new(length, unit);
+
+    private static double Whole(string digits) => double.Parse(digits, CultureInfo.InvariantCulture);
+
+    [GeneratedRegex(@"^([A-Za-z]{0,4} ?)([0-9]{1,4})(?:\.0+)?$")]
+    private static partial Regex Counted();
+
+    [GeneratedRegex("^(?<outer>[0-9]{1,6})([-/ A-Za-z]+(?<inner>[0-9]{1,4}))?$")]
+    private static partial Regex Written();
+
+    /// <summary>Where each outer period starts, worked out as far as it is asked for.</summary>
+    private sealed class Cycles(int earliest, double first, Func<int, double> length)
+    {
+        private const int Most = 1_000_000;
+        private readonly List<double> starts = [0];
+
+        public double Position(double outer, double inner)
+        {
+            if (double.IsNaN(outer + inner))
+                return double.NaN;
+            ExtendWhile(() => starts.Count <= outer - earliest);
+            return starts[(int)outer - earliest] + inner - first;
+        }
+
+        public (int Outer, int Inner)? At(double position)
+        {
+            ExtendWhile(() => starts[^1] <= position);
+            var found = starts.BinarySearch(position);
+            var cycle = found >= 0 ? found : ~found - 1;
+            return cycle >= 0 && cycle < starts.Count - 1 ? (earliest + cycle, (int)(position - starts[cycle] + first)) : null;
+        }
+
+        private void ExtendWhile(Func<bool> isShort)
+        {
+            while (isShort() && starts.Count < Most)
+                starts.Add(starts[^1] + length(earliest + starts.Count - 1));
+        }
+    }
+}
