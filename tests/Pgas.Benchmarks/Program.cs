@@ -11,6 +11,7 @@ var sections = new Dictionary<string, Action<Bench>>
     ["linear"] = Scale.Linearity,
     ["memory"] = Scale.Memory,
     ["chains"] = Scale.ManyChains,
+    ["split"] = ManySeries.Split,
     ["workers"] = ClusterSpeed.Workers,
     ["store"] = ClusterSpeed.Store,
     ["paper"] = Speed.Paper,

@@ -16,8 +16,9 @@ internal sealed record ClockColumns(int[] Columns, Func<Record, string> Write)
         {
             var (header, sample) = (table.Header[column], table.Sample(column));
             var isHour = TimeNames.UnitOf(header) == Period.Hour;
-            if (2 * sample.Count(cell => StampReader.Parse(cell.Text) is { HasYear: false, Grain: null }) > sample.Count)
-                yield return new([column], record => record[column].Text);
+            string Clock(Field cell) => cell.Text is [_, _, '.', _, _, '.', _, _] && TimeNames.IsTime(header) ? cell.Text.Replace('.', ':') : cell.Text;
+            if (2 * sample.Count(cell => StampReader.Parse(Clock(cell)) is { HasYear: false, Grain: null }) > sample.Count)
+                yield return new([column], record => Clock(record[column]));
             else if (isHour && Greatest(column) <= 24)
             {
                 int[] parts = [column, .. After(column, TimeNames.IsMinute).SelectMany(minute => After(minute, TimeNames.IsSecond).Prepend(minute))];

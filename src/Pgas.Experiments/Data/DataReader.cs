@@ -40,7 +40,8 @@ internal static class DataReader
         var mayBeTime = options.Time is null ? table.Besides(used.Values) : table.Find(options.Time) is { } declared ? [declared] : [];
         table = RowFilters.Frequency(table, mayBeTime, options.Frequency);
 
-        var time = new TimeChoice(table, [.. used.Values], options).Choose(notices);
+        var timed = table with { Records = table.Records.FindAll(record => !record.IsEmpty) };
+        var time = timed.Records.Count == 0 ? null : new TimeChoice(timed, [.. used.Values], options).Choose(notices);
         var timeline = new Timeline(table, time ?? TimeColumn.Numbering(table.Records.Count), options, notices);
         var rows = timeline.Rows;
 

@@ -12,7 +12,8 @@ internal sealed partial class Margins
 
     /// <summary>The column by which a row of data is known, because it holds a time or at least a number.</summary>
     private readonly int? anchor;
-    private readonly int[] timeColumns;
+    private readonly int[] timeColumns,
+        monthColumns;
 
     public Margins(Table table, IReadOnlyList<int> used)
     {
@@ -24,6 +25,7 @@ internal sealed partial class Margins
                 TimeNames.IsTime(table.Header[column]) || others.Length == 1 || Share(column, cell => StampReader.Parse(cell.Text) is { Grain: not Period.Year }) >= 0.5
             ),
         ];
+        monthColumns = [.. others.Where(column => TimeNames.IsTime(table.Header[column]) || column == others[0]).Where(HoldsMonths)];
         anchor = timeColumns.Concat(countable.Where(column => column == others[0])).Select(column => (int?)column).FirstOrDefault();
     }
 
@@ -64,6 +66,13 @@ internal sealed partial class Margins
 
     private double Share(int column, Func<Field, bool> fits) => table.Sample(column) is { Count: > 0 } cells ? cells.Average(cell => fits(cell) ? 1 : 0) : 0;
 
+    private bool HoldsMonths(int column)
+    {
+        static bool IsMonth(Field cell) =>
+            NumberedMonth().IsMatch(cell.Text) || StampReader.Parse(cell.Text) is { HasYear: false, Grain: Period.Month };
+        return Share(column, IsMonth) > 0.6 && Share(column, cell => IsMonth(cell) || !Values.IsNumber(cell) || cell.Text.EndsWith("13", StringComparison.Ordinal)) == 1;
+    }
+
     /// <summary>How many rows to leave out from one end: up to the innermost row of text that comes before any data.</summary>
     private int TextAtEdge(IEnumerable<Record> inwards)
     {
@@ -101,7 +110,8 @@ internal sealed partial class Margins
 
     /// <summary>A word such as Total or Annual stands in place of the time, or beside an empty one.</summary>
     private bool IsTotal(Record record) =>
-        timeColumns.Any(column => NamesTotal(record[column]) || (record[column].IsEmpty && others.Any(other => NamesTotal(record[other]))));
+        timeColumns.Any(column => NamesTotal(record[column]) || (record[column].IsEmpty && others.Any(other => NamesTotal(record[other]))))
+        || monthColumns.Any(column => LongerThanMonth().IsMatch(record[column].Text));
 
     /// <summary>The last row has no time, and is either labelled as a total or is the sum of the others.</summary>
     private bool IsClosingTotal(Record last)
@@ -127,6 +137,13 @@ internal sealed partial class Margins
             $"{table.Place(rows[0])}: this line (`{rows[0].Fields.First(cell => !cell.IsEmpty && (IsWord(cell) || !rows[0].Fields.Any(IsWord)))}`)"
                 + $"{(rows.Count > 1 ? $" and {rows.Count - 1} more were" : " was")} taken for {kind}, and left out"
         );
+
+    [GeneratedRegex("^(M|(19|20)[0-9]{2}M?)(0[1-9]|1[0-2])$")]
+    private static partial Regex NumberedMonth();
+
+    /// <summary>Among months: a quarter, or the thirteenth month under which some offices give the whole year.</summary>
+    [GeneratedRegex("^(Q[1-4]|(M|(19|20)[0-9]{2}M?)13)$")]
+    private static partial Regex LongerThanMonth();
 
     [GeneratedRegex(@"^[0-9]{4}([-/]|.{0,8}$)")]
     private static partial Regex LeadingYear();

@@ -63,7 +63,11 @@ internal static class RowFilters
         throw table.Error(
             table.Records[Math.Max(0, grains.FindIndex(grain => grain != grains[0]))],
             $"{table.Title(time)} {(wanted is null ? "mixes" : $"has no {Word(wanted.Value)}s, only")} {found}. "
-                + $"Keep one kind, as with `data.frequency: {Word(kinds.MaxBy(kind => kind.Value).Key)}`"
+                + (
+                    kinds.Count > 1
+                        ? $"Keep one kind, as with `data.frequency: {Word(kinds.MaxBy(kind => kind.Value).Key)}`"
+                        : "Leave out `data.frequency`, which only chooses among labels of several kinds"
+                )
         );
     }
 

@@ -1,10 +1,11 @@
+using System.Text.RegularExpressions;
 using Pgas.Experiments.Times;
 using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 
 /// <summary>Several series in one table, which show as times that repeat or start again, and the columns that separate them.</summary>
-internal sealed record StackedSeries(string Place, string Cause)
+internal sealed partial record StackedSeries(string Place, string Cause)
 {
     private const int MostColumns = 3;
 
@@ -13,26 +14,52 @@ internal sealed record StackedSeries(string Place, string Cause)
     /// <param name="split">The column that has already divided the table, if any.</param>
     public static StackedSeries? Find(Table table, TimeColumn time, IEnumerable<int> unused, string? split)
     {
-        var (records, positions) = (table.Records, time.Scale.Positions);
-        int[] rows = [.. Enumerable.Range(0, records.Count).Where(row => !double.IsNaN(positions[row]))];
-        List<int[]> Groups(IEnumerable<int> columns) =>
-            [.. rows.GroupBy(row => string.Join('\n', columns.Select(column => records[row][column].Text))).Select(group => group.ToArray())];
+        var kinds = unused
+            .Except(time.Columns)
+            .Where(column => !TimeNames.IsPartOfTime(table.Header[column]) && !table.Sample(column).TrueForAll(IsTime))
+            .Select(column => (column, Kind: table.Sample(column).Max(KindOf)))
+            .OrderBy(candidate => candidate.Kind)
+            .ToList();
+        (List<int>, List<int[]>)? Among(LabelKind worst) =>
+            Separate(table, time.Scale.Positions, [.. kinds.Where(candidate => candidate.Kind <= worst).Select(candidate => candidate.column)]);
+        if ((Among(LabelKind.Whole) ?? Among(LabelKind.Fraction)) is not var (chosen, series))
+            return null;
+
+        var names = chosen.ConvertAll(column => table.Header[column].IsEmpty ? "NAME" : Yaml(table.Header[column]));
+        var filters = chosen.Zip(names, (column, name) => $"{name}: {Yaml(table.Records[series[0][0]][column])}").ToList();
+        string Where(int skipped) => $"`data.where: {{{string.Join(", ", filters.Skip(skipped))}}}`";
+        var each =
+            split is not null ? ""
+            : chosen.Count == 1 ? $", or each by itself with `data.split: {names[0]}`"
+            : $", or several with `data.split: {names[0]}` and {Where(1)}";
+        return new(
+            table.Place(table.Records[series[1][0]]),
+            $"the times in {table.Titles(time.Columns)} repeat or start again, because there are {series.Count} series here, which "
+                + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}. "
+                + "One model for them all, `data.unit`, is not available yet"
+                + (names.Contains("NAME") ? ". Give the columns names with `data.names`" : "")
+        );
+    }
+
+    /// <summary>Adds the column that helps most until all but a few steps are in order.</summary>
+    private static (List<int> Columns, List<int[]> Series)? Separate(Table table, double[] positions, List<int> columns)
+    {
+        int[] rows = [.. Enumerable.Range(0, positions.Length).Where(row => !double.IsNaN(positions[row]))];
+        string Key(int row, IEnumerable<int> by) => string.Join('\n', by.Select(column => table.Records[row][column].Text));
+        List<int[]> Groups(IEnumerable<int> by) => [.. rows.GroupBy(row => Key(row, by)).Select(group => group.ToArray())];
         int Faults(List<int[]> groups) => groups.Sum(group => TimeScale.DisorderOf([.. group.Select(row => positions[row])]));
 
         // Any column with enough values would part a few stray rows from the rest. Series either share times or come in blocks.
-        var sharesTimes = rows.DistinctBy(row => positions[row]).Count() <= 0.75 * rows.Length;
+        var repeats = rows.CountBy(row => positions[row]).Select(time => time.Value).ToList();
         bool AreSeries(List<int[]> groups) =>
-            2 * groups.Count <= rows.Length && (sharesTimes || groups.TrueForAll(group => group[^1] - group[0] < group.Length));
-        var labelling = unused
-            .Except(time.Columns)
-            .Where(column => !TimeNames.IsPartOfTime(table.Header[column]) && table.Sample(column).TrueForAll(IsLabel))
-            .OrderBy(column => table.Sample(column).TrueForAll(cell => cell.IsMissing || Values.IsNumber(cell)))
-            .ToList();
+            (2 * groups.Count <= rows.Length && groups.TrueForAll(group => group[^1] - group[0] < group.Length))
+            || (repeats.Count <= 0.75 * rows.Length && groups.Count <= 2 * repeats.Max() && (groups.Count < rows.Length || repeats.Count == 1));
+
         var (chosen, series) = (new List<int>(), Groups([]));
         var (faults, allowed) = (Faults(series), Faults(series) / 20);
         while (faults > allowed)
         {
-            var better = labelling
+            var better = columns
                 .Select(column => (column, Groups: Groups(chosen.Append(column))))
                 .Where(trial => AreSeries(trial.Groups))
                 .Select(trial => (trial.column, trial.Groups, Faults: Faults(trial.Groups)))
@@ -43,33 +70,29 @@ internal sealed record StackedSeries(string Place, string Cause)
             (var best, series, faults) = better.MinBy(trial => Math.Max(allowed, trial.Faults));
             chosen.Add(best);
         }
-        if (chosen.Count == 0)
-            return null;
-
-        var second = series[1][0];
-        var names = chosen.ConvertAll(column => table.Header[column].IsEmpty ? "NAME" : Yaml(table.Header[column]));
-        string Where(int skipped) =>
-            $"`data.where: {{{string.Join(", ", chosen.Zip(names, (column, name) => $"{name}: {Yaml(records[rows[0]][column])}").Skip(skipped))}}}`";
-        var each = split is not null ? ""
-            : chosen.Count == 1 ? $", or each by itself with `data.split: {names[0]}`"
-            : $", or several with `data.split: {names[0]}` and {Where(1)}";
-        return new(
-            table.Place(records[second]),
-            $"the times in {table.Titles(time.Columns)} repeat or start again, because there are {series.Count} series here, which "
-                + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}. "
-                + "One model for them all, `data.unit`, is not available yet"
-                + (names.Contains("NAME") ? ". Give the columns names with `data.names`" : "")
-        );
+        return chosen.Count == 0 ? null : (chosen, series);
     }
 
-    /// <summary>A word or a whole number. Fractions are measurements, and dates are times.</summary>
-    private static bool IsLabel(Field cell) =>
-        NumberReader.Parse(cell, DecimalMark.Point) is { } number
-            ? double.IsInteger(number)
-            : !Values.IsNumber(cell) && StampReader.Parse(cell.Text) is null or { HasYear: false, Grain: not null };
+    private static bool IsTime(Field cell) => !Values.IsNumber(cell) && (StampReader.Parse(cell.Text) is not null || Weekday().IsMatch(cell.Text));
+
+    private static LabelKind KindOf(Field cell) =>
+        !Values.IsNumber(cell) ? LabelKind.Word
+        : cell.Text.All(char.IsAsciiDigit) ? LabelKind.Whole
+        : LabelKind.Fraction;
 
     private static string Yaml(Field cell) =>
         cell.Text is [_, ..] and not "null" && cell.Text.All(c => char.IsLetterOrDigit(c) || c is ' ' or '_' or '/' or '.')
             ? cell.Text
             : $"'{Labels.Printable(cell.Text).Replace("'", "''", StringComparison.Ordinal)}'";
+
+    [GeneratedRegex("^(mon?|tu(es?)?|we(d(nes)?)?|th(u(rs)?)?|fri?|sa(t(ur)?)?|sun?)(day)?$", RegexOptions.IgnoreCase)]
+    private static partial Regex Weekday();
+
+    /// <summary>From the likeliest to name a series to the likeliest to be a measurement.</summary>
+    private enum LabelKind
+    {
+        Word,
+        Whole,
+        Fraction,
+    }
 }

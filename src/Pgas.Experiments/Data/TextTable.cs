@@ -65,9 +65,10 @@ internal static partial class TextTable
         var header = Record.Naming(names);
         var rows = Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(Headers.SearchedRecords).ToList();
         var numeric = rows.FindAll(row => row.Fields.Any(Values.IsNumber));
+        static bool IsValue(Field cell) =>
+            !cell.Text.AsSpan().ContainsAny(";|\t") && (Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null);
         var fitting = numeric.Count(row => row.Fields.Length >= names.Count && row.Fields.Skip(names.Count).All(cell => cell.IsEmpty));
-        var counts = numeric.Select(row => row.Fields.Count(cell => Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null));
-        var usual = counts.Order().ElementAtOrDefault(numeric.Count / 2);
+        var usual = numeric.Select(row => row.Fields.Count(IsValue)).Order().ElementAtOrDefault(numeric.Count / 2);
         return rows.Count == 0 ? null : new(delimiter, header, (2 * fitting > numeric.Count ? usual : 0, usual > 1, Firmness(delimiter), usual));
     }
 

@@ -16,6 +16,12 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
         table.Sample(column) is var cells
         && (IsMost(cells.Count(cell => !Values.IsNumber(cell) && IsDate(cell)), cells.Count) || cells.TrueForAll(IsYear) || cells.TrueForAll(IsCompactDate));
 
+    /// <summary>Whether its first rows count up in even steps, as the visits of a subject do.</summary>
+    public bool StartsCounting(int column) =>
+        table.Records.Take(3).Select(record => NumberReader.Parse(record[column], DecimalMark.Point)).ToList() is [{ } a, { } b, { } c]
+        && a < b
+        && b - a == c - b;
+
     /// <summary>
     /// A time with finer parts beside it: a year and its month, day and hour; a date and its time of day; a week and its day.
     /// Coarser readings come first.
@@ -29,7 +35,9 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
         if (unit is null)
             return [];
         int[] parts = [.. table.Besides([outer]).Where(column => PartIn(column) < unit).OrderByDescending(PartIn)];
-        return parts.Where(part => PartIn(part) != Period.Hour || unit == Period.Day).SelectMany(part => Pair(whole, unit.Value, part)).Concat(parts.Length > 1 ? Ranked(whole, parts) : []);
+        var pairs = parts.Where(part => PartIn(part) != Period.Hour || unit == Period.Day).SelectMany(part => Pair(whole, unit.Value, part));
+        int[] seasons = [.. table.Besides([outer]).Where(column => TimeNames.IsSeason(table.Header[column])).Take(1)];
+        return pairs.Concat(parts.Length > 1 ? Ranked(whole, parts) : parts.Length == 0 && seasons.Length > 0 ? Ranked(whole, seasons) : []);
     }
 
     private static bool IsMost(int count, int among) => count >= Math.Max(1, Math.Min(Mostly * among, among - 1));
@@ -82,7 +90,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
             : TimeNames.IsTime(header) ? Standing.Named
             : Standing.Numbers;
         var scale = new NumberScale(numbers, unit ?? (isYears ? Period.Year : null), mark == DecimalMark.Comma ? ',' : '.');
-        return new([column], labels, scale, standing);
+        return new([column], labels, scale, standing) { IsGuessed = standing == Standing.Dated && unit is null };
     }
 
     private static bool IsNearlyOrdered(List<double> steps) => IsMost(Math.Max(steps.Count(step => step > 0), steps.Count(step => step < 0)), steps.Count);

@@ -31,6 +31,7 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
     {
         if (time is not null && SeriesIn(time) is { } stacked)
             throw stacked.Refusal();
+        time = time?.ComingRound() ?? time;
         time?.Check(table);
         return time;
     }
@@ -68,7 +69,8 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
             .Select(Finest)
             .Where(time => time.Columns.Length > 1 || time.IsSound && table.Records.Count > 1 || !selectors.Contains(time.Columns[0]))
             .ToList();
-        return [.. found.Where(time => !found.Exists(other => other.Columns.Skip(1).Contains(time.Columns[0]))).OrderByDescending(time => time.Standing)];
+        var parts = found.SelectMany(time => time.Columns.Skip(1)).ToHashSet();
+        return [.. found.Where(time => !parts.Contains(time.Columns[0])).OrderByDescending(time => (time.Standing, !time.IsGuessed))];
     }
 
     private bool IsLeading(int column) =>
@@ -78,26 +80,39 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
     {
         var all = AllCandidates();
         var sound = all.Find(time => time.IsSound);
-        if (sound?.Standing == Standing.Dated)
+        if (sound is { Standing: Standing.Dated, IsGuessed: false })
             return sound;
-        var broken = all.FindAll(time => !time.IsSound && time.Scale.Positions.Distinct().Skip(IsLeading(time.Columns[0]) && sound is null ? 0 : 1).Any());
+
+        // A column that never changes, such as the day of the download, is the time only if nothing else could be.
+        bool Changes(TimeColumn time) => time.Scale.Positions.Distinct().Skip(1).Any();
+        var broken = all.FindAll(time => !time.IsSound && (Changes(time) || (sound is null && IsLeading(time.Columns[0]))));
 
         // Row numbers run on through any number of series, so they vouch for nothing. A column that is named as the time does.
-        bool Overrules(TimeColumn time) => sound?.Standing != Standing.Named || (time.Standing == Standing.Dated && !time.Scale.IsMonotone);
+        bool Overrules(TimeColumn time) =>
+            sound is not { Standing: >= Standing.Named } || time is { Standing: Standing.Dated, Scale.IsMonotone: false };
         if (broken.Find(time => time.Standing >= Standing.Named && Overrules(time) && SeriesIn(time) is not null) is { } stacked)
             return stacked;
-        if (sound is not null && broken.Find(time => IsCoarse(time) && (sound.Standing == Standing.Named || !IsLeading(time.Columns[0]))) is { } coarse)
+        var coarse = broken.Find(time => IsCoarse(time) && (sound?.Standing >= Standing.Named || !IsLeading(time.Columns[0])));
+        if (sound is not null && coarse is not null)
             return Alongside(sound, coarse);
-        if (sound?.Standing != Standing.Named && broken.Find(time => IsSpoiltTime(time, sound)) is { } spoilt)
-            return spoilt;
-        if (sound?.Standing != Standing.Named)
-        {
-            foreach (var column in unused.Where(column => TimeNames.MentionsTime(table.Header[column]) && candidates.Single(column) is null))
-                WarnOf(column, notices);
-            foreach (var time in broken.Where(time => time.Standing >= Standing.Named && TimeNames.IsTime(table.Header[time.Columns[0]])))
-                notices.Add($"{table.Name}: the times in {table.Titles(time.Columns)} repeat or turn back, so they were not used to order the rows");
-        }
+        if (sound?.Standing >= Standing.Named)
+            return sound;
+        if (broken.Find(time => IsTimeAllTheSame(time, sound)) is { } other)
+            return other;
+        WarnOfPassedOver(broken, notices);
         return sound;
+    }
+
+    /// <summary>With nothing better than row numbers to go by, says what else might have been the time.</summary>
+    private void WarnOfPassedOver(List<TimeColumn> broken, List<string> notices)
+    {
+        foreach (var column in unused.Where(column => TimeNames.MentionsTime(table.Header[column]) && candidates.Single(column) is null))
+            WarnOf(column, notices);
+        foreach (var time in broken.Where(time => TimeNames.IsTime(table.Header[time.Columns[0]]) && time.ComingRound() is null))
+            notices.Add($"{table.Name}: the times in {table.Titles(time.Columns)} repeat or turn back, so they did not order the rows");
+        var counters = unused.Where(candidates.StartsCounting).Select(candidates.Single).OfType<TimeColumn>();
+        if (counters.Select(SeriesIn).FirstOrDefault(series => series is not null) is { } stacked)
+            notices.Add($"{stacked.Place}: the rows are fitted as one series, but it seems that {stacked.Cause}");
     }
 
     /// <summary>Dates in order that each cover several rows.</summary>
@@ -112,14 +127,16 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
             : coarse with { Scale = new RankScale([.. fine.Scale.Positions.Select(position => -position)]) };
     }
 
-    /// <summary>Whether a column that does not order the rows is the time all the same, and must be refused.</summary>
-    private bool IsSpoiltTime(TimeColumn time, TimeColumn? sound)
+    /// <summary>Whether a column that neither rises nor falls is the time all the same: it comes round again, or must be refused.</summary>
+    private bool IsTimeAllTheSame(TimeColumn time, TimeColumn? sound)
     {
         var (header, isLeading) = (table.Header[time.Columns[0]], IsLeading(time.Columns[0]));
         return time.Standing switch
         {
             Standing.Dated when IsCoarse(time) && !isLeading && time.Scale is not DateScale => time.Scale.Positions[^1] < time.Scale.Positions[0],
             Standing.Dated => isLeading || time.IsNearlySound || TimeNames.IsTime(header),
+            Standing.Named when time.ComingRound() is { } round => isLeading || round.Scale.Step < 0,
+            Standing.Named when time.Scale is DateScale => isLeading && TimeNames.IsTime(header),
             Standing.Named => isLeading || (time.IsRegular && TimeNames.UnitOf(header) is null),
             _ => time.IsRegular && (sound is null || sound.Standing < time.Standing),
         };

@@ -19,7 +19,10 @@ internal enum Standing
 /// <summary>The column, or columns together, that could order the rows. Its labels stay as written.</summary>
 internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, TimeScale Scale, Standing Standing)
 {
-    private const double Few = 0.2;
+    private const double Few = 1 - 0.8;
+
+    /// <summary>Whether only its values say that it holds years.</summary>
+    public bool IsGuessed { get; init; }
 
     public bool IsSound => Scale.Disorder == 0 && Scale.Unread == 0;
 
@@ -31,6 +34,9 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
     /// <summary>For a table with no time.</summary>
     public static TimeColumn Numbering(int rows) =>
         new([], Dataset.Numbered(rows), new NumberScale([.. Enumerable.Range(1, rows).Select(t => (double)t)]), Standing.Index);
+
+    /// <summary>As months or hours that come round again, if it is sound so.</summary>
+    public TimeColumn? ComingRound() => !IsSound && CyclicScale.Of(Scale) is { } scale ? this with { Scale = scale } : null;
 
     /// <summary>Refuses unreadable, repeated and disordered times.</summary>
     public void Check(Table table)
@@ -49,7 +55,7 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
             throw table.Error(records[unread], $"{Label(unread)} in {title} is not a time like the others. {Remedy}");
 
         // Without its dates, a file that is out of order would be fitted so.
-        var remedy = Standing == Standing.Dated || IsNearlySound
+        var remedy = Standing == Standing.Dated || (IsNearlySound && TimeNames.UnitOf(table.Header[Columns[0]]) is null)
             ? $"No column separates the rows into series. {Remedy}"
             : $"{Remedy}; or, if the rows are one series and oldest first, set that to `none`";
         for (var row = 1; row < positions.Length; row++)

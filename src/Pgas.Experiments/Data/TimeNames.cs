@@ -21,7 +21,7 @@ internal static partial class TimeNames
     /// <summary>These also stand for a heart rate or an element, so they name a time only beside a larger part of it.</summary>
     private static readonly string[] OnlyParts = ["MM", "MN", "MO", "MON", "DD", "DY", "HR", "HH"];
     private static readonly string[] General = ["T", "TIME", "DATE", "DATETIME", "TIMESTAMP", "PERIOD", "TIMEPERIOD", "DATUM", "FECHA", "ZEIT"];
-    private static readonly string[] Seasons = ["SEASON", "HALF", "SEMESTER", "TERM", "WEEKDAY", "DAYOFWEEK", "DOW", "WDY"];
+    private static readonly string[] Seasons = ["PERIOD", "SEASON", "HALF", "SEMESTER", "TERM", "WEEKDAY", "DAYOFWEEK", "DOW", "WDY"];
 
     public static Period? UnitOf(Field header) => Units.TryGetValue(Plain(header), out var unit) ? unit : null;
 
@@ -35,8 +35,11 @@ internal static partial class TimeNames
     /// <summary>Whether it at least has such a word in it, as <c>observation_date</c> does.</summary>
     public static bool MentionsTime(Field header) => IsTime(header) || TimeWord().IsMatch(header.Text);
 
+    /// <summary>A part of a year or week that has no one length.</summary>
+    public static bool IsSeason(Field header) => Seasons.Contains(Plain(header));
+
     /// <summary>A column that tells times apart, and so does not tell series apart.</summary>
-    public static bool IsPartOfTime(Field header) => IsTime(header) || UnitOf(header) is not null || Seasons.Contains(Plain(header));
+    public static bool IsPartOfTime(Field header) => IsTime(header) || UnitOf(header) is not null || IsSeason(header);
 
     /// <summary>Row names and a data frame's index have no header.</summary>
     public static bool IsIndex(Field header) => Headers.Plain(header.Text) is "" or "UNNAMED:0";

@@ -27,14 +27,17 @@ internal sealed class Timeline
                         + (scale is NumberScale ? ". Give the step as a plain number" : "")
                 );
         }
-        Rows = [.. time.Labels.Select((label, row) => new TimedRow(row, false, scale.Positions[row], label))];
+        Rows = [.. InFileOrder(time).Where(row => !row.IsAdded || options.Step is null)];
         if (time.Scale.Step < 0)
         {
             notices.Add($"{table.Name} runs newest first, by {title}, and has been turned round");
             Rows.Reverse();
         }
         if (time.Scale is DateScale { ClocksGoBack: { } change })
-            notices.Add($"{table.Place(table.Records[change])}: the clocks go back at `{time.Labels[change]}`, so the repeated hour was read as a later one");
+        {
+            var place = table.Place(table.Records.Where(record => !record.IsEmpty).ElementAt(change));
+            notices.Add($"{place}: the clocks go back at `{time.Labels[change]}`, so the repeated hour was read as a later one");
+        }
         if (options.Step is not null)
             Rows = Filled(options.Step);
         var all = Rows;
@@ -42,7 +45,7 @@ internal sealed class Timeline
         Keep("to", options.To, side => side <= 0);
         if (options.Step is not null)
             return;
-        double[] positions = [.. (Rows.Count > 1 ? Rows : all).Select(row => row.Position)];
+        double[] positions = [.. (Rows.Count > 1 ? Rows : all).Select(row => row.Position).Distinct()];
         step = time.Columns.Length == 0 ? 1 : TimeScale.UsualStep(positions);
         WarnOfGaps(notices);
         if (2 * TimeScale.StepsOf(positions).Count(gap => TimeScale.IsNear(gap, step)) < positions.Length - 1)
@@ -54,7 +57,19 @@ internal sealed class Timeline
     /// <summary>Empty where the step is unknown: with one row, or if the steps are mostly unlike.</summary>
     public string LabelAfter(int ahead) => double.IsNaN(step) ? "" : scale.Label(Rows[^1].Position + ahead * step);
 
-    private string Between(int row) => $"from `{new Field(Rows[row - 1].Label)}` to `{new Field(Rows[row].Label)}`";
+    private static string Between(TimedRow one, TimedRow next) => $"from `{new Field(one.Label)}` to `{new Field(next.Label)}`";
+
+    /// <summary>A blank line that counts as a missing row has no time, and stays beside its neighbour.</summary>
+    private IEnumerable<TimedRow> InFileOrder(TimeColumn time)
+    {
+        var timed = 0;
+        foreach (var (row, record) in table.Records.Index())
+        {
+            yield return record.IsEmpty && time.Columns.Length > 0
+                ? new(row, true, scale.Positions[Math.Max(0, timed - 1)], "")
+                : new(row, false, scale.Positions[timed], time.Labels[timed++]);
+        }
+    }
 
     private List<TimedRow> Filled(Step asked)
     {
@@ -65,7 +80,12 @@ internal sealed class Timeline
         {
             var (before, steps) = (Rows[row - 1].Position, (Rows[row].Position - Rows[row - 1].Position) / step);
             if (steps < 1 - Slack || Math.Abs(steps - Math.Round(steps)) > Slack)
-                throw table.Error(table.Records[Rows[row].Record], $"{Between(row)} in {title} is no whole number of the `data.step` of {asked}");
+            {
+                throw table.Error(
+                    table.Records[Rows[row].Record],
+                    $"{Between(Rows[row - 1], Rows[row])} in {title} is no whole number of the `data.step` of {asked}"
+                );
+            }
             for (var ahead = 1; ahead < Math.Round(steps); ahead++)
                 filled.Add(new(Rows[row].Record, true, before + ahead * step, scale.Label(before + ahead * step)));
             filled.Add(Rows[row]);
@@ -89,14 +109,15 @@ internal sealed class Timeline
 
     private void WarnOfGaps(List<string> notices)
     {
-        var gaps = Enumerable.Range(1, Rows.Count - 1).Where(row => (Rows[row].Position - Rows[row - 1].Position) / step is > 1.4 or < 0.6).ToList();
-        if (gaps.Count == 0)
+        var timed = Rows.FindAll(row => !row.IsAdded);
+        var gaps = timed.Zip(timed.Skip(1)).Where(pair => (pair.Second.Position - pair.First.Position) / step is > 1.4 or < 0.6).ToList();
+        if (gaps is not [var (before, after), ..])
             return;
-        var least = TimeScale.StepsOf([.. Rows.Select(row => row.Position)]).Min();
+        var least = gaps.Min(pair => pair.Second.Position - pair.First.Position);
         notices.Add(
-            $"{table.Place(table.Records[Rows[gaps[0]].Record])}: there is a gap or uneven step in {title}, {Between(gaps[0])}"
+            $"{table.Place(table.Records[after.Record])}: there is a gap or uneven step in {title}, {Between(before, after)}"
                 + $"{(gaps.Count > 1 ? $", and {gaps.Count - 1} more" : "")}. Rows count as equal steps: "
-                + $"to put an empty row into each gap, set `data.step: {scale.StepOf(least < 0.6 * step ? least : step)}`"
+                + $"to put an empty row into each gap, set `data.step: {scale.StepOf(Math.Min(least, step))}`"
         );
     }
 }

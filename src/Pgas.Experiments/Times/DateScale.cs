@@ -18,6 +18,11 @@ internal sealed class DateScale : TimeScale
     /// <summary>The first row at which they do, in times that give no offset.</summary>
     public int? ClocksGoBack => reading.ClocksGoBack;
 
+    public override double? Cycle =>
+        HasYears ? null
+        : calendar.Unit == Period.Month ? 12
+        : 86400;
+
     private Spelling Spelling => field ??= new(reading.Labels, reading.Stamps, reading.Order, reading.Pads);
 
     /// <summary>Of the orders of day, month and year, the one that reads most labels, in order and most evenly.</summary>

@@ -19,6 +19,9 @@ internal abstract class TimeScale(double[] positions)
     /// <summary>Whether they never turn back, though they may repeat.</summary>
     public bool IsMonotone => StepsOf(positions).All(step => step >= 0) || StepsOf(positions).All(step => step <= 0);
 
+    /// <summary>The length after which these times come round again, if they do.</summary>
+    public virtual double? Cycle => null;
+
     public static IEnumerable<double> StepsOf(IReadOnlyList<double> positions) =>
         Enumerable.Range(1, Math.Max(0, positions.Count - 1)).Select(row => positions[row] - positions[row - 1]);
 

@@ -42,6 +42,9 @@ public class DataKeyTests
     [InlineData("shop,y|north,1|south,2|Total,3|Source: the till", "", "1=1 2=2")]
     [InlineData("y|m3/s|1|2|Source: the archive", "", "1=1 2=2")]
     [InlineData("y,Rate in percent||Year,y|2000,5|2001,6", "", "2000=5 2001=6")]
+    [InlineData("t,y|3,7||1,5", "blank_lines: missing", "1=5 =NaN 3=7")]
+    [InlineData("YYYYMM,y|202011,1|202012,2|202013,9|202101,3", "", "202011=1 202012=2 202101=3")]
+    [InlineData("Month,y|Jan,1|Feb,2|Mar,3|Q1,6|Apr,4", "", "Jan=1 Feb=2 Mar=3 Apr=4")]
     [InlineData("name,y|a,|b,2|c,", "", "1=NaN 2=2 3=NaN")]
     public void Keys_and_layouts_give_the_rows_meant(string text, string keys, string rows) =>
         Assert.Equal(rows, Reading.Of(text.Replace('|', '\n'), keys).Rows());
@@ -56,12 +59,14 @@ public class DataKeyTests
     [InlineData("id,y|France,1", "where: {id: Frnace}", "Did you mean `France`?")]
     [InlineData("id,y|a,1", "where: {di: a}", "`data.where`"), InlineData("id,y|a,1", "split: di", "`data.split`")]
     [InlineData("t,y|1,1", "layout: wide", "needs times across the header")]
-    [InlineData("t,y|2020Q1,1|2020Q2,1", "frequency: month", "`data.frequency: quarter`")]
+    [InlineData("t,y|2020Q1,1|2020Q2,1", "frequency: month", "has no months, only 2 quarters")]
     [InlineData("t,y|1,1|2.5,1", "step: 1", "data.csv:3: from `1` to `2.5` in `t` is no whole number")]
     [InlineData("t,y|1,1|2,1", "step: 1 day", "plain number"), InlineData("y|1", "step: 1", "needs a time column")]
     [InlineData("t,y|1,1|2,1", "step: 1e-9", "limit"), InlineData("t,y|1,1", "step: -1", "positive number")]
     [InlineData("t,y|1,1|2,1", "from: 3", "leaves no rows: `t` runs from `1` to `2`"), InlineData("t,y|1,1", "to: soon", "not a time")]
     [InlineData(",id,date,y|0,7,2020-01-01,1|1,8,2020-01-01,2|2,7,2020-01-02,1|3,8,2020-01-02,2", "", "`data.split: id`")]
+    [InlineData("lat,date,y|1.5,2020-01-01,1|1.5,2020-01-02,2|2.5,2020-01-01,2|2.5,2020-01-02,3", "", "`data.split: lat`")]
+    [InlineData("site,quarter,y|a,Q3,1|a,Q4,1|b,Q1,1|b,Q2,1|b,Q3,1|b,Q4,1", "", "`data.split: site`")]
     [InlineData("n,chick,day,y|1,a,0,1|2,a,2,2|3,b,0,1|4,b,2,2", "", "`data.split: chick`")]
     [InlineData("a,b,t,y|p,x,1,1|p,x,2,1|p,z,1,1|p,z,2,1|q,x,1,1|q,x,2,1", "", "`data.where: {a: p, b: x}`")]
     [InlineData("date,y|2021-06-02 00:00,1|2021-06-02 01:00,1|2021-06-02 01:00,1|2021-06-02 02:00,1", "", "is repeated")]
@@ -71,6 +76,7 @@ public class DataKeyTests
     [Theory]
     [InlineData("date,y|first,1|second,2", "", "`date` is named like a time")]
     [InlineData("id,t,y|a,1,1|a,2,1|b,1,1|b,2,1", "time: none", "`id` separates")]
+    [InlineData("subject,visit,y|a,1,1|a,2,1|a,3,1|b,1,1|b,2,1", "", "`data.split: subject`")]
     [InlineData("t,y|1,20.5|2,999.9|3,21", "", "`data.missing: [999.9]`")]
     [InlineData("date,y|2021-01-04,1|2021-01-11,1|2021-01-18,1|2021-02-01,1", "", "`data.step: 7 days`")]
     public void A_doubt_gets_a_warning(string text, string keys, string notice) =>

@@ -46,6 +46,9 @@ public class TimeTests
     [InlineData("updated,date,y|2022-05-01,2021-01-01,1|2022-05-01,2021-01-02,2|2022-05-01,2021-01-03,3", "2021-01-04")]
     [InlineData("t,born,y|1,1990-01-01,1|2,1970-05-01,2|3,1980-03-07,3", "4")]
     [InlineData("t,year,season,y|1,2020,wet,1|2,2020,dry,2|3,2021,wet,3", "4")]
+    [InlineData("Month,y|Feb,3|Jan,2|Dec,1", "Mar"), InlineData("time,y|23:00,1|00:00,2|01:00,3", "02:00")]
+    [InlineData("stock,date,y|2000,2021-01-01,1|1999,2021-01-02,2|1998,2021-01-03,3", "2021-01-04")]
+    [InlineData("year,half,y|2020,1,1|2020,2,2|2021,1,3", "")]
     [InlineData("stock,day,y|9,1,1|7,2,2|5,3,3", "4")]
     [InlineData("id,date,y|1,2021-01-02,3|2,2021-01-01,2|3,2021-01-01,1", "")]
     public void All_the_columns_are_weighed_for_the_time(string text, string next)

@@ -1,0 +1,24 @@
+namespace Pgas.Experiments.Times;
+
+/// <summary>Months with no year, or hours with no day, that come round again.</summary>
+internal sealed class CyclicScale : TimeScale
+{
+    private readonly Func<double, string> label;
+
+    private CyclicScale(double[] positions, Func<double, string> label)
+        : base(positions) => this.label = label;
+
+    /// <returns>Null unless they go round in even steps.</returns>
+    public static CyclicScale? Of(TimeScale times)
+    {
+        if (times is not { Cycle: { } cycle, Unread: 0 } || times.Positions.Max() - times.Positions.Min() >= cycle)
+            return null;
+        var (positions, least) = (times.Positions.ToArray(), times.Positions.Min());
+        for (var row = 1; row < positions.Length; row++)
+            positions[row] = positions[row - 1] + Math.IEEERemainder(times.Positions[row] - times.Positions[row - 1], cycle);
+        string Label(double position) => times.Label(position - cycle * Math.Floor((position - least) / cycle));
+        return new CyclicScale(positions, Label) is { Disorder: 0, Irregularity: 0 } scale ? scale : null;
+    }
+
+    public override string Label(double position) => label(position);
+}
