@@ -15,7 +15,9 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public string Label(IEnumerable<string> keys) =>
         string.Join(
             ", ",
-            keys.Where(key => Row[key].Length > 0).Select(key => key is "method" or RunTables.SplitKey ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
+            keys
+                .Where(key => Row[key].Length > 0)
+                .Select(key => key is "method" or RunTables.SplitKey ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
         );
 }
 

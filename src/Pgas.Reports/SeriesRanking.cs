@@ -1,6 +1,8 @@
 namespace Pgas.Reports;
 
-/// <summary>The page of a run with <c>data.split</c>: the series that are in trouble, and all of them in order of their estimates.</summary>
+/// <summary>
+/// The page of a run with <c>data.split</c>: the series that are in trouble, and all of them in order of their estimates.
+/// </summary>
 /// <param name="notices">What was noticed in each cell's rows.</param>
 internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, IReadOnlyList<string>> notices)
 {
@@ -19,7 +21,9 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
         foreach (var (i, setting) in settings.Take(MostRankings).Index())
             AddRanking(page, i + 1, setting.Key, [.. setting]);
         if (settings.Count > MostRankings)
-            page.Note($"These are the first {MostRankings} of the sweep's {settings.Count} settings. All are in cells.csv and summary.csv.");
+            page.Note(
+                $"These are the first {MostRankings} of the sweep's {settings.Count} settings. All are in cells.csv and summary.csv."
+            );
     }
 
     private static string Name(CellInfo cell) => cell.Row[RunTables.SplitKey] is { Length: > 0 } name ? name : "(empty)";
@@ -64,7 +68,13 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
                 .. troubled
                     .Take(MostRows)
                     .Select(series =>
-                        (string[])[Name(series.Cell), series.Cell.Label(settingKeys), $"{series.Cell.Number}", Outcome(series.Cell), string.Join('\n', series.Causes)]
+                        (string[])[
+                            Name(series.Cell),
+                            series.Cell.Label(settingKeys),
+                            $"{series.Cell.Number}",
+                            Outcome(series.Cell),
+                            string.Join('\n', series.Causes),
+                        ]
                     ),
             ],
             endsInProse: true
@@ -75,15 +85,23 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
 
     private void AddRanking(Page page, int number, string setting, List<CellInfo> cells)
     {
-        var estimates = cells.SelectMany(EstimatesOf).Where(estimate => double.IsFinite(estimate.Mean)).ToLookup(estimate => estimate.Variable);
-        var rankings = estimates.Take(MostVariables).Select(variable => variable.OrderByDescending(estimate => estimate.Mean).ToList()).ToList();
+        var estimates = cells
+            .SelectMany(EstimatesOf)
+            .Where(estimate => double.IsFinite(estimate.Mean))
+            .ToLookup(estimate => estimate.Variable);
+        var rankings = estimates
+            .Take(MostVariables)
+            .Select(variable => variable.OrderByDescending(estimate => estimate.Mean).ToList())
+            .ToList();
         if (rankings.Count == 0)
             return;
         page.Heading(setting.Length == 0 ? "The series, ranked" : $"The series, ranked: {setting}");
         page.Figures(
             "Estimates by rank",
             "Each series' mean, and a line from its 5% to its 95% quantile.",
-            rankings.Select(ranking => Draw($"ranking-{number}-{ranking[0].Variable}", ranking, rankings.Count == 1 ? Chart.Full : Chart.Half))
+            rankings.Select(ranking =>
+                Draw($"ranking-{number}-{ranking[0].Variable}", ranking, rankings.Count == 1 ? Chart.Full : Chart.Half)
+            )
         );
         var others = rankings.ConvertAll(ranking => ranking.ToDictionary(estimate => estimate.Cell.Number));
         string[] Cells(Estimate first, int rank) =>
@@ -99,7 +117,10 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
             $"By {rankings[0][0].Variable}, highest first{(rankings[0].Count > MostRows ? $"; these are the first {MostRows}" : "")}."
                 + (rankings[0][0].Variable == Likelihood ? " A longer series tends to have a lower log-likelihood." : "")
         );
-        page.Table(["series", "rank", "cell", "rows", .. rankings.Select(ranking => ranking[0].Variable), "verdict"], [.. rankings[0].Take(MostRows).Select(Cells)]);
+        page.Table(
+            ["series", "rank", "cell", "rows", .. rankings.Select(ranking => ranking[0].Variable), "verdict"],
+            [.. rankings[0].Take(MostRows).Select(Cells)]
+        );
     }
 
     /// <summary>A filter's own variable is the mean of its logs, which is not the value to compare.</summary>
@@ -107,7 +128,11 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
         tables["summary"][cell.Number]
             .Where(row => row["variable"] != Likelihood)
             .Select(row => new Estimate(cell, row["variable"], row.Number("mean"), row.Number("sd"), row.Number("q5"), row.Number("q95")))
-            .Concat(tables["likelihood"][cell.Number].Select(row => new Estimate(cell, Likelihood, row.Number(Likelihood), double.NaN, double.NaN, double.NaN)));
+            .Concat(
+                tables["likelihood"][cell.Number].Select(row =>
+                    new Estimate(cell, Likelihood, row.Number(Likelihood), double.NaN, double.NaN, double.NaN)
+                )
+            );
 
     private static Chart Draw(string name, List<Estimate> ranking, int width)
     {
@@ -116,7 +141,8 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
         if (ranking.Count <= MostNamed)
         {
             (x.MajorStep, x.Angle) = (1, -30);
-            x.LabelFormatter = rank => ranking.ElementAtOrDefault((int)rank - 1) is { } at ? Chart.Printable(string.Concat(Name(at.Cell).Take(16))) : "";
+            x.LabelFormatter = rank =>
+                ranking.ElementAtOrDefault((int)rank - 1) is { } at ? Chart.Printable(string.Concat(Name(at.Cell).Take(16))) : "";
         }
         var chart = new Chart(name, ranking[0].Variable, x, Chart.Linear(""), width, 320);
         var shown = SweepLayout.Spread([.. ranking.Select((estimate, rank) => (X: rank + 1.0, estimate))], MostRows);
@@ -124,8 +150,18 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
         {
             var colour = Chart.Colour(kind.Key ? 5 : 0);
             var ranges = kind.Where(point => double.IsFinite(point.estimate.High - point.estimate.Low));
-            chart.Strokes(ranges.Select(point => ((point.X, point.estimate.Low), (point.X, point.estimate.High))), OxyPlot.OxyColor.FromAColor(90, colour), null, 1);
-            chart.Points(kind.Select(point => (point.X, point.estimate.Mean)), colour, kind.Key ? "in trouble" : null, ranking.Count > 100 ? 1.5 : 3);
+            chart.Strokes(
+                ranges.Select(point => ((point.X, point.estimate.Low), (point.X, point.estimate.High))),
+                OxyPlot.OxyColor.FromAColor(90, colour),
+                null,
+                1
+            );
+            chart.Points(
+                kind.Select(point => (point.X, point.estimate.Mean)),
+                colour,
+                kind.Key ? "in trouble" : null,
+                ranking.Count > 100 ? 1.5 : 3
+            );
         }
         return chart;
     }

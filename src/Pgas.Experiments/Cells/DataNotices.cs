@@ -12,7 +12,11 @@ internal sealed partial class DataNotices
 
     /// <summary>Which groups will fail, and why.</summary>
     public static IEnumerable<string> Refusals(IEnumerable<CellPlan> plans) =>
-        Few(plans.Where(plan => plan.Refusal is not null).Select(plan => (plan.Refusal!, $"cell {plan.Cell.Number} ({plan.Cell.Label}) cannot be fitted: ")));
+        Few(
+            plans
+                .Where(plan => plan.Refusal is not null)
+                .Select(plan => (plan.Refusal!, $"cell {plan.Cell.Number} ({plan.Cell.Label}) cannot be fitted: "))
+        );
 
     public void Add(Cell cell, string notice)
     {
@@ -31,7 +35,11 @@ internal sealed partial class DataNotices
     private static IEnumerable<string> Few(IEnumerable<(string Text, string Prefix)> messages) =>
         messages
             .GroupBy(message => Particulars().Replace(message.Text, ""), message => message.Prefix + message.Text)
-            .SelectMany(kind => kind.Take(MostOfAKind).Concat(kind.Count() > MostOfAKind ? [$"{kind.Count() - MostOfAKind} more series are like these"] : []));
+            .SelectMany(kind =>
+                kind
+                    .Take(MostOfAKind)
+                    .Concat(kind.Count() > MostOfAKind ? [$"{kind.Count() - MostOfAKind} more series are like these"] : [])
+            );
 
     [GeneratedRegex(@"`[^`]*`|, and [0-9]+ more|[-0-9.]+")]
     private static partial Regex Particulars();

@@ -34,7 +34,12 @@ internal sealed class Experiment
         var cells = new List<Cell>();
         foreach (var (i, map) in maps.Index())
         {
-            var whole = new Cell(this, cells.Count + 1, new(map, iterations, replicates is null ? null : i + 1), replicates is null ? i : 0);
+            var whole = new Cell(
+                this,
+                cells.Count + 1,
+                new(map, iterations, replicates is null ? null : i + 1),
+                replicates is null ? i : 0
+            );
             cells.AddRange(whole.Settings.Reading.Split is null ? [whole] : Split(whole));
             if (cells.Count > Limits.Cells)
                 throw whole.Settings.Error(SplitKey, $"with `data.split`, the sweep has more than the limit of {Limits.Cells:N0} cells");

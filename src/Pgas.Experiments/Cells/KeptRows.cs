@@ -6,7 +6,9 @@ using Pgas.Experiments.Files;
 
 namespace Pgas.Experiments.Cells;
 
-/// <summary>The rows that a run began with, stored so that no later reader can change them. Its shape is part of the stored format.</summary>
+/// <summary>
+/// The rows that a run began with, stored so that no later reader can change them. Its shape is part of the stored format.
+/// </summary>
 /// <param name="ReadingOf">For each combination of the sweep that has a file, its place among the readings.</param>
 /// <param name="Readings">Each has one series, or one for each group.</param>
 internal sealed record KeptRows(Dictionary<int, int> ReadingOf, List<KeptSeries[]> Readings)

@@ -79,7 +79,9 @@ internal sealed class Planner
         }
     }
 
-    /// <summary>A group that cannot be fitted fails alone. If none can be, the fault is more likely in the settings, and nothing starts.</summary>
+    /// <summary>
+    /// A group that cannot be fitted fails alone. If none can be, the fault is more likely in the settings, and nothing starts.
+    /// </summary>
     private IEnumerable<CellPlan> PlanEach(IEnumerable<Cell> groups)
     {
         List<(Cell Cell, CellPlan? Plan, string? Refusal)> tried = [];

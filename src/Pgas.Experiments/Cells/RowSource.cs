@@ -54,7 +54,9 @@ internal sealed class RowSource(Func<RowRequest, IReadOnlyList<Dataset>> read)
         try
         {
             var fresh = new RowSource().Read(request);
-            var reasons = string.Concat(fresh.SelectMany(data => data.Notices).Except(kept.SelectMany(data => data.Notices)).Take(3).Select(notice => $". {notice}"));
+            var reasons = string.Concat(
+                fresh.SelectMany(data => data.Notices).Except(kept.SelectMany(data => data.Notices)).Take(3).Select(notice => $". {notice}")
+            );
             if (fresh.Count != kept.Count || !kept.Zip(fresh, HasSameValues).All(isSame => isSame))
                 return $"read differently. To fit it as it is now read, start a new run{reasons}";
             return kept.Zip(fresh).All(pair => pair.First.Times.SequenceEqual(pair.Second.Times))

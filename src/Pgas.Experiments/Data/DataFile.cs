@@ -23,11 +23,17 @@ internal sealed class DataFile
         var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options) : TextTable.Read(file, sign, options, notices);
         table = TableTidier.Align(options.Names is [_] ? Upright(table) : table);
         if (options.Layout == Layout.Wide)
-            Wide = WideLayout.Of(table.Header) ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
+            Wide = WideLayout.Of(table.Header)
+                ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
         var used = Wide?.Columns ?? [.. names.Select(name => ColumnOf(table, name))];
         RequireComputed(table, used);
-        if (WorkbookTable.IsBinary(file) && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap)
-            notices.Add($"{table.Place(gap)}: in an .xls file an error such as #DIV/0! looks like an empty cell, and both count as missing");
+        if (
+            WorkbookTable.IsBinary(file)
+            && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap
+        )
+            notices.Add(
+                $"{table.Place(gap)}: in an .xls file an error such as #DIV/0! looks like an empty cell, and both count as missing"
+            );
 
         Values.MarkMissing(table, used, options);
         var margins = new Margins(table, used);
@@ -35,7 +41,8 @@ internal sealed class DataFile
         if (Wide is null)
             margins.DropTotals(notices);
         TableTidier.Settle(table, used, options.BlankLines, notices);
-        DecimalMark? Shown(IEnumerable<int> columns) => columns.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
+        DecimalMark? Shown(IEnumerable<int> columns) =>
+            columns.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
         marks = names.Distinct().ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [ColumnOf(table, name)]));
         Table = RowFilters.Where(table, options);
     }
@@ -74,7 +81,10 @@ internal sealed class DataFile
             );
         }
         var isComment = cells is [{ Text: ['#', ..] }, ..] && below?.Fields.Length != width;
-        if (!isComment && !(cells.Exists(Values.IsNumber) && Enumerable.Range(0, width).All(column => IsLike(table.Header[column], below?[column]))))
+        if (
+            !isComment
+            && !(cells.Exists(Values.IsNumber) && Enumerable.Range(0, width).All(column => IsLike(table.Header[column], below?[column])))
+        )
             return null;
         var others = below is null ? 0 : Math.Max(0, below.Fields.Length - names.Count);
         var example = Enumerable.Range(1, Math.Min(others, 12)).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
@@ -103,7 +113,11 @@ internal sealed class DataFile
         foreach (var column in needed)
         {
             // A row of totals is left out, whatever it holds.
-            if (table.Records.Find(record => record[column].Text == WorkbookRepairs.Uncomputed && !record.Fields.Any(Margins.NamesTotal)) is not { } record)
+            if (
+                table.Records.Find(record =>
+                    record[column].Text == WorkbookRepairs.Uncomputed && !record.Fields.Any(Margins.NamesTotal)
+                ) is not { } record
+            )
                 continue;
             throw table.Error(
                 record,

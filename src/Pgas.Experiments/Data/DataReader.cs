@@ -26,7 +26,8 @@ internal static class DataReader
             }
             catch (InputException error)
             {
-                return new(names.Distinct().ToDictionary(name => name, _ => (double[])[]), []) { Group = rows.Key, Refusal = error.Message };
+                var empty = names.Distinct().ToDictionary(name => name, _ => (double[])[]);
+                return new(empty, []) { Group = rows.Key, Refusal = error.Message };
             }
         }
     }

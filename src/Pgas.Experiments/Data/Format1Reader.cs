@@ -17,7 +17,9 @@ internal static class Format1Reader
     {
         var (notices, sign) = (new List<string>(), HeaderSign.Naming([.. names.Select(options.HeaderOf)]));
         var table = TableTidier.Align(
-            WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options, asFormat1: true) : TextTable.Read(file, sign, options, notices)
+            WorkbookTable.IsWorkbook(file)
+                ? WorkbookTable.Read(file, sign, options, asFormat1: true)
+                : TextTable.Read(file, sign, options, notices)
         );
         var used = names.ToDictionary(name => name, name => table.Require(options.HeaderOf(name), ""));
         DropFootnotes(table, [.. used.Values]);
@@ -86,8 +88,13 @@ internal static class Format1Reader
     private static RankScale? WithParts(Table table, TimeScale years, int[] parts)
     {
         static double Part(Field cell) =>
-            NumberReader.Parse(cell, DecimalMark.Point) ?? DateReader.Parse($"{cell.Text} 2000", DateOrder.Dmy, 2000)?.Local.Month ?? double.NaN;
-        double[] keys = [.. table.Records.Zip(years.Positions, (record, year) => parts.Aggregate(year, (key, part) => key * 1000 + Part(record[part])))];
+            NumberReader.Parse(cell, DecimalMark.Point)
+            ?? DateReader.Parse($"{cell.Text} 2000", DateOrder.Dmy, 2000)?.Local.Month
+            ?? double.NaN;
+        double[] keys =
+        [
+            .. table.Records.Zip(years.Positions, (record, year) => parts.Aggregate(year, (key, part) => key * 1000 + Part(record[part]))),
+        ];
         return years.Positions.Length != table.Records.Count || keys.Any(double.IsNaN) ? null : new(keys);
     }
 
@@ -96,7 +103,9 @@ internal static class Format1Reader
     {
         string[] cells = [.. table.Records.Where(record => !record.IsEmpty).Select(record => record[column].Text)];
         var mark = options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
-        var numbers = new NumberScale([.. table.Records.Where(record => !record.IsEmpty).Select(record => NumberReader.Parse(record[column], mark) ?? double.NaN)]);
+        var numbers = new NumberScale(
+            [.. table.Records.Where(record => !record.IsEmpty).Select(record => NumberReader.Parse(record[column], mark) ?? double.NaN)]
+        );
         if (numbers.Unread == 0 && !cells.All(cell => cell is ['1' or '2', _, _, _, '0' or '1', _, ..] and { Length: 6 or 8 }))
             return numbers;
         var dates = (options.DateOrder is { } order ? [order] : Enum.GetValues<DateOrder>())
@@ -116,13 +125,20 @@ internal static class Format1Reader
             for (var i = 0; i < cells.Length; i++)
                 year = (dates[i] = DateReader.Parse(cells[i], order, year)?.Instant)?.Year ?? year;
             var known = dates.OfType<DateTime>().ToList();
-            var (monthEnds, isDaily) = (known.TrueForAll(date => date.AddDays(1).Day == 1), known.TrueForAll(date => date.TimeOfDay == default));
+            var (monthEnds, isDaily) = (
+                known.TrueForAll(date => date.AddDays(1).Day == 1),
+                known.TrueForAll(date => date.TimeOfDay == default)
+            );
             if (known.Count > 1 && isDaily && (monthEnds || known.TrueForAll(date => date.Day == known[0].Day)))
-                return new([.. dates.Select(date => 12.0 * date?.Year + date?.Month - 1 ?? double.NaN)], months => $"{(int)months / 12:0000}-{(int)months % 12 + 1:00}");
+                return new(
+                    [.. dates.Select(date => 12.0 * date?.Year + date?.Month - 1 ?? double.NaN)],
+                    months => $"{(int)months / 12:0000}-{(int)months % 12 + 1:00}"
+                );
             var format = isDaily ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss";
             return new(
                 [.. dates.Select(date => (date - DateTime.UnixEpoch)?.TotalSeconds ?? double.NaN)],
-                seconds => Math.Abs(seconds) < 2e11 ? DateTime.UnixEpoch.AddSeconds(seconds).ToString(format, CultureInfo.InvariantCulture) : ""
+                seconds =>
+                    Math.Abs(seconds) < 2e11 ? DateTime.UnixEpoch.AddSeconds(seconds).ToString(format, CultureInfo.InvariantCulture) : ""
             );
         }
 

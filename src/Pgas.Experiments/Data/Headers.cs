@@ -35,7 +35,9 @@ internal static class Headers
         var candidates = records
             .Take(SearchedRecords)
             .Where(record => !record.IsEmpty)
-            .Select(record => (record, Merit: (Found: sign.Found(record), Cells: record.Fields.Count(cell => sign.CountsEmptyCells || !cell.IsEmpty))))
+            .Select(record =>
+                (record, Merit: (Found: sign.Found(record), Cells: record.Fields.Count(cell => sign.CountsEmptyCells || !cell.IsEmpty)))
+            )
             .ToList();
         if (candidates.Count == 0)
             return null;
@@ -46,7 +48,9 @@ internal static class Headers
         return candidates
             .Where(candidate => candidate.record.Line > best.record.Line && StartsWithIt(best.record))
             .TakeWhile(candidate => !Values.IsNumber(candidate.record[0]))
-            .Where(candidate => candidate.Merit.Found == sign.Whole && !StartsWithIt(candidate.record) && !candidate.record.Fields.Any(Values.IsNumber))
+            .Where(candidate =>
+                candidate.Merit.Found == sign.Whole && !StartsWithIt(candidate.record) && !candidate.record.Fields.Any(Values.IsNumber)
+            )
             .FirstOrDefault(best);
     }
 }

@@ -22,7 +22,9 @@ internal sealed partial class Margins
         timeColumns =
         [
             .. countable.Where(column =>
-                TimeNames.IsTime(table.Header[column]) || others.Length == 1 || Share(column, cell => StampReader.Parse(cell.Text) is { Grain: not Period.Year }) >= 0.5
+                TimeNames.IsTime(table.Header[column])
+                || others.Length == 1
+                || Share(column, cell => StampReader.Parse(cell.Text) is { Grain: not Period.Year }) >= 0.5
             ),
         ];
         monthColumns = [.. others.Where(column => TimeNames.IsTime(table.Header[column]) || column == others[0]).Where(HoldsMonths)];
@@ -49,7 +51,9 @@ internal sealed partial class Margins
     public void DropTotals(List<string> notices)
     {
         var last = table.Records.FindLast(record => !record.IsEmpty);
-        var totals = table.Records.Where(record => IsTotal(record) || (ReferenceEquals(record, last) && IsClosingTotal(record))).ToHashSet();
+        var totals = table.Records
+            .Where(record => IsTotal(record) || (ReferenceEquals(record, last) && IsClosingTotal(record)))
+            .ToHashSet();
         if (totals.Count == 0 || totals.Count == table.Records.Count)
             return;
         Say([.. totals], "a total or an average", notices);
@@ -64,19 +68,23 @@ internal sealed partial class Margins
 
     public static bool NamesTotal(Field cell) => cell.Text is [> '9', ..] && TotalWord().IsMatch(cell.Text);
 
-    private double Share(int column, Func<Field, bool> fits) => table.Sample(column) is { Count: > 0 } cells ? cells.Average(cell => fits(cell) ? 1 : 0) : 0;
+    private double Share(int column, Func<Field, bool> fits) =>
+        table.Sample(column) is { Count: > 0 } cells ? cells.Average(cell => fits(cell) ? 1 : 0) : 0;
 
     private bool HoldsMonths(int column)
     {
         static bool IsMonth(Field cell) =>
             NumberedMonth().IsMatch(cell.Text) || StampReader.Parse(cell.Text) is { HasYear: false, Grain: Period.Month };
-        return Share(column, IsMonth) > 0.6 && Share(column, cell => IsMonth(cell) || !Values.IsNumber(cell) || cell.Text.EndsWith("13", StringComparison.Ordinal)) == 1;
+        static bool IsOtherNumber(Field cell) => Values.IsNumber(cell) && !IsMonth(cell) && !LongerThanMonth().IsMatch(cell.Text);
+        return Share(column, IsMonth) > 0.6 && Share(column, IsOtherNumber) == 0;
     }
 
     /// <summary>How many rows to leave out from one end: up to the innermost row of text that comes before any data.</summary>
     private int TextAtEdge(IEnumerable<Record> inwards)
     {
-        var edge = inwards.TakeWhile(record => anchor is { } column ? !IsTimeLike(record[column]) || IsProse(record) : !HasValue(record)).ToList();
+        var edge = inwards
+            .TakeWhile(record => anchor is { } column ? !IsTimeLike(record[column]) || IsProse(record) : !HasValue(record))
+            .ToList();
         return edge.FindLastIndex(IsText) + 1;
     }
 
@@ -84,7 +92,9 @@ internal sealed partial class Margins
 
     /// <summary>Split at its spaces, a sentence may put a number in any column.</summary>
     private bool IsProse(Record record) =>
-        table.Delimiter == " " && record.Fields.Length != table.Header.Fields.Length && record.Fields.Count(IsWord) > Math.Max(2, record.Fields.Length / 2);
+        table.Delimiter == " "
+        && record.Fields.Length != table.Header.Fields.Length
+        && record.Fields.Count(IsWord) > Math.Max(2, record.Fields.Length / 2);
 
     private bool IsText(Record record)
     {
@@ -93,7 +103,9 @@ internal sealed partial class Margins
         if (HasValue(record))
             return false;
         if (anchor is { } time)
-            return timeColumns.Length > 0 ? record.Fields.Any(IsWord) || IsMark(record[time]) : used.Append(time).Any(column => IsWord(record[column]));
+            return timeColumns.Length > 0
+                ? record.Fields.Any(IsWord) || IsMark(record[time])
+                : used.Append(time).Any(column => IsWord(record[column]));
 
         // With no times to go by, a word among the values may be a code for a missing one, and a row with only a label may be data.
         if (others.Length > 0 && record.Fields is [var only] && table.Header.Fields.Length > 1)
@@ -132,11 +144,12 @@ internal sealed partial class Margins
         table.Records.RemoveRange(start, count);
     }
 
-    private void Say(List<Record> rows, string kind, List<string> notices) =>
-        notices.Add(
-            $"{table.Place(rows[0])}: this line (`{rows[0].Fields.First(cell => !cell.IsEmpty && (IsWord(cell) || !rows[0].Fields.Any(IsWord)))}`)"
-                + $"{(rows.Count > 1 ? $" and {rows.Count - 1} more were" : " was")} taken for {kind}, and left out"
-        );
+    private void Say(List<Record> rows, string kind, List<string> notices)
+    {
+        var example = rows[0].Fields.Where(cell => !cell.IsEmpty).MaxBy(IsWord);
+        var subject = $"this line (`{example}`) {(rows.Count > 1 ? $"and {rows.Count - 1} more were" : "was")}";
+        notices.Add($"{table.Place(rows[0])}: {subject} taken for {kind}, and left out");
+    }
 
     [GeneratedRegex("^(M|(19|20)[0-9]{2}M?)(0[1-9]|1[0-2])$")]
     private static partial Regex NumberedMonth();

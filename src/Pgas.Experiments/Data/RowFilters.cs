@@ -14,7 +14,9 @@ internal static class RowFilters
         {
             var column = table.Require(header, "It is named by `data.where`");
             var present = table.Records.Select(record => record[column].Text).Distinct().ToList();
-            var chosen = values.SelectMany(value => Matching(value, present) is { Count: > 0 } found ? found : throw Absent(value)).ToHashSet();
+            var chosen = values
+                .SelectMany(value => Matching(value, present) is { Count: > 0 } found ? found : throw Absent(value))
+                .ToHashSet();
             kept = kept.FindAll(record => chosen.Contains(record[column].Text));
 
             InputException Absent(string value) =>
@@ -52,14 +54,21 @@ internal static class RowFilters
         if (wanted is null && dated is not [{ Kinds: [_, .., >= Period.Month] }, ..])
             return table;
         if (dated.Count == 0)
-            throw new InputException($"{table.Name}: `data.frequency` needs times such as 2020, 2020 Q1 and 2020 Jan, and no column has them");
+            throw new InputException(
+                $"{table.Name}: `data.frequency` needs times such as 2020, 2020 Q1 and 2020 Jan, and no column has them"
+            );
 
-        var time = wanted is null ? dated[0].column : dated.MaxBy(column => (column.Kinds.Count, column.Kinds.Contains(wanted.Value))).column;
+        var time = wanted is null
+            ? dated[0].column
+            : dated.MaxBy(column => (column.Kinds.Count, column.Kinds.Contains(wanted.Value))).column;
         var grains = table.Records.Select(record => record[time]).Select(GrainsIn(time)).ToList();
         if (wanted is not null && grains.Contains(wanted))
             return table with { Records = [.. table.Records.Where((_, row) => grains[row] is null || grains[row] == wanted)] };
         var kinds = grains.OfType<Period>().CountBy(grain => grain).OrderByDescending(kind => kind.Key).ToList();
-        var found = string.Join(", ", kinds.Select(kind => $"{new Step(kind.Value, kind.Key)} (`{table.Records[grains.IndexOf(kind.Key)][time]}`)"));
+        var found = string.Join(
+            ", ",
+            kinds.Select(kind => $"{new Step(kind.Value, kind.Key)} (`{table.Records[grains.IndexOf(kind.Key)][time]}`)")
+        );
         throw table.Error(
             table.Records[Math.Max(0, grains.FindIndex(grain => grain != grains[0]))],
             $"{table.Title(time)} {(wanted is null ? "mixes" : $"has no {Word(wanted.Value)}s, only")} {found}. "

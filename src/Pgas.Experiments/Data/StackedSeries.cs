@@ -21,7 +21,11 @@ internal sealed partial record StackedSeries(string Place, string Cause)
             .OrderBy(candidate => candidate.Kind)
             .ToList();
         (List<int>, List<int[]>)? Among(LabelKind worst) =>
-            Separate(table, time.Scale.Positions, [.. kinds.Where(candidate => candidate.Kind <= worst).Select(candidate => candidate.column)]);
+            Separate(
+                table,
+                time.Scale.Positions,
+                [.. kinds.Where(candidate => candidate.Kind <= worst).Select(candidate => candidate.column)]
+            );
         if ((Among(LabelKind.Whole) ?? Among(LabelKind.Fraction)) is not var (chosen, series))
             return null;
 
@@ -53,7 +57,11 @@ internal sealed partial record StackedSeries(string Place, string Cause)
         var repeats = rows.CountBy(row => positions[row]).Select(time => time.Value).ToList();
         bool AreSeries(List<int[]> groups) =>
             (2 * groups.Count <= rows.Length && groups.TrueForAll(group => group[^1] - group[0] < group.Length))
-            || (repeats.Count <= 0.75 * rows.Length && groups.Count <= 2 * repeats.Max() && (groups.Count < rows.Length || repeats.Count == 1));
+            || (
+                repeats.Count <= 0.75 * rows.Length
+                && groups.Count <= 2 * repeats.Max()
+                && (groups.Count < rows.Length || repeats.Count == 1)
+            );
 
         var (chosen, series) = (new List<int>(), Groups([]));
         var (faults, allowed) = (Faults(series), Faults(series) / 20);
@@ -73,7 +81,8 @@ internal sealed partial record StackedSeries(string Place, string Cause)
         return chosen.Count == 0 ? null : (chosen, series);
     }
 
-    private static bool IsTime(Field cell) => !Values.IsNumber(cell) && (StampReader.Parse(cell.Text) is not null || Weekday().IsMatch(cell.Text));
+    private static bool IsTime(Field cell) =>
+        !Values.IsNumber(cell) && (StampReader.Parse(cell.Text) is not null || Weekday().IsMatch(cell.Text));
 
     private static LabelKind KindOf(Field cell) =>
         !Values.IsNumber(cell) ? LabelKind.Word

@@ -55,7 +55,11 @@ internal static partial class TextTable
         // With nothing found, only an error will follow, and it should speak of the real columns.
         var splitsRowsToo =
             cells > 1
-            && (found > 0 ? rows.Exists(row => row.Fields.Length > 1) : 2 * rows.Count(row => row.Fields.Length == header.Fields.Length) > rows.Count);
+            && (
+                found > 0
+                    ? rows.Exists(row => row.Fields.Length > 1)
+                    : 2 * rows.Count(row => row.Fields.Length == header.Fields.Length) > rows.Count
+            );
         return new(delimiter, header, (found, splitsRowsToo, Firmness(delimiter), cells));
     }
 
@@ -69,7 +73,9 @@ internal static partial class TextTable
             !cell.Text.AsSpan().ContainsAny(";|\t") && (Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null);
         var fitting = numeric.Count(row => row.Fields.Length >= names.Count && row.Fields.Skip(names.Count).All(cell => cell.IsEmpty));
         var usual = numeric.Select(row => row.Fields.Count(IsValue)).Order().ElementAtOrDefault(numeric.Count / 2);
-        return rows.Count == 0 ? null : new(delimiter, header, (2 * fitting > numeric.Count ? usual : 0, usual > 1, Firmness(delimiter), usual));
+        return rows.Count == 0
+            ? null
+            : new(delimiter, header, (2 * fitting > numeric.Count ? usual : 0, usual > 1, Firmness(delimiter), usual));
     }
 
     /// <summary>Prose splits into many words, so a real delimiter wins over spaces whenever it shows the header as well.</summary>

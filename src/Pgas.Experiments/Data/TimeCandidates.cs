@@ -14,7 +14,11 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
     /// <summary>Cheaply, from a sample: whether it could be more than a column of numbers or words.</summary>
     public bool MayBeDated(int column) =>
         table.Sample(column) is var cells
-        && (IsMost(cells.Count(cell => !Values.IsNumber(cell) && IsDate(cell)), cells.Count) || cells.TrueForAll(IsYear) || cells.TrueForAll(IsCompactDate));
+        && (
+            IsMost(cells.Count(cell => !Values.IsNumber(cell) && IsDate(cell)), cells.Count)
+            || cells.TrueForAll(IsYear)
+            || cells.TrueForAll(IsCompactDate)
+        );
 
     /// <summary>Whether its first rows count up in even steps, as the visits of a subject do.</summary>
     public bool StartsCounting(int column) =>
@@ -35,9 +39,13 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
         if (unit is null)
             return [];
         int[] parts = [.. table.Besides([outer]).Where(column => PartIn(column) < unit).OrderByDescending(PartIn)];
-        var pairs = parts.Where(part => PartIn(part) != Period.Hour || unit == Period.Day).SelectMany(part => Pair(whole, unit.Value, part));
+        var pairs = parts
+            .Where(part => PartIn(part) != Period.Hour || unit == Period.Day)
+            .SelectMany(part => Pair(whole, unit.Value, part));
         int[] seasons = [.. table.Besides([outer]).Where(column => TimeNames.IsSeason(table.Header[column])).Take(1)];
-        return pairs.Concat(parts.Length > 1 ? Ranked(whole, parts) : parts.Length == 0 && seasons.Length > 0 ? Ranked(whole, seasons) : []);
+        return pairs.Concat(
+            parts.Length > 1 ? Ranked(whole, parts) : parts.Length == 0 && seasons.Length > 0 ? Ranked(whole, seasons) : []
+        );
     }
 
     private static bool IsMost(int count, int among) => count >= Math.Max(1, Math.Min(Mostly * among, among - 1));
@@ -93,7 +101,8 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
         return new([column], labels, scale, standing) { IsGuessed = standing == Standing.Dated && unit is null };
     }
 
-    private static bool IsNearlyOrdered(List<double> steps) => IsMost(Math.Max(steps.Count(step => step > 0), steps.Count(step => step < 0)), steps.Count);
+    private static bool IsNearlyOrdered(List<double> steps) =>
+        IsMost(Math.Max(steps.Count(step => step > 0), steps.Count(step => step < 0)), steps.Count);
 
     private IEnumerable<TimeColumn> Pair(TimeColumn whole, Period unit, int part)
     {
@@ -118,7 +127,10 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
                     yield return time;
             }
         }
-        else if (NestedScale.Of(whole.Scale.Positions, unit, [.. inner.Select(MonthAsNumber)], kind) is { } nested && IsMost(labels.Length - nested.Unread, labels.Length))
+        else if (
+            NestedScale.Of(whole.Scale.Positions, unit, [.. inner.Select(MonthAsNumber)], kind) is { } nested
+            && IsMost(labels.Length - nested.Unread, labels.Length)
+        )
             yield return new(columns, labels, nested, whole.Standing);
     }
 
@@ -142,7 +154,13 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
     private IEnumerable<TimeColumn> Ranked(TimeColumn whole, int[] parts)
     {
         double Part(Field cell) => NumberReader.Parse(new(MonthAsNumber(cell.Text).TrimStart('Q')), DecimalMark.Point) ?? double.NaN;
-        double[] keys = [.. table.Records.Zip(whole.Scale.Positions, (record, outer) => parts.Aggregate(outer, (key, column) => key * 1000 + Part(record[column])))];
+        double[] keys =
+        [
+            .. table.Records.Zip(
+                whole.Scale.Positions,
+                (record, outer) => parts.Aggregate(outer, (key, column) => key * 1000 + Part(record[column]))
+            ),
+        ];
         if (keys.Any(double.IsNaN))
             yield break;
         int[] columns = [whole.Columns[0], .. parts];

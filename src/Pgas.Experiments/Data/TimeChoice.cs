@@ -24,7 +24,8 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
         if (candidates.Single(column) is { } declared)
             return Checked(Finest(declared));
         WarnOf(column, notices);
-        return new([column], [.. table.Records.Select(record => record[column].Text)], RankScale.InFileOrder(table.Records.Count), Standing.Named);
+        var labels = table.Records.ConvertAll(record => record[column].Text);
+        return new([column], labels, RankScale.InFileOrder(labels.Count), Standing.Named);
     }
 
     private TimeColumn? Checked(TimeColumn? time)
@@ -48,7 +49,9 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
         foreach (var finer in candidates.WithParts(whole))
         {
             var isBetter = best.IsSound
-                ? finer is { IsSound: true, Scale: not RankScale } && finer.Columns.AsSpan().StartsWith(best.Columns) && finer.Scale.Irregularity <= best.Scale.Irregularity
+                ? finer is { IsSound: true, Scale: not RankScale }
+                    && finer.Columns.AsSpan().StartsWith(best.Columns)
+                    && finer.Scale.Irregularity <= best.Scale.Irregularity
                 : Distinct(finer) > Distinct(best);
             best = isBetter ? finer : best;
         }
@@ -67,7 +70,7 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
             .OfType<TimeColumn>()
             .Where(time => time.Standing >= Standing.Named || IsLeading(time.Columns[0]))
             .Select(Finest)
-            .Where(time => time.Columns.Length > 1 || time.IsSound && table.Records.Count > 1 || !selectors.Contains(time.Columns[0]))
+            .Where(time => time.Columns.Length > 1 || (time.IsSound && table.Records.Count > 1) || !selectors.Contains(time.Columns[0]))
             .ToList();
         var parts = found.SelectMany(time => time.Columns.Skip(1)).ToHashSet();
         return [.. found.Where(time => !parts.Contains(time.Columns[0])).OrderByDescending(time => (time.Standing, !time.IsGuessed))];
@@ -133,7 +136,8 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
         var (header, isLeading) = (table.Header[time.Columns[0]], IsLeading(time.Columns[0]));
         return time.Standing switch
         {
-            Standing.Dated when IsCoarse(time) && !isLeading && time.Scale is not DateScale => time.Scale.Positions[^1] < time.Scale.Positions[0],
+            Standing.Dated when IsCoarse(time) && !isLeading && time.Scale is not DateScale =>
+                time.Scale.Positions[^1] < time.Scale.Positions[0],
             Standing.Dated => isLeading || time.IsNearlySound || TimeNames.IsTime(header),
             Standing.Named when time.ComingRound() is { } round => isLeading || round.Scale.Step < 0,
             Standing.Named when time.Scale is DateScale => isLeading && TimeNames.IsTime(header),

@@ -47,7 +47,8 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
         {
             throw table.Error(
                 records[0],
-                $"dates such as {Label(0)} run forwards or backwards, depending on how they are read: set `data.date_order` to dmy, mdy or ymd"
+                $"dates such as {Label(0)} run forwards or backwards, depending on how they are read: "
+                    + "set `data.date_order` to dmy, mdy or ymd"
             );
         }
         const string Remedy = "If this column is not the time, name the one that is with `data.time`";

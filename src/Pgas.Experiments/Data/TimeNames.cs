@@ -20,7 +20,19 @@ internal static partial class TimeNames
 
     /// <summary>These also stand for a heart rate or an element, so they name a time only beside a larger part of it.</summary>
     private static readonly string[] OnlyParts = ["MM", "MN", "MO", "MON", "DD", "DY", "HR", "HH"];
-    private static readonly string[] General = ["T", "TIME", "DATE", "DATETIME", "TIMESTAMP", "PERIOD", "TIMEPERIOD", "DATUM", "FECHA", "ZEIT"];
+    private static readonly string[] General =
+    [
+        "T",
+        "TIME",
+        "DATE",
+        "DATETIME",
+        "TIMESTAMP",
+        "PERIOD",
+        "TIMEPERIOD",
+        "DATUM",
+        "FECHA",
+        "ZEIT",
+    ];
     private static readonly string[] Seasons = ["PERIOD", "SEASON", "HALF", "SEMESTER", "TERM", "WEEKDAY", "DAYOFWEEK", "DOW", "WDY"];
 
     public static Period? UnitOf(Field header) => Units.TryGetValue(Plain(header), out var unit) ? unit : null;
@@ -30,7 +42,8 @@ internal static partial class TimeNames
     public static bool IsSecond(Field header) => Plain(header) is "SECOND" or "SEC" or "SS";
 
     /// <summary>Whether the whole header, but for a unit in brackets, is a name for time.</summary>
-    public static bool IsTime(Field header) => (UnitOf(header) is not null && !OnlyParts.Contains(Plain(header))) || General.Contains(Plain(header));
+    public static bool IsTime(Field header) =>
+        (UnitOf(header) is not null && !OnlyParts.Contains(Plain(header))) || General.Contains(Plain(header));
 
     /// <summary>Whether it at least has such a word in it, as <c>observation_date</c> does.</summary>
     public static bool MentionsTime(Field header) => IsTime(header) || TimeWord().IsMatch(header.Text);

@@ -7,7 +7,8 @@ internal static partial class Values
 {
     public static bool IsNumber(Field cell) => IsBareNumber(cell) || (Undressed(cell) is var (bare, _) && IsBareNumber(bare));
 
-    public static bool IsMissing(Field cell) => cell.IsMissing || (cell.Text is [not (>= '0' and <= '9'), ..] && MissingMark().IsMatch(cell.Text));
+    public static bool IsMissing(Field cell) =>
+        cell.IsMissing || (cell.Text is [not (>= '0' and <= '9'), ..] && MissingMark().IsMatch(cell.Text));
 
     /// <summary>Gives all missing values one spelling. A code that is a number matches however the file writes it.</summary>
     public static void MarkMissing(Table table, IReadOnlyList<int> columns, ReadOptions options)
@@ -61,13 +62,13 @@ internal static partial class Values
             records[row] = record with { Fields = [.. record.Fields[..column], bare, .. record.Fields[(column + 1)..]] };
             var isNew = sign.Length > 0 && examples.TryAdd(sign, record);
             if (isNew | (record[column].Text.Contains('(', StringComparison.Ordinal) && examples.TryAdd("(", record)))
-                notices.Add($"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, and the others likewise");
+                notices.Add($"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, like the rest");
         }
         examples.Remove("(");
 
         // Beside 10%, a bare 0.1 could be either.
-        var unlike = examples.Values.Skip(1).FirstOrDefault()
-            ?? (examples.ContainsKey("%") ? table.Records.Find(record => IsBareNumber(record[column]) && record[column].Text.Trim('0', '.', ',') != "") : null);
+        bool LacksPercent(Record record) => IsBareNumber(record[column]) && record[column].Text.Trim('0', '.', ',') != "";
+        var unlike = examples.Values.Skip(1).FirstOrDefault() ?? (examples.ContainsKey("%") ? table.Records.Find(LacksPercent) : null);
         return unlike is null
             ? table with { Records = records }
             : throw table.Error(
@@ -100,7 +101,8 @@ internal static partial class Values
     private static partial Regex MissingMark();
 
     [GeneratedRegex(
-        @"^((?<open>\()|(?<minus>[-−])|(?<sign>[A-Z]{0,2}\p{Sc})|[\s+]){0,5}(?<number>[0-9.,][0-9.,'’\s]{0,40}?)((?<sign>%|\p{Sc})|(?<close>\))|\s){0,4}$",
+        @"^((?<open>\()|(?<minus>[-−])|(?<sign>[A-Z]{0,2}\p{Sc})|[\s+]){0,5}(?<number>[0-9.,][0-9.,'’\s]{0,40}?)"
+            + @"((?<sign>%|\p{Sc})|(?<close>\))|\s){0,4}$",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex Dressed();

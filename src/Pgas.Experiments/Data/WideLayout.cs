@@ -18,7 +18,9 @@ internal sealed partial class WideLayout
     public bool IsPlainAbove(Record below) =>
         DateScale.Read([.. times.Select(time => time.Time.Text)], null) is { Unread: 0 } scale
         && (scale.Disorder == 0 || times.Exists(time => !Values.IsNumber(time.Time)))
-        && Columns.Select(column => below[column]).All(cell => StampReader.Parse(cell.Text) is null || (times.Count > 3 && Values.IsNumber(cell)));
+        && Columns
+            .Select(column => below[column])
+            .All(cell => StampReader.Parse(cell.Text) is null || (times.Count > 3 && Values.IsNumber(cell)));
 
     public static HeaderSign Sign(IReadOnlyList<string> selectors)
     {
@@ -29,7 +31,8 @@ internal sealed partial class WideLayout
     /// <summary>The times are the largest set of headers of one kind: bare, or after the same letters, as in X2001 or d_1.</summary>
     public static WideLayout? Of(Record header)
     {
-        static bool IsTime(string text) => StampReader.Parse(text) is not null || NumberReader.Parse(new(text), DecimalMark.Point) is not null;
+        static bool IsTime(string text) =>
+            StampReader.Parse(text) is not null || NumberReader.Parse(new(text), DecimalMark.Point) is not null;
         var times = header
             .Fields.Select((cell, column) =>
                 IsTime(cell.Text) ? (Prefix: "", column, Time: cell with { Text = StampReader.Unmarked(cell.Text) })
@@ -47,12 +50,16 @@ internal sealed partial class WideLayout
     public Table Lengthen(Table table)
     {
         if ((double)table.Records.Count * times.Count > Limits.Rows)
-            throw table.Error(table.Header, $"the data has more than the limit of {Limits.Rows:N0} rows. Keep fewer series with `data.where`");
+            throw table.Error(
+                table.Header,
+                $"the data has more than the limit of {Limits.Rows:N0} rows. Keep fewer series with `data.where`"
+            );
         var kept = table.Besides(Columns);
         var time = times.TrueForAll(time => StampReader.Parse(time.Time.Text) is { HasYear: false, Grain: not null })
             ? $"{StampReader.Parse(times[0].Time.Text)!.Value.Grain}".ToLowerInvariant()
             : "time";
-        Field Renamed(Field header) => Headers.Match(header.Text, time) || Headers.Match(header.Text, Value) ? new($"row's {header.Text}") : header;
+        Field Renamed(Field header) =>
+            Headers.Match(header.Text, time) || Headers.Match(header.Text, Value) ? new($"row's {header.Text}") : header;
         return table with
         {
             Header = table.Header with { Fields = [new(time), .. kept.Select(column => Renamed(table.Header[column])), new(Value)] },

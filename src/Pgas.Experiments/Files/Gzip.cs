@@ -23,7 +23,10 @@ internal static class Gzip
         try
         {
             // GZipStream stops quietly where a download was cut short. It reaches a part added at the end only if all before is whole.
-            using var stream = new GZipStream(new MemoryStream([.. file.Bytes, .. Pack(mark => mark.Write(EndMark))]), CompressionMode.Decompress);
+            using var stream = new GZipStream(
+                new MemoryStream([.. file.Bytes, .. Pack(mark => mark.Write(EndMark))]),
+                CompressionMode.Decompress
+            );
             var bytes = InputFile.ReadAll(stream, $"{file.Name}: unpacked, the file", Limits.DataFileBytes);
             return bytes.AsSpan().EndsWith(EndMark) ? new(file.Name, bytes[..^EndMark.Length]) : throw new InvalidDataException();
         }

@@ -133,6 +133,7 @@ internal sealed class DateScale : TimeScale
         public Stamp[] Known { get; }
         public int? ClocksGoBack { get; }
 
-        public Stamp? Parse(string label, int nearYear) => isFiscal ? StampReader.FiscalYear(label) : StampReader.Parse(label, Order, nearYear);
+        public Stamp? Parse(string label, int nearYear) =>
+            isFiscal ? StampReader.FiscalYear(label) : StampReader.Parse(label, Order, nearYear);
     }
 }

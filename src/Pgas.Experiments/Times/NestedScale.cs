@@ -17,12 +17,17 @@ internal sealed partial class NestedScale : TimeScale
     /// <returns>Null unless the outer times are whole numbers of modest range.</returns>
     public static NestedScale? Of(double[] outer, Period outerUnit, IReadOnlyList<string> inner, Period unit)
     {
-        double[] parts = [.. inner.Select(text => Counted().Match(text) is { Success: true } part ? Whole(part.Groups[2].Value) : double.NaN)];
+        double[] parts =
+        [
+            .. inner.Select(text => Counted().Match(text) is { Success: true } part ? Whole(part.Groups[2].Value) : double.NaN),
+        ];
         var known = outer.Zip(parts).Where(time => !double.IsNaN(time.First + time.Second)).ToList();
         if (known.Count == 0 || known.Exists(time => !double.IsInteger(time.First) || Math.Abs(time.First) > 1e5))
             return null;
         var first = Math.Min(1, known.Min(time => time.Second));
-        var seen = known.GroupBy(time => (int)time.First).ToDictionary(cycle => cycle.Key, cycle => cycle.Max(time => time.Second) - first + 1);
+        var seen = known
+            .GroupBy(time => (int)time.First)
+            .ToDictionary(cycle => cycle.Key, cycle => cycle.Max(time => time.Second) - first + 1);
         var (earliest, latest) = (seen.Keys.Min(), seen.Keys.Max());
 
         // Calendars differ on which years have 53 weeks, so the data decides for those years that it has finished.

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Pgas.Experiments.Times;
 
-/// <summary>Learns how a column writes its dates: each number or word in a label is the first part of a date that always matches it.</summary>
+/// <summary>
+/// Learns how a column writes its dates: each number or word in a label is the first part of a date that always matches it.
+/// </summary>
 internal sealed partial class Spelling
 {
     private const int Examples = 400;
@@ -28,7 +30,12 @@ internal sealed partial class Spelling
         var isBare = examples.Exists(example => example.Tokens.Take(5).Any(token => token is [>= '1' and <= '9']));
         isBare |= pattern.Contains(Ordinal(latest.Stamp.Local));
         var hasHalfDays = pattern.Any(token => token.ToUpperInvariant() is "AM" or "PM");
-        var parts = Parts(latest.Stamp, pattern[0].Length == 4 && char.IsAsciiDigit(pattern[0][0]) ? DateOrder.Ymd : order, isBare, hasHalfDays);
+        var parts = Parts(
+            latest.Stamp,
+            pattern[0].Length == 4 && char.IsAsciiDigit(pattern[0][0]) ? DateOrder.Ymd : order,
+            isBare,
+            hasHalfDays
+        );
         writers = new Func<DateTime, string>?[pattern.Length];
         for (var i = 0; i < pattern.Length; i++)
         {
@@ -49,7 +56,8 @@ internal sealed partial class Spelling
     }
 
     private static bool IsEndOfDay((string[] Tokens, Stamp Stamp) example) =>
-        example.Stamp is { HasYear: true, Grain: null, Local.TimeOfDay.Ticks: 0 } && string.Concat(example.Tokens).Contains("24:00", StringComparison.Ordinal);
+        example.Stamp is { HasYear: true, Grain: null, Local.TimeOfDay.Ticks: 0 }
+        && string.Concat(example.Tokens).Contains("24:00", StringComparison.Ordinal);
 
     private static string[] Split(string label) => [.. Token().Matches(StampReader.Unmarked(label)).Select(token => token.Value)];
 

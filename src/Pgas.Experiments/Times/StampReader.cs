@@ -66,7 +66,11 @@ internal static partial class StampReader
     {
         text = YearAfterClock().Replace(text, "${day} ${year} ${clock}");
         if (Compact().Match(text) is { Success: true } compact)
-            return DateReader.Parse(compact.Result("${day} ${h}:") + $"{Number(compact, "m"):00}:{Number(compact, "s"):00}", order, nearYear);
+            return DateReader.Parse(
+                compact.Result("${day} ${h}:") + $"{Number(compact, "m"):00}:{Number(compact, "s"):00}",
+                order,
+                nearYear
+            );
         var zone = NamedZone().Match(text);
         var stamp = DateReader.Parse(zone.Success ? text[..zone.Index] : text, order, nearYear);
         return stamp is { Offset.Ticks: 0 } local && Zones.TryGetValue(zone.Groups["name"].Value, out var hours)

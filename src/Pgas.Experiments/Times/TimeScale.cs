@@ -38,7 +38,9 @@ internal abstract class TimeScale(double[] positions)
     /// <summary>Writes a time that has no row, in the column's own spelling; or nothing if it cannot.</summary>
     public virtual string Label(double position) => "";
 
-    /// <summary>Tells whether a position is before (-1), within (0) or after (1) a time that the user wrote; null if that is no time.</summary>
+    /// <summary>
+    /// Tells whether a position is before (-1), within (0) or after (1) a time that the user wrote; null if that is no time.
+    /// </summary>
     public virtual Func<double, int>? Against(string time) => null;
 
     /// <summary>The same times on a scale that can measure this step, and its length there; null if there is none.</summary>

@@ -23,7 +23,10 @@ internal static class StatusCommand
             : cells.Exists(cell => cell.Status == CellStatus.Unfinished) ? "stopped"
             : cells.Exists(cell => cell.Status == CellStatus.Failed) ? "failed"
             : "done";
-        var (stored, total) = (cells.Sum(cell => cell.Iterations), plans.Where(plan => plan.Refusal is null).Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains));
+        var (stored, total) = (
+            cells.Sum(cell => cell.Iterations),
+            plans.Where(plan => plan.Refusal is null).Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains)
+        );
         if (asJson)
         {
             Terminal.Print(

@@ -21,20 +21,36 @@ public class DataKeyTests
     [InlineData("id,sex,t,y|NA,f,1,1|NA,m,1,2|b,f,1,x|NA,f,2,3", "where: {id: NA, sex: F}", "1=1 2=3")]
     [InlineData("kind,t,y|a,1,1|b,2,2|c,3,3", "where: {kind: [a, b]}", "1=1 2=2")]
     [InlineData("age,year,y|1,2000,1|2,2000,2|Total,2000,3|1,2001,1|2,2001,4|Total,2001,5", "where: {age: Total}", "2000=3 2001=5")]
-    [InlineData("Updated,today||Name,2001 [YR2001],2000 [YR2000],|a,1,..,|b,3,4,|Source: a bank", "layout: wide, where: {Name: a}", "2000=NaN 2001=1")]
+    [InlineData(
+        "Updated,today||Name,2001 [YR2001],2000 [YR2000],|a,1,..,|b,3,4,|Source: a bank",
+        "layout: wide, where: {Name: a}",
+        "2000=NaN 2001=1"
+    )]
     [InlineData(",2000,2001|a,5,6", "layout: wide", "2000=5 2001=6")]
     [InlineData("id,ISO3,d_1,d_2,d_3|a,b,5,6,7", "layout: wide, from: 2", "2=6 3=7")]
     [InlineData("Year,Nov,Dec,J-D|2020,1,2,9|2021,3,***,9", "layout: wide", "2020-Nov=1 2020-Dec=2 2021-Nov=3 2021-Dec=NaN")]
     [InlineData("id,2020,2020Q1,2020Q2|a,9,1,2", "layout: wide, frequency: quarter", "2020Q1=1 2020Q2=2")]
-    [InlineData("date,y|08/01/2021,1|11/01/2021,2|13/01/2021,3", "step: 1 day, to: 2021-01-11", "08/01/2021=1 09/01/2021=NaN 10/01/2021=NaN 11/01/2021=2")]
+    [InlineData(
+        "date,y|08/01/2021,1|11/01/2021,2|13/01/2021,3",
+        "step: 1 day, to: 2021-01-11",
+        "08/01/2021=1 09/01/2021=NaN 10/01/2021=NaN 11/01/2021=2"
+    )]
     [InlineData("date,y|2021-03-31,2|2021-01-31,1", "step: month", "2021-01-31=1 2021-02-28=NaN 2021-03-31=2")]
     [InlineData("date,y|2020Q4,1|2021Q2,2", "step: 1 quarter", "2020Q4=1 2021Q1=NaN 2021Q2=2")]
-    [InlineData("date,y|2021-01-01 23:30,1|2021-01-02 00:30,2", "step: 0.5 hours", "2021-01-01 23:30=1 2021-01-02 00:00=NaN 2021-01-02 00:30=2")]
+    [InlineData(
+        "date,y|2021-01-01 23:30,1|2021-01-02 00:30,2",
+        "step: 0.5 hours",
+        "2021-01-01 23:30=1 2021-01-02 00:00=NaN 2021-01-02 00:30=2"
+    )]
     [InlineData("year,y|2000,1|2002,2", "step: 1 year", "2000=1 2001=NaN 2002=2")]
     [InlineData("t,y|0.1,1|0.4,2", "step: 0.1, to: 0.3", "0.1=1 0.2=NaN 0.3=NaN")]
     [InlineData("year,week,y|2019,51,1|2020,2,2", "step: 1 week, from: 2019-W52", "2019-52=NaN 2020-1=NaN 2020-2=2")]
     [InlineData("date,y|2019-12-01,junk|2020-01-01,2|2020-12-01,3|2021-01-01,4", "from: 2020, to: 2020", "2020-01-01=2 2020-12-01=3")]
-    [InlineData("date,y|2021-01-01 23:00,1|2021-01-02 23:00,2|2021-01-03 23:00,3", "to: 2021-01-02", "2021-01-01 23:00=1 2021-01-02 23:00=2")]
+    [InlineData(
+        "date,y|2021-01-01 23:00,1|2021-01-02 23:00,2|2021-01-03 23:00,3",
+        "to: 2021-01-02",
+        "2021-01-01 23:00=1 2021-01-02 23:00=2"
+    )]
     [InlineData("y|5|6|7", "from: 2", "2=6 3=7")]
     [InlineData("term,y|spring,5|summer,6|autumn,7", "time: term, from: summer", "summer=6 autumn=7")]
     [InlineData("year,month,y|2020,12,1|2020,Annual,9|2021,1,2|Total,,3", "", "2020-12=1 2021-1=2")]
@@ -88,7 +104,9 @@ public class DataKeyTests
     [Fact]
     public void Control_characters_reach_no_label()
     {
-        var data = Assert.Single(Reading.All(Reading.Text("id,\"na\u001Bme\",y\n\"a\u0007b\",\"x\u001B[2J\ny\",1\n"), "split: id, time: \"na\\eme\""));
+        var data = Assert.Single(
+            Reading.All(Reading.Text("id,\"na\u001Bme\",y\n\"a\u0007b\",\"x\u001B[2J\ny\",1\n"), "split: id, time: \"na\\eme\"")
+        );
         Assert.Equal(("a b", "na me", "x [2J y"), (data.Group, data.TimeName, data.Times[0]));
         Assert.DoesNotContain(string.Concat(data.Notices) + data.Description, char.IsControl);
     }
@@ -97,7 +115,10 @@ public class DataKeyTests
     public void A_packed_file_is_read_only_if_it_is_whole_and_within_the_limit()
     {
         var packed = Gzip.Pack(stream => stream.Write("t,y\n1,5\n2,6\n"u8));
-        Assert.Equal("1=5 2=6 3=7", Reading.Of(new InputFile("data.gz", [.. packed, .. Gzip.Pack(stream => stream.Write("3,7\n"u8))])).Rows());
+        Assert.Equal(
+            "1=5 2=6 3=7",
+            Reading.Of(new InputFile("data.gz", [.. packed, .. Gzip.Pack(stream => stream.Write("3,7\n"u8))])).Rows()
+        );
         for (var length = 2; length < packed.Length; length++)
             Assert.Contains("cut short", Reading.Refusal(new InputFile("data.gz", packed[..length])));
 

@@ -15,7 +15,14 @@ public class DownloadedFileTests
     [InlineData("annual-row.csv", "", 12, "Jan=1", "Dec=12", ":14: this line (`Annual`) was taken for a total")]
     [InlineData("missing-as-9999.csv", "", 20, "2021-01-04=10.35", "2021-01-23=-9999", "`data.missing: [-9999]`")]
     [InlineData("missing-as-9999.csv", "missing: [-9999]", 20, "2021-01-04=10.35", "2021-01-23=NaN", null)]
-    [InlineData("missing-as-dot.csv", "columns: {y: DGS10}", 20, "2021-01-04=10 2021-01-05=10.35 2021-01-06=10.7 2021-01-07=NaN", "=12.8", null)]
+    [InlineData(
+        "missing-as-dot.csv",
+        "columns: {y: DGS10}",
+        20,
+        "2021-01-04=10 2021-01-05=10.35 2021-01-06=10.7 2021-01-07=NaN",
+        "=12.8",
+        null
+    )]
     [InlineData("units-rows.dat", "columns: {y: AirT}", 12, "2021-01-04 00:00:00=10", "11:00:00=11.65", "and 1 more were taken for text")]
     [InlineData("three-header-rows.csv", "columns: {y: Close}", 20, "2021-01-04=10", "2021-01-29=12.8", "and 1 more were taken for text")]
     [InlineData("footer.txt", "columns: {y: GBP/USD}", 6, "1997/01/02=0.5", "1997/01/07=0.50685", "taken for a note")]
@@ -24,7 +31,14 @@ public class DownloadedFileTests
     [InlineData("date-and-time.csv", "", 48, "2021-01-20 00:00=1", "2021-01-21 23:00=48", null)]
     [InlineData("clocks-go-back.csv", "", 12, "2021-10-30 21:00=10", "2021-10-31 07:00=11.65", ":7: the clocks go back")]
     [InlineData("percent.csv", "", 8, "2021-01-04=10 2021-01-05=10.35", "2021-01-11=11.35", "`10.0%` was read as 10.0")]
-    [InlineData("wide.csv", "layout: wide, where: {Country/Region: 'Korea, South'}, columns: {y: value}", 10, "1/22/20=0", "1/31/20=18", null)]
+    [InlineData(
+        "wide.csv",
+        "layout: wide, where: {Country/Region: 'Korea, South'}, columns: {y: value}",
+        10,
+        "1/22/20=0",
+        "1/31/20=18",
+        null
+    )]
     [InlineData("stacked-countries.csv", "columns: {y: Life expectancy}, where: {Entity: Mali}", 10, "2000=50", "2009=51.5", null)]
     public void A_file_is_read_to_the_rows_that_it_means(string name, string keys, int rows, string first, string last, string notice)
     {
@@ -39,7 +53,13 @@ public class DownloadedFileTests
     }
 
     [Theory]
-    [InlineData("stacked-countries.csv", "columns: {y: Life expectancy}", "`data.where: {Entity: France}`", "`data.split: Entity`", "`data.unit`")]
+    [InlineData(
+        "stacked-countries.csv",
+        "columns: {y: Life expectancy}",
+        "`data.where: {Entity: France}`",
+        "`data.split: Entity`",
+        "`data.unit`"
+    )]
     [InlineData("years-out-of-order.csv", "", "years-out-of-order.csv:14: ", "`2021-1`", "out of order")]
     [InlineData("mixed-frequencies.csv", "columns: {y: D7BT}", "3 years", "12 quarters", "36 months", "`data.frequency: month`")]
     [InlineData("wide.csv", "", "`data.layout: wide`")]

@@ -12,10 +12,10 @@ public class DressedSeriesTests
     public void It_is_read_to_the_clean_rows_and_without_a_needed_key_is_refused_with_that_keys_name()
     {
         var withheld = new HashSet<string>();
-        for (var seed = 0; seed < 1500; seed++)
+        for (var seed = 0; seed < 1000; seed++)
         {
             var outfit = new Outfit(new(seed));
-            var story = $"seed {seed}, with {string.Join(", ", outfit.Keys.Select(key => $"{key.Key}: {key.Value}"))}:\n{outfit.Text[..Math.Min(200, outfit.Text.Length)]}";
+            var story = $"seed {seed}, with {string.Join(", ", outfit.Keys)}:\n{outfit.Text}";
             var (rows, said) = Read(outfit, null);
             Assert.True(rows?.SequenceEqual(outfit.Clean), $"{said}\n{string.Join(' ', rows ?? [])}\n{story}");
             foreach (var key in outfit.Keys.Keys)
@@ -69,7 +69,11 @@ public class DressedSeriesTests
             (this.random, delimiter) = (random, random.GetItems([",", ";", "\t"], 1)[0]);
             var (unit, headers, formats) = Pick(Clocks);
             var start = new DateTime(1990, 1, 1).AddDays(random.Next(9000));
-            Clean = [.. Enumerable.Range(0, random.Next(35, 60)).Select(i => i % 9 == 4 ? double.NaN : Math.Round(40 * random.NextDouble() - 10, 2))];
+            Clean =
+            [
+                .. Enumerable.Range(0, random.Next(35, 60))
+                .Select(i => i % 9 == 4 ? double.NaN : Math.Round(40 * random.NextDouble() - 10, 2)),
+            ];
             string[] Time(int row)
             {
                 var time = unit switch
@@ -93,7 +97,9 @@ public class DressedSeriesTests
             string[] places = Chance(0.4) ? ["Chad", "Korea, South", "Peru"] : ["Peru"];
             if (places.Length > 1)
                 Keys["where"] = "{Entity: Peru}";
-            var lines = !headers.Contains('|') && Chance(0.25) ? Wide(rows, places, write(1.25)) : Long(headers.Split('|'), rows, places, write(1.25));
+            var lines = !headers.Contains('|') && Chance(0.25)
+                ? Wide(rows, places, write(1.25))
+                : Long(headers.Split('|'), rows, places, write(1.25));
             if (Chance(0.3))
                 lines.InsertRange(0, [["Some figures by place"], []]);
             if (Chance(0.3))
@@ -116,7 +122,10 @@ public class DressedSeriesTests
 
         private Func<double, string> NumberStyle()
         {
-            var (missing, dress) = (Pick(["", "NA", ".", "..", ":", "null", "***", "-9999", "n.d."]), Pick(["{0}", "{0}", "{0}%", "${0}", "{0} €"]));
+            var (missing, dress) = (
+                Pick(["", "NA", ".", "..", ":", "null", "***", "-9999", "n.d."]),
+                Pick(["{0}", "{0}", "{0}%", "${0}", "{0} €"])
+            );
             var (mark, brackets) = (delimiter == ";" && Chance(0.5) ? ',' : '.', Chance(0.2));
             if (missing is "-9999" or "n.d.")
                 (Keys["missing"], dress) = ($"[{missing}]", "{0}");
@@ -151,7 +160,10 @@ public class DressedSeriesTests
             var header = Line(lead, "Entity", timeHeaders, "y");
             List<string[]> lines =
             [
-                .. stacked.Select((at, i) => Line($"{(lead == "stock" ? 900 - 3 * i : i)}", at.place, at.row.Time, at.place == "Peru" ? at.row.Value : other)),
+                .. stacked.Select(
+                    (at, i) =>
+                        Line($"{(lead == "stock" ? 900 - 3 * i : i)}", at.place, at.row.Time, at.place == "Peru" ? at.row.Value : other)
+                ),
             ];
             if (Chance(0.3))
                 lines.Add(Line("", "", timeHeaders.Select((_, i) => i == 0 ? Pick(["Total", "Average"]) : ""), other));

@@ -38,7 +38,10 @@ public class WorkbookTests
     public void A_computed_formula_is_read_even_if_it_gave_zero()
     {
         Assert.Equal([0], Reading.Of(Workbook("", Header + Cell(3, "><f>1-1</f><v>0</v>"))).Columns["y"]);
-        Assert.Equal([0, 3], Reading.Of(Workbook(ComputeOnLoad, Header + Cell(3, "><v>0</v>") + Cell(4, "><f>1+2</f><v>3</v>"))).Columns["y"]);
+        Assert.Equal(
+            [0, 3],
+            Reading.Of(Workbook(ComputeOnLoad, Header + Cell(3, "><v>0</v>") + Cell(4, "><f>1+2</f><v>3</v>"))).Columns["y"]
+        );
     }
 
     [Theory, InlineData("1", "2024-01-02"), InlineData("true", "2024-01-02"), InlineData("false", "2020-01-01")]
@@ -64,7 +67,9 @@ public class WorkbookTests
     private static string Timed(int style, params double[] times) =>
         """<row r="1"><c r="A1" t="inlineStr"><is><t>elapsed</t></is></c><c r="B1" t="inlineStr"><is><t>y</t></is></c></row>"""
         + string.Concat(
-            times.Select((time, i) => $"""<row r="{i + 2}"><c r="A{i + 2}" s="{style}"><v>{time}</v></c><c r="B{i + 2}"><v>{i}</v></c></row>""")
+            times.Select(
+                (time, i) => $"""<row r="{i + 2}"><c r="A{i + 2}" s="{style}"><v>{time}</v></c><c r="B{i + 2}"><v>{i}</v></c></row>"""
+            )
         );
 
     private static InputFile Workbook(string settings, params string[] sheets)
@@ -80,10 +85,8 @@ public class WorkbookTests
                 writer.Write(xml);
             }
             string Each(Func<int, string> element) => string.Concat(Enumerable.Range(1, sheets.Length).Select(element));
-            Add(
-                "xl/workbook.xml",
-                $"""<workbook xmlns="{Main}" xmlns:r="{Links}">{settings}<sheets>{Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>""")}</sheets></workbook>"""
-            );
+            var listed = Each(i => $"""<sheet name="S{i}" sheetId="{i}" r:id="r{i}"/>""");
+            Add("xl/workbook.xml", $"""<workbook xmlns="{Main}" xmlns:r="{Links}">{settings}<sheets>{listed}</sheets></workbook>""");
             Add(
                 "xl/_rels/workbook.xml.rels",
                 $"""

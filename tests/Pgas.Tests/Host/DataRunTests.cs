@@ -46,7 +46,14 @@ public sealed class DataRunTests : IDisposable
         Assert.Contains(",'=<b>south", File.ReadAllText(box["run/cells.csv"]));
 
         var page = File.ReadAllText(box["run/report.html"]);
-        string[] shown = ["Series in trouble", "shops.csv:3: row 2 of `y` is `two`", "shops.csv:11: ", "ranked: seed = 2", "=&lt;b&gt;south"];
+        string[] shown =
+        [
+            "Series in trouble",
+            "shops.csv:3: row 2 of `y` is `two`",
+            "shops.csv:11: ",
+            "ranked: seed = 2",
+            "=&lt;b&gt;south",
+        ];
         Assert.All(shown, text => Assert.Contains(text, page));
         Assert.DoesNotContain("<b>", page);
 
