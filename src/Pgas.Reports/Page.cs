@@ -41,9 +41,7 @@ internal sealed class Page
         Element("pre", text);
     }
 
-    /// <summary>What stands between backticks is set as code.</summary>
-    public void List(IEnumerable<string> items) =>
-        Wrap("ul", items, item => Wrap("li", item.Split('`').Index(), part => Element(part.Index % 2 == 0 ? "span" : "code", part.Item)));
+    public void List(IEnumerable<string> items) => Wrap("ul", items, item => Prose("li", item));
 
     public void Facts(IEnumerable<(string Name, string Value)> facts) => Wrap("dl", facts, fact =>
         {
@@ -57,8 +55,9 @@ internal sealed class Page
         int[] shown = [.. Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))];
         html.Append(endsInProse ? "<div class=\"table prose\"><table>" : "<div class=\"table\"><table>");
         Wrap("tr", shown, column => Element("th", header[column]));
+        Action<string, string> WriterOf(int column) => endsInProse && column == header.Count - 1 ? Prose : Element;
         foreach (var row in rows)
-            Wrap("tr", shown, column => Element("td", row[column]));
+            Wrap("tr", shown, column => WriterOf(column)("td", row[column]));
         html.Append("</table></div>\n");
     }
 
@@ -103,6 +102,10 @@ internal sealed class Page
     public void Caveat(string text) => List([$"Warning: {text}"]);
 
     public void Save(string path) => File.WriteAllText(path, html + "</body></html>\n");
+
+    /// <summary>What stands between backticks is set as code.</summary>
+    private void Prose(string tag, string text) =>
+        Wrap(tag, text.Split('`').Index(), part => Element(part.Index % 2 == 0 ? "span" : "code", part.Item));
 
     private void Element(string tag, string text) => Wrap(tag, [text], content => html.Append(WebUtility.HtmlEncode(content)));
 

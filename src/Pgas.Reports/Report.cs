@@ -8,8 +8,8 @@ internal sealed record Provenance(
     IReadOnlyList<(string Name, string Text)> Sources
 )
 {
-    /// <summary>With <c>data.split</c>, all that was noticed in each cell's rows.</summary>
-    public IReadOnlyDictionary<int, IReadOnlyList<string>> SeriesNotices { get; init; } = new Dictionary<int, IReadOnlyList<string>>();
+    /// <summary>With <c>data.split</c>, what was noticed in a cell's rows and not in most others.</summary>
+    public ILookup<int, string>? SeriesNotices { get; init; }
 
     public void AddTo(Page page)
     {

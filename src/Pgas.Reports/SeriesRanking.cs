@@ -4,7 +4,7 @@ namespace Pgas.Reports;
 /// The page of a run with <c>data.split</c>: the series that are in trouble, and all of them in order of their estimates.
 /// </summary>
 /// <param name="notices">What was noticed in each cell's rows.</param>
-internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, IReadOnlyList<string>> notices)
+internal sealed class SeriesRanking(RunTables tables, ILookup<int, string>? notices)
 {
     private const int MostRows = 2000,
         MostRankings = 8,
@@ -40,21 +40,14 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
             _ => 3,
         };
 
+    private IEnumerable<string> Causes(CellInfo cell) =>
+        tables["details/warnings"][cell.Number].Select(warning => warning["message"]).Concat(notices?[cell.Number] ?? []);
+
+    private bool IsInTrouble(CellInfo cell) => Gravity(cell) < 3 || Causes(cell).Any();
+
     private void AddTrouble(Page page)
     {
-        // What is said of every series is said once, at the top of the page.
-        var common = notices.Values.SelectMany(list => list).CountBy(notice => notice).Where(notice => notice.Value > 1).ToDictionary();
-        var troubled = tables
-            .Cells.Select(cell => (
-                Cell: cell,
-                Causes: tables["details/warnings"][cell.Number]
-                    .Select(warning => warning["message"])
-                    .Concat(notices.GetValueOrDefault(cell.Number, []).Where(notice => !common.ContainsKey(notice)))
-                    .ToList()
-            ))
-            .Where(series => Gravity(series.Cell) < 3 || series.Causes.Count > 0)
-            .OrderBy(series => Gravity(series.Cell))
-            .ToList();
+        var troubled = tables.Cells.Where(IsInTrouble).OrderBy(Gravity).ToList();
         page.Heading("Series in trouble");
         if (troubled.Count == 0)
         {
@@ -62,23 +55,9 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
             return;
         }
         page.Note($"{troubled.Count} of {tables.Cells.Count}, the worst first. To see one in detail, run: pgas report DIR --cell N");
-        page.Table(
-            ["series", "setting", "cell", "verdict", "why"],
-            [
-                .. troubled
-                    .Take(MostRows)
-                    .Select(series =>
-                        (string[])[
-                            Name(series.Cell),
-                            series.Cell.Label(settingKeys),
-                            $"{series.Cell.Number}",
-                            Outcome(series.Cell),
-                            string.Join('\n', series.Causes),
-                        ]
-                    ),
-            ],
-            endsInProse: true
-        );
+        string[] Cells(CellInfo cell) =>
+            [Name(cell), cell.Label(settingKeys), $"{cell.Number}", Outcome(cell), string.Join('\n', Causes(cell))];
+        page.Table(["series", "setting", "cell", "verdict", "why"], [.. troubled.Take(MostRows).Select(Cells)], endsInProse: true);
         if (troubled.Count > MostRows)
             page.Note($"These are the first {MostRows}. The others are in cells.csv and details/warnings.csv.");
     }
@@ -134,7 +113,7 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
                 )
             );
 
-    private static Chart Draw(string name, List<Estimate> ranking, int width)
+    private Chart Draw(string name, List<Estimate> ranking, int width)
     {
         var x = Chart.Linear(ranking.Count > MostNamed ? "rank" : "", 0.5, ranking.Count + 0.5);
         x.MinimumMajorStep = 1;
@@ -146,7 +125,7 @@ internal sealed class SeriesRanking(RunTables tables, IReadOnlyDictionary<int, I
         }
         var chart = new Chart(name, ranking[0].Variable, x, Chart.Linear(""), width, 320);
         var shown = SweepLayout.Spread([.. ranking.Select((estimate, rank) => (X: rank + 1.0, estimate))], MostRows);
-        foreach (var kind in shown.GroupBy(point => Gravity(point.estimate.Cell) < 3).OrderBy(kind => kind.Key))
+        foreach (var kind in shown.GroupBy(point => IsInTrouble(point.estimate.Cell)).OrderBy(kind => kind.Key))
         {
             var colour = Chart.Colour(kind.Key ? 5 : 0);
             var ranges = kind.Where(point => double.IsFinite(point.estimate.High - point.estimate.Low));

@@ -18,6 +18,14 @@ internal sealed partial class DataNotices
                 .Select(plan => (plan.Refusal!, $"cell {plan.Cell.Number} ({plan.Cell.Label}) cannot be fitted: "))
         );
 
+    public static ILookup<int, string> Peculiar(IReadOnlyList<CellPlan> plans) =>
+        plans
+            .SelectMany(plan => plan.Cell.Series?.Notices ?? [], (plan, notice) => (plan.Cell.Number, Text: notice))
+            .GroupBy(notice => KindOf(notice.Text))
+            .Where(kind => 2 * kind.DistinctBy(notice => notice.Number).Count() <= plans.Count)
+            .SelectMany(kind => kind)
+            .ToLookup(notice => notice.Number, notice => notice.Text);
+
     public void Add(Cell cell, string notice)
     {
         notices.TryAdd(notice, []);
@@ -32,12 +40,13 @@ internal sealed partial class DataNotices
         ];
 
     /// <summary>Messages are of a kind if they differ only in their numbers and in what they quote.</summary>
+    private static string KindOf(string message) => Particulars().Replace(message, "");
+
     private static IEnumerable<string> Few(IEnumerable<(string Text, string Prefix)> messages) =>
         messages
-            .GroupBy(message => Particulars().Replace(message.Text, ""), message => message.Prefix + message.Text)
+            .GroupBy(message => KindOf(message.Text), message => message.Prefix + message.Text)
             .SelectMany(kind =>
-                kind
-                    .Take(MostOfAKind)
+                kind.Take(MostOfAKind)
                     .Concat(kind.Count() > MostOfAKind ? [$"{kind.Count() - MostOfAKind} more series are like these"] : [])
             );
 

@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
@@ -42,6 +41,9 @@ internal sealed class Planner
 
     /// <summary>What the user should know about how the data was read.</summary>
     public IReadOnlyList<string> Notices => notices.Brief();
+
+    /// <summary>By cell number, what was noticed in a group and not in most others.</summary>
+    public ILookup<int, string> SeriesNotices => DataNotices.Peculiar(Runnable);
 
     /// <summary>The memory of a process that runs so many of the largest chains at once.</summary>
     public double PeakBytes(int threads) =>

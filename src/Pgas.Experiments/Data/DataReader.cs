@@ -57,7 +57,7 @@ internal static class DataReader
         return new(used.Keys.ToDictionary(name => name, Column), [.. rows.Select(row => Labels.Printable(row.Label))])
         {
             TimeName = Dataset.TimeNameOf(table, time?.Columns ?? []),
-            LabelAfter = ahead => Labels.Printable(timeline.LabelAfter(ahead)),
+            LabelAfter = timeline.LabelAfter,
             Origin = new(table.PlacePrefix, [.. rows.Select(row => table.Records[row.Record].Line)]),
             Description = table.Describe(used),
             Notices = [.. notices.Select(Labels.Printable)],

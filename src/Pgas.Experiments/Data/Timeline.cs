@@ -55,7 +55,11 @@ internal sealed class Timeline
     public List<TimedRow> Rows { get; private set; }
 
     /// <summary>Empty where the step is unknown: with one row, or if the steps are mostly unlike.</summary>
-    public string LabelAfter(int ahead) => double.IsNaN(step) ? "" : scale.Label(Rows[^1].Position + ahead * step);
+    public Func<int, string> LabelAfter => Later(scale, Rows[^1].Position, step);
+
+    /// <summary>Static, so that the labels do not keep the whole table alive.</summary>
+    private static Func<int, string> Later(TimeScale scale, double last, double step) =>
+        ahead => double.IsNaN(step) ? "" : Labels.Printable(scale.Label(last + ahead * step));
 
     private static string Between(TimedRow one, TimedRow next) => $"from `{new Field(one.Label)}` to `{new Field(next.Label)}`";
 

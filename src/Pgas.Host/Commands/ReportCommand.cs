@@ -120,7 +120,7 @@ internal static class ReportCommand
             [(manifest.Inputs[0].File, experiment.File.Text.Text), .. models]
         )
         {
-            SeriesNotices = planner.Cells.ToDictionary(plan => plan.Cell.Number, plan => plan.Cell.Series?.Notices ?? []),
+            SeriesNotices = planner.SeriesNotices,
         };
     }
 }

@@ -40,7 +40,7 @@ public class DownloadedFileTests
         null
     )]
     [InlineData("stacked-countries.csv", "columns: {y: Life expectancy}, where: {Entity: Mali}", 10, "2000=50", "2009=51.5", null)]
-    public void A_file_is_read_to_the_rows_that_it_means(string name, string keys, int rows, string first, string last, string notice)
+    public void A_file_is_read_to_the_rows_that_it_means(string name, string keys, int rows, string first, string last, string? notice)
     {
         var data = Reading.Of(Load(name), keys);
         Assert.Equal(rows, data.Rows);

@@ -49,7 +49,7 @@ public sealed class DataRunTests : IDisposable
         string[] shown =
         [
             "Series in trouble",
-            "shops.csv:3: row 2 of `y` is `two`",
+            "shops.csv:3: row 2 of ",
             "shops.csv:11: ",
             "ranked: seed = 2",
             "=&lt;b&gt;south",
