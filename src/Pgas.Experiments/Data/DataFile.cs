@@ -80,13 +80,14 @@ internal sealed class DataFile
                     + $"Set `data.layout: wide`, which makes each row a series and its numbers the column `{WideLayout.Value}`"
             );
         }
+        // Prose above the rows is not as wide as they are, and a first row of data is like the second.
+        var typical = table.Records.Skip(table.Records.Count / 2).FirstOrDefault(record => !record.IsEmpty);
+        var isProse = typical is not null && typical.Fields.Any(Values.IsNumber) && Math.Abs(typical.Fields.Length - width) > 1;
         var isComment = cells is [{ Text: ['#', ..] }, ..] && below?.Fields.Length != width;
-        if (
-            !isComment
-            && !(cells.Exists(Values.IsNumber) && Enumerable.Range(0, width).All(column => IsLike(table.Header[column], below?[column])))
-        )
+        var isData = cells.Exists(Values.IsNumber) && table.Besides([]).All(column => IsLike(table.Header[column], below?[column]));
+        if (!isData && !isComment && !(isProse && cells.Exists(cell => cell.Text.Count(' ') > 5)))
             return null;
-        var others = below is null ? 0 : Math.Max(0, below.Fields.Length - names.Count);
+        var others = typical is null ? 0 : Math.Max(0, typical.Fields.Length - names.Count);
         var example = Enumerable.Range(1, Math.Min(others, 12)).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
         return table.Error(
             table.Header,

@@ -77,8 +77,8 @@ internal static class TableTidier
             throw table.Error(
                 wide,
                 $"this row has {wide.Fields.Length} cells and {(table.Header.Line == 0 ? "`data.names`" : "the header")} has {width}. "
-                    + (table.Header.Line == 0 ? "Name every column. " : "")
-                    + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space"
+                    + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space; "
+                    + "or, if there really are so many columns, list them all in `data.names`"
             );
         }
         if (

@@ -67,6 +67,7 @@ public class DataKeyTests
 
     [Theory]
     [InlineData("2020-01-01,5|2020-01-02,6", "", "`data.names: [column1, y]`")]
+    [InlineData("As set out in a book of ours,by one,two,three,four|2020-01-01,5|2020-01-02,6", "", "`data.names: [column1, y]`")]
     [InlineData("5.5|6.5", "", "`data.names: [y]`")]
     [InlineData("1,2,3|4,5,6", "names: [t, y]", "this row has 3 cells and `data.names` has 2")]
     [InlineData("t,y|1,n.d.|2,3", "", "`data.missing: [\"n.d.\"]`")]
