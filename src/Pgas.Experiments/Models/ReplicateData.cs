@@ -5,14 +5,16 @@ using Pgas.Language.Checking;
 
 namespace Pgas.Experiments.Models;
 
-/// <summary>One data set of a calibration: parameters from the prior, and a series from them with the real data's inputs and gaps.</summary>
+/// <summary>
+/// One data set of a calibration: parameters from the prior, and a series from them with the real data's inputs and gaps.
+/// </summary>
 internal static class ReplicateData
 {
     private const int MostAttempts = 200;
 
-    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real)
+    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real, int fittedRows)
     {
-        var model = factory.Create(real.Columns);
+        var model = Workspace.Sampled(factory.Create(real.Resized(fittedRows)), settings.Sampler);
         if (model.Shape.Observations.Count == 0)
             throw settings.Error("model", "this model cannot simulate, and so cannot be calibrated");
         var key = StreamKeys.Of($"replicate {settings.Sampler.Seed} {settings.Replicate}");
@@ -24,13 +26,13 @@ internal static class ReplicateData
             var random = new RandomStream(key, attempt);
             var parameters = DrawParameters(factory.Source, model, settings, random, Chain.Key(key, attempt));
             model.SetParameters(parameters);
-            if (Simulator.DrawSeries(model, states, columns, random) is { } broken)
+            if (Simulator.DrawSeries(model, states, columns, random, real.Columns) is { } broken)
             {
                 failure = broken;
                 continue;
             }
             foreach (var name in model.Shape.Observations)
-                columns[name] = [.. columns[name].Zip(real.Columns[name], (drawn, seen) => double.IsNaN(seen) ? seen : drawn)];
+                columns[name] = [.. columns[name], .. real.Columns[name].AsSpan(model.Shape.Rows)];
             var variables = new double[model.Structure.Variables.Count];
             model.Structure.WriteVariables(parameters, variables);
             return real with
@@ -43,15 +45,23 @@ internal static class ReplicateData
         }
         throw settings.Error(
             "model",
-            $"none of {MostAttempts} simulations from the prior stayed finite; the last failed with `{failure.Name}` at row {failure.Row + 1}. Narrow the priors"
+            $"none of {MostAttempts} simulations from the prior stayed finite; "
+                + $"the last failed with `{failure.Name}` at row {failure.Row + 1}. Narrow the priors"
         );
     }
 
-    private static double[] DrawParameters(CheckedModel? source, StateSpaceModel model, CellSettings settings, RandomStream random, ulong key)
+    private static double[] DrawParameters(
+        CheckedModel? source,
+        StateSpaceModel model,
+        CellSettings settings,
+        RandomStream random,
+        ulong key
+    )
     {
         var names = model.Shape.Parameters.Select(parameter => parameter.Name).ToList();
         var drawn = source is null ? null : PriorDraws.OfVariables(source, 1, random);
-        double[] values = drawn is not null || names.Count == 0 ? [.. names.Select(name => drawn![name][0])] : new PriorWalk(model).Draw(key);
+        double[] values =
+            drawn is not null || names.Count == 0 ? [.. names.Select(name => drawn![name][0])] : new PriorWalk(model).Draw(key);
         if (Array.FindIndex(values, double.IsNaN) is not (>= 0 and var i))
             return values;
         var cause = $"`calibrate` draws each parameter from its prior, and `{names[i]}` cannot be drawn: give it a proper prior, or fix it";

@@ -1,3 +1,5 @@
+using Pgas.Chains;
+using Pgas.Exact;
 using Pgas.Language.Checking;
 using Pgas.Statistics;
 using static Pgas.Experiments.Results.Phrases;
@@ -13,7 +15,29 @@ internal static class ArithmeticWarnings
     /// <summary>The share of iterations below which an incident or an extreme draw cannot move an estimate.</summary>
     private const double Rare = 0.002;
 
-    public static IEnumerable<Warning> For(CellResult result) => [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
+    public static IEnumerable<Warning> For(CellResult result) =>
+        [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
+
+    /// <summary>The Kalman recursions, done again with other rounding errors.</summary>
+    public static IEnumerable<Warning> OfExactMethods(CellResult result)
+    {
+        int? Unstable()
+        {
+            var model = result.Cell.CreateModel();
+            model.SetParameters(result.Posterior.Chains[0].State.Parameters);
+            return Jittered.UnstableRow(KalmanSampler.SystemOf(model), model.Shape);
+        }
+
+        var isExact = result.Plan.Sampler.Method is Method.Kalman or Method.IdealGibbs;
+        if (((isExact ? result.Attempt("the check of rounding", Unstable) : null) ?? result.Forecast?.UnstableRow) is not { } row)
+            yield break;
+        yield return new(
+            "rounding",
+            Verdict.Doubtful,
+            $"rounding errors change the Kalman filter's answer at {result.Cell.DescribeRow(row)}. Some combination of the states may "
+                + "explode unobserved, or the data lie too far from zero for their noise. Leave that combination out, or centre the data."
+        );
+    }
 
     private static IEnumerable<Warning> Deaths(CellResult result) =>
         from fault in result.Plan.Faults.Index()
@@ -22,7 +46,8 @@ internal static class ArithmeticWarnings
         select new Warning(
             "fault",
             Verdict.Doubtful,
-            $"{count:N0} particles died because {fault.Item}. The posterior rules such states out; if they should be possible, change the model."
+            $"{count:N0} particles died because {fault.Item}. The posterior rules such states out; if they should be possible, "
+                + "change the model."
         );
 
     private static IEnumerable<Warning> Incidents(CellResult result)
@@ -33,10 +58,11 @@ internal static class ArithmeticWarnings
             var cause = incident switch
             {
                 Incident.NoiseRoundedAway => "a path was so large beside its noise that rounding lost the noise, and the chain cannot go "
-                    + "there. If the steps can explode, bound them by the prior; if an sd is near zero or the data far from it, centre the data or keep the sd larger.",
+                    + "there. If the steps can explode, bound them by the prior; if an sd is near zero or the data far from it, "
+                    + "centre the data or keep the sd larger.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
-                _ => "the path was no longer finite in the rows after the last observation. Their summaries leave such paths out.",
+                _ => "the path was no longer finite in the rows after the last observation. Such paths are left out, and where all died those rows are empty.",
             };
             if (share > Rare)
                 yield return new("arithmetic", Verdict.Doubtful, $"in {Percent(share)} of iterations {cause}");
@@ -81,7 +107,8 @@ internal static class ArithmeticWarnings
                     "bound",
                     atBest,
                     (double.IsFinite(bound) ? $"`{name}` has collapsed to its bound of {bound}" : $"`{name}` has run off towards infinity")
-                        + $" in {Percent(share)} of the draws. The model may fit the data exactly there, as it does a constant series, or the prior "
+                        + $" in {Percent(share)} of the draws. The model may fit the data exactly there, as it does a constant series, "
+                        + "or the prior "
                         + $"may pile up there. Give `{name}` a prior that keeps away from it, or fix it."
                 );
             }
@@ -96,7 +123,8 @@ internal static class ArithmeticWarnings
             yield return new(
                 "non-finite",
                 i < result.Plan.Shape.Parameters.Count ? Verdict.NotConverged : Verdict.Doubtful,
-                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite numbers, "
+                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite "
+                    + "numbers, "
                     + "so it has no estimate. Look for a logarithm, a root or a division that its prior lets go out of range."
             );
         }
@@ -107,7 +135,7 @@ internal static class ArithmeticWarnings
                 "non-finite",
                 Verdict.Doubtful,
                 $"the state `{places.Key}` has no finite mean or sd at {Rows(result.Cell, [.. places.Select(state => state.Row)])}. "
-                    + "If its steps can explode, bound them by the prior."
+                    + "Its steps may explode, or an argument leave its domain."
             );
         }
     }
