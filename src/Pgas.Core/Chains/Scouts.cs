@@ -14,7 +14,9 @@ internal static class Scouts
     public const int Filters = 32,
         Particles = 256;
 
-    /// <summary>A path is far if it lies so many sds out, and beyond all that the chains have seen, at ten rows or a quarter of them.</summary>
+    /// <summary>
+    /// A path is far if it lies so many sds out, and beyond all that the chains have seen, at ten rows or a quarter of them.
+    /// </summary>
     private const double FarInSds = 5;
 
     /// <summary>The log of the ratio of likelihoods below which another mode does not matter.</summary>
@@ -54,7 +56,9 @@ internal static class Scouts
     }
 
     private static bool IsUnseen(IReadOnlyList<StateSums> chains, int place, double value) =>
-        chains.All(chain => chain.Sketches[place] is { Length: > 0 } seen && (value < seen.Edges[0] || value > seen.Edges[seen.Length - 1]));
+        chains.All(chain =>
+            chain.Sketches[place] is { Length: > 0 } seen && (value < seen.Edges[0] || value > seen.Edges[seen.Length - 1])
+        );
 
     private static int? FarPlace(ReadOnlySpan<double> path, Posterior posterior, ModelShape shape)
     {

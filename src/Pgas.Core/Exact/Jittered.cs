@@ -26,7 +26,9 @@ internal sealed class Jittered(ILinearSystem system) : ILinearSystem
             if (Differ(Normals(plain), Normals(other)))
                 return row;
         }
-        return Math.Abs(plain.LogLikelihood - other.LogLikelihood) > Tolerance + 1e-12 * Math.Abs(plain.LogLikelihood) ? shape.Rows - 1 : null;
+        return Math.Abs(plain.LogLikelihood - other.LogLikelihood) > Tolerance + 1e-12 * Math.Abs(plain.LogLikelihood)
+            ? shape.Rows - 1
+            : null;
     }
 
     /// <summary>A value that is known exactly has no sd to go by, and so is held to the size of the others in its row.</summary>

@@ -24,7 +24,12 @@ internal static class LinearForecast
     }
 
     /// <returns>For each target, one for each draw.</returns>
-    private static (double Mean, double Sd)[] Normals(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
+    private static (double Mean, double Sd)[] Normals(
+        StateSpaceModel model,
+        ILinearSystem system,
+        Origins origins,
+        IReadOnlyList<double[]> parameters
+    )
     {
         var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
         var normals = new (double Mean, double Sd)[checked(origins.Slots * draws)];

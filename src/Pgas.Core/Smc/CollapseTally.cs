@@ -12,7 +12,9 @@ internal sealed record CollapseTally(int[] Counts)
     /// <summary>Where a few filters give the whole answer, as under FFBS, none of their particles may hold over about 1% of it.</summary>
     public const int FewestInLoneFilter = 25;
 
-    /// <summary>How far a sound filter's mean may lie from the truth, as a square and in variances: that of about seven particles.</summary>
+    /// <summary>
+    /// How far a sound filter's mean may lie from the truth, as a square and in variances: that of about seven particles.
+    /// </summary>
     public const double MostStray = 0.15;
 
     public CollapseTally(int rows)
@@ -25,7 +27,9 @@ internal sealed record CollapseTally(int[] Counts)
 
     public void Add(int row, Weights weights) => Counts[row] += weights.EffectiveCount < Fewest ? 1 : 0;
 
-    /// <summary>For a filter whose weights look even, but whose particles are copies of a few: it disagrees with the other filters.</summary>
+    /// <summary>
+    /// For a filter whose weights look even, but whose particles are copies of a few: it disagrees with the other filters.
+    /// </summary>
     public void AddStray(int row, Weights weights) => Counts[row] += weights.EffectiveCount < Fewest ? 0 : 1;
 
     /// <summary>The rows at which at least a quarter of all these filters collapsed.</summary>

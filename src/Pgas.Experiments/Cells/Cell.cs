@@ -71,7 +71,8 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
         );
 
     /// <summary>A row, counted from 0, as messages name it.</summary>
-    public string DescribeRow(int row) => Data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $"row {row + 1} ({label})" : $"row {row + 1}";
+    public string DescribeRow(int row) =>
+        Data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $"row {row + 1} ({label})" : $"row {row + 1}";
 
     /// <inheritdoc cref="KnownRows"/>
     public int KnownRowsOf(Dataset data) =>

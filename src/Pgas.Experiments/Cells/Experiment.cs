@@ -91,11 +91,15 @@ internal sealed class Experiment
         {
             throw settings.Error(
                 SweptKeys[0],
-                $"`calibrate` tests one setting, and this sweep has {Cells.Count}. Choose one, as in `{SweptKeys[0]}={Cells[0].SweptValues.First()}`"
+                $"`calibrate` tests one setting, and this sweep has {Cells.Count}. Choose one, "
+                    + $"as in `{SweptKeys[0]}={Cells[0].SweptValues.First()}`"
             );
         }
         if (settings.Sampler.Method == Method.Psaem)
-            throw settings.Error("method", "psaem gives a maximum and no posterior, so there is nothing to calibrate. Choose another `method`");
+            throw settings.Error(
+                "method",
+                "psaem gives a maximum and no posterior, so there is nothing to calibrate. Choose another `method`"
+            );
 
         // Mistakes in the real data are found on the real data.
         _ = new Planner(this);
@@ -124,7 +128,10 @@ internal sealed class Experiment
     {
         var given = GivenData(cell, simulation);
         return cell.Settings.Replicate is { } replicate
-            ? datasets.Get($"replicate {replicate}", () => ReplicateData.Draw(cell.Factory, cell.Settings, given, cell.KnownRowsOf(given) - cell.Settings.Holdout))
+            ? datasets.Get(
+                $"replicate {replicate}",
+                () => ReplicateData.Draw(cell.Factory, cell.Settings, given, cell.KnownRowsOf(given) - cell.Settings.Holdout)
+            )
             : given;
     }
 

@@ -62,7 +62,9 @@ internal static class ArithmeticWarnings
                     + "centre the data or keep the sd larger.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
-                _ => "the path was no longer finite in the rows after the last observation. Such paths are left out, and where all died those rows are empty.",
+                _ =>
+                    "the path was no longer finite in the rows after the last observation. Such paths are left out, "
+                        + "and where all died those rows are empty.",
             };
             if (share > Rare)
                 yield return new("arithmetic", Verdict.Doubtful, $"in {Percent(share)} of iterations {cause}");

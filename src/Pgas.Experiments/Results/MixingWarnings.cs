@@ -114,7 +114,11 @@ internal static class MixingWarnings
 
     private static Warning? FewPaths(CellResult result) =>
         result.Posterior.Sums.Sum(chain => (double)chain.Count) is < LowestEss and var count
-            ? new("ess", Verdict.NotConverged, $"too few draws: there are {count} paths in all, and should be at least {LowestEss}. Raise `paths`.")
+            ? new(
+                "ess",
+                Verdict.NotConverged,
+                $"too few draws: there are {count} paths in all, and should be at least {LowestEss}. Raise `paths`."
+            )
             : null;
 
     private static Warning? Scarce(CellResult result)

@@ -124,7 +124,14 @@ public sealed class FaultTests : IDisposable
     [Theory]
     [InlineData("holdout-static-state", "method=pmmh iterations=500 warmup=10", "b", 1.18, 0.5, 200)]
     [InlineData("forecast-explosive-gap", "", "x", 30, 1.8028, 1e8), InlineData("forecast-few-ends", "", "x", 0.43, 0.76, 1000)]
-    public void A_forecast_has_the_exact_mean_and_spread(string fault, string settings, string state, double mean, double sd, double effective)
+    public void A_forecast_has_the_exact_mean_and_spread(
+        string fault,
+        string settings,
+        string state,
+        double mean,
+        double sd,
+        double effective
+    )
     {
         Run(fault, settings);
         var row = box.Table("run/forecast.csv").Last(row => row["variable"] == state);
