@@ -178,7 +178,8 @@ internal sealed class CompiledStructure : ModelStructure
         parameters.CopyTo(point.Span);
         (kernel[Source.Parameter], kernel[Source.Result]) = (point.AddressOf(0), result.Address);
         (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
-        model.Scan(kernel, from, 1);
+        // The round trip's results are lanes, which lie a whole stride apart at every width.
+        model.Scan(kernel, from, Simd.Lanes);
         Simd.KeepAlive(this, to);
     }
 }
