@@ -4,7 +4,6 @@ using Akka.Actor;
 using Akka.Actor.Setup;
 using Akka.Configuration;
 using Akka.Event;
-using Pgas.Actors.Clustering;
 using Pgas.Actors.Schemas;
 
 namespace Pgas.Actors;
@@ -49,14 +48,15 @@ internal static class ActorSystems
             """
         );
 
-    public static ActorSystem Start(Config own, NodeAddress? address)
+    /// <param name="remote">For a node of a cluster.</param>
+    public static ActorSystem Start(Config own, Config? remote, Setup? tls)
     {
-        var bootstrap = BootstrapSetup.Create().WithConfig(own.WithFallback(address?.Config ?? Config.Empty).WithFallback(Common));
+        var bootstrap = BootstrapSetup.Create().WithConfig(own.WithFallback(remote ?? Config.Empty).WithFallback(Common));
         var setup = ActorSystemSetup.Create(bootstrap);
-        var system = ActorSystem.Create(Name, address?.Certificates is { } certificates ? setup.And(certificates.Tls) : setup);
+        var system = ActorSystem.Create(Name, tls is null ? setup : setup.And(tls));
         // Akka.Remote answers any failed outgoing TLS handshake with a coordinated shutdown, so a worker that died in the middle of
         // one would take its coordinator with it. That shutdown runs only once: here it is used up on its last phase, which is off.
-        if (address is not null)
+        if (remote is not null)
             CoordinatedShutdown.Get(system).Run(CoordinatedShutdown.UnknownReason.Instance, CoordinatedShutdown.PhaseActorSystemTerminate);
         return system;
     }

@@ -27,7 +27,7 @@ internal static class Runner
     {
         var catalog = plans[0].Cell.Experiment.Catalog;
         var outcome = new TaskCompletionSource<RunOutcome>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var system = ActorSystems.Start(store.Config, options.Listen);
+        var system = ActorSystems.Start(store.Config, options.Listen?.Config, options.Listen?.Certificates?.Tls);
         try
         {
             var coordinator = system.ActorOf(Props.Create<Coordinator>(plans, store, watcher, outcome), "coordinator");

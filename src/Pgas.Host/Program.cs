@@ -1,7 +1,8 @@
 using System.Globalization;
+using Pgas;
 using Pgas.Host;
+using Pgas.Host.Commands;
 using Pgas.Host.Output;
-using Pgas.Language;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 try

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Remote.Transport.DotNetty;
-using Pgas.Language;
 
 namespace Pgas.Actors.Clustering;
 

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Akka.Cluster;
 using Pgas.Actors.Running;
 using Pgas.Actors.Schemas;
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 using Pgas.Experiments.Models;
 
 namespace Pgas.Actors.Clustering;

@@ -4,9 +4,8 @@ using Akka.Actor;
 using Akka.Configuration;
 using Pgas.Actors.Running;
 using Pgas.Actors.Schemas;
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 using Pgas.Experiments.Models;
-using Pgas.Language;
 
 namespace Pgas.Actors.Clustering;
 
@@ -78,7 +77,7 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
             Threads = options.Threads,
         };
         var ended = new TaskCompletionSource<Visit>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var system = ActorSystems.Start(Config.Empty, own);
+        var system = ActorSystems.Start(Config.Empty, own.Config, own.Certificates?.Tls);
         try
         {
             Func<IActorRef, Props> workerFor = courier => Props.Create<Worker>(courier, catalog, options.SegmentTime);

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
+using Pgas.Settings;
 using Pgas.Statistics;
 
 namespace Pgas.Actors.Schemas;

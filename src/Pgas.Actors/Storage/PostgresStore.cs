@@ -1,7 +1,6 @@
 using System.Data.Common;
 using System.Web;
 using Npgsql;
-using Pgas.Language;
 
 namespace Pgas.Actors.Storage;
 

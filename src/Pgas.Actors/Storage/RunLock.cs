@@ -1,5 +1,3 @@
-using Pgas.Language;
-
 namespace Pgas.Actors.Storage;
 
 /// <summary>Marks a run's folder as having a live coordinator. The system lets go of the lock however the process ends.</summary>

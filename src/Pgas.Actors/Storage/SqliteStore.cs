@@ -1,6 +1,5 @@
 using System.Data.Common;
 using Microsoft.Data.Sqlite;
-using Pgas.Language;
 using static SQLitePCL.raw;
 
 namespace Pgas.Actors.Storage;

@@ -5,8 +5,6 @@ using Akka.Configuration;
 using Akka.Persistence.Sql;
 using Pgas.Actors.Schemas;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
-using Pgas.Language;
 
 namespace Pgas.Actors.Storage;
 

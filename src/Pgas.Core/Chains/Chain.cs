@@ -1,3 +1,4 @@
+using Pgas.Settings;
 using Pgas.Statistics;
 using Pgas.Vectors;
 

@@ -1,4 +1,4 @@
-using Pgas.Learning;
+using Pgas.Models;
 using Pgas.Smc;
 
 namespace Pgas.Chains;

@@ -1,3 +1,4 @@
+using Pgas.Learning;
 using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;

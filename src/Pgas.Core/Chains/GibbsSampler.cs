@@ -1,5 +1,6 @@
 using Pgas.Exact;
 using Pgas.Learning;
+using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;
 
@@ -26,7 +27,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     private readonly ILearning? learning =
         chain.Parameters.Length == 0 ? null
         : chain.Settings.Method == Method.Psaem ? new StochasticEm(chain.Model, chain.Settings, chain.Memory, chain.ConvergedAt)
-        : new BayesianLearning(chain);
+        : new BayesianLearning(chain.Model, chain.Settings, chain.Memory, chain.Incidents, (int)Trajectory.LengthOf(chain.Whole.Shape));
 
     public ReadOnlySpan<double> States => reporter.States;
 

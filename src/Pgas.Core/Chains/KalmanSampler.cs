@@ -1,4 +1,5 @@
 using Pgas.Exact;
+using Pgas.Models;
 using Pgas.Statistics;
 
 namespace Pgas.Chains;

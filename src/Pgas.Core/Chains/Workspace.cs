@@ -1,4 +1,5 @@
 using System.Globalization;
+using Pgas.Learning;
 using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Exact;

@@ -1,3 +1,4 @@
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Exact;

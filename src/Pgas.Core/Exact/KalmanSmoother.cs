@@ -1,3 +1,5 @@
+using Pgas.Models;
+
 namespace Pgas.Exact;
 
 /// <summary>The exact posterior of the states: a mean and a variance for each, row after row.</summary>

@@ -1,6 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 using Pgas.Exact;
+using Pgas.Models;
 
 namespace Pgas.Forecasting;
 

@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using static Pgas.PortableMath;
 
 namespace Pgas.Learning;

@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Models;
 using Pgas.Statistics;
 
@@ -33,16 +32,15 @@ internal sealed class BayesianLearning : ILearning
     private readonly Incidents incidents;
     private readonly PathAnchor? anchor;
 
-    public BayesianLearning(Workspace chain)
+    public BayesianLearning(StateSpaceModel model, SamplerSettings settings, ChainMemory memory, Incidents incidents, int drawsInFormat1)
     {
-        var (model, settings, memory) = (chain.Model, chain.Settings, chain.Memory);
-        (structure, warmup, incidents) = (model.Structure, settings.Warmup, chain.Incidents);
-        (converted, moved, unmoved) = (new(model.Shape), new(model.Shape), new double[chain.Parameters.Length]);
+        (structure, warmup, this.incidents) = (model.Structure, settings.Warmup, incidents);
+        (converted, moved, unmoved) = (new(model.Shape), new(model.Shape), new double[model.Shape.Parameters.Count]);
         var onlyMetropolis = settings.ParameterUpdate == ParameterUpdate.Metropolis;
         rounds = onlyMetropolis ? 1 : settings.ParameterSteps;
         stages = [.. UpdatePlan.For(model, settings).GroupBy(move => move.Form, (form, moves) => (form, moves.Select(Create).ToArray()))];
         if (stages.Any(stage => stage.Form == PathForm.Whitened))
-            anchor = new(structure.LandmarkCount, (int)Trajectory.LengthOf(chain.Whole.Shape), memory);
+            anchor = new(structure.LandmarkCount, drawsInFormat1, memory);
 
         IParameterMove Create(PlannedMove move) =>
             move.Kind switch

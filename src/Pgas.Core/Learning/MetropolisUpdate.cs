@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Models;
 
 namespace Pgas.Learning;

@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Models;
 
 namespace Pgas.Learning;
@@ -19,16 +18,16 @@ internal sealed record Terrain(double StandardError, bool IsFlat, bool IsRough, 
         Coarse = 1.0 / 4;
 
     /// <summary>One for each parameter.</summary>
-    public static Terrain[] Around(StateSpaceModel model, ChainState state)
+    public static Terrain[] Around(StateSpaceModel model, double[] estimate, double[] draws)
     {
         var (parameters, path, region) = (model.Shape.Parameters, new Trajectory(model.Shape), new ParameterRegion(model));
-        state.CopyPathTo(path);
+        draws.AsSpan(0, path.Values.Length).CopyTo(path.Values);
         var likelihood = new CompleteLikelihood(model, region);
         var frame = new SearchFrame(parameters, new double[parameters.Count * parameters.Count]);
         var maximiser = new NewtonMaximiser(frame, region, (points, values) => likelihood.OfPath(path, points, values));
-        maximiser.Survey([.. state.Parameters]);
+        maximiser.Survey([.. estimate]);
         double[] centre = [.. maximiser.Centre];
-        var height = ValueAt(state.Parameters);
+        var height = ValueAt(estimate);
         return [.. parameters.Select((_, j) => Along(j))];
 
         Terrain Along(int j)
@@ -72,13 +71,13 @@ internal sealed record Terrain(double StandardError, bool IsFlat, bool IsRough, 
         bool IsAtEdge(int j, double bound, int outwards)
         {
             var near = frame.StandardError(j) / 16;
-            if (!(Math.Abs(state.Parameters[j] - bound) < near))
+            if (!(Math.Abs(estimate[j] - bound) < near))
                 return false;
             // A model written in C# must not be asked about values beyond its bounds.
             if (model.Structure.LikelihoodLimits is null)
                 return true;
             var (beyond, values) = (new Particles(parameters.Count, model.Structure.Candidates), new double[model.Structure.Candidates]);
-            beyond.Broadcast(state.Parameters);
+            beyond.Broadcast(estimate);
             beyond[j].Fill(bound + outwards * near);
             model.Structure.Density(PathForm.Draws, [j], withPrior: false)(beyond, path, values);
             return !double.IsFinite(values[0]);

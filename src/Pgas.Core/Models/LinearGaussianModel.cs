@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
-using Pgas.Exact;
 using Pgas.Vectors;
 
 namespace Pgas.Models;

@@ -1,5 +1,3 @@
-using Pgas.Exact;
-using Pgas.Learning;
 using Pgas.Vectors;
 
 namespace Pgas.Models;

@@ -1,4 +1,6 @@
 using Pgas.Chains;
+using Pgas.Settings;
+using Pgas.Smc;
 using Pgas.Statistics;
 using Pgas.Vectors;
 

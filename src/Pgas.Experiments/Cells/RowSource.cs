@@ -1,7 +1,6 @@
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Cells;
 

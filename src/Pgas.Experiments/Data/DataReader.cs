@@ -1,5 +1,5 @@
 using Pgas.Experiments.Files;
-using Pgas.Language;
+using Pgas.Experiments.Settings;
 
 namespace Pgas.Experiments.Data;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Pgas.Experiments.Settings;
 
 namespace Pgas.Experiments.Data;
 

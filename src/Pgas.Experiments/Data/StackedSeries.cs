@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Pgas.Experiments.Times;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 

@@ -1,3 +1,5 @@
+using Pgas.Experiments.Settings;
+
 namespace Pgas.Experiments.Data;
 
 /// <summary>Leaves a table with just its data rows, each aligned with the header.</summary>

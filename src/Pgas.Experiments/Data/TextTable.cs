@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 using CsvHelper;
 using CsvHelper.Configuration;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 using Pgas.Language;
 

@@ -1,3 +1,4 @@
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;

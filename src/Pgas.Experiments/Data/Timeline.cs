@@ -1,5 +1,5 @@
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Pgas.Experiments.Settings;
 
 namespace Pgas.Experiments.Data;
 

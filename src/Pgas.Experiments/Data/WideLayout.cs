@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;

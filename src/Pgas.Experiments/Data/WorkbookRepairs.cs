@@ -2,7 +2,6 @@ using System.IO.Compression;
 using System.Text;
 using System.Text.RegularExpressions;
 using Pgas.Experiments.Files;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using ExcelDataReader;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Settings;
 using Pgas.Language;
 
 namespace Pgas.Experiments.Data;

@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Files;
 

@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Unicode;
-using Pgas.Language;
 
 namespace Pgas.Experiments.Files;
 

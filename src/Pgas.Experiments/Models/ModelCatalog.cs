@@ -1,7 +1,6 @@
 using System.Reflection;
 using System.Runtime.Loader;
 using Pgas.Experiments.Files;
-using Pgas.Language;
 using Pgas.Language.Compiled;
 
 namespace Pgas.Experiments.Models;

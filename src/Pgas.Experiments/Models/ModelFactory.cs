@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Pgas.Language;
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
 using Pgas.Models;

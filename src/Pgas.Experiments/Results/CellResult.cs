@@ -1,6 +1,7 @@
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Forecasting;
+using Pgas.Settings;
 using Pgas.Statistics;
 
 namespace Pgas.Experiments.Results;

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Pgas.Chains;
+using Pgas.Settings;
 
 namespace Pgas.Experiments.Results;
 

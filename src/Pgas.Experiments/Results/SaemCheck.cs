@@ -19,7 +19,7 @@ internal static class SaemCheck
         if (posterior.DrawsPerChain == 0)
             return null;
         var model = result.Cell.CreateModel().UpToLastObservation();
-        var terrains = posterior.Chains.Select(chain => Terrain.Around(model, chain.State)).ToList();
+        var terrains = posterior.Chains.Select(chain => Terrain.Around(model, chain.State.Parameters, chain.State.Path)).ToList();
         var courses = model
             .Shape.Parameters.Select(
                 (parameter, k) => new Course(parameter.Name, posterior.Draws(parameter.Name), [.. terrains.Select(chain => chain[k])])

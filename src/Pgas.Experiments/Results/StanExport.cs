@@ -1,4 +1,4 @@
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 
 namespace Pgas.Experiments.Results;
 

@@ -1,6 +1,4 @@
-using Pgas.Chains;
-using Pgas.Experiments.Data;
-using Pgas.Language;
+using Pgas.Settings;
 
 namespace Pgas.Experiments.Settings;
 

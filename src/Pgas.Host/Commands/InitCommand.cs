@@ -1,5 +1,5 @@
 using System.Text.RegularExpressions;
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 using Pgas.Host.Output;
 using Pgas.Language;
 

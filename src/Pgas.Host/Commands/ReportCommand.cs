@@ -1,11 +1,9 @@
 using Pgas.Actors.Storage;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 using Pgas.Experiments.Results;
 using Pgas.Experiments.Settings;
 using Pgas.Host.Output;
-using Pgas.Language;
 using Pgas.Reports;
 
 namespace Pgas.Host.Commands;

@@ -3,10 +3,8 @@ using Pgas.Actors.Running;
 using Pgas.Actors.Storage;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
 using Pgas.Host.Output;
-using Pgas.Language;
 
 namespace Pgas.Host.Commands;
 

@@ -2,7 +2,6 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Pgas.Actors.Storage;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 using Pgas.Experiments.Results;
 using Pgas.Experiments.Settings;
 using Pgas.Host.Output;

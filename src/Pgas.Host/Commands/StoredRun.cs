@@ -1,6 +1,5 @@
 using Pgas.Actors.Storage;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 
 namespace Pgas.Host.Commands;
 

@@ -1,4 +1,4 @@
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
 using Pgas.Experiments.Settings;
 using static Pgas.Host.Output.Terminal;

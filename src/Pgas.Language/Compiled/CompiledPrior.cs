@@ -1,7 +1,7 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
-using Pgas.Learning;
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Pgas.Exact;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;

@@ -1,8 +1,8 @@
-using Pgas.Exact;
 using Pgas.Language.Checking;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Language.Syntax;
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;

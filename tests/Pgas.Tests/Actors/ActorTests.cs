@@ -163,7 +163,8 @@ public sealed class ActorTests : TestKit
     {
         var system = ActorSystems.Start(
             Akka.Configuration.Config.Empty,
-            NodeAddress.For(new(System.Net.IPAddress.Loopback, 0), null, null)
+            NodeAddress.For(new(System.Net.IPAddress.Loopback, 0), null, null).Config,
+            null
         );
         var serialization = system.Serialization;
         var declared = serialization.FindSerializerFor(new Hello());

@@ -1,4 +1,5 @@
 using Pgas.Models;
+using Pgas.Smc;
 using Pgas.Vectors;
 
 namespace Pgas.Tests.Core;

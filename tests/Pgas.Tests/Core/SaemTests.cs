@@ -2,7 +2,6 @@ using MathNet.Numerics.Optimization;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
-using Pgas.Language;
 using Vector = MathNet.Numerics.LinearAlgebra.Vector<double>;
 
 namespace Pgas.Tests.Core;
@@ -294,7 +293,9 @@ public sealed class SaemTests : IDisposable
             Iterations = 1000,
         };
         var posterior = Sampler.Run(() => new Handwritten(kind), settings);
-        var terrains = posterior.Chains.Select(chain => Pgas.Learning.Terrain.Around(new Handwritten(kind), chain.State)[0]).ToList();
+        var terrains = posterior
+            .Chains.Select(chain => Pgas.Learning.Terrain.Around(new Handwritten(kind), chain.State.Parameters, chain.State.Path)[0])
+            .ToList();
         Assert.Equal(kind == "steps", terrains.All(terrain => !terrain.IsWalled && (terrain.IsFlat || terrain.IsRough)));
         Assert.Equal(kind is "support" or "prior", terrains.Any(terrain => terrain.IsWalled));
         if (kind == "smooth")

@@ -1,8 +1,8 @@
 using System.Text;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
-using Pgas.Language;
 
 namespace Pgas.Tests.Experiments;
 

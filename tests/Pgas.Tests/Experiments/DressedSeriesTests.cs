@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text;
 using Pgas.Experiments.Files;
-using Pgas.Language;
 
 namespace Pgas.Tests.Experiments;
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Pgas.Experiments.Settings;
-using Pgas.Language;
 
 namespace Pgas.Tests.Experiments;
 

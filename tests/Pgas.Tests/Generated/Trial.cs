@@ -2,7 +2,6 @@ using System.Globalization;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
-using Pgas.Language;
 using Pgas.Reports;
 using Pgas.Statistics;
 

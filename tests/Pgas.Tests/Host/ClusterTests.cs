@@ -6,7 +6,6 @@ using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
 using System.Text.Json.Nodes;
 using Pgas.Actors.Clustering;
-using Pgas.Language;
 
 namespace Pgas.Tests.Host;
 

@@ -1,7 +1,5 @@
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 using Pgas.Experiments.Models;
-using Pgas.Language;
 
 namespace Pgas.Tests.Host;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 using Microsoft.Data.Sqlite;
-using Pgas.Experiments.Files;
+using Pgas.Experiments.Cells;
 using Pgas.Reports;
 
 namespace Pgas.Tests.Host;

@@ -1,4 +1,3 @@
-using Pgas.Language;
 using Pgas.Learning;
 
 namespace Pgas.Tests.Language;

@@ -1,6 +1,5 @@
 using CsCheck;
 using Pgas.Chains;
-using Pgas.Language;
 using static Pgas.Tests.Support.Generators;
 
 namespace Pgas.Tests.Language;

@@ -2,7 +2,6 @@ using System.Text;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
-using Pgas.Language;
 
 namespace Pgas.Tests.Support;
 

@@ -4,7 +4,6 @@ using System.Net.Sockets;
 using System.Text;
 using Pgas.Actors.Storage;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Files;
 using Pgas.Experiments.Models;
 using Pgas.Reports;
 

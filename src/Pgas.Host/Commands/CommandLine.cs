@@ -6,11 +6,10 @@ using Pgas.Actors.Clustering;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Models;
-using Pgas.Host.Commands;
 using Pgas.Host.Output;
 using Pgas.Language;
 
-namespace Pgas.Host;
+namespace Pgas.Host.Commands;
 
 /// <summary>The commands and their options.</summary>
 internal static class CommandLine

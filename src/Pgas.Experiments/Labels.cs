@@ -1,4 +1,4 @@
-namespace Pgas.Experiments.Data;
+namespace Pgas.Experiments;
 
 internal static class Labels
 {

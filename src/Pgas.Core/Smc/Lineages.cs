@@ -2,8 +2,9 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using Pgas.Models;
+using Pgas.Vectors;
 
-namespace Pgas.Vectors;
+namespace Pgas.Smc;
 
 /// <summary>
 /// The family tree of a sweep. Generations are appended to an arena; when it is full, the branches that have died out are

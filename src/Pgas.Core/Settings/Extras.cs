@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Pgas.Chains;
+namespace Pgas.Settings;
 
 /// <summary>What a chain keeps of its path beside its draws of the parameters. The numbers travel to workers.</summary>
 internal enum Extra

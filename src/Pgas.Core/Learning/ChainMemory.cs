@@ -1,4 +1,4 @@
-namespace Pgas.Chains;
+namespace Pgas.Learning;
 
 /// <summary>
 /// Hands out the numbers that the parts of a sampler keep between iterations, so that one array checkpoints them all.

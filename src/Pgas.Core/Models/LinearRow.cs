@@ -1,4 +1,4 @@
-namespace Pgas.Exact;
+namespace Pgas.Models;
 
 /// <summary>A linear-Gaussian model at its current parameters.</summary>
 internal interface ILinearSystem

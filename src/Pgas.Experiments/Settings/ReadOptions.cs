@@ -1,9 +1,8 @@
 using System.Text;
 using Pgas.Experiments.Files;
-using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 
-namespace Pgas.Experiments.Data;
+namespace Pgas.Experiments.Settings;
 
 internal enum DecimalMark
 {

@@ -1,4 +1,4 @@
-using Pgas.Chains;
+using Pgas.Settings;
 
 namespace Pgas;
 

@@ -1,7 +1,6 @@
-using Pgas.Experiments.Settings;
-using Pgas.Language;
+using Pgas.Experiments.Files;
 
-namespace Pgas.Experiments.Files;
+namespace Pgas.Experiments.Settings;
 
 /// <summary>The files that an experiment names, each read once. A resumed run is given its frozen copies instead of a folder.</summary>
 internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> loaded)

@@ -1,11 +1,10 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Pgas.Chains;
-using Pgas.Experiments.Cells;
+using Pgas.Experiments.Files;
 using Pgas.Experiments.Models;
-using Pgas.Language;
 
-namespace Pgas.Experiments.Files;
+namespace Pgas.Experiments.Cells;
 
 internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 

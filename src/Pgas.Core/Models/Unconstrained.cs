@@ -1,6 +1,6 @@
 using static Pgas.PortableMath;
 
-namespace Pgas.Learning;
+namespace Pgas.Models;
 
 /// <summary>Maps a bounded parameter to the whole real line: by a logarithm for one bound, and a logit for two.</summary>
 internal static class Unconstrained

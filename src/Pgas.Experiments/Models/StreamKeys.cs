@@ -1,10 +1,9 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
-using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 
-namespace Pgas.Experiments;
+namespace Pgas.Experiments.Models;
 
 /// <summary>
 /// Names random streams. What goes into a key is part of the stored format: a new setting may join it only when it differs

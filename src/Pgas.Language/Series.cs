@@ -1,0 +1,36 @@
+namespace Pgas.Language;
+
+/// <summary>An input on its own times, which rise.</summary>
+internal sealed record Curve(double[] Times, double[] Values)
+{
+    /// <summary>Linear between its times, and held outside them.</summary>
+    public double At(double time)
+    {
+        var found = Array.BinarySearch(Times, time);
+        if (found >= 0 || ~found == 0 || ~found == Times.Length)
+            return Values[found >= 0 ? found : Math.Max(0, ~found - 1)];
+        var (before, after) = (~found - 1, ~found);
+        return Values[before] + (Values[after] - Values[before]) * ((time - Times[before]) / (Times[after] - Times[before]));
+    }
+}
+
+/// <summary>The data of a model file: one series, or one unit of a panel.</summary>
+/// <param name="Columns">The fitted rows of each observation and input, by its name in the model, such as <c>y[2]</c>.</param>
+internal sealed record Series(IReadOnlyDictionary<string, double[]> Columns)
+{
+    public int Rows => Columns.Values.First().Length;
+
+    /// <summary>Its label in a panel.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>The rows before those, which only <c>lag</c> reads. They count in <c>t</c>.</summary>
+    public IReadOnlyDictionary<string, double[]> Earlier { get; init; } = new Dictionary<string, double[]>();
+
+    public int EarlierRows => Earlier.Values.FirstOrDefault()?.Length ?? 0;
+
+    /// <summary>One more than the rows: when the first row's <c>elapsed</c> begins, then each row's time. Null stands for <c>t</c>.</summary>
+    public double[]? Times { get; init; }
+
+    /// <summary>The inputs that have times of their own, for <c>interpolate</c>. They have a column too.</summary>
+    public IReadOnlyDictionary<string, Curve> Curves { get; init; } = new Dictionary<string, Curve>();
+}
