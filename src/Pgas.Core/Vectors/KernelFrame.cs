@@ -8,22 +8,24 @@ internal delegate void KernelCode(ref KernelFrame frame);
 /// <summary>The memory that compiled code works on. Whoever fills in an address keeps its owner alive.</summary>
 internal struct KernelFrame
 {
+    public const int MostArguments = 8;
+
     public AddressList Addresses;
 
     /// <summary>The distance between the variables of a block, which is also the number of lanes to compute.</summary>
     public int Stride;
     public int Rows;
 
-    /// <summary>Where arguments are spilled for a draw that is made one lane at a time.</summary>
+    /// <summary>Where arguments are spilled for what is worked out one lane at a time.</summary>
     public ScratchLanes Scratch;
 
-    [InlineArray(20)]
+    [InlineArray(21)]
     public struct AddressList
     {
         private nint first;
     }
 
-    [InlineArray(3 * Simd.Lanes)]
+    [InlineArray(MostArguments * Simd.Lanes)]
     public struct ScratchLanes
     {
         private double first;

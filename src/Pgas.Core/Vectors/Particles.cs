@@ -44,6 +44,8 @@ public sealed unsafe class Particles
         get => (uint)variable < (uint)Variables ? buffer.Slice(start + variable * Stride, Count) : NoSuchVariable(variable);
     }
 
+    internal nint AddressOf(int variable) => (nint)(Pointer + (nint)variable * Stride);
+
     internal Particles TurnTo(int page)
     {
         start = page * Variables * Stride;
@@ -66,13 +68,7 @@ public sealed unsafe class Particles
         {
             var row = Pointer + variable * Stride;
             for (var i = 0; i < Stride; i += Simd.Lanes)
-            {
-                if (Simd.Width == 8)
-                    Lanes8.Store(values[variable], row + i);
-                else
-                    for (var lane = 0; lane < Simd.Lanes; lane++)
-                        row[i + lane] = values[variable];
-            }
+                Simd.Fill(values[variable], row + i);
         }
     }
 

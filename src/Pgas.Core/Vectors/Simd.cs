@@ -47,6 +47,20 @@ internal static class Simd
         GC.KeepAlive(e);
     }
 
+    /// <summary>Gives eight lanes one value.</summary>
+    [MethodImpl(Hot.Inline)]
+    public static unsafe void Fill(double value, double* lanes)
+    {
+        if (Width == 8)
+            Lanes8.Store(value, lanes);
+        else if (Width == 4)
+            for (var lane = 0; lane < Lanes; lane += 4)
+                Lanes4.Store(value, lanes + lane);
+        else
+            for (var lane = 0; lane < Lanes; lane++)
+                lanes[lane] = value;
+    }
+
     public static int Pad(int count) => checked(count + Lanes - 1) & -Lanes;
 
     [MethodImpl(Hot.Inline)]
