@@ -21,25 +21,36 @@ internal sealed record Affine(IReadOnlyDictionary<Expr, Expr> Slopes, Expr Inter
 /// <summary>Recognises the forms that exact methods need. Each gives null for an expression that is not of its form.</summary>
 internal static class Algebra
 {
-    public static Affine? AsAffine(Expr root, Func<Expr, bool> isVariable) => Graph.Fold<Affine?>(root, (node, parts) =>
+    private static readonly Dictionary<Expr, Expr> NoSlopes = [];
+
+    /// <param name="known">The forms of earlier expressions in the same variables.</param>
+    public static Affine? AsAffine(Expr root, Func<Expr, bool> isVariable, Dictionary<Expr, Affine?>? known = null) =>
+        Graph.Fold(root, (node, parts) =>
         {
             if (node.Op == Op.Symbol && isVariable(node))
                 return new(new Dictionary<Expr, Expr> { [node] = 1 }, 0);
-            if (parts.Contains(null))
+            if (parts.Contains(null) || !KeepsLines(node.Op, i => parts[i]!.Slopes.Count == 0, parts.Length))
                 return null;
-            bool IsFree(int i) => parts[i]!.Slopes.Count == 0;
             if (parts.All(part => part!.Slopes.Count == 0))
-                return new(new Dictionary<Expr, Expr>(), node);
+                return new(NoSlopes, node);
             return node.Op switch
             {
                 Op.Add or Op.Subtract => parts[0]!.Zip(parts[1]!, (a, b) => Of(node.Op, a, b)),
                 Op.Negate => parts[0]!.Map(a => -a),
-                Op.Multiply or Op.Divide when IsFree(1) => parts[0]!.Map(a => a.Is(0) ? a : Of(node.Op, a, node[1])),
-                Op.Multiply when IsFree(0) => parts[1]!.Map(b => b.Is(0) ? b : node[0] * b),
-                Op.Select when IsFree(0) => parts[1]!.Zip(parts[2]!, (a, b) => Select(node[0], a, b)),
-                _ => null,
+                Op.Select => parts[1]!.Zip(parts[2]!, (a, b) => Select(node[0], a, b)),
+                _ when parts[1]!.Slopes.Count == 0 => parts[0]!.Map(a => a.Is(0) ? a : Of(node.Op, a, node[1])),
+                _ => parts[1]!.Map(b => b.Is(0) ? b : node[0] * b),
             };
-        });
+        }, known);
+
+    /// <summary>Whether it has an affine form in all the symbols of some sources, without the cost of finding it.</summary>
+    /// <param name="sources">Their bits.</param>
+    public static bool IsAffine(Expr root, int sources, Dictionary<Expr, bool> known) =>
+        Graph.Fold(
+            root,
+            (node, parts) => !parts.Contains(false) && KeepsLines(node.Op, i => (node[i].Uses & sources) == 0, parts.Length),
+            known
+        );
 
     /// <summary>The k for which the expression is variableᵏ times something free of that positive variable.</summary>
     public static double? Degree(Expr root, Expr variable) => Graph.Fold<double?>(root, (node, parts) => node.Op switch
@@ -55,4 +66,14 @@ internal static class Algebra
                 Op.Select when parts[0] == 0 && parts[1] == parts[2] => parts[1],
                 _ => null,
             });
+
+    private static bool KeepsLines(Op op, Func<int, bool> isFree, int operands) =>
+        op switch
+        {
+            Op.Add or Op.Subtract or Op.Negate => true,
+            Op.Multiply => isFree(0) || isFree(1),
+            Op.Divide => isFree(1),
+            Op.Select => isFree(0),
+            _ => Enumerable.Range(0, operands).All(isFree),
+        };
 }

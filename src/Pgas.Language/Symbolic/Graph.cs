@@ -3,7 +3,7 @@ using Pgas.Vectors;
 
 namespace Pgas.Language.Symbolic;
 
-/// <summary>Walks over expressions. None recurses, because unrolled substeps make graphs thousands of nodes deep.</summary>
+/// <summary>Walks over expressions. None recurses, because long sums make graphs thousands of nodes deep.</summary>
 internal static class Graph
 {
     /// <summary>Each node once, after its operands. The operands of a node that is a leaf are not visited.</summary>
@@ -31,10 +31,11 @@ internal static class Graph
     }
 
     /// <summary>Computes a value for the root from the values of its operands, and theirs.</summary>
-    public static T Fold<T>(Expr root, Func<Expr, T[], T> combine)
+    /// <param name="values">Those of earlier roots, for roots that share much.</param>
+    public static T Fold<T>(Expr root, Func<Expr, T[], T> combine, Dictionary<Expr, T>? values = null)
     {
-        var values = new Dictionary<Expr, T>();
-        foreach (var node in InOrder([root]))
+        values ??= [];
+        foreach (var node in InOrder([root], values.ContainsKey).Where(node => !values.ContainsKey(node)))
             values[node] = combine(node, Array.ConvertAll(node.Operands, operand => values[operand]));
         return values[root];
     }
@@ -49,6 +50,7 @@ internal static class Graph
             {
                 Op.Constant => [.. Enumerable.Repeat(node.Value, length)],
                 Op.Symbol => columnOf(node),
+                Op.Call => [.. Enumerable.Range(0, length).Select(i => LaneFunction.Compute(Array.ConvertAll(operands, x => x[i])))],
                 _ => Compute(node.Op, length, operands[0], operands[Math.Min(1, operands.Length - 1)], operands[^1]),
             });
 

@@ -35,6 +35,9 @@ internal enum Op
     DrawPoisson,
     DrawBinomial,
 
+    // The LaneFunction that the first operand numbers, of the other operands.
+    Call,
+
     // Expanded into instructions just before code is emitted.
     Negate,
     Abs,
@@ -58,7 +61,7 @@ internal enum Op
 /// <summary>Where a symbol's value comes from. In compiled code each source is one address of the frame.</summary>
 internal enum Source
 {
-    // What a checked model is written in. Data are the observations, then the inputs, then t.
+    // What a checked model is written in. Data are its columns.
     Parameter,
     State,
     Draw,
@@ -91,4 +94,7 @@ internal enum Source
     Lane,
     Pick,
     Ancestor,
+
+    // In a simulation: the observations that `lag` reads.
+    Recalled,
 }

@@ -15,6 +15,8 @@ internal static class Operations
             _ => null,
         };
 
+    public static bool IsLaneByLane(Op op) => op == Op.Call || DrawOf(op) is not null;
+
     [MethodImpl(Hot.Inline)]
     public static double Compute(Op op, double a, double b, double c) =>
         op switch

@@ -10,6 +10,8 @@ internal static class Simplifier
 {
     public static Expr? Simplify(Op op, Expr[] operands)
     {
+        if (op == Op.Call)
+            return operands.All(x => x.IsConstant) ? LaneFunction.Compute(Array.ConvertAll(operands, x => x.Value)) : (Expr?)null;
         Expr a = operands[0],
             b = operands[Math.Min(1, operands.Length - 1)],
             c = operands[^1];
@@ -35,6 +37,9 @@ internal static class Simplifier
             Op.Select when b.Equals(c) => b,
             Op.And when a.Equals(True) => b,
             Op.And when b.Equals(True) => a,
+            Op.Or when a.Equals(True) || b.Equals(True) => True,
+            Op.Or when a.IsConstant && a.Payload == 0 => b,
+            Op.Or when b.IsConstant && b.Payload == 0 => a,
             Op.And when (a.IsConstant && a.Payload == 0) || (b.IsConstant && b.Payload == 0) => 0,
             _ => null,
         };
