@@ -17,6 +17,8 @@ internal sealed class Emitter
     /// <summary>The JIT stops optimising methods with very many locals, so past this number they are used again.</summary>
     private const int FreshLocals = 400;
 
+    private const int FewestSkipped = 40;
+
     private readonly KernelPlan plan;
     private readonly InstructionSet machine;
     private readonly ILGenerator il;
@@ -56,10 +58,7 @@ internal sealed class Emitter
 
     private void EmitMethod()
     {
-        Store[] StoresWhere(Func<Access, bool> test) => [.. plan.Stores.Where(store => test(plan.AccessTo(store.Target.Source)))];
-        Store[] before = StoresWhere(access => access == Access.Scalar),
-            eachRow = StoresWhere(access => access.RowStride is not null);
-        Store[] after = StoresWhere(access => access == Access.Lanes);
+        var (before, eachRow, after) = plan.Stages();
         Expr[] inLoop = [.. eachRow.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Next)];
         Expr[] starts = [.. before.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Start)];
         var symbols = Graph.Symbols([.. starts, .. inLoop, .. plan.Stores.SelectMany(store => new[] { store.Value, store.Target })]);
@@ -78,9 +77,7 @@ internal sealed class Emitter
         il.MarkLabel(nextLanes);
         foreach (var source in moving)
             LoadAddress(source);
-        var changing = moving.Sum(Expr.Bit) | plan.Loop.Aggregate(0, (uses, carried) => uses | carried.Symbol.Uses);
-        bool IsInvariant(Expr node) => (node.Uses & changing) == 0;
-        Expr[] invariants = [.. Graph.InOrder(inLoop, IsInvariant).Where(IsInvariant)];
+        var invariants = plan.Invariants(inLoop);
         Compute([.. starts, .. invariants]);
         foreach (var store in before)
             Write(store);
@@ -127,13 +124,14 @@ internal sealed class Emitter
         il.Emit(OpCodes.Ldloc, rowsLeft);
         il.Emit(OpCodes.Brtrue, nextRow);
         il.MarkLabel(done);
-        foreach (var node in locals.Keys.Except(outside).ToList())
-            locals.Remove(node);
+        Forget(outside);
     }
 
     /// <summary>Leaves each root in a local of its own.</summary>
     private void Compute(Expr[] roots)
     {
+        if (!plan.Interleaves)
+            SkipWhereMasked(roots);
         var order = Graph.InOrder(roots, locals.ContainsKey).Where(node => !node.IsConstant && !locals.ContainsKey(node)).ToList();
         var (depths, kept) = (new Dictionary<Expr, int>(), roots.ToHashSet());
         foreach (var node in order)
@@ -144,7 +142,7 @@ internal sealed class Emitter
         {
             var depth = 1 + node.Operands.Select(operand => depths.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
             var folds = plan.Interleaves ? node.Op is Op.Symbol or Op.Less or Op.LessOrEqual or Op.Equal : depth < DeepestTree;
-            if (usesLeft[node] == 1 && folds && Operations.DrawOf(node.Op) is null)
+            if (usesLeft[node] == 1 && folds && !Operations.IsLaneByLane(node.Op))
             {
                 depths[node] = depth;
                 continue;
@@ -156,6 +154,40 @@ internal sealed class Emitter
             );
         }
         usesLeft.Clear();
+    }
+
+    /// <summary>Puts a branch around what a mask from the data would clear, such as the observations within a row's substeps.</summary>
+    private void SkipWhereMasked(Expr[] roots)
+    {
+        static bool IsMasked(Expr node) => node.Op == Op.And && node[0] is { Op: Op.Symbol, Source: Source.Data };
+        var outside = Graph.InOrder(roots, node => locals.ContainsKey(node) || IsMasked(node));
+        var needed = outside.ToHashSet();
+        foreach (var masked in outside.Where(node => IsMasked(node) && !locals.ContainsKey(node)))
+        {
+            var inside = Graph.InOrder([masked[1]], node => needed.Contains(node) || locals.ContainsKey(node));
+            if (inside.Count < FewestSkipped)
+                continue;
+            Compute([.. inside.Where(node => node.Operands.Length > 0 && needed.Contains(node))]);
+            var (result, skipped, known) = (il.DeclareLocal(machine.Vector), il.DefineLabel(), locals.Keys.ToHashSet());
+            Push(0);
+            il.Emit(OpCodes.Stloc, result);
+            PushAddress(masked[0]);
+            il.Emit(OpCodes.Ldind_I8);
+            il.Emit(OpCodes.Brfalse, skipped);
+            Compute([masked[1]]);
+            Push(masked);
+            il.Emit(OpCodes.Stloc, result);
+            il.MarkLabel(skipped);
+            Forget(known);
+            locals[masked] = result;
+        }
+    }
+
+    /// <summary>Drops the locals that were set in code that may not have run.</summary>
+    private void Forget(HashSet<Expr> allBut)
+    {
+        foreach (var node in locals.Keys.Except(allBut).ToList())
+            locals.Remove(node);
     }
 
     private void Push(Expr node)
@@ -175,13 +207,13 @@ internal sealed class Emitter
         }
         else if (node.Op == Op.Symbol)
             Read(node);
-        else if (Operations.DrawOf(node.Op) is { } draw)
-            DrawEachLane(draw, node);
+        else if (Operations.IsLaneByLane(node.Op))
+            CallForEachLane(node);
         else
             machine.Apply(il, node, Push);
     }
 
-    private void DrawEachLane(RejectionDraw draw, Expr node)
+    private void CallForEachLane(Expr node)
     {
         var scratch = (int)Marshal.OffsetOf<KernelFrame>(nameof(KernelFrame.Scratch));
         foreach (var (i, operand) in node.Operands.Index())
@@ -190,10 +222,11 @@ internal sealed class Emitter
             Push(operand);
             il.Emit(OpCodes.Stobj, machine.Vector);
         }
-        il.Emit(OpCodes.Ldc_I4, (int)draw);
+        var draw = Operations.DrawOf(node.Op);
+        il.Emit(OpCodes.Ldc_I4, (int?)draw ?? node.Operands.Length);
         il.Emit(OpCodes.Ldarg_1);
         il.Emit(OpCodes.Ldc_I4, machine.Width);
-        il.Emit(OpCodes.Call, ((Delegate)RejectionDraws.DrawLanes).Method);
+        il.Emit(OpCodes.Call, (draw is null ? LaneFunction.ComputeLanes : (Delegate)RejectionDraws.DrawLanes).Method);
         PushInFrame(scratch);
         il.Emit(OpCodes.Ldobj, machine.Vector);
     }
@@ -227,11 +260,18 @@ internal sealed class Emitter
     {
         var access = plan.AccessTo(symbol.Source);
         il.Emit(OpCodes.Ldloc, addresses[symbol.Source]);
+        if (access.IsIndirect)
+        {
+            il.Emit(OpCodes.Ldc_I4, symbol.Slot * sizeof(long));
+            Emit(OpCodes.Add, OpCodes.Ldind_I8, OpCodes.Conv_I);
+        }
         if (access.IsLanes)
         {
             il.Emit(OpCodes.Ldloc, lane);
             il.Emit(OpCodes.Add);
         }
+        if (access.IsIndirect)
+            return true;
         if (access == Access.Lanes)
         {
             il.Emit(OpCodes.Ldc_I4, symbol.Slot);

@@ -6,14 +6,15 @@ namespace Pgas.Language.Emit;
 internal sealed class Hoister
 {
     private readonly Rewriter rewriter;
+    private readonly int uses;
 
     public Hoister(Source table, params Source[] sources)
     {
-        var uses = sources.Sum(Expr.Bit);
+        uses = sources.Sum(Expr.Bit);
         rewriter = new(node =>
         {
             if (node.Uses != uses)
-                return null;
+                return (node.Uses & uses) == uses ? null : node;
             Values.Add(node);
             return Expr.Symbol(table, Values.Count - 1);
         });
@@ -22,5 +23,5 @@ internal sealed class Hoister
     /// <summary>What belongs in each slot of the table.</summary>
     public List<Expr> Values { get; } = [];
 
-    public Expr Hoist(Expr root) => rewriter[root];
+    public Expr Hoist(Expr root) => (root.Uses & uses) == uses ? rewriter[root] : root;
 }

@@ -73,7 +73,7 @@ internal sealed class InstructionSet
     public Rewriter Lowering()
     {
         var expanded = new Rewriter(rebuild: Expand(op => op < Op.Negate));
-        var native = new Rewriter(rebuild: Expand(op => methods.ContainsKey(op) || Operations.DrawOf(op) is not null));
+        var native = new Rewriter(rebuild: Expand(op => methods.ContainsKey(op) || Operations.IsLaneByLane(op)));
         return new(root => native[expanded[root]]);
 
         static Func<Op, Expr[], Expr> Expand(Func<Op, bool> keep) =>

@@ -5,6 +5,9 @@ namespace Pgas.Language.Emit;
 /// <summary>How compiled code reaches a source: a vector or one number for each slot, at an address that may move on with each row.</summary>
 internal readonly record struct Access(bool IsLanes, int? RowStride)
 {
+    /// <summary>Whether each slot holds the address of its lanes, rather than the lanes.</summary>
+    public bool IsIndirect { get; init; }
+
     public static Access Lanes => new(true, null);
     public static Access Scalar => new(false, null);
 
@@ -31,6 +34,25 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
 
     public Access AccessTo(Source source) => Ports.GetValueOrDefault(source, Access.Scalar);
 
+    public IEnumerable<Expr> Values => [.. Stores.Select(store => store.Value), .. Loop.SelectMany(carried => new[] { carried.Start, carried.Next })];
+
+    /// <summary>What is stored before the loop over rows, at each row, and after it.</summary>
+    public (Store[] Before, Store[] EachRow, Store[] After) Stages()
+    {
+        Store[] Where(Func<Access, bool> test) => [.. Stores.Where(store => test(AccessTo(store.Target.Source)))];
+        return (Where(access => access == Access.Scalar), Where(access => access.RowStride is not null), Where(access => access == Access.Lanes));
+    }
+
+    /// <summary>The largest parts of these values that are the same at every row.</summary>
+    public Expr[] Invariants(IEnumerable<Expr> values)
+    {
+        var changing =
+            Ports.Where(port => port.Value.RowStride is not null).Sum(port => Expr.Bit(port.Key))
+            | Loop.Aggregate(0, (uses, carried) => uses | carried.Symbol.Uses);
+        bool IsInvariant(Expr node) => (node.Uses & changing) == 0;
+        return [.. Graph.InOrder(values, IsInvariant).Where(IsInvariant)];
+    }
+
     public KernelPlan Rewritten(Func<Expr, Expr> rewrite) =>
         this with
         {
@@ -41,12 +63,9 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
     /// <summary>Leaves out the carried values that nothing stored depends on.</summary>
     public KernelPlan Pruned()
     {
-        var needed = Graph.Symbols(Stores.Select(store => store.Value)).ToHashSet();
-        for (var before = -1; needed.Count > before;)
-        {
-            before = needed.Count;
-            needed.UnionWith(Graph.Symbols([.. Loop.Where(carried => needed.Contains(carried.Symbol)).Select(carried => carried.Next)]));
-        }
+        var (needed, bySymbol) = (new HashSet<Expr>(), Loop.ToDictionary(carried => carried.Symbol));
+        for (List<Expr> roots = [.. Stores.Select(store => store.Value)]; roots.Count > 0 && Loop.Count > 0;)
+            roots = [.. Graph.InOrder(roots, needed.Contains).Where(needed.Add).Where(bySymbol.ContainsKey).Select(symbol => bySymbol[symbol].Next)];
         return this with { Loop = [.. Loop.Where(carried => needed.Contains(carried.Symbol))] };
     }
 

@@ -1,0 +1,149 @@
+using System.Collections.Concurrent;
+using Pgas.Language.Symbolic;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Emit;
+
+/// <summary>
+/// Gives a large plan its loops over indices back. The graph is cut into small trees, and trees of one shape share one piece of
+/// machine code, which loops over a table of their operands. So the code does not grow with a model's arrays, whatever their
+/// indices do, and neither does the JIT's time. The arithmetic is that of the whole plan, to the bit.
+/// </summary>
+internal sealed class PieceCutter
+{
+    /// <summary>Up to about so many instructions, one method compiles quickly and is fully optimised.</summary>
+    private const int MostInWhole = 1500,
+        LargestTree = 12;
+
+    private static readonly ConcurrentDictionary<(Expr Shape, int Width), KernelCode> Compiled = [];
+
+    private readonly KernelPlan plan;
+    private readonly InstructionSet machine;
+    private readonly Dictionary<Expr, int> places = [];
+    private readonly List<(int Place, double Value)> constants = [];
+    private int count;
+
+    private PieceCutter(KernelPlan plan, InstructionSet machine) => (this.plan, this.machine) = (plan, machine);
+
+    public static bool Suits(KernelPlan plan) => !plan.Interleaves && Graph.InOrder(plan.Values).Sum(node => Instructions(node.Op)) > MostInWhole;
+
+    public static PieceProgram Cut(KernelPlan plan, InstructionSet machine) => new PieceCutter(plan, machine).Cut();
+
+    private static int Instructions(Op op) =>
+        op switch
+        {
+            Op.Constant => 0,
+            Op.LogGamma or Op.LogRising or Op.Pow => 100,
+            >= Op.Exp => 30,
+            _ => 1,
+        };
+
+    private PieceProgram Cut()
+    {
+        var (before, eachRow, after) = plan.Stages();
+        foreach (var carried in plan.Loop)
+            places[carried.Symbol] = count++;
+        Expr[] next = [.. plan.Loop.Select(carried => carried.Next)],
+            starts = [.. plan.Loop.Select(carried => carried.Start)];
+        var start = StageOf([.. starts, .. plan.Invariants([.. next, .. eachRow.Select(store => store.Value)])], before);
+        var outside = places.Keys.ToHashSet();
+
+        // A next value that is another state's old one goes by way of a spare place, lest that be overwritten first.
+        var row = StageOf(next, eachRow);
+        int[] spares = [.. next.Select((value, i) => places[value] < next.Length && places[value] != i ? count++ : places[value])];
+        (int, int)[] carries = [.. next.Select((value, i) => (places[value], spares[i])), .. spares.Select((spare, i) => (spare, i))];
+        foreach (var node in places.Keys.Where(node => !node.IsConstant && !outside.Contains(node)).ToList())
+            places.Remove(node);
+        var end = StageOf([], after);
+        return new(
+            count,
+            [.. constants],
+            start with { Copies = [.. starts.Select((value, i) => (places[value], i))] },
+            next.Length + eachRow.Length == 0 ? null : row with { Copies = [.. carries.Where(copy => copy.Item1 != copy.Item2)] },
+            end
+        );
+    }
+
+    private Transfer TransferOf(Expr symbol, int place) =>
+        plan.AccessTo(symbol.Source) is var access ? new((int)symbol.Source, symbol.Slot, access.IsLanes, access.RowStride, place) : default;
+
+    private Stage StageOf(Expr[] values, Store[] stores)
+    {
+        List<Expr> roots = [.. values, .. stores.Select(store => store.Value)];
+        var order = Graph.InOrder(roots, places.ContainsKey).FindAll(node => !places.ContainsKey(node));
+        var uses = order.SelectMany(node => node.Operands).Concat(roots).Concat(roots).CountBy(node => node).ToDictionary();
+        var (loads, trees, sizes) = (new List<Transfer>(), new List<Tree>(), new Dictionary<Expr, int>());
+        foreach (var node in order)
+        {
+            var size = sizes[node] = 1 + node.Operands.Where(operand => !places.ContainsKey(operand)).Sum(operand => sizes[operand]);
+            if (node.Operands.Length > 0 && uses[node] == 1 && size < LargestTree)
+                continue;
+            if (node.IsConstant)
+                constants.Add((count, node.Value));
+            else if (node.Op == Op.Symbol)
+                loads.Add(TransferOf(node, count));
+            else
+                trees.Add(TreeOf(node, count));
+            places[node] = count++;
+        }
+        return new([.. loads], [.. Grouped(trees)], [.. stores.Select(store => TransferOf(store.Target, places[store.Value]))]);
+    }
+
+    private Tree TreeOf(Expr root, int result)
+    {
+        var operands = new List<int>();
+        Expr ShapeOf(Expr node)
+        {
+            if (!places.TryGetValue(node, out var place))
+                return Expr.Of(node.Op, [.. node.Operands.Select((operand, i) => IsLiteral(node.Op, i) ? operand : ShapeOf(operand))]);
+            if (!operands.Contains(place))
+                operands.Add(place);
+            return Expr.Symbol(Source.State, operands.IndexOf(place));
+        }
+        return new(ShapeOf(root), [.. operands, result]);
+
+        static bool IsLiteral(Op op, int operand) => (op, operand) is (Op.Call, 0) or (Op.ShiftLeft or Op.ShiftRight, 1);
+    }
+
+    /// <summary>Each tree comes after those that it needs, and each shape goes on for as long as one of its trees is ready.</summary>
+    private IEnumerable<Pieces> Grouped(List<Tree> trees)
+    {
+        var results = trees.Select(tree => tree.Places[^1]).ToHashSet();
+        var users = trees.SelectMany(tree => tree.Places[..^1].Where(results.Contains).Select(place => (place, tree))).ToLookup(use => use.place, use => use.tree);
+        var waiting = trees.ToDictionary(tree => tree.Places[^1], tree => tree.Places[..^1].Count(results.Contains));
+        var (ready, shapes) = (new Dictionary<Expr, Queue<Tree>>(), new Queue<Expr>());
+        void Release(Tree tree)
+        {
+            if (ready.TryAdd(tree.Shape, []))
+                shapes.Enqueue(tree.Shape);
+            ready[tree.Shape].Enqueue(tree);
+        }
+
+        trees.FindAll(tree => waiting[tree.Places[^1]] == 0).ForEach(Release);
+        while (shapes.TryDequeue(out var shape))
+        {
+            var (table, width) = (new List<int>(), ready[shape].Peek().Places.Length);
+            while (ready[shape].TryDequeue(out var tree))
+            {
+                table.AddRange(tree.Places);
+                foreach (var user in users[tree.Places[^1]].Where(user => --waiting[user.Places[^1]] == 0))
+                    Release(user);
+            }
+            ready.Remove(shape);
+            yield return new(Compiled.GetOrAdd((shape, machine.Width), _ => Compile(shape, width)), (int)Source.State, [.. table], table.Count / width);
+        }
+    }
+
+    private KernelCode Compile(Expr shape, int width) =>
+        Emitter.Compile(
+            new(
+                new Dictionary<Source, Access> { [Source.State] = Access.LanesPerRow(width) with { IsIndirect = true } },
+                [new(Expr.Symbol(Source.State, width - 1), shape)],
+                []
+            ),
+            machine
+        );
+
+    /// <param name="Places">Of its operands, and last of its result.</param>
+    private sealed record Tree(Expr Shape, int[] Places);
+}
