@@ -33,4 +33,7 @@ internal sealed record Series(IReadOnlyDictionary<string, double[]> Columns)
 
     /// <summary>The inputs that have times of their own, for <c>interpolate</c>. They have a column too.</summary>
     public IReadOnlyDictionary<string, Curve> Curves { get; init; } = new Dictionary<string, Curve>();
+
+    public Series First(int rows) =>
+        this with { Columns = Columns.ToDictionary(column => column.Key, column => column.Value[..rows]), Times = Times?[..(rows + 1)] };
 }

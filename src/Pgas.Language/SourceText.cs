@@ -10,6 +10,10 @@ internal sealed class SourceText(string name, string text)
 
     public int LineOf(int offset) => Text.AsSpan(0, Math.Min(offset, Text.Length)).Count('\n') + 1;
 
+    /// <summary>A stretch of the text, on one line.</summary>
+    public string Quote(int start, int end) =>
+        string.Join(' ', Text[start..end].Split((char[])['\n', ' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+
     /// <summary>An error with the file, line and column, then the line itself with a caret under the place.</summary>
     public InputException Error(int offset, string cause)
     {

@@ -16,7 +16,7 @@ internal interface ISampler
 
     void WriteVariables(Span<double> variables);
 
-    /// <summary>Writes a draw of all that is carried at the last row, which belongs with the latest parameters.</summary>
+    /// <summary>Writes a draw of all that is carried at the last row of each series, which belongs with the latest parameters.</summary>
     void WriteEnd(Span<double> carried, RandomStream random);
 
     /// <summary>The states of the latest path, row after row; empty for a method that draws no path.</summary>
@@ -41,7 +41,7 @@ internal sealed class Chain
     private StateSums sums;
 
     /// <param name="key">Names the chain's random stream.</param>
-    /// <param name="exactMeans">If given, the running state means are compared with these.</param>
+    /// <param name="exactMeans">If given, the running means are compared with those of these that are not NaN.</param>
     public Chain(StateSpaceModel model, SamplerSettings settings, ulong key, double[]? exactMeans = null)
     {
         (workspace, this.key, this.exactMeans) = (new(model, settings), key, exactMeans);
@@ -55,15 +55,15 @@ internal sealed class Chain
         };
         variables = new double[VariableNames(model, settings).Count];
         probes = settings.Extra == Extra.Probes ? new(workspace.Model, settings.Method) : null;
-        (end, probed) = (new double[model.Shape.Carried], new double[probes?.Count ?? 0]);
-        sums = new(model.Shape.Rows, model.Shape.States.Count);
+        (end, probed) = (new double[Extras.EndWidth(model.Shape)], new double[probes?.Count ?? 0]);
+        sums = new(model.Shape.Rows, model.Shape.Summarised.Count);
     }
 
     /// <summary>Iterations done, the warm-up included.</summary>
     public int Iteration { get; private set; }
 
     public static IReadOnlyList<string> VariableNames(StateSpaceModel model, SamplerSettings settings) =>
-        settings.Method is Method.Filter or Method.Kalman ? ["log_likelihood"] : model.Structure.Variables;
+        settings.Method is Method.Filter or Method.Kalman ? ["log_likelihood"] : model.Structure.Space.Variables;
 
     public static ulong Key(ulong cellKey, int chain) => SplitMix.Combine(cellKey, (ulong)chain);
 
@@ -136,7 +136,8 @@ internal sealed class Chain
             sampler.WriteEnd(end, random);
         if (probes is null)
             return end;
-        var states = sampler.States.IsEmpty ? end.AsSpan(0, workspace.Model.Shape.States.Count) : sampler.States;
+        var shape = workspace.Model.Shape;
+        var states = sampler.States.IsEmpty ? end.AsSpan(end.Length - shape.Carried, shape.States.Count) : sampler.States;
         probes.Measure(workspace.Parameters, states, probed);
         return probed;
     }

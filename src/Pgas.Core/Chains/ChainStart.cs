@@ -11,7 +11,7 @@ internal static class ChainStart
     public static void Find(Workspace chain, RandomStream random)
     {
         var (model, parameters) = (chain.Model, chain.Parameters);
-        double[] given = [.. model.Shape.Parameters.Select(parameter => chain.Settings.Init.GetValueOrDefault(parameter.Name, double.NaN))];
+        var given = model.ParametersOf(chain.Settings.Init);
         var failure = "";
         foreach (var particles in (int[])[64, 1024, Math.Max(8192, chain.Settings.Particles)])
         {
@@ -19,7 +19,7 @@ internal static class ChainStart
             for (var attempt = 0; attempt < AttemptsPerSize; attempt++)
             {
                 given.CopyTo(parameters, 0);
-                model.Structure.DrawStart(parameters, random);
+                model.Structure.Space.DrawStart(parameters, random);
                 if (TryFrom(chain, filter, given, random, ref failure))
                     return;
             }

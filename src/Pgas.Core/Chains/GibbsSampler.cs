@@ -42,7 +42,10 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
         if (learning is { HasConverged: true })
             return;
         reporter.Remember();
-        kernel.Update(chain.Path, reporter.Renewed, random);
+        if (chain.Path.Values.IsEmpty)
+            Array.Fill(reporter.Renewed, true);
+        else
+            kernel.Update(chain.Path, reporter.Renewed, random);
         // Before interweaving, which shifts every row and so would hide a path that is stuck.
         if (sums is not null)
             reporter.AddChanges(sums);
@@ -55,7 +58,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
             reporter.AddStates(sums, random);
     }
 
-    public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+    public void WriteVariables(Span<double> variables) => chain.Model.Structure.Space.WriteVariables(chain.Parameters, variables);
 
     public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 
@@ -63,7 +66,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     {
         var (model, settings) = (chain.Model, chain.Settings);
         var general = new LineageKernel(model.Shape, chain.NewSweep(), chain.NewAncestorRule());
-        return model.Shape.IsMarkov && settings.AncestorMove == AncestorMove.Draw && model.Fuse(settings.Particles) is { } rows
+        return model.Shape is { IsMarkov: true, Carried: > 0 } && settings.AncestorMove == AncestorMove.Draw && model.Fuse(settings.Particles) is { } rows
             ? new FusedKernel(model, rows, general)
             : general;
     }

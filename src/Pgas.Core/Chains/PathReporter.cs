@@ -18,16 +18,18 @@ internal sealed class PathReporter(Workspace chain)
     private readonly StateSpaceModel model = chain.Model;
     private readonly Trajectory path = chain.Path,
         previous = new(chain.Model.Shape);
+    private readonly int width = chain.Model.Shape.States.Count,
+        summarised = chain.Model.Shape.Summarised.Count;
     private readonly AlignedBuffer<double> states = new((long)chain.Whole.Shape.Rows * chain.Model.Shape.States.Count);
     private readonly UnobservedEnd? end = chain.Model == chain.Whole ? null : new(chain.Whole, chain.Model.Shape.Rows);
-    private readonly int[] firstDrawOf = DrawsOf(chain.Model, 0),
-        drawOf = DrawsOf(chain.Model, 1);
+    private readonly RowSummary? withReports = chain.Whole.Shape.Reports.Count == 0 ? null : new(chain.Whole);
+    private readonly int[] places = PlacesOf(chain.Model);
 
     /// <summary>For the path kernel to fill in.</summary>
     public bool[] Renewed { get; } = new bool[chain.Model.Shape.Rows];
 
     /// <summary>Those of the sampled rows that were last added, row after row.</summary>
-    public ReadOnlySpan<double> States => states.Slice(0, model.Shape.Rows * drawOf.Length);
+    public ReadOnlySpan<double> States => states.Slice(0, model.Shape.Rows * width);
 
     public void Remember() => previous.CopyFrom(path);
 
@@ -37,14 +39,12 @@ internal sealed class PathReporter(Workspace chain)
     {
         Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
             after = MemoryMarshal.Cast<double, long>(path.Values);
-        var (first, reported, sampled) = (model.Shape.InitialDraws, drawOf.Length, model.Shape.Rows * drawOf.Length);
-        CountChanges(before[..first], after[..first], first, firstDrawOf, sums.Updates.AsSpan(0, reported));
-        CountChanges(before[first..], after[first..], model.Shape.Draws, drawOf, sums.Updates.AsSpan(reported..sampled));
+        CountChanges(before, after, sums.Updates);
         var (renewals, renewed) = (sums.Renewals, Renewed);
         for (var row = 0; row < renewed.Length; row++)
             renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
 
-        foreach (ref var updates in sums.Updates.AsSpan(sampled))
+        foreach (ref var updates in sums.Updates.AsSpan(places.Length))
             updates += model.Shape.Draws > 0 ? 1 : 0;
         foreach (ref var simulated in renewals.AsSpan(renewed.Length))
             simulated++;
@@ -57,34 +57,50 @@ internal sealed class PathReporter(Workspace chain)
         model.Trace(path, states);
         if (end?.Fill(chain.Parameters, states.Span, random) == false)
             chain.Incidents.Note(Incident.DiedAfterData);
-        sums.Add(states.Span);
+        sums.Add(withReports is null ? states.Span : withReports.Along(states.Span));
     }
 
-    /// <summary>All that the path last added carries at its last row.</summary>
+    /// <summary>All that the path last added carries at the last row of each series.</summary>
     public void WriteEnd(Span<double> carried)
     {
         if (model.Shape.HiddenStates > 0)
-            model.Carry(path, carried);
-        else
-            states.Span[^carried.Length..].CopyTo(carried);
-    }
-
-    /// <summary>As integers the comparisons need no branch, which here could not be predicted.</summary>
-    [MethodImpl(Hot.Loop)]
-    private static void CountChanges(ReadOnlySpan<long> before, ReadOnlySpan<long> after, int width, int[] drawsOf, Span<int> updates)
-    {
-        for (var state = 0; state < drawsOf.Length; state++)
         {
-            var draw = drawsOf[state];
-            if (draw >= 0)
-                for (var at = state; at < updates.Length; at += drawsOf.Length, draw += width)
-                    updates[at] += before[draw] != after[draw] ? 1 : 0;
-            else
-                for (int at = state, start = 0; at < updates.Length; at += drawsOf.Length, start += width)
-                    updates[at] += before.Slice(start, width).SequenceEqual(after.Slice(start, width)) ? 0 : 1;
+            model.Carry(path, carried);
+            return;
+        }
+        for (int row = 0, at = 0; at < carried.Length; at += width)
+        {
+            row = chain.Whole.Shape.SeriesOf(row).End;
+            states.Slice((row - 1) * width, width).CopyTo(carried[at..]);
         }
     }
 
-    private static int[] DrawsOf(StateSpaceModel model, int row) =>
-        [.. model.Shape.States.Select((_, state) => model.Structure.DrawOf(row, state))];
+    /// <summary>For each value that is summarised, row after row: where in the path it lies, or −1.</summary>
+    private static int[] PlacesOf(StateSpaceModel model) =>
+        [
+            .. from row in Enumerable.Range(0, model.Shape.Rows)
+            from value in Enumerable.Range(0, model.Shape.States.Count + model.Shape.Reports.Count)
+            select value < model.Shape.States.Count ? model.Structure.Rows.PlaceOf(row, value) : -1,
+        ];
+
+    /// <summary>As integers the comparisons need no branch, which here could not be predicted.</summary>
+    [MethodImpl(Hot.Loop)]
+    private void CountChanges(ReadOnlySpan<long> before, ReadOnlySpan<long> after, Span<int> updates)
+    {
+        for (int at = 0, knownRow = -1, rowChanged = 0; at < places.Length; at++)
+        {
+            if (places[at] is >= 0 and var place)
+            {
+                updates[at] += before[place] != after[place] ? 1 : 0;
+                continue;
+            }
+            if (at >= (knownRow + 1) * summarised)
+            {
+                knownRow = at / summarised;
+                var draws = path.Offset(knownRow)..path.Offset(knownRow + 1);
+                rowChanged = before[draws].SequenceEqual(after[draws]) ? 0 : 1;
+            }
+            updates[at] += rowChanged;
+        }
+    }
 }

@@ -79,7 +79,7 @@ internal sealed class PmmhSampler : ISampler
         reporter.AddStates(sums, random);
     }
 
-    public void WriteVariables(Span<double> variables) => chain.Model.Structure.WriteVariables(chain.Parameters, variables);
+    public void WriteVariables(Span<double> variables) => chain.Model.Structure.Space.WriteVariables(chain.Parameters, variables);
 
     public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 

@@ -23,7 +23,7 @@ internal static class PointLikelihood
         for (var particles = 1000; ; particles *= 10)
         {
             var collapses = new CollapseTally(model.Shape.Rows);
-            var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Faults.Count], collapses);
+            var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count], collapses);
             var logs = new double[Filters];
             foreach (ref var log in logs.AsSpan())
                 log = sweep.Filter(new Unobserved(), random) ? sweep.LogLikelihood : double.NegativeInfinity;

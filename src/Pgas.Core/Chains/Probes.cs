@@ -21,13 +21,16 @@ internal sealed class Probes
 
         // A filter's states are the posterior's at the last row alone.
         int[] rows = method == Method.Filter ? [last] : [.. new[] { 0, last / 2, last }.Distinct()];
-        var states = Enumerable.Range(0, MostStates).Select(k => k * (count - 1) / (MostStates - 1)).Distinct();
+        var states = Enumerable.Range(0, count == 0 ? 0 : MostStates).Select(k => k * (count - 1) / (MostStates - 1)).Distinct();
         Places = [.. states.SelectMany(state => rows.Select(row => row * count + state))];
         likelihood = method is Method.Filter or Method.Kalman ? null : model.Structure.Likelihood();
     }
 
     /// <summary>Indices into the states, row after row.</summary>
     public int[] Places { get; }
+
+    /// <summary>The same among all that is summarised.</summary>
+    public int SummaryOf(int probe) => Places[probe] + Places[probe] / model.Shape.States.Count * model.Shape.Reports.Count;
 
     public int Count => Places.Length + (likelihood is null ? 0 : 1);
 

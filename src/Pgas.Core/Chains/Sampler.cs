@@ -1,10 +1,13 @@
 using Pgas.Chains;
+using Pgas.Models;
 
 namespace Pgas;
 
 /// <summary>Runs a model in this process, without actors or a store.</summary>
 public static class Sampler
 {
+    private const int MostNamed = 12;
+
     /// <summary>Runs the chains in parallel and summarises them. The result does not depend on the number of cores.</summary>
     /// <param name="createModel">Called once for each chain, which needs an instance of its own.</param>
     /// <param name="settings">The method and its sizes.</param>
@@ -35,7 +38,7 @@ public static class Sampler
                 })
         );
         var chains = Task.WhenAll(runs).GetAwaiter().GetResult();
-        return new(Chain.VariableNames(first, settings), first.Shape.States, settings.Method, chains);
+        return new(Chain.VariableNames(first, settings), first.Shape.Summarised, settings.Method, chains);
     }
 
     /// <summary>Why these settings cannot run this model, and the key of the setting to change; or null.</summary>
@@ -63,25 +66,43 @@ public static class Sampler
         {
             return (
                 "method",
-                $"this method learns no parameters: give {string.Join(", ", parameters.Select(p => p.Name))} a value under `fixed`"
+                $"this method learns no parameters: give {Unknowns(model)} a value under `fixed`"
             );
         }
         if (settings.Method == Method.Psaem && parameters.Count == 0)
             return ("method", "psaem has no parameter to estimate: all are fixed");
         if (settings.Method == Method.Psaem && !hasBegun && model.Structure.LikelihoodLimits?.Obstacle is { } cause)
             return ("method", $"psaem cannot estimate this model: {cause}");
-        foreach (var (name, value) in settings.Init)
+        return settings.Init.Count == 0 ? null : ObjectionToStart(model, settings.Init);
+    }
+
+    /// <summary>The unknowns' names, for a message.</summary>
+    internal static string Unknowns(StateSpaceModel model) =>
+        model.Structure.Space is var space
+            ? string.Join(", ", space.Variables.Take(Math.Min(space.Unknowns, MostNamed))) + (space.Unknowns > MostNamed ? " and the others" : "")
+            : "";
+
+    private static (string Key, string Problem)? ObjectionToStart(StateSpaceModel model, IReadOnlyDictionary<string, double> init)
+    {
+        var (space, start) = (model.Structure.Space, model.ParametersOf(init));
+        if (init.Keys.Except(space.Variables.Take(space.Unknowns)).FirstOrDefault() is { } unknown)
+            return ($"init.{unknown}", $"there is no parameter {unknown}");
+        var (ranges, variables) = (model.Shape.Parameters.Zip(start).ToDictionary(pair => pair.First.Name), model.VariablesOf(start));
+        foreach (var (name, value) in init)
         {
-            if (parameters.FirstOrDefault(parameter => parameter.Name == name) is not { } bounds)
-                return ($"init.{name}", $"there is no parameter {name}");
-            if (value > bounds.Lower && value < bounds.Upper)
-                continue;
-            return (
-                $"init.{name}",
-                FormattableString.Invariant(
-                    $"{name} cannot start at {value}: it must lie strictly between {bounds.Lower} and {bounds.Upper}"
-                )
-            );
+            if (ranges.TryGetValue(name, out var own) && own.Second.Equals(value) && own.First is var (_, _, lower, upper))
+            {
+                if (!(value > lower && value < upper))
+                    return ($"init.{name}", FormattableString.Invariant($"{name} cannot start at {value}: it must lie strictly between {lower} and {upper}"));
+            }
+            // An element of a simplex or a correlation matrix must come back from the coordinates that are sampled.
+            else if (!(Math.Abs(variables[name] - value) < 1e-6) || double.IsInfinity(own.Second))
+            {
+                return (
+                    $"init.{name}",
+                    FormattableString.Invariant($"{name} cannot start at {value}: give all the elements of its array, strictly within their prior's range")
+                );
+            }
         }
         return null;
     }

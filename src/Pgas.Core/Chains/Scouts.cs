@@ -26,7 +26,7 @@ internal static class Scouts
     public static (StateSummary Place, double Value)? Search(StateSpaceModel model, Posterior posterior, RandomStream random)
     {
         var (shape, path, fitted, states) = (model.Shape, new Trajectory(model.Shape), posterior.Chains[0].State, posterior.States);
-        var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Faults.Count]), KeepAncestor.Instance);
+        var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Rows.Faults.Count]), KeepAncestor.Instance);
         var traced = new AlignedBuffer<double>((long)shape.Rows * shape.States.Count);
         model.SetParameters(fitted.Parameters);
         fitted.CopyPathTo(path);
@@ -40,12 +40,12 @@ internal static class Scouts
                 continue;
             filter.DrawPath(path, new bool[shape.Rows], random);
             model.Trace(path, traced);
-            if (FarPlace(traced.Span, posterior, shape) is not { } place)
+            if (FarPlace(traced.Span, posterior, shape) is not var (place, value))
                 near.Add(filter.Sweep.LogLikelihood);
             else if (model.LogDensity(path) > clearlyBetter)
-                return (states[place], traced.Span[place]);
+                return (states[place], value);
             else
-                far.Add((filter.Sweep.LogLikelihood, (states[place], traced.Span[place])));
+                far.Add((filter.Sweep.LogLikelihood, (states[place], value)));
         }
 
         // Filters that are too poor to find the chains' mode say nothing of any other. The second best of each kind is not just luck.
@@ -60,16 +60,18 @@ internal static class Scouts
             chain.Sketches[place] is { Length: > 0 } seen && (value < seen.Edges[0] || value > seen.Edges[seen.Length - 1])
         );
 
-    private static int? FarPlace(ReadOnlySpan<double> path, Posterior posterior, ModelShape shape)
+    /// <returns>An index into the posterior's states, and the path's value there.</returns>
+    private static (int, double)? FarPlace(ReadOnlySpan<double> path, Posterior posterior, ModelShape shape)
     {
         var (states, sums) = (posterior.States, posterior.Sums);
         for (var state = 0; state < shape.States.Count; state++)
         {
-            var places = new List<int>();
+            var places = new List<(int, double)>();
             for (var i = state; i < path.Length; i += shape.States.Count)
             {
-                if (Math.Abs(path[i] - states[i].Mean) > FarInSds * states[i].Sd + 1e-9 * Math.Abs(path[i]) && IsUnseen(sums, i, path[i]))
-                    places.Add(i);
+                var (at, value) = (i + i / shape.States.Count * shape.Reports.Count, path[i]);
+                if (Math.Abs(value - states[at].Mean) > FarInSds * states[at].Sd + 1e-9 * Math.Abs(value) && IsUnseen(sums, at, value))
+                    places.Add((at, value));
             }
             if (places.Count >= Math.Min(10, shape.Rows / 4.0))
                 return places[places.Count / 2];

@@ -1,3 +1,4 @@
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Chains;
@@ -8,9 +9,7 @@ internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
     private const int MostBatches = 16;
 
     private readonly int width = whole.Shape.Carried;
-    private readonly Particles start = new(whole.Shape.Carried, Simd.Lanes),
-        observations = new(whole.Shape.Observations.Count, Simd.Lanes);
-    private readonly Particles[] alternating = [new(whole.Shape.Carried, Simd.Lanes), new(whole.Shape.Carried, Simd.Lanes)];
+    private readonly Rollout rollout = new(whole, Simd.Lanes);
     private readonly double[] lanes = new double[checked((whole.Shape.Rows - firstRow) * whole.Shape.Carried * Simd.Lanes)];
 
     /// <summary>Eight paths cost no more than one, so the first of them that stays finite is taken.</summary>
@@ -19,7 +18,6 @@ internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
     public bool Fill(ReadOnlySpan<double> parameters, Span<double> states, RandomStream random)
     {
         whole.SetParameters(parameters);
-        start.Broadcast(states.Slice((firstRow - 1) * width, width));
         for (var batch = 0; batch < MostBatches; batch++)
         {
             if (FirstSurvivor(states, random) is { } lane)
@@ -30,10 +28,12 @@ internal sealed class UnobservedEnd(StateSpaceModel whole, int firstRow)
 
     private int? FirstSurvivor(Span<double> states, RandomStream random)
     {
+        rollout.Start(firstRow);
+        rollout.States.Broadcast(states.Slice((firstRow - 1) * width, width));
         for (var row = firstRow; row < whole.Shape.Rows; row++)
         {
-            whole.Simulate(row, row == firstRow ? start : alternating[(row - 1) % 2], alternating[row % 2], observations, random);
-            alternating[row % 2].Padded.CopyTo(lanes.AsSpan((row - firstRow) * width * Simd.Lanes));
+            rollout.Advance(random);
+            rollout.States.Padded.CopyTo(lanes.AsSpan((row - firstRow) * width * Simd.Lanes));
         }
 
         var end = states[(firstRow * width)..];

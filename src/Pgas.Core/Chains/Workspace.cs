@@ -15,7 +15,7 @@ internal sealed class Workspace
     public Workspace(StateSpaceModel whole, SamplerSettings settings)
     {
         (Whole, this.settings, model) = (whole, settings, Sampled(whole, settings));
-        (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Faults.Count]);
+        (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Rows.Faults.Count]);
         Collapses = settings.Method switch
         {
             Method.Filter or Method.Pmmh => new(model.Shape.Rows),
@@ -55,8 +55,8 @@ internal sealed class Workspace
     /// <summary>Names the row, the observations, the parameters and any fault behind a filter that lost all its particles.</summary>
     public string DescribeDeath(ConditionalSmc sweep)
     {
-        var faults = model.Structure.Faults.Where((_, i) => Faults[i] > 0).ToList();
-        return $"none of {sweep.Weights.Count} particles survived {model.Structure.DescribeRow(sweep.FatalRow)}{DescribeParameters()}. "
+        var faults = model.Structure.Rows.Faults.Where((_, i) => Faults[i] > 0).ToList();
+        return $"none of {sweep.Weights.Count} particles survived {model.Structure.Rows.Describe(sweep.FatalRow)}{DescribeParameters()}. "
             + (
                 faults.Count > 0
                     ? $"Particles died because {string.Join("; ", faults)}"
@@ -64,12 +64,11 @@ internal sealed class Workspace
             );
     }
 
-    public string DescribeParameters() =>
-        Parameters.Length == 0
-            ? ""
-            : " with "
-                + string.Join(
-                    ", ",
-                    model.Shape.Parameters.Select((p, i) => string.Create(CultureInfo.InvariantCulture, $"{p.Name} = {Parameters[i]:G6}"))
-                );
+    public string DescribeParameters()
+    {
+        const int MostShown = 12;
+        var (unknowns, values) = (model.Structure.Space.Unknowns, model.VariablesOf(Parameters));
+        var shown = values.Take(Math.Min(unknowns, MostShown)).Select(each => string.Create(CultureInfo.InvariantCulture, $"{each.Key} = {each.Value:G6}"));
+        return unknowns == 0 ? "" : $" with {string.Join(", ", shown)}{(unknowns > MostShown ? " and others" : "")}";
+    }
 }

@@ -51,7 +51,36 @@ internal sealed class GaussianState(int size)
         return (SpanMath.Dot(mean, coefficients) + coefficients[^1], variance);
     }
 
-    /// <summary>Goes on to the states of this row, without looking at its observations.</summary>
+    public void Draw(Particles states, RandomStream random)
+    {
+        var noise = new double[states.Count];
+        states.Broadcast(mean);
+        for (var k = 0; k < size; k++)
+        {
+            random.FillNormal(noise);
+            for (var state = 0; state < size; state++)
+            {
+                var values = states[state];
+                for (var i = 0; i < values.Length && root[k * size + state] != 0; i++)
+                    values[i] += root[k * size + state] * noise[i];
+            }
+        }
+    }
+
+    /// <summary>Goes on through the steps of a row.</summary>
+    /// <param name="observes">Whether it takes in the row's observations.</param>
+    public void Pass(ILinearSystem system, int row, bool observes)
+    {
+        for (int step = system.FirstStepOf(row), last = system.LastStepOf(row); step <= last; step++)
+        {
+            var linear = system.Step(step);
+            Step(linear);
+            if (observes && step == last)
+                Observe(linear);
+        }
+    }
+
+    /// <summary>Goes on to the states of this step, without looking at its observations.</summary>
     [MethodImpl(Hot.Loop)]
     public void Step(LinearRow linear)
     {

@@ -14,7 +14,10 @@ internal sealed class Jittered(ILinearSystem system) : ILinearSystem
 
     private LinearRow? jittered;
 
+    public int Steps => system.Steps;
+    public int MostNoises => system.MostNoises;
     public bool HasNormalOutcomes => system.HasNormalOutcomes;
+    public bool HasLinearReports => system.HasLinearReports;
 
     /// <returns>The first row at which the smoother is unstable, the last if only the likelihood is, or null.</returns>
     public static int? UnstableRow(ILinearSystem system, ModelShape shape)
@@ -35,7 +38,7 @@ internal sealed class Jittered(ILinearSystem system) : ILinearSystem
     /// <summary>A value that is known exactly has no sd to go by, and so is held to the size of the others in its row.</summary>
     public static bool Differ((double Mean, double Sd)[] plain, (double Mean, double Sd)[] other)
     {
-        var size = plain.Max(normal => Math.Abs(normal.Mean) + normal.Sd);
+        var size = plain.Select(normal => Math.Abs(normal.Mean) + normal.Sd).DefaultIfEmpty().Max();
         return plain.Zip(other).Any(pair =>
             Math.Abs(pair.First.Mean - pair.Second.Mean) + Math.Abs(pair.First.Sd - pair.Second.Sd)
             > (pair.First.Sd > 1e-14 * size ? Tolerance * pair.First.Sd : 1e-9 * size));
@@ -43,9 +46,13 @@ internal sealed class Jittered(ILinearSystem system) : ILinearSystem
 
     public ReadOnlySpan<double> Outcome(int row, int observation) => system.Outcome(row, observation);
 
-    public LinearRow Row(int row)
+    public ReadOnlySpan<double> Report(int row, int report) => system.Report(row, report);
+
+    public int LastStepOf(int row) => system.LastStepOf(row);
+
+    public LinearRow Step(int step)
     {
-        var (plain, random) = (system.Row(row), new SplitMix((ulong)row));
+        var (plain, random) = (system.Step(step), new SplitMix((ulong)step));
         if (jittered?.Noises != plain.Noises)
             jittered = new(plain.States, plain.Noises, plain.Observations);
         for (var i = 0; i < plain.Values.Length; i++)

@@ -10,20 +10,26 @@ internal sealed record Smoothed(double LogLikelihood, double[] Means, double[] V
 /// </summary>
 internal static class KalmanSmoother
 {
-    public static Smoothed Run(ILinearSystem system, ModelShape shape)
+    /// <param name="atRow">Sees the states' joint distribution at each row.</param>
+    public static Smoothed Run(ILinearSystem system, ModelShape shape, Action<int, GaussianState>? atRow = null)
     {
         var (size, backward, state) = (shape.Carried, new BackwardPass(system, shape), new GaussianState(shape.Carried));
         backward.Run();
         var smoothed = new Smoothed(backward.LogLikelihood(), new double[shape.Rows * size], new double[shape.Rows * size]);
-        LinearRow first = new(size, shape.InitialDraws, shape.Observations.Count),
-            later = new(size, shape.Draws, shape.Observations.Count);
-        for (var row = 0; row < shape.Rows; row++)
+        LinearRow? conditioned = null;
+        for (int row = 0, step = 0; row < shape.Rows; row++)
         {
-            var conditioned = row == 0 ? first : later;
-            backward.Condition(row, system.Row(row), conditioned);
-            state.Step(conditioned);
+            for (; step <= system.LastStepOf(row); step++)
+            {
+                var linear = system.Step(step);
+                if (conditioned?.Noises != linear.Noises)
+                    conditioned = new(size, linear.Noises, linear.Observations);
+                backward.Condition(step, linear, conditioned);
+                state.Step(conditioned);
+            }
             for (var i = 0; i < size; i++)
                 (smoothed.Means[row * size + i], smoothed.Variances[row * size + i]) = state.Of(i);
+            atRow?.Invoke(row, state);
         }
         return smoothed;
     }

@@ -10,7 +10,7 @@ internal sealed class SimulationSmoother(ILinearSystem system, ModelShape shape)
 {
     private readonly BackwardPass backward = new(system, shape);
     private readonly int states = shape.Carried;
-    private readonly double[] point = new double[Math.Max(shape.InitialDraws, shape.Draws) + shape.Carried + 1],
+    private readonly double[] point = new double[system.MostNoises + shape.Carried + 1],
         next = new double[shape.Carried];
 
     [MethodImpl(Hot.Loop)]
@@ -18,20 +18,25 @@ internal sealed class SimulationSmoother(ILinearSystem system, ModelShape shape)
     {
         backward.Run();
         Array.Clear(point);
-        for (var row = 0; row < shape.Rows; row++)
-            DrawRow(row, system.Row(row), path[row], random);
+        var draws = path.Values;
+        for (var step = 0; step < system.Steps; step++)
+        {
+            var linear = system.Step(step);
+            DrawStep(step, linear, draws, random);
+            draws = draws[linear.Noises..];
+        }
         renewed.Fill(true);
     }
 
     [MethodImpl(Hot.Loop)]
-    private void DrawRow(int row, LinearRow linear, Span<double> draws, RandomStream random)
+    private void DrawStep(int step, LinearRow linear, Span<double> draws, RandomStream random)
     {
         int noises = linear.Noises,
             size = noises + states;
         point[size] = 1;
         for (var k = noises - 1; k >= 0; k--)
         {
-            var equation = backward.Equation(row, k, linear);
+            var equation = backward.Equation(step, k, linear);
             var rest = random.Normal() - equation[size];
             for (var j = k + 1; j < noises; j++)
                 rest -= equation[j] * point[states + j];

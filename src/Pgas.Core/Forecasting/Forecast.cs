@@ -1,7 +1,7 @@
 namespace Pgas.Forecasting;
 
 /// <summary>The rows, counted from 0, from each of which to predict 1 to <paramref name="Horizon"/> rows ahead.</summary>
-/// <param name="Variables">How many to predict, of the observations and then the states.</param>
+/// <param name="Variables">How many to predict, of the observations, then the states, then the reports.</param>
 internal sealed record Origins(int First, int Last, int Horizon, int Variables)
 {
     public int Count => Last - First + 1;

@@ -16,14 +16,19 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
 
     private readonly RandomStream random = new(0);
 
+    /// <summary>A step of the Kalman filter costs the cube of the states. Past so much in all, particles are used instead.</summary>
+    public double MostExactWork { get; init; } = 3e10;
+
     /// <param name="parameters">Posterior draws.</param>
     /// <param name="ends">More of them, with their states at the first origin; or none.</param>
     public Forecast Run(IReadOnlyList<double[]> parameters, IReadOnlyList<FittedEnd> ends)
     {
-        if (model.Structure.LinearSystem(out _) is { HasNormalOutcomes: true } system)
+        if (model.Structure.LinearSystem(out _) is { } system)
         {
-            var isKnown = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0]));
-            return LinearForecast.Run(model, system, origins, isKnown ? [parameters[0]] : parameters);
+            var distinct = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0])) ? [parameters[0]] : parameters;
+            random.Restart(key, 0);
+            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= MostExactWork)
+                return LinearForecast.Run(model, system, origins, distinct, parameters.Count * SamplesPerDraw, random);
         }
         if (ends.Count == 0)
             return FromFirstRow(parameters, out _);
@@ -53,12 +58,12 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
             new Futures(model, origins, parameters.Count, SamplesPerDraw, isWeighted: false),
             new CollapseTally(model.Shape.Rows)
         );
-        var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Faults.Count], collapses);
+        var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count], collapses);
         foreach (var (i, draw) in parameters.Index())
         {
             random.Restart(key, i);
             model.SetParameters(draw);
-            sweep.Filter(futures.ForNextFilter(), random);
+            sweep.Filter(futures.ForNextFilter(), random, origins.Last + 1);
         }
         starts = futures.Starts;
 
@@ -74,7 +79,7 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
     {
         var futures = new Futures(model, from, ends.Count, each: 1, isWeighted: true);
         var count = from.Count == 1 ? 1 : (particles + SamplesPerDraw - 1) / SamplesPerDraw;
-        var sweep = new ConditionalSmc(model, count, new double[model.Structure.Faults.Count]);
+        var sweep = new ConditionalSmc(model, count, new double[model.Structure.Rows.Faults.Count]);
         foreach (var (i, end) in ends.Index())
         {
             random.Restart(key, ~i);

@@ -1,3 +1,5 @@
+using Pgas.Exact;
+using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Vectors;
 
@@ -7,16 +9,14 @@ namespace Pgas.Forecasting;
 /// Weighted samples of the future. At every origin of a filter that it watches, it simulates some of the particles onward, so that
 /// a prediction uses no observation after its origin.
 /// </summary>
-/// <param name="each">The samples that one filter gives, up to eight.</param>
+/// <param name="each">The samples that one filter gives.</param>
 /// <param name="isWeighted">Whether a filter's samples count by its likelihood so far, or all alike.</param>
 internal sealed class Futures(StateSpaceModel model, Origins origins, int filters, int each, bool isWeighted) : ISweepObserver
 {
     private readonly int count = filters * each;
     private readonly double[] samples = new double[checked(origins.Slots * filters * each)],
         logWeights = [.. Enumerable.Repeat(double.NegativeInfinity, origins.Count * filters)];
-    private readonly Particles observations = new(model.Shape.Observations.Count, each);
-    private Particles before = new(model.Shape.Carried, each),
-        after = new(model.Shape.Carried, each);
+    private readonly Rollout rollout = new(model, each);
     private int filter = -1;
 
     /// <summary>The particles that were picked at the first origin.</summary>
@@ -32,22 +32,20 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
     {
         if (row < origins.First || row > origins.Last)
             return;
-        logWeights[(row - origins.First) * filters + filter] = isWeighted ? sweep.LogLikelihood : 0;
         for (var i = 0; i < each; i++)
         {
-            before.CopyParticle(i, sweep.Swarm.States, sweep.Weights.Pick(random.Uniform()));
+            rollout.States.CopyParticle(i, sweep.Swarm.States, sweep.Weights.Pick(random.Uniform()));
             if (row == origins.First)
-                Starts.CopyParticle(filter * each + i, before, i);
+                Starts.CopyParticle(filter * each + i, rollout.States, i);
         }
-        for (var future = row + 1; future <= row + origins.Horizon; future++, (before, after) = (after, before))
-        {
-            model.Simulate(future, before, after, observations, random);
-            for (var i = 0; i < origins.Variables; i++)
-            {
-                var values = i < observations.Variables ? observations[i] : after[i - observations.Variables];
-                values.CopyTo(samples.AsSpan(origins.Slot(row, future, i) * count + filter * each));
-            }
-        }
+        SimulateFrom(row, isWeighted ? sweep.LogLikelihood : 0, random);
+    }
+
+    /// <summary>The same for a Kalman filter.</summary>
+    public void Observe(int origin, GaussianState filtered, RandomStream random)
+    {
+        filtered.Draw(rollout.States, random);
+        SimulateFrom(origin, 0, random);
     }
 
     /// <summary>How many equally weighted filters those at this origin are worth.</summary>
@@ -86,6 +84,18 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
                 below += weights[++at];
             return values[at];
         });
+    }
+
+    private void SimulateFrom(int origin, double logWeight, RandomStream random)
+    {
+        logWeights[(origin - origins.First) * filters + filter] = logWeight;
+        rollout.Start(origin + 1);
+        for (var future = origin + 1; future <= origin + origins.Horizon; future++)
+        {
+            rollout.Advance(random);
+            for (var i = 0; i < origins.Variables; i++)
+                rollout[i].CopyTo(samples.AsSpan(origins.Slot(origin, future, i) * count + filter * each));
+        }
     }
 
     private double[] WeightsAt(int origin)

@@ -5,10 +5,56 @@ using Pgas.Models;
 
 namespace Pgas.Forecasting;
 
-/// <summary>The Kalman filter's predictions, mixed over draws of the parameters. Nothing is simulated.</summary>
+/// <summary>The Kalman filter's predictions, mixed over draws of the parameters. What is not normal is simulated from its states.</summary>
 internal static class LinearForecast
 {
-    public static Forecast Run(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
+    /// <param name="samples">How many to simulate in all, if any must be.</param>
+    public static Forecast Run(
+        StateSpaceModel model,
+        ILinearSystem system,
+        Origins origins,
+        IReadOnlyList<double[]> parameters,
+        int samples,
+        RandomStream random
+    )
+    {
+        // Past one row ahead, a lag would have to be a state.
+        var (shape, all) = (model.Shape, origins.Variables);
+        var exact = !system.HasNormalOutcomes || (shape.Lags.Count > 0 && origins.Horizon > 1) ? 0
+            : all <= shape.Observations.Count + shape.States.Count || system.HasLinearReports ? all
+            : shape.Observations.Count + shape.States.Count;
+        var normal = exact == 0 ? null : Exact(model, system, origins with { Variables = exact }, parameters);
+        if (exact == all)
+            return normal!;
+        var futures = new Futures(model, origins, parameters.Count, samples / parameters.Count, isWeighted: false);
+        foreach (var draw in parameters)
+        {
+            futures.ForNextFilter();
+            Filter(model, system, origins, draw, (origin, filtered) => futures.Observe(origin, filtered, random));
+        }
+        var simulated = futures.Summarise();
+        return normal is null
+            ? simulated
+            : simulated with
+            {
+                Predictions = [.. simulated.Predictions.Select((each, i) => i % all < exact ? normal.Predictions[i / all * exact + i % all] : each)],
+                UnstableRow = normal.UnstableRow,
+            };
+    }
+
+    private static void Filter(StateSpaceModel model, ILinearSystem system, Origins origins, double[] parameters, Action<int, GaussianState> atOrigin)
+    {
+        var filtered = new GaussianState(model.Shape.Carried);
+        model.SetParameters(parameters);
+        for (var row = 0; row <= origins.Last; row++)
+        {
+            filtered.Pass(system, row, observes: true);
+            if (row >= origins.First)
+                atOrigin(row, filtered);
+        }
+    }
+
+    private static Forecast Exact(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
     {
         var mixtures = Normals(model, system, origins, parameters).Chunk(parameters.Count).ToList();
         var plain = mixtures.Select(mixture => mixture[0]).Chunk(origins.Variables);
@@ -34,28 +80,24 @@ internal static class LinearForecast
     {
         var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
         var normals = new (double Mean, double Sd)[checked(origins.Slots * draws)];
-        GaussianState filtered = new(model.Shape.Carried),
-            ahead = new(model.Shape.Carried);
+        var (ahead, states) = (new GaussianState(model.Shape.Carried), model.Shape.States.Count);
         for (var draw = 0; draw < draws; draw++)
         {
-            model.SetParameters(parameters[draw]);
-            filtered.Clear();
-            for (var origin = 0; origin <= origins.Last; origin++)
+            Filter(model, system, origins, parameters[draw], (origin, filtered) =>
             {
-                var linear = system.Row(origin);
-                filtered.Step(linear);
-                filtered.Observe(linear);
                 ahead.CopyFrom(filtered);
-                for (var row = origin + 1; row <= origin + origins.Horizon && origin >= origins.First; row++)
+                for (var row = origin + 1; row <= origin + origins.Horizon; row++)
                 {
-                    ahead.Step(system.Row(row));
+                    ahead.Pass(system, row, observes: false);
                     for (var i = 0; i < origins.Variables; i++)
                     {
-                        var (mean, variance) = i < observations ? ahead.Of(system.Outcome(row, i)) : ahead.Of(i - observations);
+                        var (mean, variance) = i < observations ? ahead.Of(system.Outcome(row, i))
+                            : i < observations + states ? ahead.Of(i - observations)
+                            : ahead.Of(system.Report(row, i - observations - states));
                         normals[origins.Slot(origin, row, i) * draws + draw] = (mean, Math.Sqrt(variance));
                     }
                 }
-            }
+            });
         }
         return normals;
     }

@@ -23,16 +23,16 @@ internal sealed class TwinFilters(int carried, Origins origins) : ISweepObserver
         RandomStream random
     )
     {
-        var (carried, sweep) = (model.Shape.Carried, new ConditionalSmc(model, particles, new double[model.Structure.Faults.Count]));
+        var (carried, sweep) = (model.Shape.Carried, new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count]));
         var twins = new TwinFilters(carried, origins);
         for (var pair = 0; pair < Pairs; pair++)
         {
             model.SetParameters(parameters[pair * parameters.Count / Pairs]);
             twins.isSecond = false;
-            if (!sweep.Filter(twins, random))
+            if (!sweep.Filter(twins, random, origins.Last + 1))
                 continue;
             twins.isSecond = true;
-            sweep.Filter(twins, random);
+            sweep.Filter(twins, random, origins.Last + 1);
         }
         return twins.tallies.Index().Where(at => at.Item.IsTooWide).Select(at => origins.First + at.Index / carried).Distinct();
     }

@@ -7,12 +7,12 @@ internal sealed class CandidateBatch(StateSpaceModel model, IReadOnlyList<int> m
 {
     private readonly Parameter[] bounds = [.. moving.Select(index => model.Shape.Parameters[index])];
     private readonly int[] indices = [.. moving];
-    private readonly double[] logJacobians = new double[model.Structure.Candidates];
-    private readonly Particles results = new(1, model.Structure.Candidates);
+    private readonly double[] logJacobians = new double[model.Structure.Draws.Candidates];
+    private readonly Particles results = new(1, model.Structure.Draws.Candidates);
 
     public int Size => logJacobians.Length;
     public int Dimension => indices.Length;
-    public Particles Values { get; } = new(model.Shape.Parameters.Count, model.Structure.Candidates);
+    public Particles Values { get; } = new(model.Shape.Parameters.Count, model.Structure.Draws.Candidates);
     public Span<double> LogDensities => results[0];
 
     public void Locate(ReadOnlySpan<double> parameters, Span<double> position)

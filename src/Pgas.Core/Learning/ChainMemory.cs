@@ -17,9 +17,15 @@ internal sealed class ChainMemory
 
     public double[] Save() => [.. blocks.SelectMany(block => block.Values)];
 
+    /// <remarks>
+    /// Format 1 unrolled every substep, and may have planned other moves for a model that now keeps its loop. Its tuning is then left
+    /// at zero, from which each move finds its own first step.
+    /// </remarks>
     public void Load(ReadOnlySpan<double> saved, int format)
     {
         int[] lengths = [.. blocks.Select(block => format == 1 ? block.LengthInFormat1 : block.Values.Length)];
+        if (saved.Length != lengths.Sum() && format == 1)
+            return;
         if (saved.Length != lengths.Sum())
             throw new InvalidDataException("the checkpoint does not fit this sampler");
         foreach (var ((values, _), length) in blocks.Zip(lengths))

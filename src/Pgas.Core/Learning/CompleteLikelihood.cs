@@ -6,14 +6,14 @@ namespace Pgas.Learning;
 internal sealed class CompleteLikelihood(StateSpaceModel model, ParameterRegion region)
 {
     private readonly int size = model.Shape.Parameters.Count;
-    private readonly Particles candidates = new(model.Shape.Parameters.Count, model.Structure.Candidates);
-    private readonly double[] results = new double[model.Structure.Candidates];
-    private readonly int[] pointOfLane = new int[model.Structure.Candidates];
+    private readonly Particles candidates = new(model.Shape.Parameters.Count, model.Structure.Draws.Candidates);
+    private readonly double[] results = new double[model.Structure.Draws.Candidates];
+    private readonly int[] pointOfLane = new int[model.Structure.Draws.Candidates];
 
     // A model written in C# can state a bound that follows other parameters only as a prior density of zero.
     private readonly bool isBoundedByPrior = model.Structure.LikelihoodLimits is null;
 
-    private PathDensity Density => field ??= model.Structure.Density(PathForm.Draws, [.. Enumerable.Range(0, size)], withPrior: false);
+    private PathDensity Density => field ??= model.Structure.Draws.Density([.. Enumerable.Range(0, size)], withPrior: false);
 
     public void OfPath(Trajectory path, ReadOnlySpan<double> points, Span<double> values)
     {

@@ -10,7 +10,7 @@ internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IRe
     : IParameterMove
 {
     private readonly CandidateBatch batch = new(model, moving);
-    private readonly PathDensity density = model.Structure.Density(form, moving, withPrior: true);
+    private readonly PathDensity density = model.Structure.Form(form).Density(moving, withPrior: true);
     private readonly AdaptiveProposal proposal = new(moving.Count, moving.Count == 1 ? 0.44 : 0.25, memory);
     private readonly double[] position = new double[moving.Count],
         candidate = new double[moving.Count];

@@ -40,11 +40,11 @@ internal sealed class PathAnchor(int landmarks, int drawsInFormat1, ChainMemory 
     }
 
     /// <summary>Tells the model of an anchor that is new, or newly restored from a checkpoint.</summary>
-    public void OfferTo(ModelStructure structure)
+    public void OfferTo(IWhitenedForm form)
     {
         if (offered == windowEnd.Span[0])
             return;
-        structure.Anchor(means.Span, spreads.Span);
+        form.Anchor(means.Span, spreads.Span);
         offered = windowEnd.Span[0];
     }
 }

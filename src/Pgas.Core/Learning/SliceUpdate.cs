@@ -20,7 +20,7 @@ internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int para
     private const int MostCandidates = 200;
 
     private readonly CandidateBatch batch = new(model, [parameter]);
-    private readonly PathDensity density = model.Structure.Density(form, [parameter], withPrior: true);
+    private readonly PathDensity density = model.Structure.Form(form).Density([parameter], withPrior: true);
     private readonly Memory<double> meanStep = memory.Reserve(1);
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)

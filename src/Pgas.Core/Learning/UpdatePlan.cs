@@ -14,33 +14,49 @@ internal sealed record PlannedMove(MoveKind Kind, PathForm Form, IReadOnlyList<i
 /// <summary>Decides how each parameter is updated.</summary>
 internal static class UpdatePlan
 {
-    public static List<PlannedMove> For(StateSpaceModel model, SamplerSettings settings)
+    /// <summary>Learning a joint proposal costs the cube of its parameters.</summary>
+    private const int MostJoint = 200;
+
+    /// <summary>For a panel, the moves of the shared parameters.</summary>
+    public static List<PlannedMove> For(StateSpaceModel model, SamplerSettings settings) =>
+        For(model, settings, [.. Enumerable.Range(0, model is PanelModel panel ? panel.Shared : model.Shape.Parameters.Count)]);
+
+    /// <summary>The moves of a unit's own parameters, which every unit makes on its own model.</summary>
+    public static List<PlannedMove> ForUnits(PanelModel panel, SamplerSettings settings) =>
+        For(panel.Units[0].Model, settings, [.. Enumerable.Range(0, panel.IsOwnParameter.Count).Where(i => panel.IsOwnParameter[i])]);
+
+    private static List<PlannedMove> For(StateSpaceModel model, SamplerSettings settings, int[] moving)
     {
-        var structure = model.Structure;
-        var all = Enumerable.Range(0, model.Shape.Parameters.Count);
-        var conjugate = all.Where(parameter => structure.Conjugate(parameter) is not null).ToList();
-        List<PlannedMove> plan = [.. conjugate.Select(parameter => new PlannedMove(MoveKind.Conjugate, PathForm.Draws, [parameter]))];
-        var whitens = settings is { Interweave: true, ParameterUpdate: not ParameterUpdate.Slice } && structure.CanWhiten;
-        AddGeneral(PathForm.Draws, [.. all.Except(conjugate)]);
-        if (settings.Interweave)
-            AddGeneral(PathForm.Innovations, structure.Interwoven);
+        var (structure, all) = (model.Structure, moving.ToHashSet());
+        List<PlannedMove> plan =
+        [
+            .. structure
+                .Conjugates.Where(conjugate => all.Contains(conjugate.Parameters[0]))
+                .Select(conjugate => new PlannedMove(MoveKind.Conjugate, PathForm.Draws, conjugate.Parameters)),
+        ];
+        var whitens = settings is { Interweave: true, ParameterUpdate: not ParameterUpdate.Slice } && structure.Whitened is not null;
+        AddGeneral(PathForm.Draws, [.. moving.Except([.. plan.SelectMany(move => move.Parameters)])]);
+        if (settings.Interweave && structure.Innovations is { } innovations)
+            AddGeneral(PathForm.Innovations, [.. moving.Where(innovations.Helps)]);
         if (whitens)
-            plan.Add(new(MoveKind.Metropolis, PathForm.Whitened, [.. all]));
+            AddJoint(PathForm.Whitened, moving);
         return plan;
 
-        void AddGeneral(PathForm form, IReadOnlyList<int> parameters)
+        void AddJoint(PathForm form, int[] parameters) =>
+            plan.AddRange(parameters.Chunk(MostJoint).Select(some => new PlannedMove(MoveKind.Metropolis, form, some)));
+
+        void AddGeneral(PathForm form, int[] parameters)
         {
             if (settings.ParameterUpdate == ParameterUpdate.Metropolis)
             {
-                if (parameters.Count > 0)
-                    plan.Add(new(MoveKind.Metropolis, form, parameters));
+                AddJoint(form, parameters);
                 return;
             }
             plan.AddRange(parameters.Select(parameter => new PlannedMove(MoveKind.Slice, form, [parameter])));
             // One at a time, parameters that share the dynamics crawl along the ridge between them.
-            int[] entangled = [.. parameters.Where(parameter => structure.ActsThroughState(form, parameter))];
+            int[] entangled = [.. parameters.Where(structure.Form(form).ActsThroughState)];
             if (settings.ParameterUpdate == ParameterUpdate.Auto && !whitens && entangled.Length > 1)
-                plan.Add(new(MoveKind.Metropolis, form, entangled));
+                AddJoint(form, entangled);
         }
     }
 }

@@ -21,7 +21,7 @@ internal sealed record LinearGaussianMatrices(
 internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
 {
     private static readonly MatrixBuilder<double> Build = Matrix<double>.Build;
-    private readonly Step first,
+    private readonly Motion first,
         later;
     private readonly Sight[] sights;
     private readonly LinearMap observe;
@@ -108,7 +108,10 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
 
     public ReadOnlySpan<double> Outcome(int row, int observation) => outcomes[observation];
 
-    public LinearRow Row(int row)
+    public int Steps => Shape.Rows;
+    public int MostNoises => Math.Max(Shape.InitialDraws, Shape.Draws);
+
+    public LinearRow Step(int row)
     {
         var (step, (pattern, whitened)) = (row == 0 ? first : later, sights[row]);
         var linear = step.Linear ??= new(Shape.Carried, step.Noise.Rank, Shape.Observations.Count);
@@ -163,9 +166,9 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     }
 
     /// <summary>after = A before + mean + noise, in terms of the drawn components.</summary>
-    private sealed class Step
+    private sealed class Motion
     {
-        public Step(Matrix<double> a, Vector<double> mean, GaussianNoise noise)
+        public Motion(Matrix<double> a, Vector<double> mean, GaussianNoise noise)
         {
             var drawn = noise.Choose.Times(a);
             (Noise, DrawOffset) = (noise, noise.Choose.Times(mean));

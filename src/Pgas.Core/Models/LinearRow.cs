@@ -1,20 +1,35 @@
 namespace Pgas.Models;
 
-/// <summary>A linear-Gaussian model at its current parameters.</summary>
+/// <summary>A linear-Gaussian model at its current parameters. A row has one step or more, and its observations come at the last.</summary>
 internal interface ILinearSystem
 {
-    /// <summary>Valid until the next call.</summary>
-    LinearRow Row(int row);
+    int Steps { get; }
+    int MostNoises { get; }
 
     /// <summary>False if an observation depends on an earlier one of its row in a way that is not linear.</summary>
     bool HasNormalOutcomes { get; }
 
-    /// <summary>An observation of a later row than the first, seen or not: its coefficients of (state, observation noises, 1).</summary>
+    bool HasLinearReports => true;
+
+    /// <summary>Valid until the next call.</summary>
+    LinearRow Step(int step);
+
+    int LastStepOf(int row) => row;
+
+    /// <summary>An observation, seen or not: its coefficients of (state, observation noises, 1).</summary>
     ReadOnlySpan<double> Outcome(int row, int observation);
+
+    /// <summary>One of <see cref="ModelShape.Reports"/>: its coefficients of (state, 1).</summary>
+    ReadOnlySpan<double> Report(int row, int report) => [];
+}
+
+internal static class LinearSystems
+{
+    public static int FirstStepOf(this ILinearSystem system, int row) => row == 0 ? 0 : system.LastStepOf(row - 1) + 1;
 }
 
 /// <summary>
-/// One row of a linear-Gaussian model. The states and draws are linear in (state before, ε, 1), with ε standard normal.
+/// One step of a linear-Gaussian model. The states and draws are linear in (state before, ε, 1), with ε standard normal.
 /// Each observation is a standard normal residual, linear in (state, 1); a missing one is all zeros.
 /// </summary>
 internal sealed class LinearRow(int states, int noises, int observations)

@@ -6,7 +6,7 @@ public sealed record ModelShape
     /// <summary>The number of time steps.</summary>
     public required int Rows { get; init; }
 
-    /// <summary>The names of the states to report. They are the first of the carried values.</summary>
+    /// <summary>The names of the states to report, if there are any. They are the first of the carried values.</summary>
     public required IReadOnlyList<string> States { get; init; }
 
     /// <summary>How many further values each particle carries without their being reported.</summary>
@@ -31,6 +31,33 @@ public sealed record ModelShape
     public IReadOnlyList<string> Observations { get; init; } = [];
 
     internal int Carried => States.Count + HiddenStates;
+
+    /// <summary>Values that are worked out from the states for the results alone.</summary>
+    internal IReadOnlyList<string> Reports { get; init; } = [];
+
+    /// <summary>What is summarised at each row.</summary>
+    internal IReadOnlyList<string> Summarised => Reports.Count == 0 ? States : [.. States, .. Reports];
+
+    /// <summary>The earlier observations that a row depends on.</summary>
+    internal IReadOnlyList<(int Observation, int Rows)> Lags { get; init; } = [];
+
+    /// <summary>
+    /// Where rows differ in their draws: where each begins in a path, and last the path's length. <see cref="Draws"/> is then the most.
+    /// </summary>
+    internal int[]? Offsets { get; init; }
+
+    /// <summary>For a panel, whose rows are those of one unit after another.</summary>
+    internal PanelShape? Panel { get; init; }
+
+    /// <summary>The row at which this row's series begins, and the one after its last.</summary>
+    internal (int First, int End) SeriesOf(int row) => Panel is null ? (0, Rows) : Panel.RowsOf(Panel.UnitOf[row]);
+}
+
+/// <param name="FirstRows">Of each unit, and last the number of rows.</param>
+/// <param name="UnitOf">For each row.</param>
+internal sealed record PanelShape(IReadOnlyList<ModelShape> Units, int[] FirstRows, int[] UnitOf)
+{
+    public (int First, int End) RowsOf(int unit) => (FirstRows[unit], FirstRows[unit + 1]);
 }
 
 /// <summary>An unknown of a model.</summary>

@@ -18,9 +18,9 @@ public abstract class StateSpaceModel
     protected StateSpaceModel(ModelShape shape)
     {
         ArgumentNullException.ThrowIfNull(shape);
-        if (shape.Rows < 1 || shape.States.Count < 1 || shape.HiddenStates < 0 || shape.Draws < 0 || shape.InitialDraws < 0)
+        if (shape.Rows < 1 || shape.HiddenStates < 0 || shape.Draws < 0 || shape.InitialDraws < 0)
         {
-            throw new ArgumentException("A model needs at least one row and one state, and no count may be negative.", nameof(shape));
+            throw new ArgumentException("A model needs at least one row, and no count may be negative.", nameof(shape));
         }
         Shape = shape;
     }
@@ -112,6 +112,12 @@ public abstract class StateSpaceModel
             after.Read(0, states.Slice(row * reported, reported));
         }
     }
+
+    /// <summary>Works out <see cref="ModelShape.Reports"/> from the states at a row.</summary>
+    internal virtual void Report(int row, Particles states, Particles reports) { }
+
+    /// <summary>What the data have at a row for one of <see cref="ModelShape.Lags"/>.</summary>
+    internal virtual double Lagged(int row, int lag) => double.NaN;
 
     /// <summary>All that is carried at the end of a path, hidden values included.</summary>
     internal void Carry(Trajectory path, Span<double> carried)

@@ -1,13 +1,21 @@
 namespace Pgas.Models;
 
 /// <summary>The weighted particles at one row. With several pages it holds every row of a sweep.</summary>
-internal sealed class Swarm(ModelShape shape, int count, int pages = 1)
+internal sealed class Swarm
 {
-    private readonly Particles firstDraws = new(shape.InitialDraws, count),
-        draws = new(shape.Draws, count, pages);
+    private readonly Particles firstDraws,
+        draws;
 
-    public Particles States { get; } = new(shape.Carried, count, pages);
-    public Particles LogWeights { get; } = new(1, count, pages);
+    public Swarm(ModelShape shape, int count, int pages = 1)
+    {
+        (States, LogWeights, draws) = (new(shape.Carried, count, pages), new(1, count, pages), new(shape.Draws, count, pages));
+
+        // A panel's widths are equal, so that the first row of any unit finds the block that the panel's row has.
+        firstDraws = shape.InitialDraws == shape.Draws ? draws : new(shape.InitialDraws, count);
+    }
+
+    public Particles States { get; }
+    public Particles LogWeights { get; }
 
     public Particles DrawsAt(int row) => row == 0 ? firstDraws : draws;
 

@@ -10,7 +10,7 @@ internal enum Extra
     /// <summary>All that is carried at the last row, from which forecasts go on.</summary>
     End = 1,
 
-    /// <summary>The values of the <see cref="Chains.Probes"/>.</summary>
+    /// <summary>The values of the calibration's probes.</summary>
     Probes = 2,
 }
 
@@ -34,6 +34,9 @@ internal static class Extras
                 .Chunk(1 + width)
                 .Select(record => (Draw: (int)record[0], record[1..]))
                 .Where(extra => extra.Draw % Spacing((int)records[^(1 + width)]) == 0);
+
+    /// <summary>The values in an <see cref="Extra.End"/>: those of one unit after another.</summary>
+    public static int EndWidth(ModelShape shape) => shape.Carried * (shape.Panel?.Units.Count ?? 1);
 
     public static double CountFor(int draws) => Math.Min(draws, Fewest * (2.0 + BitOperations.Log2((uint)Spacing(draws))));
 

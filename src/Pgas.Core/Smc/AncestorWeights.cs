@@ -33,7 +33,7 @@ internal sealed class AncestorWeights(StateSpaceModel model, int count, Lookahea
     {
         states.CopyFrom(parents.States);
         logWeights.CopyFrom(parents.LogWeights);
-        var limit = Math.Min(lookahead.Rows, model.Shape.Rows - row);
+        var limit = Math.Min(lookahead.Rows, model.Shape.SeriesOf(row).End - row);
         var (level, alive) = lookahead.IsAdaptive ? ReplayUntilSettled(row, limit, path) : ReplayUntilCoalesced(row, limit, path);
         var tally = levels.Span;
         (tally[0], tally[1]) = (tally[0] + level, tally[1] + 1);

@@ -18,6 +18,7 @@ internal interface ISweepObserver
 internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memory<double> faultCounts, CollapseTally? collapses = null)
 {
     private readonly Resampler resampler = new(particles);
+    private readonly bool isPanel = model.Shape.Panel is not null;
     private readonly Particles parents = new(model.Shape.Carried, particles);
 
     public Swarm Swarm { get; } = new(model.Shape, particles);
@@ -30,10 +31,11 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
     /// <summary>After a sweep that failed, the row at which no particle survived.</summary>
     public int FatalRow { get; private set; }
 
-    public bool Filter(ISweepObserver observer, RandomStream random)
+    /// <param name="rows">If it is to stop short of the model's.</param>
+    public bool Filter(ISweepObserver observer, RandomStream random, int? rows = null)
     {
         collapses?.StartFilter();
-        return Run(null, KeepAncestor.Instance, observer, random);
+        return Run(null, KeepAncestor.Instance, observer, random, 0, rows ?? model.Shape.Rows);
     }
 
     /// <summary>Filters up to the last row from one whose state is known. The observer sees that row too.</summary>
@@ -63,7 +65,7 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
                 if (referencePath is null)
                     resampler.Systematic(Weights, random);
                 else
-                    resampler.Multinomial(Weights, ancestorRule.Choose(row, Swarm, referencePath, 0, random), random);
+                    resampler.Multinomial(Weights, ReferenceAncestor(row, referencePath, ancestorRule, random), random);
                 parents.Gather(Swarm.States, Ancestors);
             }
 
@@ -71,7 +73,7 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
             model.Propagate(row, parents, referencePath, Swarm, random);
             var alive = Weights.Set(Swarm.LogWeights);
             if (Weights.SawFault)
-                model.Structure.CountFaults(row, parents, Swarm, faultCounts.Span);
+                model.Structure.Rows.CountFaults(row, parents, Swarm, faultCounts.Span);
             collapses?.Add(row, Weights);
             if (!alive)
             {
@@ -84,4 +86,9 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
         }
         return true;
     }
+
+    /// <summary>A unit of a panel owes nothing to the one before, so that one's sweep ends here, with its own final draw.</summary>
+    [MethodImpl(Hot.Inline)]
+    private int ReferenceAncestor(int row, Trajectory path, IAncestorRule rule, RandomStream random) =>
+        isPanel && model.Shape.SeriesOf(row).First == row ? Weights.Pick(random.Uniform()) : rule.Choose(row, Swarm, path, 0, random);
 }

@@ -66,7 +66,7 @@ internal static class Inspection
         Action<int, ConditionalSmc> observe
     )
     {
-        var sweep = new ConditionalSmc(model, settings.Particles, new double[model.Structure.Faults.Count]);
+        var sweep = new ConditionalSmc(model, settings.Particles, new double[model.Structure.Rows.Faults.Count]);
         var rule = settings.Method is Method.Pg or Method.Pgbs ? KeepAncestor.Instance : IAncestorRule.For(model, settings, new double[2]);
         sweep.Run(reference, rule, new Watcher(observe), random);
         return sweep;

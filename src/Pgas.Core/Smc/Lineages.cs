@@ -18,6 +18,7 @@ internal sealed unsafe class Lineages
     private readonly int count,
         stride,
         width;
+    private readonly int[]? offsets;
     private readonly Particles firstDraws;
     private readonly Generation[] generations;
     private readonly int[] rank;
@@ -29,7 +30,7 @@ internal sealed unsafe class Lineages
 
     public Lineages(ModelShape shape, int count, long arenaBytes = ArenaBytes)
     {
-        (this.count, stride, width) = (count, Simd.Pad(count), shape.Draws);
+        (this.count, stride, width, offsets) = (count, Simd.Pad(count), shape.Draws, shape.Offsets);
         firstDraws = new(shape.InitialDraws, count);
         generations = new Generation[shape.Rows];
         rank = new int[stride];
@@ -80,7 +81,7 @@ internal sealed unsafe class Lineages
         }
         Reserve(row, 1);
         generations[row] = new(used, stride, 0);
-        Append(draws.Pointer, (void*)NextDraws, stride * width * sizeof(double));
+        Append(draws.Pointer, (void*)NextDraws, stride * (offsets is null ? width : offsets[row + 1] - offsets[row]) * sizeof(double));
         Append(ancestors.Pointer, parents.Pointer + used, stride * sizeof(int));
         used += stride;
     }
@@ -90,13 +91,13 @@ internal sealed unsafe class Lineages
     public void Trace(int particle, Trajectory path, Span<bool> renewed)
     {
         var (rows, draws) = (generations, width);
-        double* stored = values.Pointer,
-            draw = (double*)path.AddressOf(rows.Length - 1);
+        var stored = values.Pointer;
         var links = parents.Pointer;
-        for (var row = rows.Length - 1; row > 0; row--, draw -= draws)
+        for (var row = rows.Length - 1; row > 0; row--)
         {
             var (start, size, reference) = rows[row];
-            for (var j = 0; j < draws; j++)
+            var draw = (double*)path.AddressOf(row);
+            for (int j = 0, drawn = offsets is null ? draws : offsets[row + 1] - offsets[row]; j < drawn; j++)
                 draw[j] = stored[(nint)start * draws + j * size + particle];
             renewed[row] = particle != reference;
             particle = (links + start)[particle];

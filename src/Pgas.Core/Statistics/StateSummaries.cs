@@ -33,14 +33,15 @@ internal static class StateSummaries
                 updates += chain.Updates[i];
             }
             var sd = Math.Sqrt(squares / total);
+            var isNormal = method == Method.Kalman && sketches[0][i].Length == 0;
             yield return new()
             {
                 Row = i / names.Count,
                 Name = names[i % names.Count],
                 Mean = means[i],
                 Sd = sd,
-                Q5 = method == Method.Kalman ? means[i] - NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.05),
-                Q95 = method == Method.Kalman ? means[i] + NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.95),
+                Q5 = isNormal ? means[i] - NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.05),
+                Q95 = isNormal ? means[i] + NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.95),
                 Rhat = method is Method.Kalman or Method.Filter or Method.Psaem ? null : Rhat(chains, i, means[i]),
                 UpdateRate = method is Method.Kalman or Method.Filter or Method.Ffbs ? null : updates / total,
             };

@@ -17,12 +17,16 @@ internal sealed record StateSums(double[] Means, double[] Squares, int[] Updates
 
     public int Count { get; set; }
 
+    /// <param name="exact">NaN for what is left out.</param>
     public static double Rmse(ReadOnlySpan<double> means, ReadOnlySpan<double> exact)
     {
-        var sum = 0.0;
+        var (sum, count) = (0.0, 0);
         for (var i = 0; i < means.Length; i++)
-            sum += (means[i] - exact[i]) * (means[i] - exact[i]);
-        return Math.Sqrt(sum / means.Length);
+        {
+            if (!double.IsNaN(exact[i]))
+                (sum, count) = (sum + (means[i] - exact[i]) * (means[i] - exact[i]), count + 1);
+        }
+        return Math.Sqrt(sum / Math.Max(1, count));
     }
 
     public void Add(ReadOnlySpan<double> states)

@@ -10,7 +10,7 @@ namespace Pgas.Experiments.Cells;
 internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
 {
     public CellPlan(Cell cell, StateSpaceModel model)
-        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Faults) { }
+        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) { }
 
     public SamplerSettings Sampler => Cell.Sampler;
 

@@ -174,7 +174,7 @@ internal sealed class Planner
                     + "Add them at the end of the data, with the observations left empty"
             );
         }
-        if (factory.Source is { } source && DataRules.FirstBreach(source, data.Columns) is var (at, column, cause))
+        if (factory.Source is { } source && DataRules.FirstBreach(source, new(data.Columns)) is (var at, { } column, var cause))
         {
             throw new InputException(
                 $"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}"

@@ -27,7 +27,7 @@ internal sealed class FileModelFactory(ModelProgram program) : ModelFactory
     public override IReadOnlyList<string> Inputs => program.Model.Inputs;
     public override CheckedModel Source => program.Model;
 
-    public override StateSpaceModel Create(IReadOnlyDictionary<string, double[]> data) => program.Bind(data);
+    public override StateSpaceModel Create(IReadOnlyDictionary<string, double[]> data) => program.Bind([new(data)]);
 
     public override IReadOnlyList<string> Fixable(IReadOnlyDictionary<string, double[]> data) => program.Model.Declared;
 }

@@ -33,13 +33,13 @@ internal static class ReplicateData
             }
             foreach (var name in model.Shape.Observations)
                 columns[name] = [.. columns[name], .. real.Columns[name].AsSpan(model.Shape.Rows)];
-            var variables = new double[model.Structure.Variables.Count];
-            model.Structure.WriteVariables(parameters, variables);
+            var variables = new double[model.Structure.Space.Variables.Count];
+            model.Structure.Space.WriteVariables(parameters, variables);
             return real with
             {
                 Columns = columns,
                 TrueStates = states,
-                TrueValues = model.Structure.Variables.Zip(variables).ToDictionary(),
+                TrueValues = model.Structure.Space.Variables.Zip(variables).ToDictionary(),
                 Notices = attempt == 0 ? real.Notices : [.. real.Notices, "some simulations were not finite, and were drawn again"],
             };
         }

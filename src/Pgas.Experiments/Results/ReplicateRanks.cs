@@ -17,7 +17,7 @@ internal static class ReplicateRanks
         var (model, random) = (Workspace.Sampled(result.Cell.CreateModel(), result.Plan.Sampler), result.Stream(Purpose.Ties));
         List<Rank> ranks =
         [
-            .. model.Structure.Variables.Select(name =>
+            .. model.Structure.Space.Variables.Select(name =>
                 Among([.. posterior.Draws(name).SelectMany(chain => chain)], name, data.TrueValues[name], random)
             ),
         ];

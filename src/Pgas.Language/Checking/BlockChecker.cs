@@ -1,218 +1,174 @@
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 using Pgas.Language.Syntax;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>Runs a model's blocks on symbols, to find what happens at the first row and at every later one.</summary>
-internal sealed class BlockChecker(SourceText source, Scope globals, Dictionary<string, Block> blocks, List<NameNode> inputs)
+/// <summary>Runs a model's blocks on symbols, to find what happens in the first step and in every later one.</summary>
+internal sealed class BlockChecker(Context context, Dictionary<string, Block> blocks)
 {
-    public const int MostSubsteps = 1000;
+    public const int MostSubsteps = 100_000,
+        MostStates = 2000;
 
-    private readonly Block initial = blocks["initial"],
-        transition = blocks["transition"],
-        observation = blocks["observation"];
+    /// <summary>Substeps are unrolled up to this many operations in a row. Past it, the loop compiles sooner and runs as fast.</summary>
+    private const int MostUnrolled = 1000;
 
-    public List<string> Observations { get; } =
-    [.. blocks["observation"].Body.OfType<Sampling>().Select(statement => statement.Target.Name).Distinct()];
+    private readonly Block observation = blocks["observation"];
+    private readonly Translator globals = new(context, context.Globals, null, []);
 
-    public (Step First, Step Later, List<Site> OfState) Check()
+    public CheckedModel Check(Declarations declarations)
     {
-        if (initial.Body.Count == 0)
-            throw source.Error(initial.Target.Start, "`initial` must set at least one state");
-        if (Observations.Count == 0)
-            throw source.Error(observation.Target.Start, "`observation` needs a `~` with a data column on its left");
-        Option(observation, null);
-        if (blocks.TryGetValue("proposal", out var proposal))
-            Option(proposal, null);
-        var start = Option(initial, "t") ?? 1;
-        if (start is not (0 or 1))
-            throw source.Error(initial.Option!.Value.Start, "the states start at `t = 1` or at `t = 0`");
+        context.Observed.UnionWith(observation.Body.OfType<Sampling>().Select(statement => statement.Target.Name));
+        foreach (var block in blocks.Values)
+            CheckForm(block);
+        var stepping = ReadStepping();
+        StepBuilder first = new(context), later = new(context), own = new(context);
+        first.Checks.AddRange(declarations.Checks);
+        var start = Initial(first, stepping.StartsEarly);
+        var before = start.AsSymbols();
+        var (ofState, observed) = Observe(own, before, keepsLoop: false);
+        if (ofState.Count == 0)
+            throw context.Error(observation.Target, "`observation` needs a `~` with a data column on its left");
 
-        List<Site> firstDraws = [],
-            draws = [];
-        var states = Initial(start == 0, firstDraws);
-        var before = states.Select((state, i) => state with { Value = Expr.Symbol(Source.State, i) }).ToList();
-        var after = Transition(before, draws);
-        if (start == 0)
-            states = Transition(states, firstDraws);
-        return (new(firstDraws, states, Observe(states)), new(draws, after, Observe(after)), Observe(before));
+        var after = before;
+        if (blocks.TryGetValue("transition", out var written))
+        {
+            var transition = new TransitionChecker(context, written, blocks.GetValueOrDefault("proposal"), observed);
+            var spent = context.Operations;
+            after = transition.AsLoop(later, before);
+            var isLarge = stepping.Substeps > 1 && (context.Operations - spent) * stepping.Substeps > MostUnrolled;
+            stepping = stepping with { KeepsLoop = stepping.MaxStep is not null || isLarge };
+            if (!stepping.KeepsLoop)
+                after = transition.Unrolled(later = new(context), before, stepping.Substeps);
+            if (!stepping.KeepsLoop && stepping.StartsEarly)
+                start = transition.Unrolled(first, start, stepping.Substeps);
+        }
+        Step Finish(StepBuilder step, StateSet states)
+        {
+            var (earlier, sites) = (step.Checks.Count, Observe(step, states, stepping.KeepsLoop).Sites);
+            var checks = step.Checks.Select((check, i) => check with { IsOfObservation = i >= earlier });
+            return new(step.Draws, states.Elements, sites, [.. checks.DistinctBy(check => check.Holds)]);
+        }
+        return new(context.Source, declarations, context.Columns.All, stepping, Finish(first, start), Finish(later, after), ofState, Report(before));
     }
 
-    private double? Option(Block block, string? allowed)
+    private void CheckForm(Block block)
     {
-        if (block.Option is not { } option)
-            return null;
-        if (option.Target.Name == allowed)
-            return globals.Constant(option.Value, $"`{allowed}`");
-        throw source.Error(
-            option.Target.Start,
-            allowed is null ? $"`{block.Target.Name}` has no options" : $"the only option of `{block.Target.Name}` is `{allowed}`"
-        );
+        var name = block.Target.Name;
+        string[] options = name switch { "initial" => ["t"], "transition" => ["substeps", "max_step"], _ => [] };
+        if (block.Option is { } option && !options.Contains(option.Target.Name))
+        {
+            throw context.Error(
+                option.Target,
+                options is [] ? $"`{name}` has no options" : $"the only option of `{name}` is `{string.Join("` or `", options)}`"
+            );
+        }
+        foreach (var statement in block.Body)
+        {
+            var cause = statement switch
+            {
+                Derivative when name != "transition" => "`deriv` belongs in `transition`",
+                { Target.IsPrimed: true } when name == "initial" => "states have no prime in `initial`",
+                { Target.IsPrimed: true } when name is "observation" or "report" =>
+                    "a prime marks a state's next value, and belongs in `transition`",
+                Sampling when name == "report" => "a `report` draws nothing: set its values with `=`",
+                _ when name == "initial" && context.Inputs.Contains(statement.Target.Name) => $"`{statement.Target.Name}` is already an input",
+                _ => null,
+            };
+            if (cause is not null)
+                throw context.Error(statement.Target, cause);
+        }
     }
 
-    private Scope RowScope(IEnumerable<NextState> states)
+    private Stepping ReadStepping()
     {
-        var scope = globals.Inner();
-        foreach (var (i, input) in inputs.Index())
-            scope[input.Name] = Expr.Symbol(Source.Data, Observations.Count + i);
-        foreach (var name in Observations.Where(name => !scope.Has(name)))
+        var start = blocks.GetValueOrDefault("initial")?.Option;
+        var time = start is null ? 1 : globals.Constant(start.Value, "`t`");
+        if (time is not (0 or 1))
+            throw context.Error(start!.Value, "the states start at `t = 1` or at `t = 0`");
+        return blocks.GetValueOrDefault("transition")?.Option switch
         {
-            scope.Hide(name, "it is an observation. To use a column as a covariate, declare an `input` and map it with `data.columns`");
-        }
-        foreach (var state in states)
-            scope[state.Target.Bare] = state.Value;
-        scope["t"] = Expr.Symbol(Source.Data, Observations.Count + inputs.Count);
-        return scope;
+            null => new(time == 0, 1, null, false),
+            { Target.Name: "substeps" } option => new(time == 0, globals.WholeNumber(option.Value, "`substeps`", 1, MostSubsteps), null, false),
+            var option => globals.Constant(option.Value, "`max_step`") is > 0 and var longest
+                ? new(time == 0, 1, longest, true)
+                : throw context.Error(option.Value, "`max_step` must be positive"),
+        };
     }
 
-    private List<NextState> Initial(bool beforeFirstRow, List<Site> draws)
+    private StateSet Initial(StepBuilder step, bool startsEarly)
     {
-        var scope = RowScope([]);
-        if (initial.Body.FirstOrDefault(statement => statement.Target.IsPrimed) is { } primed)
-        {
-            throw source.Error(primed.Target.Start, "states have no prime in `initial`");
-        }
-        if (initial.Body.FirstOrDefault(statement => inputs.Any(input => input.Name == statement.Target.Name)) is { } clash)
-        {
-            throw source.Error(clash.Target.Start, $"`{clash.Target.Name}` is already an input");
-        }
-        if (beforeFirstRow)
-        {
-            scope["t"] = 0;
-            foreach (var input in inputs)
-                scope.Hide(input.Name, "there is no data row at `t = 0`");
-        }
+        if (!blocks.TryGetValue("initial", out var initial))
+            return new([]);
+        var at = step.Enter(new([]), startsEarly ? new(0) { IsBeforeRows = true } : Moment.AtRow);
         foreach (var statement in initial.Body)
-            Run(statement, scope, draws);
-        return [.. initial.Body.Select(statement => new NextState(statement.Target, scope[statement.Target.Name]))];
+            step.Run(at, statement);
+        var states = new StateSet([.. at.Scope.Close().Select(state => (state.Place.Target, state.Value))]) { Setters = step.Setters };
+        return states.Elements.Count switch
+        {
+            0 => throw context.Error(initial.Target, "`initial` must set at least one state"),
+            > MostStates => throw context.Error(initial.Target, $"a model may have at most {MostStates:N0} states"),
+            _ => states,
+        };
     }
 
-    private static void Run(Statement statement, Scope scope, List<Site> draws)
+    private Translator AtRow(StepBuilder step, StateSet states, Moment moment, string block)
     {
-        if (statement is Sampling sampling)
-            draws.Add(scope.Sample(sampling.Target, sampling.Distribution, Expr.Symbol(Source.Draw, draws.Count)));
-        scope.Define(statement.Target, statement is Assignment assignment ? scope.Translate(assignment.Value) : draws[^1].Value);
+        var at = step.Enter(states, moment);
+        foreach (var name in states.Names)
+            at.Scope.Hide(name + "'", $"in `{block}`, `{name}` is already the state at this row");
+        return at;
     }
 
-    private List<NextState> Transition(List<NextState> states, List<Site> draws)
+    private (List<Site> Sites, Dictionary<string, Value> Observed) Observe(StepBuilder step, StateSet states, bool keepsLoop)
     {
-        var substeps = Option(transition, "substeps") ?? 1;
-        if (substeps is < 1 or > MostSubsteps || !double.IsInteger(substeps))
-        {
-            throw source.Error(transition.Option!.Value.Start, $"`substeps` must be a whole number from 1 to {MostSubsteps}");
-        }
-        string[] names = [.. states.Select(state => state.Target.Bare)];
-        foreach (
-            var target in transition
-                .Body.Select(statement => statement.Target)
-                .Where(target => target.IsPrimed != names.Contains(target.Bare))
-        )
-        {
-            throw source.Error(
-                target.Start,
-                target.IsPrimed
-                    ? $"`{target.Bare}` is not a state: the states are the names that `initial` sets.{Suggestions.For(target.Bare, names)}"
-                    : $"`{target.Name}` is the state before the step. Set its next value, `{target.Name}'`"
-            );
-        }
-        NameNode Setter(string name) =>
-            transition.Body.FirstOrDefault(statement => statement.Target.Name == name + "'")?.Target
-            ?? throw source.Error(
-                transition.Target.Start,
-                $"`transition` does not set the state `{name}`. To keep it as it is, write `{name}' = {name}`"
-            );
-
-        NameNode[] setters = [.. names.Select(Setter)];
-        for (var substep = 1; substep <= substeps; substep++)
-        {
-            var (scope, firstDraw) = (RowScope(states), draws.Count);
-            scope["substep"] = substep;
-            foreach (var name in names)
-                scope.Hide(name + "'", "it has not been set yet");
-            foreach (var statement in transition.Body)
-                Run(statement, scope, draws);
-            if (blocks.TryGetValue("proposal", out var proposal))
-                Propose(proposal, scope.Inner(), draws, firstDraw);
-            states = [.. setters.Select(setter => new NextState(setter, scope[setter.Name]))];
-        }
-        return states;
-    }
-
-    private void Propose(Block proposal, Scope scope, List<Site> draws, int firstDraw)
-    {
-        foreach (var (i, name) in Observations.Index().Where(column => !scope.Has(column.Item)))
-            scope[name] = Expr.Symbol(Source.Data, i);
-        foreach (var statement in proposal.Body)
-        {
-            var target = statement.Target;
-            if (statement is not Sampling sampling)
-            {
-                Run(statement, scope, draws);
-                continue;
-            }
-            var index = draws.FindIndex(firstDraw, site => site.Target.Name == target.Name);
-            if (index < 0)
-            {
-                var drawn = draws.Skip(firstDraw).Select(site => site.Target.Name);
-                throw source.Error(target.Start, $"`transition` does not draw `{target.Name}`.{Suggestions.OrList(target.Name, drawn)}");
-            }
-            var (own, guide) = (draws[index], scope.Sample(target, sampling.Distribution, draws[index].Value));
-            if (own.Proposal is not null)
-                throw source.Error(target.Start, $"`{target.Name}` already has a proposal");
-            var (needed, offered) = (own.Distribution.Support(own.Arguments), guide.Distribution.Support(guide.Arguments));
-            if (
-                own.Distribution.IsDiscrete != guide.Distribution.IsDiscrete
-                || !Reaches(-offered.Lower, -needed.Lower)
-                || !Reaches(offered.Upper, needed.Upper)
-            )
-            {
-                throw source.Error(
-                    guide.Call.Start,
-                    $"a proposal must be able to draw every value that `{own.Distribution.Name}` can, and of the same kind"
-                );
-            }
-            // Where an observation that guides it is missing, the transition itself is used.
-            var present = Graph
-                .Symbols(guide.Arguments)
-                .Where(symbol => symbol.Source == Source.Data && symbol.Slot < Observations.Count)
-                .Aggregate(Expr.True, (all, symbol) => all & Expr.Equal(symbol, symbol));
-            draws[index] = own with { Proposal = guide with { Present = present } };
-        }
-        if (DrawOrder.Of(draws[firstDraw..]) is null)
-            throw source.Error(proposal.Target.Start, "these draws depend on each other in a circle");
-    }
-
-    /// <summary>False only where a bound certainly falls short.</summary>
-    private static bool Reaches(Expr offered, Expr needed) =>
-        offered.Is(double.PositiveInfinity) || (!needed.Is(double.PositiveInfinity) && !(offered < needed).Equals(Expr.True));
-
-    private List<Site> Observe(List<NextState> states)
-    {
-        var (scope, sites) = (RowScope(states), new List<Site>());
-        foreach (var state in states)
-            scope.Hide(state.Target.Bare + "'", $"in `observation`, `{state.Target.Bare}` is already the state at this row");
+        var (at, sites) = (AtRow(step, states, Moment.AtRow, "observation"), new List<Site>());
+        if (context.Observed.FirstOrDefault(at.Scope.Has) is { } taken)
+            throw Taken(observation.Body.First(statement => statement is Sampling && statement.Target.Name == taken).Target);
+        at = keepsLoop ? at.When(context.Columns[ColumnKind.EndsRow] > 0) : at;
         foreach (var statement in observation.Body)
         {
-            var target = statement.Target;
-            if (target.IsPrimed)
-                throw source.Error(target.Start, "a prime marks a state's next value, and belongs in `transition`");
             if (statement is not Sampling sampling)
             {
-                Run(statement, scope, sites);
+                if (context.Observed.Contains(statement.Target.Name))
+                    throw Taken(statement.Target);
+                step.Run(at, statement);
                 continue;
             }
-            if (scope.Has(target.Name))
+            foreach (var (place, within) in at.Places(statement))
             {
-                throw source.Error(
-                    target.Start,
-                    $"the left of `~` in `observation` is a data column, but `{target.Name}` is already defined. "
-                        + "If a column has this name, choose another here and map it with `data.columns`"
-                );
+                // A density of the model's own needs the observation that it is of.
+                var isCustom = sampling.Law.Call.Name == ContinuousDistributions.Custom.Name;
+                if (isCustom)
+                    at.Scope.Define(place, context.Columns[ColumnKind.Observation, place.Name]);
+                var (value, parts) = Laws.Observe(within, place, sampling.Law);
+                if (!isCustom)
+                    at.Scope.Define(place, value);
+                sites.AddRange(parts);
             }
-            var column = Expr.Symbol(Source.Data, Observations.IndexOf(target.Name));
-            sites.Add(scope.Sample(target, sampling.Distribution, column) with { Present = Expr.Equal(column, column) });
-            scope.Define(target, column);
         }
-        return sites;
+        return (sites, at.Scope.Close().Where(set => context.Observed.Contains(set.Place.Array)).ToDictionary(set => set.Place.Array, set => set.Value));
+
+        InputException Taken(NameNode name) =>
+            context.Error(
+                name,
+                $"the left of `~` in `observation` is a data column, but `{name.Name}` is already defined. "
+                    + "If a column has this name, choose another here and map it with `data.columns`"
+            );
+    }
+
+    private List<Variable> Report(StateSet states)
+    {
+        if (!blocks.TryGetValue("report", out var report))
+            return [];
+        var step = new StepBuilder(context);
+        var at = AtRow(step, states, Moment.AtRow with { IsReport = true }, "report");
+        foreach (var statement in report.Body)
+        {
+            if (context.Observed.Contains(statement.Target.Name))
+                throw context.Error(statement.Target, $"`{statement.Target.Name}` is already an observation: choose another name");
+            step.Run(at, statement);
+        }
+        return [.. at.Scope.Close().SelectMany(set => set.Value.Indexed.Select(element => new Variable(set.Place.NameOf(element.Index), element.Number)))];
     }
 }

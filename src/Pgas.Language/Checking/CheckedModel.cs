@@ -1,92 +1,57 @@
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 using Pgas.Language.Syntax;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>One term of a log density, which counts only where its mask is set: where its observation is present.</summary>
-internal sealed record Term(Expr Value, Expr Present)
-{
-    /// <summary>Adds terms so that those which vary least come first, where they can be hoisted together.</summary>
-    public static Expr Sum(IEnumerable<Term> terms, Expr start) =>
-        terms
-            .GroupBy(term => term.Present)
-            .Aggregate(start, (total, group) =>
-            {
-                var ordered = group.Select(term => term.Value).OrderBy(Variability);
-                var sum = ordered.Aggregate((Expr)0, (partial, value) =>
-                    value.Op == Op.Multiply && !partial.Is(0) ? Expr.Fma(value[0], value[1], partial) : partial + value
-                );
-                return total + (group.Key & sum);
-            });
+/// <summary>A state's value after a step, and the statement that last set it.</summary>
+/// <param name="Name">As it is set there: with its indices, and any prime.</param>
+internal sealed record NextState(NameNode Target, string Name, Expr Value);
 
-    private static int Variability(Expr value) =>
-        (value.Uses & ~Expr.Bit(Source.Parameter)) == 0 ? 0
-        : (value.Uses & ~(Expr.Bit(Source.Parameter) | Expr.Bit(Source.Data))) == 0 ? 1
-        : 2;
-}
-
-/// <summary>A <c>~</c> statement: a value, and its distribution with the arguments worked out.</summary>
-internal sealed record Site(NameNode Target, CallNode Call, Distribution Distribution, Expr[] Arguments, Expr Value)
-{
-    /// <summary>A mask for the rows at which the statement applies.</summary>
-    public Expr Present { get; init; } = Expr.True;
-
-    /// <summary>Another distribution to draw this value from.</summary>
-    public Site? Proposal { get; init; }
-
-    /// <summary>Zero, or NaN for arguments out of their domain.</summary>
-    public IEnumerable<Term> Guards =>
-        Distribution.Requirements(Arguments).Select(requirement => new Term(Expr.Select(requirement.Holds, 0, double.NaN), Present));
-
-    public IEnumerable<Term> Terms =>
-        Distribution
-            .LogDensity(Value, Arguments)
-            .Append(Expr.Select(Distribution.Contains(Value, Arguments), 0, double.NegativeInfinity))
-            .Select(value => new Term(value, Present))
-            .Concat(Guards);
-
-    public Expr Draw(Noise noise) => Distribution.Draw!(Arguments, noise);
-
-    public Site Rewritten(Rewriter rewriter) =>
-        this with
-        {
-            Arguments = rewriter.All(Arguments),
-            Value = rewriter[Value],
-            Present = rewriter[Present],
-            Proposal = Proposal?.Rewritten(rewriter),
-        };
-}
-
-/// <summary>A state's value after a row, and the statement that last set it.</summary>
-internal sealed record NextState(NameNode Target, Expr Value);
-
-/// <summary>All that happens at one row, substeps unrolled, in terms of the state before, the draws, parameters and data.</summary>
-internal sealed record Step(IReadOnlyList<Site> Draws, IReadOnlyList<NextState> States, IReadOnlyList<Site> Observations)
+/// <summary>All that happens in one step, in terms of the state before, the draws, parameters and data.</summary>
+internal sealed record Step(
+    IReadOnlyList<Site> Draws,
+    IReadOnlyList<NextState> States,
+    IReadOnlyList<Site> Observations,
+    IReadOnlyList<Check> Checks
+)
 {
     public Expr[] Next => [.. States.Select(state => state.Value)];
 
     public IEnumerable<Site> Sites => Draws.Concat(Observations);
 
-    /// <summary>Zero, or NaN once a draw or state is not finite, so that its particle dies even where nothing is observed.</summary>
-    public IEnumerable<Term> FiniteGuards =>
+    /// <summary>Zero, or NaN once a check fails or a draw or state is not finite, so that its particle dies even where nothing is observed.</summary>
+    public IEnumerable<Term> Guards =>
         Draws
             .Select(site => site.Value)
             .Union(Next)
             .Where(value => value.Op != Op.Symbol && !(value.IsConstant && double.IsFinite(value.Value)))
-            .Select(value => new Term(value * 0, Expr.True));
+            .Select(value => new Term(value * 0, Expr.True))
+            .Concat(Checks.Select(check => check.Guard));
 
-    public IEnumerable<Term> Terms => Sites.SelectMany(site => site.Terms).Concat(FiniteGuards);
+    public IEnumerable<Term> Terms => Sites.SelectMany(site => site.Terms).Concat(Guards);
 
     public Step Rewritten(Rewriter rewriter) =>
         new(
             [.. Draws.Select(site => site.Rewritten(rewriter))],
             [.. States.Select(state => state with { Value = rewriter[state.Value] })],
-            [.. Observations.Select(site => site.Rewritten(rewriter))]
+            [.. Observations.Select(site => site.Rewritten(rewriter))],
+            [.. Checks.Select(check => check with { Holds = rewriter[check.Holds] })]
         );
 }
 
+/// <summary>
+/// How rows are made of steps. A few substeps are unrolled, and a step is then a row. Otherwise the loop is kept: a step is one
+/// substep, the first step is <c>initial</c> alone, and the observations are missing at all but the last step of each row.
+/// </summary>
+/// <param name="StartsEarly">Whether <c>initial</c> stands one transition before the first row.</param>
+/// <param name="MaxStep">If it is given, it sets the substeps of each row.</param>
+internal sealed record Stepping(bool StartsEarly, int Substeps, double? MaxStep, bool KeepsLoop);
+
 /// <summary>A parameter's prior, its written bounds, and the constant range that the sampler moves it in.</summary>
-internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range)
+/// <param name="IsOwn">Whether each unit of a panel has its own.</param>
+/// <param name="FromVariables">Its value in terms of the reported ones, each a slot of <see cref="Source.Result"/>.</param>
+internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range, bool IsOwn, Expr FromVariables)
 {
     public bool IsBounded => !Lower.Is(double.NegativeInfinity) || !Upper.Is(double.PositiveInfinity);
 
@@ -99,32 +64,68 @@ internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range)
     public bool IsImproper =>
         Site.Distribution == ContinuousDistributions.Flat && (Lower.Is(double.NegativeInfinity) || Upper.Is(double.PositiveInfinity));
 
+    /// <summary>A mask for where it counts: in every unit if it is their own, and else in the first.</summary>
+    public required Expr Counts { get; init; }
+
     public IEnumerable<Term> Terms =>
-        Site.Terms.Append(new(Expr.Select((Site.Value >= Lower) & (Site.Value <= Upper), 0, double.NegativeInfinity), Expr.True));
+        Site
+            .Terms.Select(term => term.Value)
+            .Append(Expr.Select((Site.Value >= Lower) & (Site.Value <= Upper), 0, double.NegativeInfinity))
+            .Select(value => new Term(value, Counts));
 }
 
-/// <summary>A model file with every name resolved and every fixed value folded in.</summary>
-/// <param name="Declared">The names of all constants and parameters, fixed or not.</param>
-/// <param name="Variables">The parameters, then the derived values that depend on them.</param>
-/// <param name="Known">The values of the parameters and derived values that fixing has made constant.</param>
+/// <summary>A value that has a name in the results. One that each unit has of its own has <c>unit</c> as its first index.</summary>
+internal sealed record Variable(string Name, Expr Value, bool IsOwn = false);
+
+/// <summary>A model file with every name resolved, every array laid out and every fixed value folded in. In a panel it is one unit.</summary>
 /// <param name="OfState">The observations once more, with the state symbols standing for the row's own state.</param>
+/// <param name="Reports">In the same terms.</param>
 internal sealed record CheckedModel(
     SourceText Text,
-    IReadOnlyList<string> Declared,
-    IReadOnlyList<Prior> Priors,
-    IReadOnlyList<(string Name, Expr Value)> Variables,
-    IReadOnlyDictionary<string, double> Known,
-    IReadOnlyList<string> Observations,
-    IReadOnlyList<string> Inputs,
+    Declarations Declarations,
+    IReadOnlyList<Column> Columns,
+    Stepping Stepping,
     Step First,
     Step Later,
-    IReadOnlyList<Site> OfState
+    IReadOnlyList<Site> OfState,
+    IReadOnlyList<Variable> Reports
 )
 {
-    public IReadOnlyList<string> States => [.. Later.States.Select(state => state.Target.Bare)];
+    public IReadOnlyList<Prior> Priors => Declarations.Priors;
 
-    public bool IsMarkov => !Later.Next.Any(value => value.Reads(Source.State));
+    /// <summary>The parameters, then the derived values that depend on them.</summary>
+    public IReadOnlyList<Variable> Variables { get; } = [.. Declarations.Unknowns, .. Declarations.Derived];
 
-    public string Quote(Node node) =>
-        string.Join(' ', Text.Text[node.Start..node.End].Split((char[])['\n', ' ', '\t'], StringSplitOptions.RemoveEmptyEntries));
+    /// <summary>The names of all constants and parameters, fixed or not.</summary>
+    public IReadOnlyList<string> Declared => Declarations.Names;
+
+    /// <summary>The values of the parameters and derived values that are constant, most of them through being fixed.</summary>
+    public IReadOnlyDictionary<string, double> Known => Declarations.Known;
+    public IReadOnlyList<string> Inputs => Declarations.Inputs;
+    public IReadOnlyList<string> Observations { get; } = [.. OfState.Select(site => site.Name)];
+    public IReadOnlyList<string> States { get; } = [.. Later.States.Select(state => state.Name.Replace("'", "", StringComparison.Ordinal))];
+
+    /// <summary>How many of the first rows lack a value that <c>lag</c> reads, and so cannot be fitted.</summary>
+    public int LeadIn { get; init; }
+
+    /// <summary>The slots of the columns that are lagged observations.</summary>
+    public IReadOnlyList<int> Recalled =>
+        field ??= [.. Enumerable.Range(0, Columns.Count).Where(i => Columns[i].Kind == ColumnKind.Lag && !Inputs.Contains(Columns[i].Name))];
+
+    public bool HasUnitParameters => Priors.Any(prior => prior.IsOwn);
+
+    /// <summary>Whether it reads the rows' times, and so allows for their being uneven.</summary>
+    public bool UsesTime =>
+        Stepping.MaxStep is not null
+        || Columns.Any(column => column.Kind is ColumnKind.Elapsed or ColumnKind.Length or ColumnKind.Time or ColumnKind.Interpolated);
+
+    /// <summary>Why its observations cannot be drawn, or null.</summary>
+    public string? SimulationObstacle =>
+        OfState.FirstOrDefault(site => site.Distribution.Draw is null) is { } site
+            ? $"`{site.Name}` has a `log_density` (line {Text.LineOf(site.Call.Start)} of {Text.Name}), from which nothing can be drawn"
+            : null;
+
+    public int SlotOf(Column column) => Columns.ToList().IndexOf(column);
+
+    public string Quote(Node node) => Text.Quote(node.Start, node.End);
 }

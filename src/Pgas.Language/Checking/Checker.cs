@@ -3,123 +3,54 @@ using Pgas.Language.Syntax;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>Checks a model's declarations, and hands its blocks to a <see cref="BlockChecker"/>.</summary>
-internal sealed class Checker
+/// <summary>From a model's text to its checked form.</summary>
+internal static class Checker
 {
-    public const int MostParameters = 200;
-
-    private readonly SourceText source;
-    private readonly IReadOnlyDictionary<string, double> held;
-    private readonly Scope scope;
-    private readonly List<string> declared = [];
-    private readonly List<Prior> priors = [];
-    private readonly List<(string, Expr)> derived = [];
-    private readonly Dictionary<string, double> known = [];
-    private readonly List<NameNode> inputs = [];
-    private readonly Dictionary<string, Block> blocks = [];
-
-    private Checker(SourceText source, IReadOnlyDictionary<string, double> held) =>
-        (this.source, this.held, scope) = (source, held, new(source));
-
-    /// <param name="held">Values that replace constants or fix parameters. A fixed parameter's prior plays no part.</param>
-    public static CheckedModel Check(SourceText source, IReadOnlyDictionary<string, double> held) => new Checker(source, held).Run();
-
-    private CheckedModel Run()
+    /// <inheritdoc cref="Declarations"/>
+    public static CheckedModel Check(SourceText source, IReadOnlyDictionary<string, double> held)
     {
-        scope.Hide("t", "it changes from row to row, so use it inside a block");
-        scope.Hide("substep", "it exists only in `transition` and `proposal`");
-        var statements = Parser.Parse(source);
-        foreach (var statement in statements)
-            Declare(statement);
-        if (Parser.Blocks.Take(3).FirstOrDefault(name => !blocks.ContainsKey(name)) is { } missing)
+        var (context, blocks) = (new Context(source), new Dictionary<string, Block>());
+        var declarations = new Declarations(context, held);
+        foreach (var statement in Parser.Parse(source))
         {
+            var name = statement.Target;
+            if (name.IsPrimed || statement is Derivative)
+                throw context.Error(name, $"{(name.IsPrimed ? "a prime marks a state's next value, and" : "`deriv`")} belongs in `transition`");
+            if (statement is Block block && !blocks.TryAdd(name.Name, block))
+                throw context.Error(name, $"a model has only one `{name.Name}` block");
+            if (statement is FunctionDeclaration function)
+                Declare(context, function);
+            else if (statement is not Block)
+                declarations.Declare(statement);
+        }
+        context.Globals.Close();
+
+        var hasStates = blocks.ContainsKey("initial") || blocks.ContainsKey("transition") || blocks.ContainsKey("proposal");
+        if (TokenReader.Blocks[(hasStates ? 0 : 2)..3].FirstOrDefault(name => !blocks.ContainsKey(name)) is { } missing)
             throw source.Error(source.Text.TrimEnd().Length, $"the model has no `{missing} {{ ... }}` block");
-        }
-        var steps = new BlockChecker(source, scope, blocks, inputs);
-        var (first, later, ofState) = steps.Check();
-        return new(
-            source,
-            declared,
-            priors,
-            [.. priors.Select(prior => (prior.Range.Name, prior.Site.Value)), .. derived],
-            known,
-            steps.Observations,
-            [.. inputs.Select(input => input.Name)],
-            first,
-            later,
-            ofState
-        );
+        var model = new BlockChecker(context, blocks).Check(declarations);
+        CheckLags(context, model);
+        return model with { LeadIn = context.Lags.Where(lag => !lag.HasStandIn).Select(lag => lag.Rows).DefaultIfEmpty().Max() };
     }
 
-    private void Declare(Statement statement)
+    private static void Declare(Context context, FunctionDeclaration function)
     {
-        var name = statement.Target;
-        if (name.IsPrimed)
-            throw source.Error(name.Start, "a prime marks a state's next value, and belongs in `transition`");
-        if (statement is not Block && inputs.Any(input => input.Name == name.Name))
-            throw source.Error(name.Start, $"`{name.Name}` is already an input");
-        switch (statement)
-        {
-            case ConstDeclaration constant:
-                var value = scope.Constant(
-                    constant.Value,
-                    $"a `const` cannot depend on a parameter: leave out `const`, or else `{name.Name}`"
-                );
-                scope.Define(name, held.GetValueOrDefault(name.Name, value));
-                declared.Add(name.Name);
-                break;
-            case ParamDeclaration parameter:
-                DeclareParameter(parameter);
-                break;
-            case Assignment assignment:
-                scope.Define(name, scope.Translate(assignment.Value));
-                if (scope[name.Name].IsConstant)
-                    known[name.Name] = scope[name.Name].Value;
-                else
-                    derived.Add((name.Name, scope[name.Name]));
-                break;
-            case Block block when !blocks.TryAdd(name.Name, block):
-                throw source.Error(name.Start, $"a model has only one `{name.Name}` block");
-            case InputDeclaration:
-                scope.Define(name, 0);
-                scope.Hide(name.Name, "an input changes from row to row, so use it inside a block");
-                inputs.Add(name);
-                break;
-        }
+        if (!context.Functions.TryAdd(function.Target.Name, function))
+            throw context.Error(function.Target, $"there is already a function `{function.Target.Name}`");
+        if (function.Arguments.GroupBy(argument => argument.Name).FirstOrDefault(same => same.Count() > 1) is { } twice)
+            throw context.Error(twice.Last(), $"two arguments are called `{twice.Key}`");
     }
 
-    private void DeclareParameter(ParamDeclaration parameter)
+    private static void CheckLags(Context context, CheckedModel model)
     {
-        var name = parameter.Target;
-        if (priors.Count == MostParameters)
-            throw source.Error(name.Start, $"a model may have at most {MostParameters} parameters");
-        var site = scope.Sample(name, parameter.Prior, Expr.Symbol(Source.Parameter, priors.Count));
-        var lower = parameter.Lower is null ? double.NegativeInfinity : scope.Translate(parameter.Lower);
-        var upper = parameter.Upper is null ? double.PositiveInfinity : scope.Translate(parameter.Upper);
-        var support = site.Distribution.Support(site.Arguments);
-        var least = Math.Max(Or(lower, double.NegativeInfinity), Or(support.Lower, double.NegativeInfinity));
-        var most = Math.Min(Or(upper, double.PositiveInfinity), Or(support.Upper, double.PositiveInfinity));
-        declared.Add(name.Name);
-        if (held.TryGetValue(name.Name, out var value))
+        HashSet<string> columns = [.. model.Observations, .. model.Inputs];
+        foreach (var lag in context.Lags.Where(lag => !columns.Contains(lag.Name)))
         {
-            // A bound itself is allowed: fixing a coefficient at 0 or 1 is how a submodel is asked for.
-            if (value < least || value > most)
-            {
-                throw source.Error(name.Start, $"`{name.Name}` is fixed at {value}, outside its prior's range of {least} to {most}");
-            }
-            scope.Define(name, known[name.Name] = value);
-            return;
+            var first = Value.NameOf(lag.Name, [1]);
+            throw context.Error(
+                lag.Place,
+                columns.Contains(first) ? $"`{lag.Name}` is an array: lag its elements, as in `lag({first}, 1)`" : $"`{lag.Name}` is not observed"
+            );
         }
-        if (site.Distribution.IsDiscrete)
-        {
-            // The sampler moves a real number, and the model sees it rounded.
-            (least, most, site) = (Math.Ceiling(least) - 0.5, Math.Floor(most) + 0.5, site with { Value = Expr.Floor(site.Value + 0.5) });
-        }
-        if (!(least < most))
-            throw source.Error(parameter.Lower?.Start ?? name.Start, $"these bounds leave `{name.Name}` no value that its prior allows");
-        scope.Define(name, site.Value);
-        priors.Add(new(site, lower, upper, new(name.Name, double.NaN, least, most)));
     }
-
-    private static double Or(Expr bound, double otherwise) => bound.IsConstant ? bound.Value : otherwise;
 }

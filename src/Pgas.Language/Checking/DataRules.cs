@@ -1,47 +1,85 @@
 using Pgas.Language.Symbolic;
+using Pgas.Language.Syntax;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>Finds data that the model could not have produced whatever its states and parameters.</summary>
-internal static class DataRules
+/// <summary>Data that a model cannot take.</summary>
+/// <param name="Row">Counts the fitted rows from 0. A row that is only conditioned on has a negative one.</param>
+/// <param name="Column">The observation or input to blame, if there is one.</param>
+/// <param name="Cause">Follows "it is 3, but", if a column is named.</param>
+internal sealed record Breach(int Row, string? Column, string Cause);
+
+/// <summary>Finds data that the model could not have produced or used, whatever its states and parameters.</summary>
+internal sealed class DataRules(CheckedModel model, Schedule schedule)
 {
-    public static (int Row, string Column, string Cause)? FirstBreach(CheckedModel model, IReadOnlyDictionary<string, double[]> data)
+    public static Breach? FirstBreach(CheckedModel model, Series series)
     {
-        List<string> names = [.. model.Observations, .. model.Inputs];
-        var rows = data[names[0]].Length;
-        double[][] columns = [.. names.Select(name => data[name]), [.. Enumerable.Range(1, rows).Select(t => (double)t)]];
-        foreach (var site in model.OfState)
-        {
-            foreach (var (holds, cause) in Rules(model, site).Where(rule => rule.Holds.Uses == Expr.Bit(Source.Data)))
-            {
-                var broken = Graph.Evaluate(site.Present & ~holds & 1, rows, symbol => columns[symbol.Slot]);
-                if (Array.IndexOf(broken, 1.0) is >= 0 and var row)
-                    return (row, site.Target.Name, $"{cause} (line {model.Text.LineOf(site.Target.Start)} of {model.Text.Name})");
-            }
-        }
-        return null;
+        var rules = new DataRules(model, new(model, series));
+        return rules.MissingLags(series).Concat(rules.FailedChecks()).Concat(rules.ImpossibleValues()).FirstOrDefault();
     }
 
-    private static IEnumerable<(Expr Holds, string Cause)> Rules(CheckedModel model, Site site)
+    /// <summary>Rows after the last observation are simulated, and read the simulated values.</summary>
+    private IEnumerable<Breach> MissingLags(Series series)
+    {
+        var last = schedule.LastObservedRow;
+        return from column in model.Columns
+            where column.Kind == ColumnKind.Lag
+            from row in Enumerable.Range(0, last + 1)
+            let earlier = row - (int)column.Amount
+            where earlier >= -series.EarlierRows && double.IsNaN(schedule.At(column.Name, earlier))
+            select new Breach(earlier, column.Name, $"`lag({column.Name}, {column.Amount})` needs it for row {series.EarlierRows + row + 1}");
+    }
+
+    private IEnumerable<Breach> FailedChecks() =>
+        from step in new[] { model.First, model.Later }
+        from check in step.Checks
+        let isFirst = ReferenceEquals(step, model.First)
+        let at = FirstFailure(check.Holds, isFirst ? 0 : 1, isFirst ? 1 : schedule.Steps)
+        where at >= 0
+        select new Breach(schedule.RowOf(at), null, $"{check.Subject} must be {check.MustBe}{Line(check.Place)}");
+
+    private IEnumerable<Breach> ImpossibleValues() =>
+        from site in model.OfState
+        from rule in Rules(site)
+        let at = rule.Holds.Uses == Expr.Bit(Source.Data) ? FirstFailure(~site.Present | rule.Holds, 0, schedule.Steps) : -1
+        where at >= 0
+        select new Breach(schedule.RowOf(at), site.Name, rule.Cause + Line(site.Target));
+
+    private string Line(Node place) => $" (line {model.Text.LineOf(place.Start)} of {model.Text.Name})";
+
+    /// <summary>What cannot be told from the data alone passes, and so does what rests on a value that only a forecast would fill.</summary>
+    private int FirstFailure(Expr holds, int from, int to)
+    {
+        if (holds.Uses != Expr.Bit(Source.Data))
+            return -1;
+        foreach (var symbol in Graph.Symbols([holds]).Where(symbol => model.Columns[symbol.Slot].Kind is ColumnKind.Lag or ColumnKind.Input))
+        {
+            var beforeRows = model.Columns[symbol.Slot] is { Kind: ColumnKind.Lag } lag ? (int)lag.Amount - model.LeadIn : 0;
+            var lacking = Array.FindIndex(schedule[symbol.Slot], schedule.FirstStep(Math.Clamp(beforeRows, 0, schedule.Rows)), double.IsNaN);
+            to = lacking < 0 ? to : Math.Min(to, lacking);
+        }
+        var fails = Graph.Evaluate(~holds & 1, schedule.Steps, symbol => schedule[symbol.Slot]);
+        return from < to ? Array.IndexOf(fails, 1.0, from, to - from) : -1;
+    }
+
+    private IEnumerable<(Expr Holds, string Cause)> Rules(Site site)
     {
         var (distribution, value, call) = (site.Distribution, site.Value, $"`{model.Quote(site.Call)}`");
-        foreach (
-            var other in Graph
-                .Symbols(site.Arguments)
-                .Where(symbol => symbol.Source == Source.Data && symbol.Slot < model.Observations.Count)
-        )
+        foreach (var other in Graph.Symbols(site.Whole?.Arguments.SelectMany(argument => argument.Elements) ?? site.Arguments))
         {
-            yield return (
-                Expr.Equal(other, other),
-                $"it cannot be used while `{model.Observations[other.Slot]}`, on which it depends, is missing"
-            );
+            if (other.Source == Source.Data && model.Columns[other.Slot] is { Kind: ColumnKind.Observation } column)
+                yield return (Expr.Equal(other, other), $"it cannot be used while `{column.Name}`, on which it depends, is missing");
         }
         foreach (var (holds, argument, mustBe) in distribution.Requirements(site.Arguments))
-        {
             yield return (holds, $"at this row the {distribution.ArgumentName(argument)} of {call} is not {mustBe}");
-        }
         if (distribution.IsDiscrete)
             yield return (Expr.Equal(Expr.Floor(value), value), $"{call} gives only whole numbers");
+        if (distribution.Uncut is { } uncut)
+        {
+            yield return (value >= site.Arguments[^2], $"{call} is bounded below");
+            yield return (value <= site.Arguments[^1], $"{call} is bounded above");
+            (distribution, site) = (uncut, site with { Arguments = site.Arguments[..^2] });
+        }
         var (lower, upper) = distribution.Support(site.Arguments);
         var least = lower.Is(0)
             ? distribution.IsOpen

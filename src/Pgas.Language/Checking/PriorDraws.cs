@@ -1,3 +1,4 @@
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 
 namespace Pgas.Language.Checking;
@@ -10,14 +11,14 @@ internal static class PriorDraws
     {
         var columns = new List<double[]>();
         foreach (var prior in model.Priors)
-            columns.Add(Of(prior, columns, count, random));
+            columns.Add(Of(prior, slot => columns[slot], count, random));
         return model.Variables.ToDictionary(
             variable => variable.Name,
             variable => Graph.Evaluate(variable.Value, count, symbol => columns[symbol.Slot])
         );
     }
 
-    public static double[] Of(Prior prior, IReadOnlyList<double[]> earlier, int count, RandomStream random)
+    public static double[] Of(Prior prior, Func<int, double[]> earlier, int count, RandomStream random)
     {
         var values = ByRejection(prior, earlier, count, random);
         if (prior.IsBounded && values.Any(double.IsNaN))
@@ -26,9 +27,9 @@ internal static class PriorDraws
     }
 
     /// <summary>Slower than rejection, but as quick for bounds that are hardly ever met as for any others.</summary>
-    private static void FillByInversion(double[] values, Prior prior, IReadOnlyList<double[]> earlier, RandomStream random)
+    private static void FillByInversion(double[] values, Prior prior, Func<int, double[]> earlier, RandomStream random)
     {
-        double[] Column(Expr value) => Graph.Evaluate(value, values.Length, symbol => earlier[symbol.Slot]);
+        double[] Column(Expr value) => Graph.Evaluate(value, values.Length, symbol => earlier(symbol.Slot));
         var (guards, lower, upper) = (Column(Term.Sum(prior.Site.Guards, 0)), Column(prior.Lower), Column(prior.Upper));
         var columns = Array.ConvertAll(prior.Site.Arguments, Column);
         for (var i = 0; i < values.Length; i++)
@@ -42,7 +43,7 @@ internal static class PriorDraws
     }
 
     /// <summary>Leaves NaN where it runs out of patience.</summary>
-    private static double[] ByRejection(Prior prior, IReadOnlyList<double[]> earlier, int count, RandomStream random)
+    private static double[] ByRejection(Prior prior, Func<int, double[]> earlier, int count, RandomStream random)
     {
         double[] values = [.. Enumerable.Repeat(double.NaN, count)];
         if (prior.Site.Distribution.Draw is null)
@@ -64,7 +65,7 @@ internal static class PriorDraws
         double[] Column(Expr symbol)
         {
             if (symbol.Source == Source.Parameter)
-                return Array.ConvertAll(missing, i => earlier[symbol.Slot][i]);
+                return earlier(symbol.Slot) is var all ? Array.ConvertAll(missing, i => all[i]) : [];
             var noise = new double[missing.Length];
             if (symbol.Source == Source.Normal)
                 random.FillNormal(noise);

@@ -3,137 +3,102 @@ using Pgas.Language.Syntax;
 
 namespace Pgas.Language.Checking;
 
-/// <summary>The names visible at one place in a model, and the translation of syntax that uses them into expressions.</summary>
-internal sealed class Scope
+/// <summary>What a statement sets, once its indices are worked out.</summary>
+/// <param name="Array">The name, with <c>[unit]</c> if each unit has its own.</param>
+internal sealed record Place(NameNode Target, string Array, int[] Index)
 {
-    public const int MostOperations = 50_000;
+    public const string OfUnit = "[unit]";
+
+    public Place(NameNode target)
+        : this(target, target.Name, []) { }
+
+    public bool IsOwn => Array.EndsWith(OfUnit, StringComparison.Ordinal);
+    public string Name => NameOf([]);
+
+    public string NameOf(int[] inner) => Value.NameOf(Array, [.. Index, .. inner]);
+}
+
+/// <summary>The names visible at one place in a model.</summary>
+internal sealed class Scope(SourceText source, Scope? outer)
+{
     private static readonly string[] Reserved = ["t", "pi", "inf", "substep"];
 
-    private readonly SourceText source;
-    private readonly Dictionary<string, Expr> values;
-    private readonly Dictionary<string, string> excuses;
-    private readonly int[] operations;
+    private readonly Dictionary<string, Value> values = [];
+    private readonly Dictionary<string, string> excuses = [];
+    private readonly List<Place> defined = [];
 
-    public Scope(SourceText source)
-        : this(source, new() { ["pi"] = Math.PI, ["inf"] = double.PositiveInfinity }, [], [0]) { }
+    public IEnumerable<string> Names => values.Keys.Concat(outer?.Names ?? []).Where(Has);
 
-    private Scope(SourceText source, Dictionary<string, Expr> values, Dictionary<string, string> excuses, int[] operations) =>
-        (this.source, this.values, this.excuses, this.operations) = (source, values, excuses, operations);
-
-    public Expr this[string name]
+    /// <summary>Setting it puts the value over any that the name has further out.</summary>
+    public Value this[string name]
     {
-        get => values[name];
+        get => Find(name).Value!;
         set => values[name] = value;
     }
 
-    public Scope Inner() => new(source, new(values), new(excuses), operations);
+    public Scope Inner() => new(source, this);
 
-    public bool Has(string name) => values.ContainsKey(name);
+    public bool Has(string name) => Find(name).Value is not null;
 
-    /// <summary>Makes a name unusable here, and says why.</summary>
-    public void Hide(string name, string why)
+    /// <summary>A name's value, or why it cannot be used here, or neither.</summary>
+    public (Value? Value, string? Excuse) Find(string name) =>
+        values.TryGetValue(name, out var value) ? (value, null)
+        : excuses.TryGetValue(name, out var why) ? (null, why)
+        : outer?.Find(name) ?? default;
+
+    /// <summary>Makes a name from further out unusable here, and says why.</summary>
+    public void Hide(string name, string why) => excuses[name] = why;
+
+    /// <summary>A scope in which a name stands for an index or an argument.</summary>
+    public Scope With(NameNode name, Value value)
     {
-        values.Remove(name);
-        excuses[name] = why;
+        RefuseReserved(name);
+        return name.IsPrimed ? throw source.Error(name.Start, "only a state has a prime") : new(source, this) { [name.Name] = value };
     }
 
-    public void Define(NameNode name, Expr value)
+    public void Define(Place place, Value value)
+    {
+        RefuseReserved(place.Target);
+        InputException Refuse(string cause) => source.Error(place.Target.Start, cause);
+        var array = values.GetValueOrDefault(place.Array);
+        if (array is null ? Has(place.Array) : place.Index.Length == 0)
+            throw Refuse($"`{place.Array}` is already defined, and a name is set only once");
+        if (array is null)
+        {
+            array = values[place.Array] = place.Index.Length == 0 ? value : new([]);
+            defined.Add(place with { Index = [] });
+        }
+        foreach (var (depth, index) in place.Index.Index())
+        {
+            var (item, isLast, name) = (array.At(index), depth == place.Index.Length - 1, Value.NameOf(place.Array, place.Index[..depth]));
+            if (array.Number is not null || (isLast && item is not null))
+                throw Refuse($"`{(array.Number is null ? place.Name : name)}` is already defined, and a name is set only once");
+            if (item is null && array.IsClosed)
+                throw Refuse($"`{place.Name}` comes too late: `{name}` has already been given or used as {array.Describe()}");
+            if (item is null)
+                array.Set(index, item = isLast ? value : new([]));
+            array = item;
+        }
+    }
+
+    /// <summary>All that statements have set here, in order, once each array is known to have no hole.</summary>
+    public List<(Place Place, Value Value)> Close()
+    {
+        foreach (var place in defined)
+        {
+            if (values[place.Array].Close() is not { } hole)
+                continue;
+            var advice = place.Array == place.Target.Name && values[place.Array].Items.Count(item => item is not null) == 1 && hole is [1]
+                ? $". For all of them, write `{place.Array}[i in 1:{values[place.Array].Length}]`"
+                : "";
+            throw source.Error(place.Target.Start, $"`{place.NameOf(hole)}` is never set, but an array may have no hole{advice}");
+        }
+        return [.. defined.Select(place => (place, values[place.Array]))];
+    }
+
+    private void RefuseReserved(NameNode name)
     {
         if (Reserved.Contains(name.Bare))
             throw source.Error(name.Start, $"`{name.Bare}` is built in: choose another name");
-        if (!values.TryAdd(name.Name, value))
-            throw source.Error(name.Start, $"`{name.Name}` is already defined, and a name is set only once");
     }
-
-    public Expr Translate(Node node)
-    {
-        if (++operations[0] > MostOperations)
-        {
-            throw source.Error(
-                node.Start,
-                $"a model may have at most {MostOperations} operations, counting each substep: use fewer `substeps`"
-            );
-        }
-        return node switch
-        {
-            NumberNode number => number.Value,
-            NameNode name => values.GetValueOrDefault(name.Name) ?? throw Unknown(name),
-            _ => Call((CallNode)node),
-        };
-    }
-
-    public double Constant(Node node, string what) =>
-        Translate(node) is { IsConstant: true } constant && !double.IsNaN(constant.Value)
-            ? constant.Value
-            : throw source.Error(node.Start, $"{what} must be a known number");
-
-    public Site Sample(NameNode target, CallNode call, Expr value)
-    {
-        if (!Vocabulary.Distributions.TryGetValue(call.Name, out var distribution))
-        {
-            throw source.Error(
-                call.Start,
-                $"there is no distribution `{call.Name}`.{Vocabulary.Advise(call.Name, Vocabulary.Distributions.Keys)}"
-            );
-        }
-        if (
-            distribution.IsVariadic
-                ? call.Arguments.Count < distribution.Arguments.Length
-                : call.Arguments.Count != distribution.Arguments.Length
-        )
-        {
-            throw source.Error(call.Start, $"write `{distribution.Signature}`; here it has {Arguments(call.Arguments.Count)}");
-        }
-        if (distribution.Draw is null && !value.Reads(Source.Parameter))
-            throw source.Error(call.Start, "`flat()` can only be a parameter's prior");
-
-        Expr[] arguments = [.. call.Arguments.Select(Translate)];
-        if (distribution.AllRequirements(arguments).FirstOrDefault(requirement => requirement.Holds.Is(0)) is var (_, blamed, mustBe))
-        {
-            var node = call.Arguments[blamed];
-            var found =
-                node is NumberNode || !arguments[blamed].IsConstant
-                    ? ""
-                    : $", but `{source.Text[node.Start..node.End]}` is {arguments[blamed].Value}";
-            throw source.Error(node.Start, $"the {distribution.ArgumentName(blamed)} of `{call.Name}` must be {mustBe}{found}");
-        }
-        return new(target, call, distribution, arguments, value);
-    }
-
-    private static string Arguments(int count) => count == 1 ? "1 argument" : $"{count} arguments";
-
-    private Expr Call(CallNode call)
-    {
-        if (Vocabulary.Functions.TryGetValue((call.Name, call.Arguments.Count), out var function))
-            return function([.. call.Arguments.Select(Translate)]);
-        if (call is { Name: "min" or "max", Arguments.Count: > 2 })
-        {
-            return call.Arguments.Select(Translate).Aggregate((a, b) => Vocabulary.Functions[(call.Name, 2)]([a, b]));
-        }
-        var named = Vocabulary.Functions.Keys.Where(key => char.IsLetter(key.Name[0]) && !Parser.Keywords.Contains(key.Name)).ToList();
-        throw source.Error(
-            call.Start,
-            named.Find(key => key.Name == call.Name) switch
-            {
-                ({ }, var arity) => $"`{call.Name}` takes {Arguments(arity)}, not {call.Arguments.Count}",
-                _ when Has(call.Name) => $"`{call.Name}` is not a function: to multiply, write `{call.Name} * (...)`",
-                _ when Vocabulary.Distributions.ContainsKey(call.Name) =>
-                    $"`{call.Name}` is a distribution: draw from it on a line of its own, with `~`",
-                _ => $"there is no function `{call.Name}`.{Vocabulary.Advise(call.Name, named.Select(key => key.Name))}",
-            }
-        );
-    }
-
-    private InputException Unknown(NameNode name) =>
-        source.Error(
-            name.Start,
-            excuses.TryGetValue(name.Name, out var why)
-                ? $"`{name.Name}` cannot be used here: {why}"
-                : $"`{name.Name}` is not defined."
-                    + (
-                        Suggestions.For(name.Name, values.Keys) is { Length: > 0 } suggestion
-                            ? suggestion
-                            : " Declare it above with `param` or `const`, or with `input` if it is a data column."
-                    )
-        );
 }

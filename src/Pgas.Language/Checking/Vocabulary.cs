@@ -1,3 +1,4 @@
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 using static Pgas.Language.Symbolic.Expr;
 
@@ -6,8 +7,16 @@ namespace Pgas.Language.Checking;
 /// <summary>The functions, operators and distributions of the language, and what other languages call them.</summary>
 internal static class Vocabulary
 {
+    private static readonly LaneFunction Phi = new(a =>
+        double.IsFinite(a[0]) ? PortableMath.Exp(ContinuousDistributions.Normal.Tails!(a[0], [0, 1]).Below) : Math.Clamp(a[0], 0, 1));
+
     public static IReadOnlyDictionary<string, Distribution> Distributions { get; } =
         ContinuousDistributions.All.Concat(DiscreteDistributions.All).ToDictionary(distribution => distribution.Name);
+
+    public static IReadOnlyDictionary<string, VectorDistribution> VectorDistributions { get; } =
+        Language.Distributions.VectorDistributions.All.ToDictionary(distribution => distribution.Name);
+
+    public static IReadOnlyList<string> DistributionNames { get; } = [.. Distributions.Keys, .. VectorDistributions.Keys];
 
     /// <summary>By name and number of arguments. True is 1 and false is 0.</summary>
     public static IReadOnlyDictionary<(string Name, int Arity), Func<Expr[], Expr>> Functions { get; } =
@@ -29,15 +38,13 @@ internal static class Vocabulary
             [("and", 2)] = a => Truth(a[0]) & Truth(a[1]) & 1,
             [("or", 2)] = a => (Truth(a[0]) | Truth(a[1])) & 1,
             [("not", 1)] = a => ~Truth(a[0]) & 1,
-            [("if", 3)] = a => Select(Truth(a[0]), a[1], a[2]),
             [("exp", 1)] = Apply(Op.Exp),
             [("log", 1)] = Apply(Op.Log),
             [("log1p", 1)] = Apply(Op.Log1p),
             [("expm1", 1)] = Apply(Op.Expm1),
             [("sqrt", 1)] = Apply(Op.Sqrt),
             [("abs", 1)] = Apply(Op.Abs),
-            [("min", 2)] = Apply(Op.Min),
-            [("max", 2)] = Apply(Op.Max),
+            [("mod", 2)] = a => a[0] - a[1] * Floor(a[0] / a[1]),
             [("floor", 1)] = Apply(Op.Floor),
             [("round", 1)] = Apply(Op.Round),
             [("sin", 1)] = Apply(Op.Sin),
@@ -46,6 +53,8 @@ internal static class Vocabulary
             [("atan2", 2)] = Apply(Op.Atan2),
             [("logit", 1)] = a => Log(a[0] / (1 - a[0])),
             [("inv_logit", 1)] = Apply(Op.InvLogit),
+            [("lgamma", 1)] = a => Select(a[0] >= 0, Of(Op.LogGamma, a[0]), double.NaN),
+            [("Phi", 1)] = a => Phi.Of(a[0]),
         };
 
     private static readonly (string Foreign, string Advice)[] Translations =
@@ -64,7 +73,14 @@ internal static class Vocabulary
         ("dbin dbinom rbinom binom", "`binomial(size, probability)`? BUGS has these arguments the other way round"),
         ("dbern bern", "`bernoulli(probability)`?"),
         ("dnegbin dnbinom rnbinom neg_binomial negbin", "`neg_binomial_2(mean, phi)`?"),
-        ("dcat multinomial", "`categorical(p1, p2, ...)`?"),
+        ("dcat", "`categorical(p)`?"),
+        ("dmnorm dmvnorm rmvnorm mvnormal mvn", "`multi_normal(mean, covariance)`? Its second argument is not BUGS's precision"),
+        ("ddirch ddirichlet", "`dirichlet(alpha)`?"),
+        ("dmulti dmultinom rmultinom", "`multinomial(size, probabilities)`?"),
+        ("reulermultinom deulermultinom", "`euler_multinomial(size, rates, dt)`?"),
+        ("pnorm", "`Phi`?"),
+        ("prod", "`product`?"),
+        ("c", "a list, such as `[1, 2]`?"),
         ("dflat", "`flat()`?"),
         ("ifelse where", "`if(condition, a, b)`?"),
         ("ln", "`log`?"),
@@ -82,8 +98,8 @@ internal static class Vocabulary
             ? $" Did you mean {advice}{(advice.EndsWith('?') ? "" : ".")}"
             : Suggestions.OrList(written, known);
 
-    private static Func<Expr[], Expr> Apply(Op op) => operands => Of(op, operands);
-
     /// <summary>A comparison's own mask, or else a test for not being zero.</summary>
-    private static Expr Truth(Expr value) => value.Op == Op.And && value[1].Is(1) ? value[0] : ~Equal(value, 0);
+    public static Expr Truth(Expr value) => value.Op == Op.And && value[1].Is(1) ? value[0] : ~Equal(value, 0);
+
+    private static Func<Expr[], Expr> Apply(Op op) => operands => Of(op, operands);
 }

@@ -1,4 +1,6 @@
+using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
@@ -60,7 +62,7 @@ internal sealed class CompiledLimits : ILikelihoodLimits
     private IEnumerable<(Expr Value, double Least)> OfObservation(Site site)
     {
         var (lower, upper) = site.Distribution.Support(site.Arguments);
-        var seen = model.Columns[site.Value.Slot].Where(double.IsFinite);
+        var seen = model.Schedule.Series.Columns[site.Name].Where(double.IsFinite);
         if (IsOfParameters(lower))
             yield return (-lower, -seen.DefaultIfEmpty(double.PositiveInfinity).Min());
         if (IsOfParameters(upper))

@@ -1,4 +1,5 @@
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
@@ -6,11 +7,9 @@ using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;
 
-/// <summary>The prior of a model file: its density, the constants that its bounds add, and draws from it.</summary>
+/// <summary>The prior of a model file: its density, and the constants that its bounds add.</summary>
 internal sealed class CompiledPrior(CompiledModel model)
 {
-    private const int Samples = 256;
-
     private readonly IReadOnlyList<Prior> priors = model.Program.Model.Priors;
     private readonly Prior[] truncated = [.. model.Program.Model.Priors.Where(prior => prior.NeedsNormalising)];
     private readonly Particles point = new(model.Shape.Parameters.Count, 1);
@@ -34,30 +33,10 @@ internal sealed class CompiledPrior(CompiledModel model)
         Normalise(logDensities);
     }
 
-    /// <summary>Fills in the parameters that are NaN, each from the middle half of its prior given those before it.</summary>
-    public void DrawStart(Span<double> parameters, RandomStream random)
-    {
-        foreach (var (i, prior) in priors.Index())
-        {
-            if (!double.IsNaN(parameters[i]))
-                continue;
-            double[][] known = [.. parameters[..i].ToArray().Select(value => Enumerable.Repeat(value, Samples).ToArray())];
-            var samples = PriorDraws.Of(prior, known, Samples, random).Where(double.IsFinite).Order().ToList();
-            parameters[i] =
-                samples.Count == 0
-                    ? Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _)
-                    : samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))];
-        }
-    }
-
     /// <summary>Gives the log density without normalisers, then the bounds and arguments of each truncated prior.</summary>
     private Particles Evaluate(Particles candidates)
     {
-        kernel ??= model.Bind(
-            model.Program.Shared("prior", () =>
-                new Kernel(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, Outputs()), Source.Parameter))
-            )
-        );
+        kernel ??= model.Bind("prior", () => new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, Outputs()), Source.Parameter)), 1);
         results ??= new(1 + truncated.Sum(prior => 2 + prior.Site.Arguments.Length), Simd.Lanes);
         (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, results.Address);
         kernel.Run(Simd.Lanes, 0);
@@ -83,6 +62,8 @@ internal sealed class CompiledPrior(CompiledModel model)
                 var (lower, upper, arguments) = (results[at++][lane], results[at++][lane], new double[prior.Site.Arguments.Length]);
                 for (var i = 0; i < arguments.Length; i++)
                     arguments[i] = results[at++][lane];
+                if (!prior.IsOwn && !model.Schedule.Leads)
+                    continue;
                 var logShare = new Truncation(prior.Site.Distribution, arguments, lower, upper).LogShare;
                 // Bounds that keep nothing must not make a point infinitely likely.
                 logDensities[lane] = logShare > double.NegativeInfinity ? logDensities[lane] - logShare : double.NegativeInfinity;

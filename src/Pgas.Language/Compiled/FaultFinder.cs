@@ -9,52 +9,61 @@ namespace Pgas.Language.Compiled;
 internal sealed class FaultFinder
 {
     private readonly CheckedModel model;
-    private readonly List<string> descriptions = [];
+    private readonly OrderedDictionary<string, int> descriptions = [];
+    private readonly Dictionary<Node, string> lines = new(ReferenceEqualityComparer.Instance);
+    private readonly List<Fault> first,
+        later;
 
     public FaultFinder(CheckedModel model)
     {
         this.model = model;
-        (First, Later) = (Build(model.First), Build(model.Later));
-        descriptions.Add("a density could not be worked out, its terms being too large or too small for the arithmetic");
+        (first, later) = (FaultsOf(model.First), FaultsOf(model.Later));
+        Descriptions = [.. descriptions.Keys, "a density could not be worked out, its terms being too large or too small for the arithmetic"];
     }
 
     /// <summary>The last is for a death that none of the others explains.</summary>
-    public IReadOnlyList<string> Descriptions => descriptions;
+    public IReadOnlyList<string> Descriptions { get; }
 
-    /// <summary>Gives each particle the index of its first fault, or −1.</summary>
-    public NoisyKernel First { get; }
-
-    /// <inheritdoc cref="First"/>
-    public NoisyKernel Later { get; }
-
-    private NoisyKernel Build(Step step)
+    /// <summary>Gives each particle whose result is still −1 the index of its first fault.</summary>
+    public NoisyKernel Build(Step step)
     {
-        var states = step.States.Select(state =>
-            Fault(~Expr.IsFinite(state.Value), state.Target, $"`{state.Target.Name}` was not a finite number")
-        );
-        var draws = step.Draws.SelectMany(site => site.Proposal is null ? [site] : new[] { site, site.Proposal }).SelectMany(FaultsOf);
-        var faults = draws.Concat(states).Concat(step.Observations.SelectMany(FaultsOf)).ToList();
-        var first = Enumerable.Reverse(faults).Aggregate((Expr)(-1), (later, fault) => Expr.Select(fault.Occurs, fault.Index, later));
-        return new(new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [first]), Source.State, Source.Draw)));
+        var (faults, known) = (ReferenceEquals(step, model.First) ? first : later, Expr.Symbol(Source.Result, 0));
+        var found = Enumerable.Reverse(faults).Aggregate((Expr)(-1), (others, fault) => Expr.Select(fault.Occurs, fault.Index, others));
+        Store[] stores = [new(known, Expr.Select(known >= 0, known, found)), .. KernelPlan.StoresOf(Source.After, step.Next)];
+        return new(new(ParticleKernels.Map(stores, Source.State, Source.Draw)));
     }
 
-    private IEnumerable<(Expr Occurs, int Index)> FaultsOf(Site site) =>
+    /// <summary>A check comes before the first of the sites that its failure could have spoilt.</summary>
+    private static IEnumerable<Fault> InTurn(List<Fault> ofSites, List<Fault> checks) =>
+        checks.Count == 0 ? ofSites : ofSites.Concat(checks).OrderBy(fault => fault.Position);
+
+    private List<Fault> FaultsOf(Step step)
+    {
+        List<Fault> draws = [.. step.Draws.SelectMany(site => site.Proposal is null ? [site] : new[] { site, site.Proposal }).SelectMany(FaultsOf)],
+            states = [.. step.States.Select(state => At(state.Target, ~Expr.IsFinite(state.Value), $"`{state.Target.Name}` was not a finite number"))],
+            observations = [.. step.Observations.SelectMany(FaultsOf)];
+        var checks = step.Checks.ToLookup(check => check.IsOfObservation, check => At(check.Place, ~check.Holds, $"{check.Subject} was not {check.MustBe}"));
+        return [.. InTurn(draws, [.. checks[false]]), .. states, .. InTurn(observations, [.. checks[true]])];
+    }
+
+    private IEnumerable<Fault> FaultsOf(Site site) =>
         site
             .Distribution.AllRequirements(site.Arguments)
             .Select(requirement =>
-                Fault(
-                    site.Present & ~requirement.Holds,
-                    site.Target,
-                    $"the {site.Distribution.ArgumentName(requirement.Argument)} of `{site.Distribution.Name}`, "
-                        + $"`{model.Quote(site.Call.Arguments[requirement.Argument])}`, was not {requirement.MustBe}"
-                )
-            );
+            {
+                var cause = site.Written is { } written
+                    ? $"the {site.Distribution.ArgumentName(requirement.Argument)} of `{site.Distribution.Name}`, "
+                        + $"`{model.Quote(written[requirement.Argument])}`, was not {requirement.MustBe}"
+                    : $"an argument of `{model.Quote(site.Call)}` was not finite, or left its domain";
+                return At(site.Target, site.Present & ~requirement.Holds, cause) with { Position = site.Call.End };
+            });
 
-    private (Expr Occurs, int Index) Fault(Expr occurs, Node place, string cause)
+    private Fault At(Node place, Expr occurs, string cause)
     {
-        var description = $"{cause} (line {model.Text.LineOf(place.Start)} of the model)";
-        if (!descriptions.Contains(description))
-            descriptions.Add(description);
-        return (occurs, descriptions.IndexOf(description));
+        var line = lines.TryGetValue(place, out var known) ? known : lines[place] = $" (line {model.Text.LineOf(place.Start)} of the model)";
+        descriptions.TryAdd(cause + line, descriptions.Count);
+        return new(occurs, descriptions[cause + line], place.Start);
     }
+
+    private sealed record Fault(Expr Occurs, int Index, int Position);
 }

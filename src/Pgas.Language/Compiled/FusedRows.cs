@@ -16,7 +16,7 @@ internal sealed class FusedRows : IFusedRows
 
     public FusedRows(CompiledModel model, Kernel kernel)
     {
-        (this.model, code) = (model, model.Bind(kernel));
+        (this.model, code) = (model, model.Sweep.Bind(kernel));
         for (var lane = 0; lane < Simd.Lanes; lane++)
             lanes.Span[lane] = lane;
     }
@@ -30,7 +30,7 @@ internal sealed class FusedRows : IFusedRows
         (code[Source.Pick], code[Source.Uniform]) = (memory.Uniforms, memory.Uniforms + sizeof(double));
         (code[Source.Normal], code[Source.Output], code[Source.Ancestor]) = (memory.Normals, memory.Draws, memory.Ancestors);
         (code[Source.Lane], code[Source.Result]) = (lanes.AddressOf(0), extreme.AddressOf(0));
-        (code[Source.Draw], code[Source.HoistedByRow]) = (reference.AddressOf(firstRow), model.HoistedAt(firstRow));
+        (code[Source.Draw], code[Source.HoistedByRow]) = (reference.AddressOf(firstRow), model.Sweep.HoistedAt(firstRow));
         (code[Source.After], code[Source.LogWeight]) = (swarm.States.Address, swarm.LogWeights.Address);
         code.Run(Simd.Lanes, firstRow, rows);
         Simd.KeepAlive(reference, swarm);

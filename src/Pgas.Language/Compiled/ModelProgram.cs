@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
+using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
+using Pgas.Models;
 
 namespace Pgas.Language.Compiled;
 
@@ -7,24 +9,44 @@ namespace Pgas.Language.Compiled;
 internal sealed class ModelProgram
 {
     private readonly ConcurrentDictionary<string, Lazy<object?>> built = [];
+    private readonly Lazy<PathView> draws,
+        innovations;
+    private readonly Lazy<Findings> findings;
 
     /// <param name="held">Values that replace constants or fix parameters.</param>
     /// <exception cref="InputException">The model has a mistake.</exception>
-    public ModelProgram(SourceText source, IReadOnlyDictionary<string, double> held) => Model = Checker.Check(source, held);
+    public ModelProgram(SourceText source, IReadOnlyDictionary<string, double> held)
+    {
+        Model = Checker.Check(source, held);
+        (draws, innovations) = (new(() => new(Model, PathForm.Draws)), new(() => new(Model, PathForm.Innovations)));
+        (findings, Paths) = (new(() => Findings.Of(Model, draws, innovations)), new(this));
+    }
 
     public CheckedModel Model { get; }
+    public Findings Findings => findings.Value;
+    public PathKernels Paths { get; }
+    public ParticleKernels Particles => field ??= Shared("particles", () => new ParticleKernels(Model));
+    public FaultFinder Faults => field ??= Shared("faults", () => new FaultFinder(Model));
 
-    // Two chains may race to build one of these. Both get the same thing, and one copy is dropped.
-    public ParticleKernels Particles => field ??= new(Model);
-
-    public FaultFinder Faults => field ??= new(Model);
-
-    public PathKernels Paths => field ??= new(Model);
+    public PathView View(PathForm form) => (form == PathForm.Draws ? draws : innovations).Value;
 
     /// <summary>Makes an instance for one chain.</summary>
-    /// <param name="data">A column for each observation and input.</param>
-    public CompiledModel Bind(IReadOnlyDictionary<string, double[]> data) =>
-        new(this, [.. Model.Observations.Concat(Model.Inputs).Select(name => data[name])]);
+    /// <param name="units">One series with no label, or the units of a panel.</param>
+    /// <exception cref="InputException">The model does not suit them.</exception>
+    public StateSpaceModel Bind(IReadOnlyList<Series> units)
+    {
+        if (units is not [{ Unit: null } only])
+        {
+            return new PanelModel(
+                [.. units.Select((unit, i) => new CompiledModel(this, unit, leads: i == 0))],
+                [.. Model.Priors.Select(prior => prior.IsOwn)],
+                [.. Model.Variables.Select(variable => variable.IsOwn)]
+            );
+        }
+        return Model.Priors.FirstOrDefault(prior => prior.IsOwn) is { } own
+            ? throw Model.Text.Error(own.Site.Target.Start, $"`{own.Range.Name}` is for a panel: name the column of its units in `data.unit`")
+            : new CompiledModel(this, only);
+    }
 
     /// <summary>Builds something once for all who ask for it by this key.</summary>
     public T Shared<T>(string key, Func<T> build)

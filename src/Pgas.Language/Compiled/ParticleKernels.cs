@@ -1,12 +1,17 @@
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using static Pgas.Language.Emit.KernelPlan;
 
 namespace Pgas.Language.Compiled;
 
-/// <summary>A kernel, and the noise that it takes for each particle.</summary>
-internal sealed record NoisyKernel(Kernel Kernel, int Normals = 0, int Uniforms = 0);
+/// <summary>A kernel for one step, and the noise that its draws take for each particle.</summary>
+internal sealed record NoisyKernel(Kernel Kernel, int Normals = 0, int Uniforms = 0)
+{
+    /// <summary>What its observations take after that, which only the last step of a row uses.</summary>
+    public (int Normals, int Uniforms) OfObservations { get; init; }
+}
 
 /// <summary>The kernels whose lanes are particles.</summary>
 internal sealed class ParticleKernels
@@ -21,17 +26,20 @@ internal sealed class ParticleKernels
     private readonly Hoister once = new(Source.Hoisted, Source.Parameter),
         byRow = new(Source.HoistedByRow, Source.Parameter, Source.Data);
 
+    private readonly Lazy<Kernel> firstReplay;
+
     /// <summary>The kernels that run at every row share what they hoist, so that one pass prepares them all.</summary>
     public ParticleKernels(CheckedModel model)
     {
         Expr Hoist(Expr value) => once.Hoist(byRow.Hoist(value));
         var (first, later) = (new Noise(), new Noise());
-        FirstPropagate = new(new(PropagatePlan(model.First, first)), first.Normals, first.Uniforms);
-        var step = PropagatePlan(model.Later, later).Rewritten(Hoist);
+        var weight = model.Stepping.KeepsLoop ? LogWeight : 0;
+        FirstPropagate = new(new(PropagatePlan(model.First, first, weight)), first.Normals, first.Uniforms);
+        var step = PropagatePlan(model.Later, later, weight).Rewritten(Hoist);
         (Step, Propagate) = (step.Stores, new(new(step), later.Normals, later.Uniforms));
 
-        var density = Term.Sum(model.Later.Draws.SelectMany(site => site.Terms).Where(term => term.Value.Reads(Source.State)), LogWeight);
-        AncestorWeight = Hoist(density);
+        var terms = model.Later.Draws.SelectMany(site => site.Terms).Concat(model.Later.Checks.Select(check => check.Guard));
+        AncestorWeight = Hoist(Term.Sum(terms.Where(term => term.Value.Reads(Source.State)), LogWeight));
         WeighAncestors = new(Map(StoresOf(Source.Result, [AncestorWeight]), Source.State, Source.LogWeight));
 
         var replay = ReplayPlan(model.Later).Rewritten(Hoist);
@@ -42,7 +50,7 @@ internal sealed class ParticleKernels
                 Ports = new Dictionary<Source, Access>(replay.Ports) { [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
             }
         );
-        FirstReplay = new(ReplayPlan(model.First));
+        firstReplay = new(() => new(ReplayPlan(model.First)));
         Prepare = new(
             new(
                 new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(1), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
@@ -55,7 +63,7 @@ internal sealed class ParticleKernels
     public NoisyKernel FirstPropagate { get; }
     public NoisyKernel Propagate { get; }
     public Kernel WeighAncestors { get; }
-    public Kernel FirstReplay { get; }
+    public Kernel FirstReplay => firstReplay.Value;
     public Kernel Replay { get; }
 
     /// <summary>What <see cref="Propagate"/> stores.</summary>
@@ -76,45 +84,62 @@ internal sealed class ParticleKernels
         return new(lanes.Union(all.Select(store => store.Target.Source)).ToDictionary(source => source, _ => Access.Lanes), all, []);
     }
 
-    public static NoisyKernel Draw(Step step) =>
-        Drawing(step, (drawn, _) => StoresOf(Source.Output, drawn.All(step.Draws.Select(site => site.Value))));
+    /// <summary>The values of the <c>report</c> block.</summary>
+    public static Kernel Report(CheckedModel model) => new(Map(StoresOf(Source.Result, model.Reports.Select(report => report.Value)), Source.State));
 
-    public static NoisyKernel DrawDensity(Step step) => Adding(step.Draws.SelectMany(site => site.Terms), []);
-
-    public static NoisyKernel Advance(Step step) =>
-        Adding(step.Observations.SelectMany(site => site.Terms).Concat(step.FiniteGuards), StoresOf(Source.After, step.Next));
-
-    public static NoisyKernel Simulate(Step step) => Drawing(step, (drawn, noise) =>
-        {
-            foreach (var site in step.Observations)
-                drawn[site.Value] = GuardedDraw(site with { Present = Expr.True }, drawn, noise);
-            return
-            [
-                .. StoresOf(Source.After, drawn.All(step.Next)),
-                .. StoresOf(Source.Output, drawn.All(step.Observations.Select(site => site.Value))),
-            ];
-        });
-
-    private static NoisyKernel Adding(IEnumerable<Term> terms, IEnumerable<Store> stores) =>
-        new(new(Map([.. stores, new(LogWeight, Term.Sum(terms, LogWeight))], Source.State, Source.Draw)));
-
-    private static NoisyKernel Drawing(Step step, Func<Rewriter, Noise, IEnumerable<Store>> stores)
+    public static NoisyKernel Draw(Step step)
     {
-        var (drawn, noise) = (new Rewriter(), new Noise());
-        foreach (var site in step.Draws)
-            drawn[site.Value] = GuardedDraw(site, drawn, noise);
-        var plan = Map(stores(drawn, noise), Source.State, Source.Normal, Source.Uniform);
-        return new(new(plan), noise.Normals, noise.Uniforms);
+        var (drawn, noise) = (new Dictionary<Expr, Expr>(), new Noise());
+        var rewriter = DrawAll(step.Draws, drawn, noise);
+        Store[] stores = [.. StoresOf(Source.Output, step.Draws.Select(site => drawn[site.Value])), .. StoresOf(Source.After, rewriter.All(step.Next))];
+        return new(new(Map(stores, Source.State, Source.Normal, Source.Uniform)), noise.Normals, noise.Uniforms);
     }
 
-    private static Expr GuardedDraw(Site site, Rewriter drawn, Noise noise)
+    public static NoisyKernel DrawDensity(Step step) => Adding(step, step.Draws.SelectMany(site => site.Terms));
+
+    public static NoisyKernel Advance(Step step) => Adding(step, step.Observations.SelectMany(site => site.Terms).Concat(step.Guards));
+
+    /// <summary>Draws the states, and the observations if they can be. Lagged observations are those that it is given.</summary>
+    public static NoisyKernel Simulate(CheckedModel model, Step step)
     {
-        var given = site with { Arguments = drawn.All(site.Arguments) };
-        return Term.Sum(given.Guards, given.Draw(noise));
+        var (noise, seen) = (new Noise(), model.SimulationObstacle is null ? step.Observations : []);
+        var drawn = model.Recalled.Index().ToDictionary(lag => Expr.Symbol(Source.Data, lag.Item), lag => Expr.Symbol(Source.Recalled, lag.Index));
+        foreach (var site in seen)
+            drawn[site.Present] = Expr.True;
+        DrawAll(step.Draws, drawn, noise);
+        var (normals, uniforms) = (noise.Normals, noise.Uniforms);
+        var rewriter = DrawAll(seen, drawn, noise);
+        var guard = Term.Sum(step.Checks.Select(check => (check with { Holds = rewriter[check.Holds] }).Guard), 0);
+        var isSeen = model.Stepping.KeepsLoop ? Expr.Symbol(Source.Data, model.SlotOf(new(ColumnKind.EndsRow))) > 0 : Expr.True;
+        Store[] stores =
+        [
+            .. StoresOf(Source.After, step.Next.Select(next => rewriter[next] + guard)),
+            .. StoresOf(Source.Result, seen.Select(site => isSeen & (drawn[site.Value] + guard))),
+        ];
+        return new(new(Map(stores, Source.State, Source.Normal, Source.Uniform, Source.Recalled)), normals, uniforms)
+        {
+            OfObservations = (noise.Normals - normals, noise.Uniforms - uniforms),
+        };
+    }
+
+    private static NoisyKernel Adding(Step step, IEnumerable<Term> terms) =>
+        new(new(Map([.. StoresOf(Source.After, step.Next), new(LogWeight, Term.Sum(terms, LogWeight))], Source.State, Source.Draw)));
+
+    /// <returns>What puts all that has been drawn in place.</returns>
+    private static Rewriter DrawAll(IEnumerable<Site> sites, Dictionary<Expr, Expr> drawn, Noise noise)
+    {
+        var soFar = new Rewriter(drawn.GetValueOrDefault);
+        foreach (var site in sites)
+        {
+            var given = site with { Arguments = soFar.All(site.Arguments), Present = Expr.True };
+            soFar[site.Value] = drawn[site.Value] = Term.Sum(given.Guards, given.Draw(noise));
+        }
+        return new(drawn.GetValueOrDefault);
     }
 
     /// <summary>The weight is the observations' density, times f / (ε f + (1 − ε) q) for each draw that has a proposal q.</summary>
-    private static KernelPlan PropagatePlan(Step step, Noise noise)
+    /// <param name="weight">What it adds to: in a loop, the weight of the row's earlier steps.</param>
+    private static KernelPlan PropagatePlan(Step step, Noise noise, Expr weight)
     {
         var drawn = new Rewriter();
         foreach (var site in DrawOrder.Of(step.Draws)!)
@@ -133,7 +158,7 @@ internal sealed class ParticleKernels
             .SelectMany(site => site.Proposal!.Guards.Append(ProposalRatio(site)));
         Term[] terms =
         [
-            .. step.FiniteGuards,
+            .. step.Guards,
             .. step.Draws.SelectMany(site => site.Guards),
             .. ratios,
             .. step.Observations.SelectMany(site => site.Terms),
@@ -142,7 +167,7 @@ internal sealed class ParticleKernels
             [
                 .. StoresOf(Source.Output, step.Draws.Select(site => site.Value)),
                 .. StoresOf(Source.After, step.Next),
-                new(LogWeight, Term.Sum(terms, 0)),
+                new(LogWeight, Term.Sum(terms, weight)),
             ],
             Source.State,
             Source.Normal,
@@ -153,14 +178,8 @@ internal sealed class ParticleKernels
 
     private static Term ProposalRatio(Site site)
     {
-        static Expr LogDensity(Site of) =>
-            Expr.Select(
-                of.Distribution.Contains(of.Value, of.Arguments),
-                of.Distribution.LogDensity(of.Value, of.Arguments).Aggregate((a, b) => a + b),
-                double.NegativeInfinity
-            );
         Expr unguided = Expr.Log(UnguidedShare),
-            guided = LogDensity(site.Proposal!) - LogDensity(site) + Expr.Log(1 - UnguidedShare);
+            guided = site.Proposal!.LogDensity - site.LogDensity + Expr.Log(1 - UnguidedShare);
         return new(-Expr.Greater(unguided, guided) - Expr.Log1p(Expr.Exp(-Expr.Abs(guided - unguided))), site.Proposal!.Present);
     }
 

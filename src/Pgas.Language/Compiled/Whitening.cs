@@ -1,4 +1,6 @@
+using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
@@ -68,18 +70,11 @@ internal sealed class Whitening
         );
     }
 
-    private Kernel Backward { get; }
-    private Kernel Density { get; }
-    private Kernel Whiten { get; }
-    private Kernel Colour { get; }
-    private Kernel? Predict { get; }
-
-    public static bool Suits(CheckedModel model) =>
-        new[] { model.First, model.Later }.All(step =>
-            step is { Draws: [var site], States: [var state] }
-            && ReferenceEquals(site.Distribution, ContinuousDistributions.Normal)
-            && state.Value.Equals(site.Value)
-        );
+    public Kernel Backward { get; }
+    public Kernel Density { get; }
+    public Kernel Whiten { get; }
+    public Kernel Colour { get; }
+    public Kernel? Predict { get; }
 
     private static Store[] Recorded(Expr first, Expr later) =>
         [.. StoresOf(Source.FirstOutput, [first]), .. StoresOf(Source.Output, [later])];
@@ -109,7 +104,7 @@ internal sealed class Whitening
         [
             .. site.Distribution.LogDensity(residual, [0, 1]).Select(value => new Term(value, True)),
             .. site.Guards,
-            .. given.FiniteGuards,
+            .. given.Guards,
             .. given.Observations.SelectMany(observation => observation.Terms),
         ];
         return new(state, Term.Sum(terms, 0), (site.Value - Fma(gain, mean, offset)) * (1 / (sd * root)));
@@ -121,7 +116,7 @@ internal sealed class Whitening
     /// </summary>
     private (Expr[] Gains, (Expr Precision, Expr Pull) Message) Absorb(Step step, Expr precision, Expr pull)
     {
-        Expr Anchor(int column) => Symbol(Source.Data, model.Observations.Count + model.Inputs.Count + 1 + column);
+        Expr Anchor(int column) => Symbol(Source.Data, model.Columns.Count + column);
         static Expr At(Expr value, Expr state) => new Rewriter { [Before] = state }[value];
         static Expr OrZero(Expr value) => IsFinite(value) & value;
         Expr here = Anchor(0),
@@ -162,105 +157,5 @@ internal sealed class Whitening
     private sealed record ForwardRow(Expr State, Expr LogDensity, Expr Innovation)
     {
         public ForwardRow Rewritten(Rewriter rewriter) => new(rewriter[State], rewriter[LogDensity], rewriter[Innovation]);
-    }
-
-    /// <summary>The kernels on one chain's data and anchor.</summary>
-    internal sealed class Bound(Whitening kernels, CompiledModel model)
-    {
-        private readonly Particles message = new(3, Simd.Lanes),
-            result = new(2, Simd.Lanes),
-            point = new(model.Shape.Parameters.Count, Simd.Lanes);
-        private readonly AlignedBuffer<double> gains = new(model.Shape.Rows * 3 * Simd.Lanes);
-        private BoundKernel? backward,
-            density,
-            whiten,
-            colour;
-        private AlignedBuffer<double>? landmarks;
-        private bool gainsAreForPoint;
-
-        /// <summary>The states, and then any predictor's values.</summary>
-        public int LandmarkCount => model.Shape.Rows * (kernels.Predict is null ? 1 : 2);
-
-        public ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path)
-        {
-            if (kernels.Predict is null)
-                return path.Values;
-            landmarks ??= new(LandmarkCount);
-            path.Values.CopyTo(landmarks.Span);
-            var kernel = model.Bind(kernels.Predict);
-            point.Broadcast(parameters);
-            gainsAreForPoint = false;
-            (kernel[Source.FirstOutput], kernel[Source.Output]) = (
-                landmarks.AddressOf(model.Shape.Rows),
-                landmarks.AddressOf(model.Shape.Rows + 1)
-            );
-            PassForward(kernel, point, path);
-            return landmarks.Span;
-        }
-
-        public void Anchor(double[] means, double[] spreads)
-        {
-            var rows = model.Shape.Rows;
-            double[][] columns = [.. model.Columns, means, spreads, [0, .. means], [0, .. spreads], means[^rows..], spreads[^rows..]];
-            BoundKernel Bind(Kernel kernel) => kernel.Bind(columns, model.Shape.Rows);
-            gainsAreForPoint = false;
-            (backward, density, whiten, colour) = (
-                Bind(kernels.Backward),
-                Bind(kernels.Density),
-                Bind(kernels.Whiten),
-                Bind(kernels.Colour)
-            );
-        }
-
-        public void LogDensity(Particles candidates, Trajectory whitened, Span<double> logDensities)
-        {
-            PassBackward(candidates);
-            PassForward(density!, candidates, whitened);
-            result[0].CopyTo(logDensities);
-        }
-
-        public Conversion Convert(ReadOnlySpan<double> parameters, Trajectory path, Trajectory whitened)
-        {
-            if (whiten is null)
-                return Conversion.Unusable;
-            Rewrite(whiten, parameters, path, whitened);
-            return RoundTrip.Read(result);
-        }
-
-        public void ToDraws(ReadOnlySpan<double> parameters, Trajectory whitened, Trajectory path) =>
-            Rewrite(colour!, parameters, whitened, path);
-
-        private void Rewrite(BoundKernel kernel, ReadOnlySpan<double> parameters, Trajectory from, Trajectory to)
-        {
-            for (var i = 0; i < parameters.Length; i++)
-                gainsAreForPoint &= point[i][0] == parameters[i];
-            point.Broadcast(parameters);
-            if (!gainsAreForPoint)
-                PassBackward(point);
-            (kernel[Source.FirstOutput], kernel[Source.Output]) = (to.AddressOf(0), to.AddressOf(1));
-            PassForward(kernel, point, from);
-            GC.KeepAlive(to);
-        }
-
-        private void PassBackward(Particles parameters)
-        {
-            var last = model.Shape.Rows - 1;
-            Aim(backward!, parameters, last);
-            backward!.Run(Simd.Lanes, last, last);
-            gainsAreForPoint = parameters == point;
-        }
-
-        private void PassForward(BoundKernel forward, Particles parameters, Trajectory path)
-        {
-            Aim(forward, parameters, 1);
-            model.Scan(forward, path, Simd.Lanes);
-            Simd.KeepAlive(this, parameters);
-        }
-
-        private void Aim(BoundKernel kernel, Particles parameters, int firstRow)
-        {
-            (kernel[Source.Parameter], kernel[Source.After], kernel[Source.Result]) = (parameters.Address, message.Address, result.Address);
-            kernel[Source.HoistedByRow] = gains.AddressOf(firstRow * 3 * Simd.Lanes);
-        }
     }
 }

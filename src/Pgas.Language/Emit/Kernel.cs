@@ -12,33 +12,43 @@ internal sealed class Kernel
 {
     private readonly Hoister byRow = new(Source.Data, Source.Data),
         atFirstRow = new(Source.FirstData, Source.FirstData);
-    private readonly Lazy<KernelCode> code;
+    private readonly Lazy<Func<KernelCode>> code;
 
-    public Kernel(KernelPlan plan, InstructionSet? machine = null)
-    {
-        plan = plan.Pruned().Rewritten(value => atFirstRow.Hoist(byRow.Hoist(value)));
-        var ports = plan.Ports.ToDictionary();
-        // A plan gives only the direction in which it goes through the data, since the table's width is not known until now.
-        if (plan.AccessTo(Source.Data).RowStride is { } direction)
-            ports[Source.Data] = Access.PerRow(direction * byRow.Values.Count);
-        code = new(() => Emitter.Compile(plan with { Ports = ports }, machine ?? InstructionSet.Native));
-    }
+    /// <param name="inPieces">Null leaves it to the plan's size.</param>
+    public Kernel(KernelPlan plan, InstructionSet? machine = null, bool? inPieces = null) =>
+        code = new(() => Compile(plan, machine ?? InstructionSet.Native, inPieces));
 
-    /// <param name="columns">The observations, the inputs and t.</param>
+    /// <param name="columnAt">A column of the data, by its slot.</param>
     /// <param name="rows">How many rows the code will be run on.</param>
-    public BoundKernel Bind(IReadOnlyList<double[]> columns, int rows) =>
-        new(code.Value, Tabulate(byRow.Values, columns, rows), byRow.Values.Count, Tabulate(atFirstRow.Values, columns, 1));
+    public BoundKernel Bind(Func<int, double[]> columnAt, int rows) =>
+        new(code.Value(), Tabulate(byRow.Values, columnAt, rows), byRow.Values.Count, Tabulate(atFirstRow.Values, columnAt, 1));
 
-    private static AlignedBuffer<double> Tabulate(List<Expr> values, IReadOnlyList<double[]> columns, int rows)
+    private static AlignedBuffer<double> Tabulate(List<Expr> values, Func<int, double[]> columnAt, int rows)
     {
         var table = new AlignedBuffer<double>(checked(rows * values.Count));
         foreach (var (slot, value) in values.Index())
         {
-            var column = Graph.Evaluate(value, rows, symbol => columns[symbol.Slot]);
+            var column = value.Op == Op.Symbol ? columnAt(value.Slot) : Graph.Evaluate(value, rows, symbol => columnAt(symbol.Slot));
             for (var row = 0; row < rows; row++)
                 table.Span[row * values.Count + slot] = column[row];
         }
         return table;
+    }
+
+    /// <returns>What gives each binding its code. Pieces need memory of their own.</returns>
+    private Func<KernelCode> Compile(KernelPlan plan, InstructionSet machine, bool? inPieces)
+    {
+        plan = plan.Pruned().Rewritten(value => atFirstRow.Hoist(byRow.Hoist(value)));
+        // A plan gives only the direction in which it goes through the data, since the table's width is not known until now.
+        if (plan.AccessTo(Source.Data).RowStride is { } direction)
+            plan = plan with { Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Data] = Access.PerRow(direction * byRow.Values.Count) } };
+        if (inPieces ?? PieceCutter.Suits(plan))
+        {
+            var program = PieceCutter.Cut(plan, machine);
+            return () => new PieceRunner(program).Run;
+        }
+        var whole = Emitter.Compile(plan, machine);
+        return () => whole;
     }
 }
 

@@ -23,11 +23,11 @@ internal static partial class Lexer
         ["&&"] = "write `and`",
         ["&"] = "write `and`",
         ["||"] = "write `or`",
-        ["|"] = "write `or`",
+        ["|"] = "write `or`, or between arguments a comma",
         ["!"] = "write `not`",
-        ["["] = "there are no indices: in `transition`, `x` is a state before the step and `x'` after it",
+        ["'"] = "a prime follows its name directly, as in `x'` or `x'[1]`",
         ["."] = "join the words of a name with `_`",
-        ["%"] = "write the remainder of a / b as `a - b * floor(a / b)`",
+        ["%"] = "write the remainder of a / b as `mod(a, b)`",
     };
 
     public static List<Token> Read(SourceText source)
@@ -69,7 +69,7 @@ internal static partial class Lexer
             | (?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
             | (?<name>[\p{L}_][\p{L}\p{Mn}\p{Nd}_]*'?)
             | (?<foreign>\*\*|//|/\*|&&|\|\|)
-            | (?<symbol><=|>=|==|!=|[-+*/^<>=~(){},])
+            | (?<symbol><=|>=|==|!=|[-+*/^<>=~(){},:\[\]])
             | (?<foreign>.) )
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture

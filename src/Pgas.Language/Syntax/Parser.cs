@@ -1,62 +1,58 @@
-using System.Globalization;
+using static Pgas.Language.Syntax.TokenReader;
 
 namespace Pgas.Language.Syntax;
 
-/// <summary>Recursive descent, written out so that every mistake gets a message of its own.</summary>
+/// <summary>
+/// Reads statements. It is written out so that every mistake gets a message of its own. <c>function</c>, <c>report</c> and
+/// <c>deriv</c> are told by what follows them, because a model may use them as names.
+/// </summary>
 internal sealed class Parser
 {
-    public const int MostNesting = 100,
-        MostDepth = 500;
-    public static readonly string[] Blocks = ["initial", "transition", "observation", "proposal"];
-    public static readonly string[] Keywords = ["const", "param", "input", "in", "and", "or", "not", .. Blocks];
-    private static readonly string[] Comparisons = ["<", "<=", ">", ">=", "==", "!="];
-
     private readonly SourceText source;
-    private readonly List<Token> tokens;
-    private int position,
-        nesting,
-        openParentheses;
+    private readonly TokenReader tokens;
+    private readonly ExpressionParser expressions;
 
-    private Parser(SourceText source) => (this.source, tokens) = (source, Lexer.Read(source));
-
-    /// <summary>Inside parentheses a statement may run over several lines.</summary>
-    private Token Next
+    private Parser(SourceText source)
     {
-        get
-        {
-            var at = position;
-            while (openParentheses > 0 && tokens[at].Text == "\n")
-                at++;
-            return tokens[at];
-        }
+        (this.source, tokens) = (source, new(source));
+        expressions = new(tokens);
     }
 
-    private int LastEnd => tokens[position - 1].End;
+    private Token Next => tokens.Next;
+
+    private bool IsAtBlock => Blocks.Contains(Next.Text) || (Next.Text == "report" && tokens.IsBeforeBrace);
 
     public static List<Statement> Parse(SourceText source) => new Parser(source).Statements(null);
+
+    /// <summary>A text that is one expression.</summary>
+    public static Node ParseExpression(SourceText source)
+    {
+        var parser = new Parser(source);
+        var expression = parser.expressions.Expression();
+        parser.tokens.SkipLineEnds();
+        return parser.Next.Kind == TokenKind.End ? expression : throw parser.tokens.Expected("an operator such as `*`, or nothing more");
+    }
 
     private List<Statement> Statements(NameNode? block)
     {
         var statements = new List<Statement>();
         while (true)
         {
-            SkipLineEnds();
-            if (block is not null && (Next.Kind == TokenKind.End || Blocks.Contains(Next.Text)))
-            {
+            tokens.SkipLineEnds();
+            if (block is not null && (Next.Kind == TokenKind.End || IsAtBlock))
                 throw source.Error(block.Start, $"this `{block.Name}` block is not closed with `}}`");
-            }
-            if (block is null ? Next.Kind == TokenKind.End : Accept("}"))
+            if (block is null ? Next.Kind == TokenKind.End : tokens.Accept("}"))
                 return statements;
-            if (block is null && Accept("input"))
+            if (block is null && tokens.Accept("input"))
             {
-                do statements.Add(new InputDeclaration(Name("the name of a data column")));
-                while (Accept(","));
+                do statements.Add(new InputDeclaration(tokens.Name("the name of a data column")) { Indices = Indices() });
+                while (tokens.Accept(","));
             }
             else
-                statements.Add(block is null ? Declaration() : Definition(Name("a name to set")));
+                statements.Add(block is null ? Declaration() : Definition(tokens.Name("a name to set")));
             if (Next.Kind is not (TokenKind.LineEnd or TokenKind.End) && Next.Text != "}" && statements[^1] is not Block)
             {
-                throw Expected(
+                throw tokens.Expected(
                     Next.Kind is TokenKind.Name or TokenKind.Number || Next.Text == "("
                         ? "an operator such as `*`, or the end of the line"
                         : "the end of the line"
@@ -67,213 +63,92 @@ internal sealed class Parser
 
     private Statement Declaration()
     {
-        if (Blocks.Contains(Next.Text))
+        if (IsAtBlock)
             return ReadBlock();
-        if (Accept("const"))
+        if (tokens.Accept("const"))
         {
-            var name = Name("the constant's name");
-            Require("=", "`=` and the constant's value");
-            return new ConstDeclaration(name, Expression());
+            var (name, indices) = (tokens.Name("the constant's name"), Indices());
+            tokens.Require("=", "`=` and the constant's value");
+            return new ConstDeclaration(name, expressions.Expression()) { Indices = indices };
         }
-        if (Accept("param"))
-            return Param();
-        var target = Name("`const`, `param`, `input`, a block or a derived value");
-        if (Next.Text is "=" or "<")
-            return Definition(target);
-        throw source.Error(
-            target.Start,
-            Next.Text == "~"
-                ? $"outside a block, an unknown is declared as `param {target.Name} ~ ...`"
-                : $"a statement cannot start with `{target.Name}`.{Suggestions.OrList(target.Name, ["const", "param", "input", .. Blocks])}"
-        );
+        if (tokens.Accept("param"))
+        {
+            var (name, indices) = (tokens.Name("the parameter's name"), Indices());
+            tokens.Require("~", "`~` and a prior, such as `normal(0, 1)`; a known value is a `const`");
+            return new ParamDeclaration(name, ReadLaw()) { Indices = indices };
+        }
+        var target = tokens.Name("`const`, `param`, `input`, a block or a derived value");
+        if (target.Name == "function" && Next.Kind == TokenKind.Name)
+            return Function();
+        if (Next.Text is not ("=" or "<" or "[" or "~"))
+        {
+            var choices = Suggestions.OrList(target.Name, ["const", "param", "input", "function", .. Blocks, "report"]);
+            throw source.Error(target.Start, $"a statement cannot start with `{target.Name}`.{choices}");
+        }
+        return Definition(target) as Assignment
+            ?? throw source.Error(target.Start, $"outside a block, an unknown is declared as `param {target.Name} ~ ...`");
     }
 
-    private ParamDeclaration Param()
+    private FunctionDeclaration Function()
     {
-        var name = Name("the parameter's name");
-        Require("~", "`~` and a prior, such as `normal(0, 1)`; a known value is a `const`");
-        var prior = Distribution();
-        if (!Accept("in"))
-            return new(name, prior, null, null);
-        var start = Next.Start;
-        var bounds = Arguments();
-        return bounds.Count == 2
-            ? new(name, prior, bounds[0], bounds[1])
-            : throw source.Error(start, "bounds are written `in (lower, upper)`");
+        var (name, arguments) = (tokens.Name("the function's name"), tokens.List("(", ")", () => tokens.Name("the name of an argument")));
+        tokens.Require("=", "`=` and the function's value");
+        return new(name, arguments, expressions.Expression());
     }
 
     private Block ReadBlock()
     {
-        var keyword = Take();
+        var keyword = tokens.Take();
         var name = new NameNode(keyword.Start, keyword.End, keyword.Text);
         Assignment? option = null;
-        if (Accept("("))
+        if (tokens.Accept("("))
         {
-            var key = Name("`t = 0` or `substeps = ...`");
-            Require("=", "`=`");
-            option = new(key, Expression());
-            Require(")", "`)`");
+            var key = tokens.Name("`t = 0`, `substeps = ...` or `max_step = ...`");
+            tokens.Require("=", "`=`");
+            option = new(key, expressions.Expression());
+            tokens.Require(")", Next.Text == "," ? "`)`, as a block has one option at most" : "`)`");
         }
-        SkipLineEnds();
-        Require("{", "`{`");
+        tokens.SkipLineEnds();
+        tokens.Require("{", "`{`");
         return new(name, option, Statements(name));
     }
 
     private Statement Definition(NameNode target)
     {
-        if (Accept("~"))
-            return new Sampling(target, Distribution());
-        if (Next.Text == "<" && tokens[position + 1].Text == "-")
+        if (target.Name == "deriv" && Next.Text == "(")
+        {
+            var (state, inner) = tokens.Between("(", ")", () => (tokens.Name("a state"), Indices()));
+            inner.AddRange(Indices());
+            tokens.Require("=", $"`=` and the rate at which `{state.Name}` changes");
+            return new Derivative(state, expressions.Expression()) { Indices = inner };
+        }
+        var indices = Indices();
+        if (tokens.Accept("~"))
+            return new Sampling(target, ReadLaw()) { Indices = indices };
+        if (Next.Text == "<" && tokens.AfterNext.Text == "-")
             throw source.Error(Next.Start, "write `=` instead of `<-`");
-        Require("=", $"`~` or `=` after `{target.Name}`");
-        return new Assignment(target, Expression());
+        tokens.Require("=", $"`~` or `=` after `{target.Name}`");
+        return new Assignment(target, expressions.Expression()) { Indices = indices };
     }
 
-    private CallNode Distribution()
+    private List<Node> Indices()
     {
-        SkipLineEnds();
-        var name = Name("a distribution, such as `normal(0, 1)`");
-        var arguments = Arguments();
-        return new(name.Start, LastEnd, name.Name, arguments);
+        var indices = new List<Node>();
+        while (Next.Text == "[")
+            indices.AddRange(expressions.Indices());
+        return indices;
     }
 
-    private List<Node> Arguments()
+    private Law ReadLaw()
     {
-        var open = Next.Start;
-        Require("(", "`(`");
-        openParentheses++;
-        var arguments = new List<Node>();
-        if (Next.Text != ")")
-        {
-            do arguments.Add(Expression());
-            while (Accept(","));
-        }
-        Close(open, "`,` or `)`");
-        return arguments;
-    }
-
-    private void Close(int open, string expected)
-    {
-        if (Next.Text != ")" && (Next.Kind == TokenKind.End || source.LineOf(Next.Start) > source.LineOf(LastEnd)))
-        {
-            throw source.Error(open, "this `(` is not closed with `)`");
-        }
-        Require(")", Next.Text == "=" ? $"{expected}; arguments have no names, and equality is `==`" : expected);
-        openParentheses--;
-    }
-
-    private Node Expression() => Nested(() => Chain(["or"], () => Chain(["and"], Negation)));
-
-    private Node Negation() => Next.Text == "not" ? Prefix(Negation) : Comparison();
-
-    private Node Comparison()
-    {
-        var left = Sum();
-        if (!Comparisons.Contains(Next.Text))
-            return left;
-        var comparison = Infix(left, Sum);
-        return Comparisons.Contains(Next.Text)
-            ? throw source.Error(Next.Start, "comparisons do not chain: join them with `and`")
-            : comparison;
-    }
-
-    private Node Sum() => Chain(["+", "-"], () => Chain(["*", "/"], Signed));
-
-    private Node Signed()
-    {
-        if (Next.Text is "-" or "+")
-            return Prefix(Signed);
-        var atom = Atom();
-        return Next.Text == "^" ? Infix(atom, () => Nested(Signed)) : atom;
-    }
-
-    private Node Atom()
-    {
+        tokens.SkipLineEnds();
+        var (name, arguments) = (tokens.Name("a distribution, such as `normal(0, 1)`"), expressions.Arguments());
+        var call = new CallNode(name.Start, tokens.LastEnd, name.Name, arguments);
+        if (!tokens.Accept("in"))
+            return new(call, null, null);
         var start = Next.Start;
-        if (Next.Kind == TokenKind.Number)
-            return new NumberNode(start, Next.End, double.Parse(Take().Text, CultureInfo.InvariantCulture));
-        if (Accept("("))
-        {
-            openParentheses++;
-            var inner = Expression();
-            Close(start, "`)`");
-            return inner with { Start = start, End = LastEnd };
-        }
-        var name = Name("a number, a name or `(`");
-        return Next.Text == "(" ? Call(start, name.Name, Arguments()) : name;
+        return expressions.Arguments() is [var lower, var upper]
+            ? new(call, lower, upper)
+            : throw source.Error(start, "bounds are written `in (lower, upper)`");
     }
-
-    private Node Chain(string[] operators, Func<Node> operand)
-    {
-        var left = operand();
-        while (operators.Contains(Next.Text))
-            left = Infix(left, operand);
-        return left;
-    }
-
-    private CallNode Prefix(Func<Node> operand)
-    {
-        var sign = Take();
-        return Call(sign.Start, sign.Text, [Nested(operand)]);
-    }
-
-    private CallNode Infix(Node left, Func<Node> operand) => Call(left.Start, Take().Text, [left, operand()]);
-
-    private CallNode Call(int start, string name, List<Node> arguments)
-    {
-        var call = new CallNode(start, LastEnd, name, arguments);
-        return call.Depth <= MostDepth
-            ? call
-            : throw source.Error(start, $"an expression may chain at most {MostDepth} operations: name a part of it");
-    }
-
-    private Node Nested(Func<Node> parse)
-    {
-        if (++nesting > MostNesting)
-            throw source.Error(Next.Start, $"an expression may nest at most {MostNesting} deep: name a part of it");
-        var node = parse();
-        nesting--;
-        return node;
-    }
-
-    private NameNode Name(string expected)
-    {
-        if (Next.Kind != TokenKind.Name || Keywords.Contains(Next.Text))
-            throw Expected(expected);
-        var token = Take();
-        return new(token.Start, token.End, token.Text);
-    }
-
-    private Token Take()
-    {
-        while (openParentheses > 0 && tokens[position].Text == "\n")
-            position++;
-        return tokens[position++];
-    }
-
-    private bool Accept(string text) => Next.Text == text && Take().Text == text;
-
-    private void Require(string text, string expected)
-    {
-        if (!Accept(text))
-            throw Expected(expected);
-    }
-
-    private void SkipLineEnds()
-    {
-        while (tokens[position].Kind == TokenKind.LineEnd)
-            position++;
-    }
-
-    private InputException Expected(string what) =>
-        source.Error(
-            Next.Start,
-            $"expected {what}, but found "
-                + Next.Kind switch
-                {
-                    TokenKind.End => "the end of the file",
-                    TokenKind.LineEnd => "the end of the line",
-                    _ => $"`{Next.Text}`",
-                }
-        );
 }

@@ -75,7 +75,7 @@ public class FusedKernelTests
 
         List<double> Run(long arena, Func<LineageKernel, IPathKernel> wrap)
         {
-            var (faults, settings) = (new double[model.Structure.Faults.Count], new SamplerSettings { Particles = particles });
+            var (faults, settings) = (new double[model.Structure.Rows.Faults.Count], new SamplerSettings { Particles = particles });
             var rule = IAncestorRule.For(model, settings, new double[2]);
             var general = new LineageKernel(model.Shape, new(model, particles, faults), rule, arena);
             var (kernel, path, renewed, random) = (wrap(general), new Trajectory(model.Shape), new bool[rows], new RandomStream(1));

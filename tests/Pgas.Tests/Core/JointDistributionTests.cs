@@ -126,7 +126,7 @@ public class JointDistributionTests
             var (path, values) = (new Pgas.Models.Trajectory(model.Shape), new double[state.Parameters.Length]);
             state.Path.CopyTo(path.Values);
             model.Trace(path, states);
-            model.Structure.WriteVariables(state.Parameters, values);
+            model.Structure.Space.WriteVariables(state.Parameters, values);
             if (chain.Iteration > settings.Warmup)
                 chained.Add([.. values, states.Span[0], states.Span[^1], data[^1]]);
             data = Observe(truth.Model, state.Parameters, states.Span.ToArray(), random);

@@ -85,7 +85,7 @@ public sealed class SaemTests : IDisposable
     [InlineData("theta-logistic"), InlineData("volatility")]
     public void The_shipped_models_are_neither_refused_nor_doubted(string name)
     {
-        var suitability = new Pgas.Language.Compiled.EmSuitability(Fit.Compile(Repository.Model(name)).Model);
+        var suitability = new Pgas.Language.Analysis.EmSuitability(Fit.Compile(Repository.Model(name)).Model);
         Assert.Null(suitability.Obstacle ?? suitability.Doubt);
     }
 

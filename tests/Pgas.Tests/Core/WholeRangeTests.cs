@@ -4,6 +4,7 @@ using MathNet.Numerics.Distributions;
 using Pgas.Chains;
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
+using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
@@ -68,11 +69,11 @@ public class WholeRangeTests
         foreach (var distribution in Vocabulary.Distributions.Values.Where(distribution => distribution.Draw is not null))
         {
             Expr[] arguments = [.. distribution.Arguments.Select((_, i) => Expr.Symbol(Source.State, i))];
-            var (site, noise) = (new Site(null, null, distribution, arguments, 0), new Noise());
+            var (site, noise) = (new Site(null, null, distribution, arguments, 0) { Name = "" }, new Noise());
             var draw = Term.Sum(site.Guards, site.Draw(noise));
             var isValid = distribution.AllRequirements(arguments).Aggregate(Expr.True, (all, next) => all & next.Holds);
             var stores = KernelPlan.StoresOf(Source.Result, [draw, isValid & 1, distribution.Contains(draw, arguments) & 1]);
-            var kernel = new Kernel(ParticleKernels.Map(stores, Source.State, Source.Normal, Source.Uniform), new(width)).Bind([], 1);
+            var kernel = new Kernel(ParticleKernels.Map(stores, Source.State, Source.Normal, Source.Uniform), new(width)).Bind(null, 1);
 
             var (given, results, random) = (new Particles(arguments.Length, Count), new Particles(4, Count), new RandomStream(1));
             Cases(AnyDouble, given.Padded.Length).ToArray().CopyTo(given.Padded);

@@ -6,61 +6,56 @@ namespace Pgas.Tests.Generated;
 /// <summary>
 /// A model whose forms are skipped from some states, but never undone on reaching them: a subtle bias, put in on purpose.
 /// </summary>
-internal sealed class NeverUndone(StateSpaceModel inner) : StateSpaceModel(inner.Shape)
+internal sealed class NeverUndone(StateSpaceModel inner) : ForwardingModel(inner, inner.Shape)
 {
-    public override double LogPrior(ReadOnlySpan<double> parameters) => inner.LogPrior(parameters);
-
-    public override void SetParameters(ReadOnlySpan<double> parameters) => inner.SetParameters(parameters);
-
-    public override void Draw(int row, Particles before, Particles draws, RandomStream random) => inner.Draw(row, before, draws, random);
-
-    public override void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities) =>
-        inner.AddDrawDensity(row, before, draws, logDensities);
-
-    public override void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities) =>
-        inner.Advance(row, before, draws, after, logDensities);
-
-    public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
-        inner.Simulate(row, before, after, observations, random);
-
     internal override StateSpaceModel UpToLastObservation() =>
-        inner.UpToLastObservation() is var head && head != inner ? new NeverUndone(head) : this;
+        Inner.UpToLastObservation() is var head && head != Inner ? new NeverUndone(head) : this;
 
-    internal override ModelStructure Analyse() => new Credulous(this, inner.Structure);
+    internal override ModelStructure Analyse() => new Credulous(this, Inner.Structure);
 
     internal override void Propagate(int row, Particles before, Trajectory reference, Swarm next, RandomStream random) =>
-        inner.Propagate(row, before, reference, next, random);
+        Inner.Propagate(row, before, reference, next, random);
 
     internal override void WeighAncestors(int row, Swarm parents, Trajectory path, Particles result) =>
-        inner.WeighAncestors(row, parents, path, result);
+        Inner.WeighAncestors(row, parents, path, result);
 
-    internal override void Trace(Trajectory path, AlignedBuffer<double> states) => inner.Trace(path, states);
+    internal override void Trace(Trajectory path, AlignedBuffer<double> states) => Inner.Trace(path, states);
 
     private sealed class Credulous(StateSpaceModel model, ModelStructure real) : ModelStructure(model)
     {
+        public override IParameterSpace Space => real.Space;
+        public override IPathForm Draws => real.Draws;
+        public override IConvertedForm Innovations { get; } = new CredulousForm(real.Innovations);
+        public override IWhitenedForm Whitened { get; } = real.Whitened is null ? null : new CredulousForm(real.Whitened);
+    }
+
+    private sealed class CredulousForm(IConvertedForm real) : IWhitenedForm
+    {
         private bool hasJustMoved;
 
-        public override int Candidates => real.Candidates;
-        public override IReadOnlyList<int> Interwoven => real.Interwoven;
-        public override bool CanWhiten => real.CanWhiten;
+        public int Candidates => real.Candidates;
+        public int LandmarkCount => ((IWhitenedForm)real).LandmarkCount;
 
-        public override PathDensity Density(PathForm form, IReadOnlyList<int> moving, bool withPrior) =>
-            real.Density(form, moving, withPrior);
+        public bool ActsThroughState(int parameter) => real.ActsThroughState(parameter);
 
-        public override void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => real.Anchor(means, spreads);
+        public bool Helps(int parameter) => real.Helps(parameter);
 
-        public override void DrawStart(Span<double> parameters, RandomStream random) => real.DrawStart(parameters, random);
+        public PathDensity Density(IReadOnlyList<int> moving, bool withPrior) => real.Density(moving, withPrior);
 
-        public override Conversion Convert(PathForm form, ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
+        public ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) => ((IWhitenedForm)real).Landmarks(parameters, path);
+
+        public void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => ((IWhitenedForm)real).Anchor(means, spreads);
+
+        public Conversion Convert(ReadOnlySpan<double> parameters, Trajectory path, Trajectory converted)
         {
-            var outcome = hasJustMoved ? Conversion.Faithful : real.Convert(form, parameters, path, converted);
+            var outcome = hasJustMoved ? Conversion.Faithful : real.Convert(parameters, path, converted);
             hasJustMoved = false;
             return outcome;
         }
 
-        public override void ToDraws(PathForm form, ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path)
+        public void ToDraws(ReadOnlySpan<double> parameters, Trajectory converted, Trajectory path)
         {
-            real.ToDraws(form, parameters, converted, path);
+            real.ToDraws(parameters, converted, path);
             hasJustMoved = true;
         }
     }

@@ -27,7 +27,7 @@ public class CompilerTests
     )]
     [InlineData("level' ~ normal(level,", "level' ~ normal(level',", "9:19: `level'` cannot be used here: it has not been set yet")]
     [InlineData("level' ~ normal(level,", "levl' ~ normal(level,", "`levl` is not a state")]
-    [InlineData("level' ~ normal(level,", "level[t] ~ normal(level,", "there are no indices")]
+    [InlineData("level' ~ normal(level,", "level' ~ normal(level[t - 1],", "`level` has no indices. In `transition`, `x` is a state")]
     [InlineData("level' ~ normal(level, level_sd)", "", "does not set the state `level`")]
     [InlineData("level' ~ normal(level, level_sd)", "level' <- level", "write `=` instead of `<-`")]
     [InlineData("level' ~ normal(level, level_sd)", "level' = level\nlevel' = 1", "10:1: `level'` is already defined")]
@@ -186,7 +186,7 @@ public class CompilerTests
         random.FillUniform(candidates.Padded);
         statistics.Measure(path, measured);
         statistics.LogLikelihood(candidates, measured, separated);
-        model.Structure.Density(Pgas.Models.PathForm.Draws, [0, 1, 2], withPrior: false)(candidates, path, direct);
+        model.Structure.Draws.Density([0, 1, 2], withPrior: false)(candidates, path, direct);
         Assert.All(Enumerable.Range(1, 7), lane => Assert.Equal(direct[lane] - direct[0], separated[lane] - separated[0], 7));
     }
 }

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using SpecialFunctions = MathNet.Numerics.SpecialFunctions;
 
 namespace Pgas.Tests.Language;
@@ -30,6 +31,21 @@ public class DistributionTests
         ["inv_gamma(3, 2)"] = Of(new InverseGamma(3, 2)),
         ["exponential(0.2)"] = Of(new Exponential(0.2)),
         ["half_normal(3)"] = new(x => Math.Log(2) + Normal.PDFLn(0, 3, x), x => 2 * Normal.CDF(0, 3, x) - 1),
+        ["weibull(1.7, 3)"] = Of(new Weibull(1.7, 3)),
+        ["weibull(0.3, 1e-3)"] = Of(new Weibull(0.3, 1e-3)),
+        ["von_mises(0, 0)"] = Of(new ContinuousUniform(-Math.PI, Math.PI)),
+        ["von_mises(1, 0.7)"] = VonMises(1, 0.7),
+        ["von_mises(-9, 4)"] = VonMises(-9, 4),
+        ["von_mises(3, 300)"] = VonMises(3, 300),
+        ["normal(1, 2) in (0, inf)"] = Cut(Of(new Normal(1, 2)), 0, double.PositiveInfinity),
+        ["normal(1, 0.5) in (-inf, -1.5)"] = Cut(Of(new Normal(1, 0.5)), double.NegativeInfinity, -1.5),
+        ["gamma(2.5, 4) in (0.2, 0.3)"] = Cut(Of(new Gamma(2.5, 4)), 0.2, 0.3),
+        ["student_t(3, 1, 2) in (-4, 9)"] = Cut(Of(new StudentT(1, 2, 3)), -4, 9),
+        ["weibull(1.7, 3) in (2, inf)"] = Cut(Of(new Weibull(1.7, 3)), 2, double.PositiveInfinity),
+        ["poisson(3.5) in (1, 6.5)"] = Cut(Of(new Poisson(3.5)), 0, 6),
+        ["beta_binomial(12, 0.6, 2.5) in (3, inf)"] = Cut(BetaBinomial(12, 0.6, 2.5), 2, 12),
+        ["beta_binomial(12, 0.6, 2.5)"] = BetaBinomial(12, 0.6, 2.5),
+        ["beta_binomial(400, 30, 8)"] = BetaBinomial(400, 30, 8),
         ["poisson(1e-10)"] = Of(new Poisson(1e-10)),
         ["poisson(3.5)"] = Of(new Poisson(3.5)),
         ["poisson(10)"] = Of(new Poisson(10)),
@@ -54,7 +70,7 @@ public class DistributionTests
     public void Every_distribution_has_a_case() =>
         Assert.Equal(
             Vocabulary.Distributions.Keys.Order(),
-            Cases.Keys.Select(call => call.Split('(')[0]).Append("flat").Distinct().Order()
+            Cases.Keys.Select(call => call.Split('(')[0]).Concat(["flat", "log_density"]).Distinct().Order()
         );
 
     [Theory, MemberData(nameof(Calls))]
@@ -90,7 +106,7 @@ public class DistributionTests
                 call.Contains("1e") ? 2e-7 : 1e-11 * (1 + Math.Abs(expected)),
                 $"the log density of {value}"
             );
-            if (!call.Contains("e1") && value > 1e-12)
+            if (!call.Contains("e1") && value > 1e-12 && site.Distribution.Tails is not null)
                 Fit.AssertNear(
                     Cases[call].Cdf(value),
                     Math.Exp(site.Distribution.Tails(value, [.. site.Arguments.Select(a => a.Value)]).Below),
@@ -142,6 +158,26 @@ public class DistributionTests
     private static Oracle Of(IContinuousDistribution d) => new(d.DensityLn, d.CumulativeDistribution);
 
     private static Oracle Of(IDiscreteDistribution d) => new(k => d.ProbabilityLn((int)k), d.CumulativeDistribution);
+
+    /// <param name="below">The greatest value that is cut off, or for a continuous family the bound.</param>
+    private static Oracle Cut(Oracle whole, double below, double upper)
+    {
+        var (start, end) = (double.IsFinite(below) ? whole.Cdf(below) : 0, double.IsFinite(upper) ? whole.Cdf(upper) : 1);
+        return new(x => whole.LogDensity(x) - Math.Log(end - start), x => Math.Min(1, (whole.Cdf(x) - start) / (end - start)));
+    }
+
+    private static Oracle BetaBinomial(int size, double a, double b)
+    {
+        double LogMass(double k) =>
+            SpecialFunctions.BinomialLn(size, (int)k) + SpecialFunctions.BetaLn(k + a, size - k + b) - SpecialFunctions.BetaLn(a, b);
+        return new(LogMass, k => Math.Min(1, Enumerable.Range(0, (int)k + 1).Sum(j => Math.Exp(LogMass(j)))));
+    }
+
+    private static Oracle VonMises(double mean, double kappa)
+    {
+        double LogDensity(double x) => kappa * Math.Cos(x - mean) - Math.Log(Math.Tau * SpecialFunctions.BesselI0(kappa));
+        return new(LogDensity, x => MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(at => Math.Exp(LogDensity(at)), -Math.PI, x, 4000));
+    }
 
     private sealed record Oracle(Func<double, double> LogDensity, Func<double, double> Cdf);
 }

@@ -1,5 +1,6 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
+using Pgas.Language.Distributions;
 
 namespace Pgas.Tests.Language;
 

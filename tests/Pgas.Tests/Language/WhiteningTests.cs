@@ -19,8 +19,8 @@ public class WhiteningTests
         );
         random.FillNormal(path.Values);
         random.FillUniform(candidates.Padded);
-        model.Structure.Anchor([1, -2, 0, 3, 1, 0.5], [0.2, 1, 2, 0.7, 1, 1]);
-        model.Structure.Density(PathForm.Whitened, [0, 1, 2], withPrior: true)(candidates, path, logDensities);
+        model.Structure.Whitened.Anchor([1, -2, 0, 3, 1, 0.5], [0.2, 1, 2, 0.7, 1, 1]);
+        model.Structure.Whitened.Density([0, 1, 2], withPrior: true)(candidates, path, logDensities);
 
         var standardNormal = path.Values.ToArray().Sum(u => MathNet.Numerics.Distributions.Normal.PDFLn(0, 1, u));
         for (var lane = 0; lane < 8; lane++)
@@ -38,10 +38,10 @@ public class WhiteningTests
         var (path, whitened, rebuilt) = (new Trajectory(model.Shape), new Trajectory(model.Shape), new Trajectory(model.Shape));
         double[] parameters = [.. model.Shape.Parameters.Select(_ => 0.7)];
         new RandomStream(1).FillUniform(path.Values);
-        Assert.Equal(Conversion.Unusable, model.Structure.Convert(PathForm.Whitened, parameters, path, whitened));
-        model.Structure.Anchor([1, 0, 1, 0, 1], [0.3, 0, 0, 0.3, 0.3]);
-        Assert.Equal(Conversion.Faithful, model.Structure.Convert(PathForm.Whitened, parameters, path, whitened));
-        model.Structure.ToDraws(PathForm.Whitened, parameters, whitened, rebuilt);
+        Assert.Equal(Conversion.Unusable, model.Structure.Whitened.Convert(parameters, path, whitened));
+        model.Structure.Whitened.Anchor([1, 0, 1, 0, 1], [0.3, 0, 0, 0.3, 0.3]);
+        Assert.Equal(Conversion.Faithful, model.Structure.Whitened.Convert(parameters, path, whitened));
+        model.Structure.Whitened.ToDraws(parameters, whitened, rebuilt);
         Assert.All(path.Values.ToArray().Zip(rebuilt.Values.ToArray()), pair => Assert.Equal(pair.First, pair.Second, 12));
     }
 }

@@ -14,7 +14,8 @@ internal static class Fit
         new(new("model.pgas", text), held.ToDictionary());
 
     /// <param name="columns">The observations, then the inputs.</param>
-    public static CompiledModel On(this ModelProgram program, params double[][] columns) => new(program, columns);
+    public static CompiledModel On(this ModelProgram program, params double[][] columns) =>
+        new(program, new(program.Model.Observations.Concat(program.Model.Inputs).Zip(columns).ToDictionary()));
 
     public static Posterior Sample(this ModelProgram program, SamplerSettings settings, params double[][] columns) =>
         Sampler.Run(() => program.On(columns), settings);

@@ -1,7 +1,8 @@
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 
-namespace Pgas.Language.Compiled;
+namespace Pgas.Language.Analysis;
 
 /// <summary>
 /// The one linear function of the state through which the observations see it, as in <c>poisson(exp(base + x))</c>. Precise data pin

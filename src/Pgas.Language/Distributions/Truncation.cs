@@ -1,6 +1,6 @@
 using static Pgas.PortableMath;
 
-namespace Pgas.Language.Checking;
+namespace Pgas.Language.Distributions;
 
 /// <summary>A distribution with valid arguments, cut to the values from a lower to an upper bound, however little that leaves.</summary>
 internal readonly struct Truncation
@@ -48,8 +48,6 @@ internal readonly struct Truncation
 
     private static double ValueAt(long order) => Math.CopySign(BitConverter.Int64BitsToDouble(Math.Abs(order)), order);
 
-    private static double LogSum(double x, double y) => double.IsNegativeInfinity(x) ? y : Math.Max(x, y) + Log1p(Exp(-Math.Abs(x - y)));
-
     private LogTails At(double x) =>
         double.IsFinite(x) ? distribution.Tails!(x, arguments)
         : x < 0 ? LogTails.BeforeAll
@@ -71,7 +69,7 @@ internal readonly struct Truncation
         {
             var sum = double.NegativeInfinity;
             for (var k = 0; k <= x - lower; k++)
-                sum = LogSum(sum, At(lower + k).Density);
+                sum = LogTails.Sum(sum, At(lower + k).Density);
             return sum;
         }
         // Simpson's rule, unless the density is far from level, as in the empty middle of beta(0.00001, 0.00001).
@@ -80,6 +78,6 @@ internal readonly struct Truncation
             width = x - lower + (distribution.IsDiscrete ? 1 : 0);
         return Math.Abs(first - middle) + Math.Abs(end.Density - middle) > 0.02 && double.IsFinite(byTails)
             ? byTails
-            : Log(width) + LogSum(LogSum(first, end.Density), middle + 2 * LogTails.LogTwo) - Log(6);
+            : Log(width) + LogTails.Sum(LogTails.Sum(first, end.Density), middle + 2 * LogTails.LogTwo) - Log(6);
     }
 }

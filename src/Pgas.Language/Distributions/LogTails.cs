@@ -1,7 +1,7 @@
 using Pgas.Vectors;
 using static Pgas.PortableMath;
 
-namespace Pgas.Language.Checking;
+namespace Pgas.Language.Distributions;
 
 /// <summary>
 /// The logarithms of P(X ≤ x), of P(X &gt; x) and of the density at x. Each is accurate however small, and has the same bits on every
@@ -21,6 +21,9 @@ internal readonly record struct LogTails(double Below, double Above, double Dens
 
     /// <summary>log(1 − eˣ).</summary>
     public static double Complement(double x) => x > -LogTwo ? Log(-Expm1(Math.Min(0, x))) : Log1p(-Exp(x));
+
+    /// <summary>log(eˣ + eʸ).</summary>
+    public static double Sum(double x, double y) => double.IsNegativeInfinity(x) ? y : Math.Max(x, y) + Log1p(Exp(-Math.Abs(x - y)));
 
     public static LogTails FromAbove(double above, double density) => new(Complement(above), above, density);
 
@@ -48,6 +51,9 @@ internal readonly record struct LogTails(double Below, double Above, double Dens
         var density = LogTwo + NormalDensity(z);
         return z < 1 ? FromAbove(density + Log(CentreOverDensity(z)), density).Mirrored : FromAbove(LogTwo + Normal(z).Above, density);
     }
+
+    /// <summary>The logarithm of a standard exponential.</summary>
+    public static LogTails LogOfExponential(double z) => new(z < -40 ? z : Complement(-Exp(z)), -Exp(z), z - Exp(z));
 
     /// <summary>Student's t, at z ≥ 0.</summary>
     public static LogTails Student(double nu, double z)

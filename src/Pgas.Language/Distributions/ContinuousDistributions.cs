@@ -1,9 +1,9 @@
 using Pgas.Language.Symbolic;
 using Pgas.Vectors;
-using static Pgas.Language.Checking.Domain;
+using static Pgas.Language.Distributions.Domain;
 using static Pgas.Language.Symbolic.Expr;
 
-namespace Pgas.Language.Checking;
+namespace Pgas.Language.Distributions;
 
 internal static class ContinuousDistributions
 {
@@ -44,6 +44,14 @@ internal static class ContinuousDistributions
         new("flat")
         {
             LogDensity = (_, _) => [],
+            Draw = null,
+            Tails = null,
+        };
+
+    public static Distribution Custom { get; } =
+        new("log_density", ("expression", Any))
+        {
+            LogDensity = (_, a) => [a[0]],
             Draw = null,
             Tails = null,
         };
@@ -120,15 +128,28 @@ internal static class ContinuousDistributions
             Support = HalfLine,
             Innovations = a => new(x => x / a[0], e => e * a[0], _ => []),
         },
+        new("weibull", ("shape", Positive), ("scale", Positive))
+        {
+            LogDensity = (x, a) => [Log(a[0]), -Log(x), a[0] * (Log(x) - Log(a[1])), -Exp(a[0] * (Log(x) - Log(a[1])))],
+            Draw = (a, noise) => AboveZero(a[1] * Exp(Log(-Log(noise.Uniform())) / a[0])),
+            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.LogOfExponential(a[0] * PortableMath.Log(x / a[1])).Stretched(x / a[0]),
+            Support = HalfLine,
+            IsOpen = true,
+            Innovations = a => new(x => a[0] * (Log(x) - Log(a[1])), e => a[1] * Exp(e / a[0]), e => [e, -Exp(e)]),
+        },
+        VonMises.Distribution,
         Flat,
+        Custom,
     ];
 
     public static Expr LogGamma(Expr x) => Of(Op.LogGamma, x);
 
+    public static Expr LogBeta(Expr a, Expr b) => LogGamma(b) - Of(Op.LogRising, a, b);
+
     public static Expr DrawLogGamma(Expr shape, Noise noise) => Of(Op.DrawLogGamma, shape, 0, noise.Uniform());
 
     /// <summary>A draw that underflows to zero would have no density.</summary>
-    private static Expr AboveZero(Expr x) => Greater(Elementary.SmallestNormal, x);
+    public static Expr AboveZero(Expr x) => Greater(Elementary.SmallestNormal, x);
 
     private static Expr[] StandardNormal(Expr z) => [-GammaFunction.HalfLogTwoPi, z * -0.5 * z];
 

@@ -1,7 +1,8 @@
 using Pgas.Language.Checking;
+using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 
-namespace Pgas.Language.Compiled;
+namespace Pgas.Language.Analysis;
 
 /// <summary>
 /// Finds the parameters that EM cannot estimate. It follows the slope of one path's density, so it needs every parameter to give that
@@ -19,7 +20,7 @@ internal sealed class EmSuitability
         this.model = model;
         Site[] sites = [.. model.Later.Sites, .. model.First.Sites];
         var uses = sites.Select(UseOf).ToList();
-        var laterSites = model.Later.Sites.ToHashSet();
+        var laterSites = model.Later.Sites.ToHashSet(ReferenceEqualityComparer.Instance);
         foreach (var (i, prior) in model.Priors.Index())
         {
             var (symbol, name) = (Expr.Symbol(Source.Parameter, i), prior.Range.Name);
@@ -59,8 +60,13 @@ internal sealed class EmSuitability
         var ends = new[] { lower, upper }.Where(end =>
             site.Value.Source == Source.Draw || site.Distribution.IsDiscrete || Behind([end]).Any(node => node.Reads(Source.Draw))
         );
-        return new(site, Behind(site.Arguments, IsStep), Behind(Behind(site.Arguments).Where(IsStep)), Behind(ends));
+
+        // The parts of a vector have comparisons of their own, which only keep 0 / 0 away.
+        Expr[] written = [.. site.Whole?.Arguments.SelectMany(argument => argument.Elements) ?? site.Arguments];
+        return new(site, Behind(written, IsStep), Behind(Behind(written).Where(IsStep)), Behind(site.Whole is null ? ends : Size(site.Whole)));
     }
+
+    private static Expr[] Size(WholeSite vector) => vector.Distribution.IsDiscrete ? vector.Arguments[0].Elements : [];
 
     private static bool IsStep(Expr node) => node.Op is Op.Less or Op.LessOrEqual or Op.Equal or Op.Floor or Op.Round;
 

@@ -1,6 +1,6 @@
 using Pgas.Language.Symbolic;
 
-namespace Pgas.Language.Checking;
+namespace Pgas.Language.Distributions;
 
 /// <summary>What an argument must be.</summary>
 internal enum Domain
@@ -10,6 +10,9 @@ internal enum Domain
     NotNegative,
     Probability,
     Count,
+
+    /// <summary>Infinities too.</summary>
+    Any,
 }
 
 /// <summary>A condition on a distribution's arguments, and the argument to blame if it fails.</summary>
@@ -21,12 +24,18 @@ internal sealed record InnovationForm(Func<Expr, Expr> FromDraw, Func<Expr, Expr
 /// <summary>Hands out a slot of fresh noise for each use.</summary>
 internal sealed class Noise
 {
+    private readonly Dictionary<(object, int), Expr> shared = [];
+
     public int Normals { get; private set; }
     public int Uniforms { get; private set; }
 
     public Expr Normal() => Expr.Symbol(Source.Normal, Normals++);
 
     public Expr Uniform() => Expr.Symbol(Source.Uniform, Uniforms++);
+
+    /// <summary>The same number for all the elements of one vector.</summary>
+    public Expr SharedUniform(object vector, int which) =>
+        shared.TryGetValue((vector, which), out var known) ? known : shared[(vector, which)] = Uniform();
 }
 
 /// <summary>A family of distributions, as formulas in its arguments.</summary>
@@ -34,15 +43,23 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
 {
     /// <summary>The terms of the log density at a value inside the support.</summary>
     public required Func<Expr, Expr[], Expr[]> LogDensity { get; init; }
+
+    /// <summary>An improper family has none, and nor has a density that a model gives itself.</summary>
     public required Func<Expr[], Noise, Expr>? Draw { get; init; }
 
-    /// <summary>At a finite value, which for a discrete family need not be whole. An improper family has none.</summary>
+    /// <summary>At a finite value, which for a discrete family need not be whole. Without them it takes no bounds.</summary>
     public required Func<double, double[], LogTails>? Tails { get; init; }
     public Func<Expr[], (Expr Lower, Expr Upper)> Support { get; init; } = _ => (double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>Whether the ends of the support are left out.</summary>
     public bool IsOpen { get; init; }
     public bool IsDiscrete { get; init; }
+
+    /// <summary>Whether its values are angles. Draws lie in one turn, but data may be in any.</summary>
+    public bool IsCircular { get; init; }
+
+    /// <summary>For a family that is another cut to bounds, which are its last two arguments: that other.</summary>
+    public Distribution? Uncut { get; init; }
 
     /// <summary>Whether the last argument may be repeated.</summary>
     public bool IsVariadic { get; init; }
@@ -53,13 +70,15 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
 
     public string ArgumentName(int index) => IsVariadic ? $"p{index + 1}" : Arguments[index].Name;
 
+    public Domain DomainOf(int index) => Arguments[Math.Min(index, Arguments.Length - 1)].Domain;
+
     public IEnumerable<Requirement> Requirements(Expr[] arguments)
     {
         for (var i = 0; i < arguments.Length; i++)
         {
             var x = arguments[i];
             if (
-                Arguments[Math.Min(i, Arguments.Length - 1)].Domain switch
+                DomainOf(i) switch
                 {
                     Domain.Positive => new(IsPositive(x, x > 0), i, "positive"),
                     Domain.NotNegative => new(IsPositive(x, x >= 0), i, "zero or more"),
@@ -77,11 +96,15 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
 
     /// <summary>For naming a fault: that each argument is finite, and then its <see cref="Requirements"/>.</summary>
     public IEnumerable<Requirement> AllRequirements(Expr[] arguments) =>
-        arguments.Select((argument, i) => new Requirement(Expr.IsFinite(argument), i, "a finite number")).Concat(Requirements(arguments));
+        arguments
+            .Select((x, i) => DomainOf(i) == Domain.Any ? new(Expr.Equal(x, x), i, "a number") : Finite(x, i))
+            .Concat(Requirements(arguments));
 
     /// <summary>A mask for the values within the support.</summary>
     public Expr Contains(Expr value, Expr[] arguments)
     {
+        if (Uncut is not null)
+            return Uncut.Contains(value, arguments[..^2]) & (value >= arguments[^2]) & (value <= arguments[^1]);
         var (lower, upper) = Support(arguments);
         return (
                 lower.Is(double.NegativeInfinity) ? Expr.True
@@ -94,6 +117,8 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
                 : value <= upper
             );
     }
+
+    private static Requirement Finite(Expr x, int argument) => new(Expr.IsFinite(x), argument, "a finite number");
 
     /// <summary>An exponential needs no check, and without one its logarithm need never be raised to a power.</summary>
     private static Expr IsPositive(Expr x, Expr check) =>

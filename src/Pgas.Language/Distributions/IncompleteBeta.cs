@@ -1,7 +1,7 @@
 using Pgas.Vectors;
 using static Pgas.PortableMath;
 
-namespace Pgas.Language.Checking;
+namespace Pgas.Language.Distributions;
 
 /// <summary>
 /// The tails of the beta distribution and of its limit, the gamma, in logarithms. A point is given as odds p : q, so that neither

@@ -1,0 +1,64 @@
+using Pgas.Language.Checking;
+using Pgas.Language.Emit;
+using Pgas.Language.Symbolic;
+using Pgas.Models;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Compiled;
+
+/// <summary>A model file's parameters: as they are sampled, as they are reported, and where they start.</summary>
+internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
+{
+    private const int Samples = 256;
+
+    private readonly CheckedModel source = model.Program.Model;
+    private readonly AlignedBuffer<double> written = new(model.Program.Model.Variables.Count);
+    private BoundKernel? derive;
+
+    public IReadOnlyList<string> Variables =>
+        field ??= [.. source.Variables.Select(variable => CompiledModel.Named(variable.Name, variable.IsOwn, model.Schedule.Series))];
+
+    public int Unknowns => source.Declarations.Unknowns.Count;
+
+    public void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables)
+    {
+        if (variables.IsEmpty)
+            return;
+        derive ??= model.Bind("variables", () =>
+            new(new(new Dictionary<Source, Access>(), [.. KernelPlan.StoresOf(Source.Result, source.Variables.Select(each => each.Value))], [])), 1);
+        (derive[Source.Parameter], derive[Source.Result]) = (model.Point(parameters), written.AddressOf(0));
+        derive.Run(1, 0);
+        written.Span.CopyTo(variables);
+    }
+
+    public void ReadVariables(ReadOnlySpan<double> variables, Span<double> parameters)
+    {
+        var given = variables.ToArray();
+        foreach (var (i, prior) in source.Priors.Index())
+        {
+            var value = prior.FromVariables;
+            parameters[i] = value.Op == Op.Symbol ? given[value.Slot] : Graph.Evaluate(value, 1, symbol => [given[symbol.Slot]])[0];
+        }
+    }
+
+    /// <summary>Each from the middle half of its prior, given those before it.</summary>
+    public void DrawStart(Span<double> parameters, RandomStream random) =>
+        Fill(parameters, Samples, random, (prior, draws) =>
+            draws.Where(double.IsFinite).Order().ToList() is { Count: > 0 } samples
+                ? samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))]
+                : Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _));
+
+    public bool DrawPrior(Span<double> parameters, RandomStream random)
+    {
+        Fill(parameters, 1, random, (_, draws) => draws[0]);
+        return true;
+    }
+
+    private void Fill(Span<double> parameters, int samples, RandomStream random, Func<Prior, double[], double> choose)
+    {
+        var values = parameters.ToArray();
+        foreach (var (i, prior) in source.Priors.Index().Where(prior => double.IsNaN(values[prior.Index])))
+            values[i] = choose(prior, PriorDraws.Of(prior, earlier => [.. Enumerable.Repeat(values[earlier], samples)], samples, random));
+        values.CopyTo(parameters);
+    }
+}
