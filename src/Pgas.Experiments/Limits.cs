@@ -8,6 +8,7 @@ internal static class Limits
     public const long UnpackedWorkbookBytes = 512 << 20;
     public const long KeptRowsBytes = 2000 << 20;
     public const int Rows = 5_000_000;
+    public const int Units = 100_000;
     public const int YamlNesting = 32;
 
     /// <summary>With every alias expanded.</summary>

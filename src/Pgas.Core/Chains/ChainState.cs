@@ -44,7 +44,7 @@ internal sealed class ChainOutput
     /// <summary>The kept draws, one after another, each with a value for every variable.</summary>
     public List<double> Draws { get; } = [];
 
-    /// <summary>The records of <see cref="Chains.Extras"/>. SAEM makes none once it has stopped.</summary>
+    /// <summary>The records of <see cref="Settings.Extras"/>. SAEM makes none once it has stopped.</summary>
     public List<double> Extras { get; } = [];
     public List<RmsePoint> Rmse { get; } = [];
 }

@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace Pgas.Experiments.Cells;
 
 /// <summary>Gathers what was noticed in the data, so that a thousand series do not bury one another's news.</summary>
-internal sealed partial class DataNotices
+internal sealed class DataNotices
 {
     private const int MostOfAKind = 3;
 
@@ -21,7 +19,7 @@ internal sealed partial class DataNotices
     public static ILookup<int, string> Peculiar(IReadOnlyList<CellPlan> plans) =>
         plans
             .SelectMany(plan => plan.Cell.Series?.Notices ?? [], (plan, notice) => (plan.Cell.Number, Text: notice))
-            .GroupBy(notice => KindOf(notice.Text))
+            .GroupBy(notice => Labels.KindOf(notice.Text))
             .Where(kind => 2 * kind.DistinctBy(notice => notice.Number).Count() <= plans.Count)
             .SelectMany(kind => kind)
             .ToLookup(notice => notice.Number, notice => notice.Text);
@@ -39,17 +37,11 @@ internal sealed partial class DataNotices
             .. Few(notices.Where(notice => notice.Value.Count == 1).Select(notice => (notice.Key, notice.Value.Single()))),
         ];
 
-    /// <summary>Messages are of a kind if they differ only in their numbers and in what they quote.</summary>
-    private static string KindOf(string message) => Particulars().Replace(message, "");
-
     private static IEnumerable<string> Few(IEnumerable<(string Text, string Prefix)> messages) =>
         messages
-            .GroupBy(message => KindOf(message.Text), message => message.Prefix + message.Text)
+            .GroupBy(message => Labels.KindOf(message.Text), message => message.Prefix + message.Text)
             .SelectMany(kind =>
                 kind.Take(MostOfAKind)
                     .Concat(kind.Count() > MostOfAKind ? [$"{kind.Count() - MostOfAKind} more series are like these"] : [])
             );
-
-    [GeneratedRegex(@"`[^`]*`|, and [0-9]+ more|[-0-9.]+")]
-    private static partial Regex Particulars();
 }

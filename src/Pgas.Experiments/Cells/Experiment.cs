@@ -141,7 +141,8 @@ internal sealed class Experiment
             cell.Combination,
             cell.Settings,
             simulation is not null && cell.Factory.Inputs.Count > 0 ? cell.Factory.Inputs : cell.Factory.Columns,
-            () => Files.ReadData(cell.Settings.DataFile!)
+            new(cell.Factory.Inputs),
+            Files
         );
 
     private IEnumerable<Cell> Split(Cell whole)

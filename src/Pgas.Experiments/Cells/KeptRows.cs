@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
+using Pgas.Language;
 
 namespace Pgas.Experiments.Cells;
 
@@ -47,29 +48,61 @@ internal sealed record KeptSeries(
     string[] Notices
 )
 {
+    /// <summary>The start, the time of each row, and then of each later one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[]? Clock { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, Curve>? Curves { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Unit { get; init; }
+
+    /// <summary>A panel keeps its rows in these alone.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public KeptSeries[]? Units { get; init; }
+
     public static KeptSeries Of(Dataset data, int reach) =>
-        new(
-            data.Group,
-            data.Refusal,
-            data.Columns.ToDictionary(),
-            data.TimeName,
-            [.. data.Times],
-            [.. Enumerable.Range(data.Rows, reach).Select(data.Label)],
-            data.Origin,
-            data.Description,
-            [.. data.Notices]
-        );
+        data.Units is { } units
+            ? new(data.Group, null, [], data.TimeName, [], [], null, data.Description, [.. data.Notices])
+            {
+                Units = [.. units.Select(unit => Of(unit with { Description = "" }, reach))],
+            }
+            : new(
+                data.Group,
+                data.Refusal,
+                data.Columns.ToDictionary(),
+                data.TimeName,
+                [.. data.Times],
+                [.. Enumerable.Range(data.Rows, reach).Select(data.Label)],
+                data.Origin,
+                data.Description,
+                [.. data.Notices]
+            )
+            {
+                Clock = data.Clock is { } clock ? [clock.Start, .. clock.Resized(data.Rows + reach).Times] : null,
+                Curves = data.Curves.Count == 0 ? null : data.CurvesFor(data.Rows + reach),
+                Unit = data.Unit,
+            };
 
     public Dataset ToDataset() =>
-        new(Columns, Times)
+        (Units is null ? ToSeries() : Dataset.Joining([.. Units.Select(unit => unit.ToDataset())])) with
         {
             Group = Group,
             Refusal = Refusal,
+            Description = Description,
+            Notices = Notices,
+        };
+
+    private Dataset ToSeries() =>
+        new(Columns, Times)
+        {
             TimeName = TimeName,
             LabelAfter = ahead => Later.ElementAtOrDefault(ahead - 1) ?? "",
             Origin = Origin,
-            Description = Description,
-            Notices = Notices,
+            Clock = Clock is null ? null : new(Clock[0], Clock[1..(Times.Length + 1)], ahead => Clock[Times.Length + ahead]),
+            Curves = Curves ?? [],
+            Unit = Unit,
         };
 }
 

@@ -1,8 +1,8 @@
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
-using Pgas.Language;
 using Pgas.Language.Checking;
+using static Pgas.Experiments.Cells.NameChecks;
 
 namespace Pgas.Experiments.Cells;
 
@@ -242,14 +242,5 @@ internal sealed class Planner
                 $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`"
             );
         }
-    }
-
-    private static void RequireKnown(CellSettings settings, string key, IEnumerable<string> names, IReadOnlyList<string> known, string kind)
-    {
-        foreach (var name in names.Except(known))
-            throw settings.Error(
-                $"{key}.{name}",
-                $"`{key}` names `{name}`, but the model has no such {kind}.{Suggestions.OrList(name, known)}"
-            );
     }
 }

@@ -5,10 +5,16 @@ using Pgas.Experiments.Settings;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>What one combination of a sweep wants from its data file.</summary>
-internal sealed record RowRequest(int Combination, CellSettings Settings, IReadOnlyList<string> Names, Func<InputFile> File)
+internal sealed record RowRequest(int Combination, CellSettings Settings, IReadOnlyList<string> Names, Needs Needs, InputFiles Files)
 {
     /// <summary>The same for all that get the same rows.</summary>
-    public string Key => $"{string.Join(',', Names)} {(Settings["data"] as SettingMap)?.Without("simulate") ?? Settings["data"]}";
+    public string Key =>
+        $"{string.Join(',', Names)} {Needs.Inputs.Count} {Needs.UsesTime} "
+        + $"{(Settings["data"] as SettingMap)?.Without("simulate") ?? Settings["data"]}";
+
+    public InputFile File() => Files.ReadData(Settings.DataFile!);
+
+    public InputFile? InputsFile() => Settings.Reading.Inputs is { } path ? Files.ReadData(path, "file of inputs") : null;
 }
 
 /// <summary>Where an experiment's rows come from: its files, or what a stored run began with. Each is read once.</summary>
@@ -17,7 +23,8 @@ internal sealed class RowSource(Func<RowRequest, IReadOnlyList<Dataset>> read)
     private readonly Dictionary<string, IReadOnlyList<Dataset>> known = [];
 
     public RowSource()
-        : this(request => DataReader.Read(request.File(), request.Names, request.Settings.Reading)) { }
+        : this(request => DataReader.Read(request.File(), request.Names, request.Settings.Reading, request.Needs, request.InputsFile()))
+    { }
 
     public static RowSource OfFormat1() => new(request => [Format1Reader.Read(request.File(), request.Names, request.Settings.Reading)]);
 
@@ -49,7 +56,12 @@ internal sealed class RowSource(Func<RowRequest, IReadOnlyList<Dataset>> read)
     private static string? Difference(IReadOnlyList<Dataset> kept, RowRequest request)
     {
         static bool HasSameValues(Dataset one, Dataset other) =>
-            one.Group == other.Group && one.Columns.All(column => other.Columns[column.Key].SequenceEqual(column.Value));
+            one.Group == other.Group
+            && one.Columns.All(column => other.Columns[column.Key].SequenceEqual(column.Value))
+            && one.Parts.Select(part => (part.Unit, part.Rows)).SequenceEqual(other.Parts.Select(part => (part.Unit, part.Rows)));
+        static IEnumerable<double> Clocks(Dataset data) => data.Parts.SelectMany(part => part.Clock?.Times ?? []);
+        static bool HasSameTimes(Dataset one, Dataset other) =>
+            one.Times.SequenceEqual(other.Times) && Clocks(one).SequenceEqual(Clocks(other));
         try
         {
             var fresh = new RowSource().Read(request);
@@ -58,7 +70,7 @@ internal sealed class RowSource(Func<RowRequest, IReadOnlyList<Dataset>> read)
             );
             if (fresh.Count != kept.Count || !kept.Zip(fresh, HasSameValues).All(isSame => isSame))
                 return $"read differently. To fit it as it is now read, start a new run{reasons}";
-            return kept.Zip(fresh).All(pair => pair.First.Times.SequenceEqual(pair.Second.Times))
+            return kept.Zip(fresh, HasSameTimes).All(isSame => isSame)
                 ? null
                 : "read differently, to the same values with other times";
         }

@@ -8,29 +8,26 @@ internal sealed class DataFile
 {
     private readonly ReadOptions options;
     private readonly IReadOnlyList<string> names;
-    private readonly List<string> notices = [];
+    private readonly Dictionary<string, int> columns;
+    private readonly List<string> notices;
     private readonly Dictionary<string, DecimalMark?> marks;
 
     /// <param name="names">The model's columns.</param>
-    public DataFile(InputFile packed, IReadOnlyList<string> names, ReadOptions options)
+    public DataFile(InputFile file, IReadOnlyList<string> names, ReadOptions options)
+        : this(Open(file, names, options), names, options) { }
+
+    public DataFile((Table Table, List<string> Notices, bool IsBinary) file, IReadOnlyList<string> names, ReadOptions options)
     {
-        (this.options, this.names) = (options, names);
-        var file = Gzip.Unpack(packed);
-        var sign =
-            options.Names is not null ? new(_ => 1, 1)
-            : options.Layout == Layout.Wide ? WideLayout.Sign([.. options.Selectors])
-            : HeaderSign.Naming([.. names.Select(options.HeaderOf), .. options.Selectors]);
-        var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options) : TextTable.Read(file, sign, options, notices);
-        table = TableTidier.Align(options.Names is [_] ? Upright(table) : table);
+        (this.options, this.names, notices) = (options, names, file.Notices);
+        var table = file.Table;
         if (options.Layout == Layout.Wide)
             Wide = WideLayout.Of(table.Header)
                 ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
-        var used = Wide?.Columns ?? [.. names.Select(name => ColumnOf(table, name))];
+        var lengthened = Wide?.Lengthen(table with { Records = [] }) ?? table;
+        columns = names.Distinct().ToDictionary(name => name, name => ColumnOf(lengthened, name));
+        var used = Wide?.Columns ?? [.. columns.Values];
         RequireComputed(table, used);
-        if (
-            WorkbookTable.IsBinary(file)
-            && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap
-        )
+        if (file.IsBinary && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap)
             notices.Add(
                 $"{table.Place(gap)}: in an .xls file an error such as #DIV/0! looks like an empty cell, and both count as missing"
             );
@@ -41,9 +38,9 @@ internal sealed class DataFile
         if (Wide is null)
             margins.DropTotals(notices);
         TableTidier.Settle(table, used, options.BlankLines, notices);
-        DecimalMark? Shown(IEnumerable<int> columns) =>
-            columns.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
-        marks = names.Distinct().ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [ColumnOf(table, name)]));
+        DecimalMark? Shown(IEnumerable<int> among) =>
+            among.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
+        marks = names.Distinct().ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [columns[name]]));
         Table = RowFilters.Where(table, options);
     }
 
@@ -51,11 +48,26 @@ internal sealed class DataFile
     public WideLayout? Wide { get; }
     public IReadOnlyList<string> Notices => notices;
 
+    /// <summary>Where the model's names are; in a wide file, once it has been lengthened.</summary>
+    public IReadOnlyDictionary<string, int> Columns => columns;
+
+    /// <summary>As far as its header, which is the line with the most of these names.</summary>
+    public static (Table Table, List<string> Notices, bool IsBinary) Open(InputFile packed, IEnumerable<string> names, ReadOptions options)
+    {
+        var (file, notices) = (Gzip.Unpack(packed), new List<string>());
+        var sign =
+            options.Names is not null ? new(_ => 1, 1)
+            : options.Layout == Layout.Wide ? WideLayout.Sign([.. options.Selectors])
+            : HeaderSign.Naming([.. names.Select(options.HeaderOf), .. options.Selectors]);
+        var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options) : TextTable.Read(file, sign, options, notices);
+        return (TableTidier.Align(options.Names is [_] ? Upright(table) : table), notices, WorkbookTable.IsBinary(file));
+    }
+
     /// <summary>By the whole file, which may settle what one series of it leaves in doubt.</summary>
     public DecimalMark? MarkOf(string name) => marks[name];
 
     /// <summary>The column of one of the model's names. In a wide file, a model's only column is the values.</summary>
-    public int ColumnOf(Table table, string name)
+    private int ColumnOf(Table table, string name)
     {
         var header = options.HeaderOf(name);
         if (table.Find(header) is { } column)
@@ -64,7 +76,8 @@ internal sealed class DataFile
             return table.Find(WideLayout.Value)!.Value;
         if (Wide is null && options.Names is null && MisreadHeader(table, name) is { } error)
             throw error;
-        return table.Require(header, $"To use another, set `data.columns: {{{name}: HEADER}}`");
+        var example = Elements.IsNumbered(name) ? $"{Elements.ArrayOf(name)}: [HEADER, ...]" : $"{name}: HEADER";
+        return table.Require(header, $"To use another, set `data.columns: {{{example}}}`");
     }
 
     /// <summary>A missing column may mean that the first row is no list of names at all.</summary>

@@ -3,64 +3,83 @@ using Pgas.Experiments.Settings;
 
 namespace Pgas.Experiments.Data;
 
+/// <summary>What a model wants of its data, beside the columns.</summary>
+/// <param name="Inputs">Those of the columns that the file of <c>data.inputs</c> may give.</param>
+/// <param name="UsesTime">Whether it allows for the time between rows.</param>
+internal sealed record Needs(IReadOnlyList<string> Inputs, bool UsesTime = false);
+
 /// <summary>From a file as someone saved it to the columns that a model needs. The data keys apply in the order written here.</summary>
-internal static class DataReader
+internal sealed class DataReader
 {
-    /// <summary>One series, or with <c>split</c> one for each group, in the order in which they first appear.</summary>
-    public static IReadOnlyList<Dataset> Read(InputFile source, IReadOnlyList<string> names, ReadOptions options)
+    private readonly IReadOnlyList<string> names;
+    private readonly ReadOptions options;
+    private readonly Needs needs;
+    private readonly InputCurves? curves;
+    private readonly DataFile file;
+
+    private DataReader(InputFile source, IReadOnlyList<string> names, ReadOptions options, Needs needs, InputFile? inputs)
     {
-        var file = new DataFile(source, names, options);
+        (this.names, this.options, this.needs) = (names, options, needs);
+        curves = inputs is null ? null : new(inputs, needs.Inputs, options);
+        file = new(source, [.. names.Except(curves?.Names ?? [])], options);
+    }
+
+    /// <summary>One series or panel, or with <c>split</c> one for each group, in the order in which they first appear.</summary>
+    /// <param name="inputs">The file of <c>data.inputs</c>.</param>
+    public static IReadOnlyList<Dataset> Read(
+        InputFile source,
+        IReadOnlyList<string> names,
+        ReadOptions options,
+        Needs? needs = null,
+        InputFile? inputs = null
+    )
+    {
+        var reader = new DataReader(source, names, options, needs ?? new([]), inputs);
+        var table = reader.file.Table;
         if (options.Split is null)
-            return [Series(file, file.Table, names, options)];
-        var column = file.Table.Require(options.Split, "It is named by `data.split`");
-        var groups = file.Table.Records.GroupBy(record => Labels.Printable(record[column].Text)).ToList();
+            return [reader.Read(table.Records, null)];
+        var column = table.Require(options.Split, "It is named by `data.split`");
+        var groups = table.Records.GroupBy(record => Labels.Printable(record[column].Text)).ToList();
         if (groups.Count > Limits.Cells)
             throw new InputException($"{source.Name}: `data.split` gives {groups.Count:N0} cells, above the limit of {Limits.Cells:N0}");
-        return [.. groups.Select(Group)];
+        return [.. groups.Select(reader.ReadOrRefuse)];
+    }
 
-        Dataset Group(IGrouping<string, Record> rows)
+    private Dataset ReadOrRefuse(IGrouping<string, Record> group)
+    {
+        try
         {
-            try
-            {
-                return Series(file, file.Table with { Records = [.. rows] }, names, options) with { Group = rows.Key };
-            }
-            catch (InputException error)
-            {
-                var empty = names.Distinct().ToDictionary(name => name, _ => (double[])[]);
-                return new(empty, []) { Group = rows.Key, Refusal = error.Message };
-            }
+            return Read([.. group], group.Key);
+        }
+        catch (InputException error)
+        {
+            var empty = names.Distinct().ToDictionary(name => name, _ => (double[])[]);
+            return new(empty, []) { Group = group.Key, Refusal = error.Message };
         }
     }
 
-    /// <summary>Sees only its own rows, so that a group is read just as it would be alone.</summary>
-    private static Dataset Series(DataFile file, Table table, IReadOnlyList<string> names, ReadOptions options)
+    private Dataset Read(List<Record> records, string? group)
     {
-        List<string> notices = [.. file.Notices];
-        table = file.Wide?.Lengthen(table) ?? table;
-        var used = names.Distinct().ToDictionary(name => name, name => file.ColumnOf(table, name));
-        var mayBeTime = options.Time is null ? table.Besides(used.Values) : table.Find(options.Time) is { } declared ? [declared] : [];
-        table = RowFilters.Frequency(table, mayBeTime, options.Frequency);
+        List<string> notices = [.. file.Notices, .. curves?.Notices ?? []];
+        var units = options.Unit is null ? [Arrange(records)] : PanelReader.Arrange(file, records, options, needs.UsesTime, notices);
+        var isTimed = needs.UsesTime || curves is not null || options.Start is not null || options.TimeUnit is not null;
+        var clocks = isTimed ? new Clocks(units, options, notices) : null;
+        var parts = units.ConvertAll(unit => unit.Named(() => Complete(unit, group, clocks)));
+        notices.AddRange(options.Unit is null ? units[0].Notices : PanelReader.Notices(units, options));
+        return Dataset.Joining(parts) with { Group = group, Notices = [.. notices.Select(Labels.Printable)] };
+    }
 
-        var timed = table with { Records = table.Records.FindAll(record => !record.IsEmpty) };
-        var time = timed.Records.Count == 0 ? null : new TimeChoice(timed, [.. used.Values], options).Choose(notices);
-        var timeline = new Timeline(table, time ?? TimeColumn.Numbering(table.Records.Count), options, notices);
-        var rows = timeline.Rows;
+    private SeriesReader Arrange(List<Record> records)
+    {
+        var series = new SeriesReader(file, records, options);
+        series.Arrange(series.ChooseTime(), needs.UsesTime);
+        return series.Timeline.Emptiness is { } error ? throw error : series;
+    }
 
-        // Values are read only where they are kept, and in the file's order, so that the first mistake in it is the one named.
-        int[] kept = [.. rows.Where(row => !row.IsAdded).Select(row => row.Record).Order()];
-        var read = table with { Records = [.. kept.Select(record => table.Records[record])] };
-        double[] Column(string name)
-        {
-            var values = Values.Read(read, used[name], file.MarkOf(name), notices);
-            return [.. rows.Select(row => row.IsAdded ? double.NaN : values[Array.BinarySearch(kept, row.Record)])];
-        }
-        return new(used.Keys.ToDictionary(name => name, Column), [.. rows.Select(row => Labels.Printable(row.Label))])
-        {
-            TimeName = Dataset.TimeNameOf(table, time?.Columns ?? []),
-            LabelAfter = timeline.LabelAfter,
-            Origin = new(table.PlacePrefix, [.. rows.Select(row => table.Records[row.Record].Line)]),
-            Description = table.Describe(used),
-            Notices = [.. notices.Select(Labels.Printable)],
-        };
+    private Dataset Complete(SeriesReader series, string? group, Clocks? clocks)
+    {
+        var data = series.Read() with { Group = group, Clock = clocks?.Of(series.Timeline) };
+        data = curves?.AddTo(data, series.Timeline, clocks!.RulerOf(series.Timeline), series.Notices) ?? data;
+        return data with { Columns = names.Distinct().ToDictionary(name => name, name => data.Columns[name]) };
     }
 }

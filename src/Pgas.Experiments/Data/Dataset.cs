@@ -1,9 +1,11 @@
+using Pgas.Language;
+
 namespace Pgas.Experiments.Data;
 
 /// <summary>The line that each row came from, and what goes before it in a message.</summary>
 internal sealed record Origin(string Prefix, int[] Lines);
 
-/// <summary>A model's data, oldest row first. A missing observation is NaN.</summary>
+/// <summary>A model's data, oldest row first; for a panel, one unit after another. A missing observation is NaN.</summary>
 /// <param name="Columns">By their names in the model.</param>
 /// <param name="Times">Each row's own label; without a time column, its number.</param>
 internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IReadOnlyList<string> Times)
@@ -15,6 +17,21 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
     public Func<int, string>? LabelAfter { get; init; }
 
     public Origin? Origin { get; init; }
+
+    /// <summary>Null unless the model or the data keys have a use for times, and the data has them.</summary>
+    public Clock? Clock { get; init; }
+
+    /// <summary>The columns that come from <c>data.inputs</c>, on their own times.</summary>
+    public IReadOnlyDictionary<string, Curve> Curves { get; init; } = new Dictionary<string, Curve>();
+
+    /// <summary>Its label, if it is a unit of a panel.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>If it is a panel. Places, clocks, curves and later labels are then theirs alone.</summary>
+    public IReadOnlyList<Dataset>? Units { get; private init; }
+
+    /// <summary>A panel's units, or else the one series.</summary>
+    public IReadOnlyList<Dataset> Parts => Units ?? [this];
 
     /// <summary>Its value in the column of <c>data.split</c>.</summary>
     public string? Group { get; init; }
@@ -34,6 +51,26 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
 
     public static string[] Numbered(int rows) => [.. Enumerable.Range(1, rows).Select(t => $"{t}")];
 
+    /// <summary>The whole that has these as its <see cref="Parts"/>.</summary>
+    public static Dataset Joining(IReadOnlyList<Dataset> parts)
+    {
+        if (parts is [{ Unit: null } only])
+            return only;
+        Dictionary<string, double[]> Joined(Func<Dataset, IReadOnlyDictionary<string, double[]>> columns) =>
+            columns(parts[0]).Keys.ToDictionary(name => name, name => parts.SelectMany(part => columns(part)[name]).ToArray());
+        return new(Joined(part => part.Columns), [.. parts.SelectMany(part => part.Times)])
+        {
+            Units = parts,
+            TimeName = parts[0].TimeName,
+            Description = parts[0].Description,
+            TrueStates = Joined(part => part.TrueStates),
+        };
+    }
+
+    /// <summary>But for rounding, since two files may write one time to different digits.</summary>
+    public static bool Covers(Curve curve, double time) =>
+        curve.Times is [var first, ..] && Math.Max(first - time, time - curve.Times[^1]) <= 1e-9 * (curve.Times[^1] - first);
+
     public static string TimeNameOf(Table table, int[] timeColumns) =>
         timeColumns is [var first, ..] && Labels.Printable(table.Header[first].Text) is { Length: > 0 } name ? name : "t";
 
@@ -42,12 +79,23 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
 
     public string Label(int row) => row < Rows ? Times[row] : LabelAfter?.Invoke(row - Rows + 1) ?? $"{row + 1}";
 
-    /// <summary>The first rows, or all of them followed by missing ones.</summary>
+    /// <summary>The first rows, or all of them followed by later ones, which are missing unless a curve covers them.</summary>
     public IReadOnlyDictionary<string, double[]> Resized(int rows) =>
-        rows == Rows
-            ? Columns
-            : Columns.ToDictionary(
-                column => column.Key,
-                column => column.Value.Concat(Enumerable.Repeat(double.NaN, rows)).Take(rows).ToArray()
-            );
+        rows == Rows ? Columns : Columns.Keys.ToDictionary(name => name, name => Resized(name, rows));
+
+    /// <summary>The curves as far as they bear on so many rows. A shared file may be much longer than a unit.</summary>
+    public Dictionary<string, Curve> CurvesFor(int rows) =>
+        Curves.ToDictionary(pair => pair.Key, pair =>
+        {
+            var (times, values) = pair.Value;
+            var (first, last) = (Array.BinarySearch(times, Clock!.Start), Array.BinarySearch(times, Clock[rows - 1]));
+            var range = Math.Max(0, first < 0 ? ~first - 1 : first)..Math.Min(times.Length, (last < 0 ? ~last : last) + 1);
+            return new Curve(times[range], values[range]);
+        });
+
+    private double[] Resized(string name, int rows)
+    {
+        double Later(int row) => Curves.TryGetValue(name, out var curve) && Covers(curve, Clock![row]) ? curve.At(Clock[row]) : double.NaN;
+        return [.. Columns[name].Take(rows), .. Enumerable.Range(Rows, Math.Max(0, rows - Rows)).Select(Later)];
+    }
 }

@@ -8,8 +8,16 @@ internal sealed record HeaderSign(Func<Record, int> Found, int Whole)
     /// <summary>Where rows of data show the sign too, a header with a blank in it must not lose to them.</summary>
     public bool CountsEmptyCells { get; init; }
 
-    public static HeaderSign Naming(IReadOnlyList<string> wanted) =>
-        new(record => wanted.Count(name => record.Fields.Any(cell => Headers.Match(cell.Text, name))), wanted.Count);
+    public static HeaderSign Naming(IReadOnlyList<string> wanted)
+    {
+        string[][] spellings = [.. wanted.Select(Headers.Spellings)];
+        int Found(Record record)
+        {
+            var present = record.Fields.Select(cell => Headers.Key(cell.Text)).ToHashSet();
+            return spellings.Count(name => name.Any(present.Contains));
+        }
+        return new(Found, wanted.Count);
+    }
 }
 
 /// <summary>Finds the header among a file's first records, by the names that the model needs.</summary>
@@ -17,8 +25,13 @@ internal static class Headers
 {
     public const int SearchedRecords = 200;
 
-    public static bool Match(string found, string wanted) =>
-        found == wanted || (Plain(wanted) is { Length: > 0 } plain && Plain(found) == plain);
+    public static bool Match(string found, string wanted) => Spellings(wanted).Contains(Key(found));
+
+    /// <summary>What a header is known by: its plain form, unless it is all punctuation.</summary>
+    public static string Key(string header) => Plain(header) is { Length: > 0 } plain ? plain : header;
+
+    /// <summary>The keys of the headers that can stand for a name. An array's element may lack its brackets.</summary>
+    public static string[] Spellings(string wanted) => [Key(wanted), Key(Elements.WithoutBrackets(wanted))];
 
     public static string Plain(string header) =>
         string.Concat(

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
@@ -10,8 +11,7 @@ internal sealed partial record StackedSeries(string Place, string Cause)
 
     public InputException Refusal() => new($"{Place}: {Cause}");
 
-    /// <param name="split">The column that has already divided the table, if any.</param>
-    public static StackedSeries? Find(Table table, TimeColumn time, IEnumerable<int> unused, string? split)
+    public static StackedSeries? Find(Table table, TimeColumn time, IEnumerable<int> unused, ReadOptions options)
     {
         var kinds = unused
             .Except(time.Columns)
@@ -32,14 +32,16 @@ internal sealed partial record StackedSeries(string Place, string Cause)
         var filters = chosen.Zip(names, (column, name) => $"{name}: {Yaml(table.Records[series[0][0]][column])}").ToList();
         string Where(int skipped) => $"`data.where: {{{string.Join(", ", filters.Skip(skipped))}}}`";
         var each =
-            split is not null ? ""
+            options.Split is not null ? ""
             : chosen.Count == 1 ? $", or each by itself with `data.split: {names[0]}`"
             : $", or several with `data.split: {names[0]}` and {Where(1)}";
+        var together = options.Unit is null
+            ? $". For one model of them all, set `data.unit: {names[0]}`{(chosen.Count == 1 ? "" : $" and {Where(1)}")}"
+            : "";
         return new(
             table.Place(table.Records[series[1][0]]),
             $"the times in {table.Titles(time.Columns)} repeat or start again, because there are {series.Count} series here, which "
-                + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}. "
-                + "One model for them all, `data.unit`, is not available yet"
+                + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}{together}"
                 + (names.Contains("NAME") ? ". Give the columns names with `data.names`" : "")
         );
     }

@@ -33,6 +33,8 @@ internal sealed record Record(int Line, Field[] Fields)
 /// <param name="Delimiter">Null for a workbook, a space for aligned text, and empty for a single column.</param>
 internal sealed record Table(string Name, string? Delimiter, Record Header, List<Record> Records)
 {
+    private const int MostDescribed = 20;
+
     public string PlacePrefix => Delimiter is null ? $"{Name}, row " : $"{Name}:";
 
     public string Title(int column) => Header[column].IsEmpty ? $"column {column + 1}" : $"`{Header[column]}`";
@@ -64,7 +66,9 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
             _ => $"separated by `{Delimiter}`",
         };
         var header = Header.Line == 0 ? "no header" : $"header in {(Delimiter is null ? "row" : "line")} {Header.Line}";
-        return $"{Name}: {layout}, {header}; {string.Join(", ", used.Select(column => $"{column.Key} from {Title(column.Value)}"))}";
+        var sources = used.Take(MostDescribed).Select(column => $"{column.Key} from {Title(column.Value)}");
+        var others = used.Count > MostDescribed ? $", and {used.Count - MostDescribed} more" : "";
+        return $"{Name}: {layout}, {header}; {string.Join(", ", sources)}{others}";
     }
 
     public InputException Error(Record record, string cause) => new($"{Place(record)}: {cause}");
@@ -72,8 +76,12 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
     /// <summary>The column with this header: spelt exactly so, or else but for case, spaces and punctuation.</summary>
     public int? Find(string header)
     {
-        var exact = Header.Fields.Index().Where(cell => cell.Item.Text == header).ToList();
-        var found = exact.Count > 0 ? exact : [.. Header.Fields.Index().Where(cell => Headers.Match(cell.Item.Text, header))];
+        var (bare, spellings) = (Elements.WithoutBrackets(header), Headers.Spellings(header));
+        List<(int Index, Field Item)> Those(Func<string, bool> fits) => [.. Header.Fields.Index().Where(cell => fits(cell.Item.Text))];
+        var found =
+            Those(text => text == header) is { Count: > 0 } exact ? exact
+            : Those(text => text == bare) is { Count: > 0 } unbracketed ? unbracketed
+            : Those(text => spellings.Contains(Headers.Key(text)));
         return found.Count > 1
                 ? throw Error(
                     Header,
@@ -91,6 +99,9 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
             return column;
         var headers = Header.Fields.Where(cell => !cell.IsEmpty).Select(cell => cell.ToString()).ToList();
         var listed = string.Join(", ", headers.Take(20).Select(cell => $"`{cell}`"));
-        throw Error(Header, $"there is no column `{header}`; the header has {listed}.{Suggestions.For(header, headers)} {remedy}");
+        var wanted = Elements.IsNumbered(header)
+            ? $"`{header}` or `{Elements.WithoutBrackets(header)}`"
+            : $"`{header}`";
+        throw Error(Header, $"there is no column {wanted}; the header has {listed}.{Suggestions.For(header, headers)} {remedy}");
     }
 }

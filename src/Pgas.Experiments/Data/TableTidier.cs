@@ -85,7 +85,7 @@ internal static class TableTidier
         }
         if (
             table.Records.Find(record =>
-                record.Fields.Length > 0 && record.Fields.Length <= (table.Delimiter == " " ? width - 1 : used.Max())
+                record.Fields.Length > 0 && record.Fields.Length <= (table.Delimiter == " " ? width - 1 : used.DefaultIfEmpty().Max())
             )
             is not { } narrow
         )

@@ -11,10 +11,13 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
     private readonly int[] unused = table.Besides(used);
 
     /// <returns>Null if no column gives the time.</returns>
-    public TimeColumn? Choose(List<string> notices)
+    public TimeColumn? Choose(List<string> notices) => Checked(Likeliest(notices));
+
+    /// <summary>Whether or not its times are in order.</summary>
+    public TimeColumn? Likeliest(List<string> notices)
     {
         if (options.Time is null)
-            return Checked(Weigh(notices));
+            return Weigh(notices);
         if (table.Find(options.Time) is null && options.Time.ToUpperInvariant() is "NONE" or "FALSE")
         {
             if (AllCandidates().Select(SeriesIn).FirstOrDefault(series => series is not null) is { } stacked)
@@ -23,11 +26,32 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
         }
         var column = table.Require(options.Time, "It is named by `data.time`");
         if (candidates.Single(column) is { } declared)
-            return Checked(Finest(declared));
+            return Finest(declared);
         WarnOf(column, notices);
-        var labels = table.Records.ConvertAll(record => record[column].Text);
-        return new([column], labels, RankScale.InFileOrder(labels.Count), Standing.Named);
+        return Unreadable(column);
     }
+
+    /// <summary>The time in the columns that another unit of the panel has it in. A short unit could not show which they are.</summary>
+    public TimeColumn Like(TimeColumn other)
+    {
+        var column = other.Columns[0];
+        if (other is { Scale: RankScale, Columns.Length: 1, Standing: Standing.Named })
+            return Unreadable(column);
+        var readings = candidates.Single(column) is { } whole ? candidates.WithParts(whole).Prepend(whole) : [];
+        bool IsAlike(TimeColumn time) => time.Columns.SequenceEqual(other.Columns) && time.Scale.IsDated == other.Scale.IsDated;
+        if (readings.FirstOrDefault(IsAlike) is { } same)
+            return Checked(same)!;
+        var example = table.Records.Find(record => !Values.IsNumber(record[column]) && StampReader.Parse(record[column].Text) is null)
+            ?? table.Records[0];
+        throw table.Error(
+            example,
+            $"`{string.Join(' ', other.Columns.Select(part => example[part]))}` in {table.Titles(other.Columns)} is not a time "
+                + $"like those of the other units, such as `{new Field(other.Labels[0])}`"
+        );
+    }
+
+    private TimeColumn Unreadable(int column) =>
+        new([column], table.Records.ConvertAll(record => record[column].Text), RankScale.InFileOrder(table.Records.Count), Standing.Named);
 
     private TimeColumn? Checked(TimeColumn? time)
     {
@@ -38,7 +62,7 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
         return time;
     }
 
-    private StackedSeries? SeriesIn(TimeColumn time) => time.IsSound ? null : StackedSeries.Find(table, time, unused, options.Split);
+    private StackedSeries? SeriesIn(TimeColumn time) => time.IsSound ? null : StackedSeries.Find(table, time, unused, options);
 
     /// <summary>The column alone if that orders the rows, and otherwise with the parts that best do.</summary>
     private TimeColumn Finest(TimeColumn whole)

@@ -14,8 +14,10 @@ internal sealed class Timeline
     private readonly TimeScale scale;
     private readonly double step;
 
-    public Timeline(Table table, TimeColumn time, ReadOptions options, List<string> notices)
+    /// <param name="mayBeUneven">Whether the model allows for the time between rows.</param>
+    public Timeline(Table table, TimeColumn time, ReadOptions options, bool mayBeUneven, List<string> notices)
     {
+        Time = time;
         (this.table, title, scale) = (table, time.Columns.Length == 0 ? "the row number" : table.Titles(time.Columns), time.Scale);
         if (time.Columns.Length == 0 && options.Step is not null)
             throw new InputException($"{table.Name}: `data.step` needs a time column to find the gaps in. Name it with `data.time`");
@@ -40,19 +42,34 @@ internal sealed class Timeline
         }
         if (options.Step is not null)
             Rows = Filled(options.Step);
-        var all = Rows;
+        All = Rows;
         Keep("from", options.From, side => side >= 0);
         Keep("to", options.To, side => side <= 0);
         if (options.Step is not null)
             return;
-        double[] positions = [.. (Rows.Count > 1 ? Rows : all).Select(row => row.Position).Distinct()];
+        double[] positions = [.. (Rows.Count > 1 ? Rows : All).Select(row => row.Position).Distinct()];
         step = time.Columns.Length == 0 ? 1 : TimeScale.UsualStep(positions);
+        if (mayBeUneven)
+            return;
         WarnOfGaps(notices);
         if (2 * TimeScale.StepsOf(positions).Count(gap => TimeScale.IsNear(gap, step)) < positions.Length - 1)
             step = double.NaN;
     }
 
+    public TimeColumn Time { get; }
+    public string Title => title;
+    public TimeScale Scale => scale;
+
+    /// <summary>From one position to the next, as a rule; NaN where that is unknown.</summary>
+    public double Step => step;
+
+    /// <summary>Before <c>from</c> and <c>to</c>.</summary>
+    public List<TimedRow> All { get; }
     public List<TimedRow> Rows { get; private set; }
+
+    /// <summary>Why there are no rows, if there are none.</summary>
+    public InputException? Emptiness { get; private set; }
+    public bool IsUneven { get; private set; }
 
     /// <summary>Empty where the step is unknown: with one row, or if the steps are mostly unlike.</summary>
     public Func<int, string> LabelAfter => Later(scale, Rows[^1].Position, step);
@@ -99,7 +116,7 @@ internal sealed class Timeline
 
     private void Keep(string key, string? bound, Func<int, bool> isKept)
     {
-        if (bound is null)
+        if (bound is null || Rows.Count == 0)
             return;
         var range = $"{title} runs from `{new Field(Rows[0].Label)}` to `{new Field(Rows[^1].Label)}`";
         var against = scale.Against(bound)
@@ -108,7 +125,7 @@ internal sealed class Timeline
                 : throw new InputException($"{table.Name}: `data.{key}` is `{bound}`, which is not a time like the others: {range}"));
         Rows = Rows.FindAll(row => isKept(against(row.Position)));
         if (Rows.Count == 0)
-            throw new InputException($"{table.Name}: `data.{key}: {bound}` leaves no rows: {range}");
+            Emptiness = new($"{table.Name}: `data.{key}: {bound}` leaves no rows: {range}");
     }
 
     private void WarnOfGaps(List<string> notices)
@@ -117,6 +134,7 @@ internal sealed class Timeline
         var gaps = timed.Zip(timed.Skip(1)).Where(pair => (pair.Second.Position - pair.First.Position) / step is > 1.4 or < 0.6).ToList();
         if (gaps is not [var (before, after), ..])
             return;
+        IsUneven = true;
         var least = gaps.Min(pair => pair.Second.Position - pair.First.Position);
         notices.Add(
             $"{table.Place(table.Records[after.Record])}: there is a gap or uneven step in {title}, {Between(before, after)}"

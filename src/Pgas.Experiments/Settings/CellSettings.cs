@@ -53,7 +53,22 @@ internal sealed class CellSettings
     ];
 
     /// <summary>The keys of <c>data</c> that choose and arrange a file's rows, in the order in which they apply.</summary>
-    private static readonly string[] RowKeys = ["names", "missing", "where", "layout", "frequency", "split", "step", "from", "to"];
+    private static readonly string[] RowKeys =
+    [
+        "names",
+        "missing",
+        "where",
+        "layout",
+        "frequency",
+        "unit",
+        "split",
+        "step",
+        "from",
+        "to",
+        "inputs",
+        "time_unit",
+        "start",
+    ];
 
     public static readonly string[] DataKeys =
     [
@@ -95,6 +110,9 @@ internal sealed class CellSettings
             throw written.Error("`data` needs a `file`, or `simulate` with a number of `steps`");
         if (DataFile is null && Array.Find(RowKeys, key => data[key] is not null) is { } idle)
             throw data[idle]!.Error($"`data.{idle}` applies to a `data.file`, and there is none");
+
+        if (Reading is { Unit: { } unit, Split: { } split } && unit.Equals(split, StringComparison.OrdinalIgnoreCase))
+            throw data["unit"]!.Error("`data.unit` fits one model to all the groups, and `data.split` fits each alone. Keep one of them");
 
         Fixed = reader.Numbers("fixed");
         Sampler = ReadSampler(reader, iterations);

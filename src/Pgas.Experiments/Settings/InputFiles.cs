@@ -14,12 +14,12 @@ internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> l
     public IReadOnlyDictionary<string, InputFile> Loaded => loaded;
 
     /// <summary>As <see cref="Read"/>, but <c>-</c> is standard input.</summary>
-    public InputFile ReadData(Scalar path)
+    public InputFile ReadData(Scalar path, string role = "data file")
     {
         if (path.Text == StandardInput && loaded.TryGetValue(StandardInput, out var known))
             return known;
         if (path.Text != StandardInput || folder is null)
-            return Read(path, "data file", Limits.DataFileBytes);
+            return Read(path, role, Limits.DataFileBytes);
         if (!Console.IsInputRedirected)
             throw path.Error("`-` reads the data from standard input, but nothing is piped in");
         using var input = Console.OpenStandardInput();

@@ -103,9 +103,27 @@ internal sealed class MapReader
         );
     }
 
+    /// <summary>A map of values and of lists, which give the elements of arrays. An element given by its name wins over a list.</summary>
+    public SortedDictionary<string, Scalar> Values(string key)
+    {
+        var values = new SortedDictionary<string, Scalar>(StringComparer.Ordinal);
+        foreach (var (name, reader) in Entries(key).OrderBy(entry => entry.Reader[entry.Name] is not SettingList))
+        {
+            if (reader[name] is not SettingList list)
+                values[Elements.Tidy(name)] = reader.Text(name)!;
+            else
+                foreach (var (element, value) in list.Flatten(name))
+                    values[element] = value;
+        }
+        return values;
+    }
+
+    /// <inheritdoc cref="Values"/>
     public SortedDictionary<string, double> Numbers(string key) =>
         new(
-            Entries(key).ToDictionary(entry => entry.Name, entry => entry.Reader.Number(entry.Name, _ => true, "a number")!.Value),
+            Values(key).ToDictionary(pair => pair.Key, pair =>
+                pair.Value.Number ?? throw pair.Value.Error($"`{prefix}{key}.{pair.Key}` must be a number, not `{pair.Value}`")
+            ),
             StringComparer.Ordinal
         );
 }

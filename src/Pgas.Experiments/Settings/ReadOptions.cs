@@ -39,17 +39,21 @@ internal sealed record ReadOptions(
     public IReadOnlyList<(string Header, IReadOnlyList<string> Values)> Where { get; init; } = [];
     public Layout Layout { get; init; }
     public Period? Frequency { get; init; }
+    public string? Unit { get; init; }
     public string? Split { get; init; }
     public Step? Step { get; init; }
     public string? From { get; init; }
     public string? To { get; init; }
+    public Scalar? Inputs { get; init; }
+    public Period? TimeUnit { get; init; }
+    public Scalar? Start { get; init; }
 
     /// <summary>The columns that say which series a row belongs to.</summary>
-    public IEnumerable<string> Selectors => Where.Select(filter => filter.Header).Append(Split).OfType<string>();
+    public IEnumerable<string> Selectors => Where.Select(filter => filter.Header).Append(Split).Append(Unit).OfType<string>();
 
     public static ReadOptions Read(MapReader data) =>
         new(
-            data.Entries("columns").ToDictionary(entry => entry.Name, entry => entry.Reader.Text(entry.Name)!.Text),
+            data.Values("columns").ToDictionary(pair => pair.Key, pair => pair.Value.Text),
             data.Text("time")?.Text,
             data.Text("sheet")?.Text,
             data.Text("decimal")?.Text switch
@@ -70,6 +74,7 @@ internal sealed record ReadOptions(
             Where = [.. data.Entries("where").Select(entry => (entry.Name, entry.Reader.Texts(entry.Name)!))],
             Layout = data.Choice<Layout>("layout") ?? Layout.Long,
             Frequency = data.Choice<Period>("frequency"),
+            Unit = data.Text("unit")?.Text,
             Split = data.Text("split")?.Text,
             Step = data.Text("step") is { } step
                 ? Step.Parse(step.Text)
@@ -79,6 +84,11 @@ internal sealed record ReadOptions(
                 : null,
             From = data.Text("from")?.Text,
             To = data.Text("to")?.Text,
+            Inputs = data.Text("inputs"),
+            TimeUnit = data.Text("time_unit") is { } unit && Step.Parse(unit.Text) is { Count: 1, Unit: { } period }
+                ? period
+                : data.Choice<Period>("time_unit"),
+            Start = data.Text("start"),
         };
 
     public string HeaderOf(string name) => Columns.GetValueOrDefault(name, name);

@@ -51,6 +51,22 @@ internal sealed record SettingList(Place Place, IReadOnlyList<Setting> Items) : 
     public override JsonNode ToJson() => new JsonArray([.. Items.Select(item => item.ToJson())]);
 
     public override string ToString() => $"[{string.Join(", ", Items)}]";
+
+    /// <summary>As the elements of an array. If that is a row, such as <c>moves[2]</c>, its indices come first.</summary>
+    public IEnumerable<(string Name, Scalar Value)> Flatten(string array)
+    {
+        if (Items.Count == 0)
+            throw Error($"the list for `{array}` is empty");
+        var start = Elements.Tidy(array) is var row && Elements.IsNumbered(row) ? $"{row[..^1]}," : $"{array}[";
+        return Items.SelectMany((item, i) =>
+            item switch
+            {
+                Scalar { IsNull: false } value => [($"{start}{i + 1}]", value)],
+                SettingList inner => inner.Flatten($"{start}{i + 1}]"),
+                _ => throw item.Error($"`{start}{i + 1}]` must be a value or a list of values"),
+            }
+        );
+    }
 }
 
 internal sealed record SettingMap(Place Place, IReadOnlyList<(Scalar Key, Setting Value)> Entries) : Setting(Place)
@@ -67,12 +83,19 @@ internal sealed record SettingMap(Place Place, IReadOnlyList<(Scalar Key, Settin
     public Setting? this[string key] =>
         Entries.LastOrDefault(entry => entry.Key.Text == key).Value is { } value and not Scalar { IsNull: true } ? value : null;
 
+    /// <summary>The parts of a dotted key. A dot within brackets belongs to a unit's label.</summary>
+    public static string[] Parts(string key) =>
+        key.Split('[', 2) is [var before, var label] && before.Split('.') is [.. var outer, var last]
+            ? [.. outer, $"{last}[{label}"]
+            : key.Split('.');
+
     /// <summary>A copy with a value set under a key, which may be dotted.</summary>
     public SettingMap With(Scalar key, Setting value)
     {
-        if (key.Text.Split('.', 2) is [var head, var rest])
+        if (Parts(key.Text) is [var head, _, ..] parts)
         {
-            if (key.Text.Count('.') > Limits.YamlNesting)
+            var rest = key.Text[(head.Length + 1)..];
+            if (parts.Length - 1 > Limits.YamlNesting)
                 throw key.Error($"a key may have at most {Limits.YamlNesting} parts");
             var inner = this[head] switch
             {

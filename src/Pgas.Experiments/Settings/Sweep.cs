@@ -52,7 +52,7 @@ internal sealed partial class Sweep
 
     /// <summary>A cell's value under a key, which may be dotted.</summary>
     public static Setting? Find(SettingMap cell, string key) =>
-        key.Split('.').Aggregate((Setting?)cell, (at, part) => (at as SettingMap)?[part]);
+        SettingMap.Parts(key).Aggregate((Setting?)cell, (at, part) => (at as SettingMap)?[part]);
 
     private static List<Axis> Axes(Setting product) =>
         [

@@ -15,7 +15,13 @@ internal sealed class DateScale : TimeScale
     /// <summary>Whether another order of day, month and year would make the rows run the other way.</summary>
     public bool IsAmbiguous { get; private set; }
 
-    /// <summary>The first row at which they do, in times that give no offset.</summary>
+    /// <summary>Whether another order would make them other dates, which are in order too and no less likely.</summary>
+    public bool HasRival { get; private set; }
+
+    public override bool IsDated => true;
+    public override double? MonthsEach => calendar.Unit == Period.Month ? 1 : null;
+
+    /// <summary>The first row at which the clocks go back, in times that give no offset.</summary>
     public int? ClocksGoBack => reading.ClocksGoBack;
 
     public override double? Cycle =>
@@ -41,8 +47,36 @@ internal sealed class DateScale : TimeScale
             .ToList();
         var best = scales[0];
         best.IsAmbiguous = best.Disorder == 0 && scales.Exists(other => other is { Unread: 0, Disorder: 0 } && other.Step * best.Step < 0);
+        best.HasRival = scales.Skip(1).Any(other => Rivals([other], [best]));
         return best;
     }
+
+    /// <summary>The order that suits several series of one file best; null if another suits them as well.</summary>
+    public static DateOrder? OrderOfAll(IReadOnlyList<IReadOnlyList<string>> series)
+    {
+        var readings = Enum.GetValues<DateOrder>()
+            .Select(order => (Order: order, Scales: series.Select(labels => Read(labels, order)).ToList()))
+            .OrderBy(all => all.Scales.Sum(scale => scale.Unread))
+            .ThenBy(all => all.Scales.Sum(scale => scale.Disorder))
+            .ThenBy(all => all.Scales.Sum(scale => scale.Irregularity))
+            .ToList();
+        return readings.Skip(1).Any(other => Rivals(other.Scales, readings[0].Scales)) ? null : readings[0].Order;
+    }
+
+    /// <summary>Whole days are counted on the first row's clock, so that summer time does not make one of them shorter.</summary>
+    public override double MomentAt(double position)
+    {
+        var row = RowBefore(position);
+        var near = reading.Stamps[row]!.Value;
+        return (Positions[row] == position ? near.Local : At(position, row)) is { } local
+            ? Stamp.MomentOf(local) - (calendar.Unit is null ? near : reading.Known[0]).Offset.TotalSeconds
+            : double.NaN;
+    }
+
+    public override double? MomentOf(string time) =>
+        Written(time) is { } stamp
+            ? Stamp.MomentOf(stamp.Local) - (GivesZone(time, stamp) ? stamp : reading.Stamps[Ascending.Rows[0]]!.Value).Offset.TotalSeconds
+            : null;
 
     public override string Label(double position)
     {
@@ -58,10 +92,9 @@ internal sealed class DateScale : TimeScale
 
     public override Func<double, int>? Against(string time)
     {
-        var year = reading.Known[^1].Local.Year;
-        if ((reading.Parse(time, year) ?? StampReader.Parse(time, reading.Order, year)) is not { } bound || bound.HasYear != HasYears)
+        if (Written(time) is not { } bound)
             return null;
-        var isInstant = bound.Offset != default || time.EndsWith('Z');
+        var isInstant = GivesZone(time, bound);
         return position =>
         {
             var found = Array.BinarySearch(Ascending.Positions, position);
@@ -80,6 +113,21 @@ internal sealed class DateScale : TimeScale
     public override Step StepOf(double length) => calendar.Unit is { } unit ? new(length, unit) : new(length / 3600, Period.Hour);
 
     private Sorted Ascending => field ??= new(Positions);
+
+    private static bool GivesZone(string time, Stamp stamp) => stamp.Offset != default || time.EndsWith('Z');
+
+    /// <summary>Only perfectly even steps vouch for one reading against another that is in order too.</summary>
+    private static bool Rivals(List<DateScale> others, List<DateScale> best) =>
+        others.TrueForAll(other => other is { Unread: 0, Disorder: 0 })
+        && (best.Exists(scale => scale.Irregularity > 0) || others.TrueForAll(other => other.Irregularity == 0))
+        && others.Zip(best).Any(pair => !pair.First.reading.Known.SequenceEqual(pair.Second.reading.Known));
+
+    private Stamp? Written(string time)
+    {
+        var year = reading.Known[^1].Local.Year;
+        var stamp = reading.Parse(time, year) ?? StampReader.Parse(time, reading.Order, year);
+        return stamp?.HasYear == HasYears ? stamp : null;
+    }
 
     /// <summary>The latest row that is not after a position, whose offset and spelling it shares.</summary>
     private int RowBefore(double position)

@@ -7,11 +7,16 @@ namespace Pgas.Experiments.Times;
 internal sealed partial class NestedScale : TimeScale
 {
     private readonly Cycles cycles;
-    private readonly Period unit;
+    private readonly Period outerUnit,
+        unit;
     private readonly string pattern;
 
-    private NestedScale(Cycles cycles, double[] outer, double[] inner, Period unit, string pattern)
-        : base([.. outer.Zip(inner, cycles.Position)]) => (this.cycles, this.unit, this.pattern) = (cycles, unit, pattern);
+    private NestedScale(Cycles cycles, double[] outer, double[] inner, Period outerUnit, Period unit, string pattern)
+        : base([.. outer.Zip(inner, cycles.Position)]) =>
+        (this.cycles, this.outerUnit, this.unit, this.pattern) = (cycles, outerUnit, unit, pattern);
+
+    public override bool IsDated => true;
+    public override double? MonthsEach => new Step(1, unit).Months;
 
     /// <param name="inner">Whole numbers, which may follow a letter, as in Q1.</param>
     /// <returns>Null unless the outer times are whole numbers of modest range.</returns>
@@ -41,7 +46,7 @@ internal sealed partial class NestedScale : TimeScale
         var cycles = new Cycles(earliest, first, cycle => Math.Max(Usual(cycle), seen.GetValueOrDefault(cycle)));
         var prefix = Counted().Match(inner[^1]).Groups[1].Value;
         var digits = inner.Any(text => text.Length == prefix.Length + 1) ? 1 : inner[^1].Length - prefix.Length;
-        return new(cycles, outer, parts, unit, $"{{0}}-{prefix}{{1:D{digits}}}");
+        return new(cycles, outer, parts, outerUnit, unit, $"{{0}}-{prefix}{{1:D{digits}}}");
     }
 
     public override string Label(double position) =>
@@ -57,10 +62,36 @@ internal sealed partial class NestedScale : TimeScale
             : Math.Sign(at.CompareTo((outer, inner.Success ? (int)Whole(inner.Value) : at.Inner)));
     }
 
+    public override double MomentAt(double position) => Moment(cycles.Earliest, position + cycles.First);
+
+    public override double? MomentOf(string time)
+    {
+        if (Written().Match(time) is not { Success: true } written)
+            return StampReader.Parse(time) is { HasYear: true } date && outerUnit == Period.Year ? Stamp.MomentOf(date.Local) : null;
+        var outer = (int)Whole(written.Groups["outer"].Value);
+        var inner = written.Groups["inner"].Success ? Whole(written.Groups["inner"].Value) : cycles.First;
+        return outer < cycles.Earliest ? Moment(outer, inner) : MomentAt(cycles.Position(outer, inner));
+    }
+
     public override (TimeScale Scale, double Length)? InSteps(Step step) =>
         step.In(unit) is { } length && double.IsInteger(length) ? (this, length) : null;
 
     public override Step StepOf(double length) => new(length, unit);
+
+    /// <summary>Hours count from 0 and other parts from 1. A year too small to be a calendar's counts from the undated one.</summary>
+    private double Moment(int outer, double inner)
+    {
+        var parts = inner - (unit == Period.Hour ? 0 : 1);
+        if (outerUnit != Period.Year)
+            return new Step(outer, outerUnit).MeanSeconds!.Value + new Step(parts, unit).MeanSeconds!.Value;
+        var (year, months) = (outer < 1000 ? Stamp.Undated.Local.Year + outer : outer, new Step(parts, unit).Months);
+        if (year + (months ?? 0) / 12 is not (> 1 and < 9000) || year is < 1 or > 9000)
+            return double.NaN;
+        var start = unit == Period.Week ? ISOWeek.ToDateTime(year, 1, DayOfWeek.Monday) : new(year, 1, 1);
+        return months is { } whole
+            ? Stamp.MomentOf(start.AddMonths((int)Math.Round(whole)))
+            : Stamp.MomentOf(start) + new Step(parts, unit).MeanSeconds!.Value;
+    }
 
     private static double Whole(string digits) => double.Parse(digits, CultureInfo.InvariantCulture);
 
@@ -75,6 +106,9 @@ internal sealed partial class NestedScale : TimeScale
     {
         private const int Most = 1_000_000;
         private readonly List<double> starts = [0];
+
+        public int Earliest => earliest;
+        public double First => first;
 
         public double Position(double outer, double inner)
         {

@@ -21,6 +21,8 @@ internal readonly record struct Stamp(DateTime Local, Period? Grain, TimeSpan Of
 
     public DateTime Instant => Local - Offset;
 
+    public static double MomentOf(DateTime time) => (time - Undated.Local).TotalSeconds;
+
     /// <summary>The first moment that is no longer within it.</summary>
     public DateTime End =>
         Grain switch

@@ -24,6 +24,9 @@ internal sealed partial record Step(double Count, Period? Unit)
             _ => null,
         };
 
+    /// <summary>With years of 365.25 days, and months of a twelfth of that.</summary>
+    public double? MeanSeconds => Unit == Period.Hour ? 3600 * Count : 86400 * (Days ?? Months * 365.25 / 12);
+
     public static Step? Parse(string text)
     {
         var parts = Written().Match(text);

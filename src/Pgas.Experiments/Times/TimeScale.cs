@@ -22,6 +22,12 @@ internal abstract class TimeScale(double[] positions)
     /// <summary>The length after which these times come round again, if they do.</summary>
     public virtual double? Cycle => null;
 
+    /// <summary>Whether its moments are seconds since <see cref="Stamp.Undated"/>, and not the column's own numbers.</summary>
+    public virtual bool IsDated => false;
+
+    /// <summary>Where positions count whole months of a calendar, how many each is.</summary>
+    public virtual double? MonthsEach => null;
+
     public static IEnumerable<double> StepsOf(IReadOnlyList<double> positions) =>
         Enumerable.Range(1, Math.Max(0, positions.Count - 1)).Select(row => positions[row] - positions[row - 1]);
 
@@ -42,6 +48,12 @@ internal abstract class TimeScale(double[] positions)
     /// Tells whether a position is before (-1), within (0) or after (1) a time that the user wrote; null if that is no time.
     /// </summary>
     public virtual Func<double, int>? Against(string time) => null;
+
+    /// <summary>A position on a line that all files and units share; NaN if only the order of the times is known.</summary>
+    public virtual double MomentAt(double position) => double.NaN;
+
+    /// <summary>When a time that the user wrote begins; null if that is no time.</summary>
+    public virtual double? MomentOf(string time) => null;
 
     /// <summary>The same times on a scale that can measure this step, and its length there; null if there is none.</summary>
     public virtual (TimeScale Scale, double Length)? InSteps(Step step) => null;

@@ -58,7 +58,7 @@ public class DownloadedFileTests
         "columns: {y: Life expectancy}",
         "`data.where: {Entity: France}`",
         "`data.split: Entity`",
-        "`data.unit`"
+        "`data.unit: "
     )]
     [InlineData("years-out-of-order.csv", "", "years-out-of-order.csv:14: ", "`2021-1`", "out of order")]
     [InlineData("mixed-frequencies.csv", "columns: {y: D7BT}", "3 years", "12 quarters", "36 months", "`data.frequency: month`")]

@@ -8,11 +8,22 @@ namespace Pgas.Tests.Support;
 /// <summary>Reads the column <c>y</c> from a file, with data keys written as in an experiment.</summary>
 internal static class Reading
 {
-    public static IReadOnlyList<Dataset> All(InputFile file, string keys = "")
-    {
-        var data = new MapReader(YamlReader.Read(new("keys", $"{{{keys}}}")), "data", CellSettings.DataKeys);
-        return DataReader.Read(file, ["y"], ReadOptions.Read(data));
-    }
+    public static ReadOptions Options(string keys) =>
+        ReadOptions.Read(new(YamlReader.Read(new("keys", $"{{{keys}}}")), "data", CellSettings.DataKeys));
+
+    public static IReadOnlyList<Dataset> All(InputFile file, string keys = "") => DataReader.Read(file, ["y"], Options(keys));
+
+    /// <summary>For a model that uses time; with a file of inputs, it has the input <c>z</c> too. A bar stands for a new line.</summary>
+    public static Dataset Timed(string text, string keys = "", string inputs = null) =>
+        Assert.Single(
+            DataReader.Read(
+                Text(text.Replace('|', '\n')),
+                inputs is null ? ["y"] : ["y", "z"],
+                Options(keys),
+                new(inputs is null ? [] : ["z"], UsesTime: true),
+                inputs is null ? null : Text(inputs.Replace('|', '\n')) with { Name = "inputs.csv" }
+            )
+        );
 
     public static InputFile Text(string text) => new("data.csv", Encoding.UTF8.GetBytes(text));
 
