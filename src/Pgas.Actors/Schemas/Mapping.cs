@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Google.Protobuf;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
+using Pgas.Language;
 using Pgas.Settings;
 using Pgas.Statistics;
 
@@ -103,7 +104,7 @@ internal static class Mapping
             ModelName = job.Model.Name,
             ModelText = job.Model.Text,
             Fixed = { job.Model.Fixed.ToDictionary() },
-            Data = { job.Data.ToDictionary(column => column.Key, column => Pack<double>(column.Value)) },
+            Series = { job.Data.Select(ToMessage) },
             Key = job.Key,
             TracksRmse = job.TracksRmse,
             Method = (int)job.Sampler.Method,
@@ -126,7 +127,7 @@ internal static class Mapping
     public static Job ToJob(this JobMessage message) =>
         new(
             new(message.IsFile, message.ModelName, message.ModelText, message.Fixed),
-            message.Data.ToDictionary(column => column.Key, column => Unpack<double>(column.Value)),
+            [.. message.Series.Select(ToSeries)],
             new()
             {
                 Method = (Method)message.Method,
@@ -149,6 +150,34 @@ internal static class Mapping
             message.Key,
             message.TracksRmse
         );
+
+    private static SeriesMessage ToMessage(Series series)
+    {
+        static Dictionary<string, ByteString> Packed(IReadOnlyDictionary<string, double[]> columns) =>
+            columns.ToDictionary(column => column.Key, column => Pack<double>(column.Value));
+        var message = new SeriesMessage { Columns = { Packed(series.Columns) }, Earlier = { Packed(series.Earlier) } };
+        if (series.Unit is not null)
+            message.Unit = series.Unit;
+        if (series.Times is not null)
+            message.Times = Pack<double>(series.Times);
+        foreach (var (name, curve) in series.Curves)
+            message.Curves[name] = new() { Times = Pack<double>(curve.Times), Values = Pack<double>(curve.Values) };
+        return message;
+    }
+
+    private static Series ToSeries(SeriesMessage message)
+    {
+        static Dictionary<string, double[]> Unpacked(IDictionary<string, ByteString> columns) =>
+            columns.ToDictionary(column => column.Key, column => Unpack<double>(column.Value));
+        static Curve ToCurve(CurveMessage curve) => new(Unpack<double>(curve.Times), Unpack<double>(curve.Values));
+        return new(Unpacked(message.Columns))
+        {
+            Unit = message.HasUnit ? message.Unit : null,
+            Earlier = Unpacked(message.Earlier),
+            Times = message.HasTimes ? Unpack<double>(message.Times) : null,
+            Curves = message.Curves.ToDictionary(pair => pair.Key, pair => ToCurve(pair.Value)),
+        };
+    }
 
     private static QuantileSketches SketchesOf(Checkpoint record) =>
         record.HistogramEdges.IsEmpty

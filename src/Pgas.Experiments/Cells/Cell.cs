@@ -2,11 +2,12 @@ using Pgas.Chains;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
+using Pgas.Language;
 
 namespace Pgas.Experiments.Cells;
 
 /// <summary>All that a node needs to compute any chain of a cell.</summary>
-internal sealed record Job(ModelSpec Model, IReadOnlyDictionary<string, double[]> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse)
+internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse)
 {
     public Chain NewChain(ModelCatalog catalog, int number)
     {
@@ -39,15 +40,9 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public ModelFactory Factory => experiment.Catalog.Resolve(Spec);
     public Dataset Data => experiment.DataOf(this, settings.Simulation);
 
-    /// <summary>The rows of data proper. To forecast with covariates, unobserved rows at the end hold their future values.</summary>
-    public int KnownRows => KnownRowsOf(Data);
-
-    public int FittedRows => KnownRows - settings.Holdout;
-
-    /// <summary>The rows that predictions reach, which may lie past the data.</summary>
-    public int ForecastRows => KnownRows + (settings.AsksForForecast ? settings.Forecast?.Horizon ?? 0 : 0);
-
-    public Job Job => new(Spec, Data.Resized(FittedRows), Sampler, StreamKeys.Of(settings, Spec), settings.TracksRmse);
+    public RowPlan Rows => new(Data, Factory, settings);
+    public ulong Key => StreamKeys.Of(settings, Spec);
+    public Job Job => new(Spec, Rows.Fitted, Sampler, Key, settings.TracksRmse);
 
     /// <summary>Cells with the same problem have the same posterior, whatever their method.</summary>
     public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate} {series?.Group}";
@@ -70,15 +65,20 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
                 .Concat(series is null ? [] : [$"{settings.Reading.Split}={series.Group}"])
         );
 
-    /// <summary>A row, counted from 0, as messages name it.</summary>
-    public string DescribeRow(int row) =>
-        Data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $"row {row + 1} ({label})" : $"row {row + 1}";
+    /// <summary>A row of the model, counted from 0, as messages name it.</summary>
+    public string DescribeRow(int row)
+    {
+        var (data, place) = Rows.Locate(row);
+        return DescribeRow(data, place);
+    }
 
-    /// <inheritdoc cref="KnownRows"/>
-    public int KnownRowsOf(Dataset data) =>
-        settings.AsksForForecast && Factory.Inputs.Count > 0
-            ? Factory.Observations.Max(name => Array.FindLastIndex(data.Columns[name], double.IsFinite)) + 1
-            : data.Rows;
+    /// <summary>A row of one series or unit.</summary>
+    public string DescribeRow(Dataset data, int row) =>
+        $"row {row + 1}"
+        + (data.Label(row) is var label && label != $"{row + 1}" && label != "" ? $" ({label})" : "")
+        + (data.Unit is null ? "" : $" of {UnitName(data)}");
 
-    public StateSpaceModel CreateModel() => Factory.Create(Data.Resized(FittedRows));
+    public string UnitName(Dataset unit) => $"{settings.Reading.Unit}={unit.Unit}";
+
+    public StateSpaceModel CreateModel() => Factory.Create(Rows.Fitted);
 }

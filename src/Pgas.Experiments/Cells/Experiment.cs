@@ -63,6 +63,8 @@ internal sealed class Experiment
     /// <summary>Whether its cells are groups of a file's rows. A calibration's are replicates, whatever their data.</summary>
     public bool IsSplit { get; }
 
+    public bool HasPanel => Cells.Any(cell => cell.Settings.Reading.Unit is not null);
+
     /// <summary>All that tells one cell from another.</summary>
     public IReadOnlyList<string> ShownKeys => IsSplit ? [.. SweptKeys, SplitKey] : SweptKeys;
 
@@ -130,7 +132,7 @@ internal sealed class Experiment
         return cell.Settings.Replicate is { } replicate
             ? datasets.Get(
                 $"replicate {replicate}",
-                () => ReplicateData.Draw(cell.Factory, cell.Settings, given, cell.KnownRowsOf(given) - cell.Settings.Holdout)
+                () => ReplicateData.Draw(cell.Factory, cell.Settings, given)
             )
             : given;
     }
@@ -141,7 +143,7 @@ internal sealed class Experiment
             cell.Combination,
             cell.Settings,
             simulation is not null && cell.Factory.Inputs.Count > 0 ? cell.Factory.Inputs : cell.Factory.Columns,
-            new(cell.Factory.Inputs),
+            new(cell.Factory.Inputs, cell.Factory.UsesTime),
             Files
         );
 

@@ -1,7 +1,6 @@
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
-using Pgas.Language.Checking;
 using static Pgas.Experiments.Cells.NameChecks;
 
 namespace Pgas.Experiments.Cells;
@@ -147,39 +146,8 @@ internal sealed class Planner
 
     private StateSpaceModel CheckProblem(Cell cell)
     {
-        var (data, factory, settings) = (CheckedData(cell, cell.Settings.Simulation), cell.Factory, cell.Settings);
-        if (cell.Series is not null && factory.Observations.All(name => data.Columns[name].All(double.IsNaN)))
-            throw new InputException($"{data.Place(0)}: every observation of this series is missing");
-        foreach (var notice in data.Notices)
-            notices.Add(cell, notice);
-        foreach (var name in factory.Observations.Where(name => data.Columns[name].All(double.IsNaN)))
-        {
-            notices.Add(cell, $"every value of `{name}` is missing, so it tells nothing");
-        }
-        if (cell.FittedRows < 1)
-            throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");
-        foreach (var name in factory.Inputs)
-        {
-            if (Array.FindIndex(data.Columns[name], double.IsNaN) is >= 0 and var row && row < cell.ForecastRows)
-            {
-                throw new InputException(
-                    $"{data.Place(row)}: the input `{name}` is missing at row {row + 1}. Only observations may be missing"
-                );
-            }
-            if (cell.ForecastRows <= data.Rows)
-                continue;
-            throw settings.Error(
-                "forecast",
-                $"the `forecast` needs the input `{name}` for {cell.ForecastRows - data.Rows} more rows. "
-                    + "Add them at the end of the data, with the observations left empty"
-            );
-        }
-        if (factory.Source is { } source && DataRules.FirstBreach(source, data.Columns) is var (at, column, cause))
-        {
-            throw new InputException(
-                $"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}"
-            );
-        }
+        var settings = cell.Settings;
+        new DataChecks(cell, notices).Run(CheckedData(cell, settings.Simulation));
         try
         {
             var model = cell.CreateModel();

@@ -29,11 +29,16 @@ internal static class TimeEstimate
 
     private static double SecondsPerWork(CellPlan plan, List<string> failures)
     {
-        var shape = plan.Shape with { Rows = Math.Min(plan.Shape.Rows, MostRows) };
+        // A panel is cut to its first units, unless `init` or `fixed` may name a later one.
+        var (rows, isWhole) = (plan.Cell.Rows, plan.Sampler.Init.Keys.Concat(plan.Cell.Spec.Fixed.Keys).Any(name => name.EndsWith(']')));
+        var units = rows.Units.TakeWhile((_, unit) => isWhole || rows.NumberOf(unit, 0) < MostRows)
+            .Select(unit => unit.UpTo(unit.LeadIn + Math.Min(unit.Rows, MostRows)))
+            .ToList();
+        var shape = plan.Shape with { Rows = units.Sum(unit => unit.Rows) };
         var sampler = plan.Sampler with { Particles = Math.Min(plan.Sampler.Particles, MostParticles), Warmup = 0 };
         try
         {
-            var job = plan.Cell.Job with { Data = plan.Cell.Data.Resized(shape.Rows), Sampler = sampler, TracksRmse = false };
+            var job = plan.Cell.Job with { Data = units, Sampler = sampler, TracksRmse = false };
             var (chain, output) = (job.NewChain(plan.Cell.Experiment.Catalog, 1), new ChainOutput());
             chain.Advance(output);
             var clock = Stopwatch.StartNew();

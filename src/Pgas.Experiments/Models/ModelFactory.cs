@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Pgas.Language;
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
 using Pgas.Models;
@@ -15,7 +16,14 @@ internal abstract class ModelFactory
     /// <summary>The checked model, if it comes from a file.</summary>
     public virtual CheckedModel? Source => null;
 
-    public abstract StateSpaceModel Create(IReadOnlyDictionary<string, double[]> data);
+    /// <summary>So many first rows of each series are only read by <c>lag</c>.</summary>
+    public virtual int LeadIn => 0;
+
+    /// <summary>Whether it allows for the time between rows.</summary>
+    public virtual bool UsesTime => false;
+
+    /// <param name="data">One series with no label, or the units of a panel.</param>
+    public abstract StateSpaceModel Create(IReadOnlyList<Series> data);
 
     /// <summary>The names that <c>fixed</c> can give a value.</summary>
     public abstract IReadOnlyList<string> Fixable(IReadOnlyDictionary<string, double[]> data);
@@ -27,7 +35,8 @@ internal sealed class FileModelFactory(ModelProgram program) : ModelFactory
     public override IReadOnlyList<string> Inputs => program.Model.Inputs;
     public override CheckedModel Source => program.Model;
 
-    public override StateSpaceModel Create(IReadOnlyDictionary<string, double[]> data) => program.Bind(data);
+    public override StateSpaceModel Create(IReadOnlyList<Series> data) =>
+        data is [{ Unit: null } series] ? program.Bind(series.Columns) : throw new InputException("a panel cannot be fitted yet");
 
     public override IReadOnlyList<string> Fixable(IReadOnlyDictionary<string, double[]> data) => program.Model.Declared;
 }
@@ -44,9 +53,11 @@ internal sealed class PluginModelFactory(IModelPlugin plugin, ModelSpec spec) : 
 
     public override IReadOnlyList<string> Inputs => field ??= Ask(plugin.Inputs);
 
-    public override StateSpaceModel Create(IReadOnlyDictionary<string, double[]> data)
+    public override StateSpaceModel Create(IReadOnlyList<Series> data)
     {
-        var model = Ask(settings => plugin.Create(settings, data));
+        if (data is not [{ Unit: null } series])
+            throw new PluginException($"`data.unit` needs a model file, and `{spec.Name}` is in C#. To fit each alone, use `data.split`");
+        var model = Ask(settings => plugin.Create(settings, series.Columns));
         foreach (var (name, _, lower, upper) in model.Shape.Parameters)
         {
             if (!spec.Fixed.TryGetValue(name, out var value) || (value >= lower && value <= upper))

@@ -12,9 +12,9 @@ internal static class ReplicateData
 {
     private const int MostAttempts = 200;
 
-    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real, int fittedRows)
+    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real)
     {
-        var model = Workspace.Sampled(factory.Create(real.Resized(fittedRows)), settings.Sampler);
+        var model = Workspace.Sampled(factory.Create(new RowPlan(real, factory, settings).Fitted), settings.Sampler);
         if (model.Shape.Observations.Count == 0)
             throw settings.Error("model", "this model cannot simulate, and so cannot be calibrated");
         var key = StreamKeys.Of($"replicate {settings.Sampler.Seed} {settings.Replicate}");

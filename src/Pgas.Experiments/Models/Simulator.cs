@@ -35,7 +35,7 @@ internal static class Simulator
             name => name,
             name => factory.Inputs.Contains(name) ? covariates!.Columns[name][..rows] : [.. Enumerable.Repeat(double.NaN, rows)]
         );
-        var model = factory.Create(columns);
+        var model = factory.Create([new(columns)]);
         if (model.Shape.Parameters is [var unknown, ..])
             throw settings.Error("data.simulate", $"give `{unknown.Name}` a value in `data.simulate.parameters`");
         if (model.Shape.Observations.Count == 0)

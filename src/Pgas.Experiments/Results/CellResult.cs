@@ -52,13 +52,13 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     /// <summary>What could not be worked out from the chains, and why.</summary>
     public List<string> Mishaps { get; } = [];
 
-    public Forecast? Forecast =>
+    public Outlook? Forecast =>
         Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
 
     /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
     public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
 
-    public ulong Key(Purpose purpose) => Chain.Key(Cell.Job.Key, (int)purpose);
+    public ulong Key(Purpose purpose) => Chain.Key(Cell.Key, (int)purpose);
 
     public RandomStream Stream(Purpose purpose) => new(Key(purpose), 0);
 

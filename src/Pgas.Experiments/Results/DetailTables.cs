@@ -7,33 +7,26 @@ using Pgas.Smc;
 namespace Pgas.Experiments.Results;
 
 /// <summary>The tables under <c>details/</c>: what the report draws beside the results.</summary>
-internal sealed class DetailTables(TableSet tables)
+internal sealed class DetailTables(TableSet tables, bool hasUnits)
 {
     private const int PriorSamples = 50_000,
         PriorBins = 30;
 
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
-    private readonly TableWriter series = tables.Add("details/series.csv", "cell", "t", "time", "kind", "variable", "value");
-    private readonly TableWriter predictions = tables.Add("details/predictions.csv", Predictions.Header);
-    private readonly TableWriter genealogy = tables.Add(
+    private readonly RowTable series = new(tables, hasUnits, "details/series.csv", "cell", "t", "time", "kind", "variable", "value");
+    private readonly RowTable predictions = new(tables, hasUnits, "details/predictions.csv", Predictions.Header);
+    private readonly RowTable genealogy = new(
+        tables,
+        hasUnits,
         "details/genealogy.csv",
-        "cell",
-        "t",
-        "particle",
-        "ancestor",
-        "state",
-        "value",
-        "chosen"
+        ["cell", "t", "particle", "ancestor", "state", "value", "chosen"]
     );
-    private readonly TableWriter ancestors = tables.Add(
+    private readonly RowTable ancestors = new(
+        tables,
+        hasUnits,
         "details/ancestors.csv",
-        "cell",
-        "t",
-        "lookahead",
-        "particle",
-        "probability",
-        "adaptive_lookahead"
+        ["cell", "t", "lookahead", "particle", "probability", "adaptive_lookahead"]
     );
 
     /// <summary>What cannot be worked out for a cell becomes a caveat in the report.</summary>
@@ -46,7 +39,7 @@ internal sealed class DetailTables(TableSet tables)
     )
     {
         using var tables = new TableSet(folder);
-        var details = new DetailTables(tables);
+        var details = new DetailTables(tables, plans[0].Cell.Experiment.HasPanel);
         foreach (var plan in plans.Where(plan => featured.Contains(plan.Cell.Number) || plan.Cell.Settings.Inspect != Inspect.None))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -64,19 +57,23 @@ internal sealed class DetailTables(TableSet tables)
 
     private void AddFeatured(CellResult result)
     {
-        var (cell, data, sampler) = (result.Cell, result.Cell.Data, result.Plan.Sampler);
-        var observed = cell.Factory.Observations.Select(name => ("observed", name, data.Columns[name]));
-        foreach (var (kind, name, values) in observed.Concat(data.TrueStates.Select(state => ("true", state.Key, state.Value))))
+        var (cell, sampler) = (result.Cell, result.Plan.Sampler);
+        foreach (var data in cell.Rows.Units.Select(unit => unit.Data))
         {
-            foreach (var (row, value) in values.Index())
-                series.Row(cell.Number, row + 1, data.Times[row], kind, name, value);
+            var observed = cell.Factory.Observations.Select(name => ("observed", name, data.Columns[name]));
+            foreach (var (kind, name, values) in observed.Concat(data.TrueStates.Select(state => ("true", state.Key, state.Value))))
+            {
+                foreach (var (row, value) in values.Index())
+                    series.Row(data, cell.Number, row + 1, data.Times[row], kind, name, value);
+            }
         }
         if (result.Attempt("the predictions of the data", () => Predictions.OneStepAhead(result)) is { } predicted)
         {
             Predictions.Write(predictions, result, predicted);
             if (predicted.CollapsedRows is { Count: > 0 } rows)
             {
-                var extent = rows[0] == 0 || rows.Count > cell.FittedRows / 10 ? "its band may be far out" : "its band is rough just after";
+                var isWide = rows[0] == 0 || rows.Count > result.Plan.Shape.Rows / 10;
+                var extent = isWide ? "its band may be far out" : "its band is rough just after";
                 caveats.Row(
                     cell.Number,
                     "predictions",
@@ -114,27 +111,22 @@ internal sealed class DetailTables(TableSet tables)
         var (reference, random) = (new Trajectory(model.Shape), result.Stream(Purpose.Inspection));
         state.CopyPathTo(reference);
         model.SetParameters(state.Parameters);
+        var rows = cell.Rows;
         if (cell.Settings.Inspect == Inspect.Genealogy)
         {
             foreach (var node in Inspection.Genealogy(model, cell.Sampler, reference, random))
             {
-                genealogy.Row(
-                    cell.Number,
-                    node.Row + 1,
-                    node.Particle + 1,
-                    node.Ancestor + 1,
-                    model.Shape.States[0],
-                    node.Value,
-                    node.Chosen ? 1 : 0
-                );
+                var ((data, row), name) = (rows.Locate(node.Row), model.Shape.States[0]);
+                genealogy.Row(data, cell.Number, row + 1, node.Particle + 1, node.Ancestor + 1, name, node.Value, node.Chosen ? 1 : 0);
             }
         }
         else if (Inspection.Ancestors(model, cell.Sampler, reference, random) is { } profile)
         {
+            var (data, row) = rows.Locate(profile.Row);
             foreach (var (level, probabilities) in profile.Probabilities.Index())
             {
                 foreach (var (particle, probability) in probabilities.Index())
-                    ancestors.Row(cell.Number, profile.Row + 1, level + 1, particle + 1, probability, profile.AdaptiveLevel);
+                    ancestors.Row(data, cell.Number, row + 1, level + 1, particle + 1, probability, profile.AdaptiveLevel);
             }
         }
     }

@@ -7,18 +7,19 @@ namespace Pgas.Experiments.Results;
 internal sealed class ResultTables
 {
     private readonly string folder;
-    private readonly TableWriter states,
-        acf,
+    private readonly RowTable states;
+    private readonly RowTable? forecast;
+    private readonly TableWriter acf,
         layout;
     private readonly TableWriter? rmse,
-        forecast,
         likelihood;
     private readonly Func<Cell, CellResult> centreOf;
 
     private ResultTables(string folder, TableSet tables, IReadOnlyList<CellPlan> plans, Func<Cell, CellResult> centreOf)
     {
         (this.folder, this.centreOf) = (folder, centreOf);
-        states = tables.Add("states.csv", "cell", "t", "time", "state", "mean", "sd", "q5", "q95", "update_rate", "rhat");
+        var hasUnits = plans[0].Cell.Experiment.HasPanel;
+        states = new(tables, hasUnits, "states.csv", "cell", "t", "time", "state", "mean", "sd", "q5", "q95", "update_rate", "rhat");
         acf = tables.Add("acf.csv", "cell", "variable", "lag", "acf");
         layout = tables.Add(
             "details/cells.csv",
@@ -27,7 +28,7 @@ internal sealed class ResultTables
         if (plans.Any(plan => plan.Cell.Settings.TracksRmse))
             rmse = tables.Add("rmse.csv", "cell", "chain", "iteration", "rmse");
         if (plans.Any(plan => plan.Cell.Settings.Forecast is not null))
-            forecast = tables.Add("forecast.csv", Predictions.Header);
+            forecast = new(tables, hasUnits, "forecast.csv", Predictions.Header);
         if (plans.Any(plan => plan.Sampler.Method is Method.Filter or Method.Kalman or Method.Psaem))
             likelihood = tables.Add("likelihood.csv", "cell", "log_likelihood", "se");
     }
@@ -71,9 +72,12 @@ internal sealed class ResultTables
     private void Add(CellResult result)
     {
         var (cell, number, posterior) = (result.Cell, result.Cell.Number, result.Posterior);
-        var times = cell.Data.Times;
+        var rows = cell.Rows;
         foreach (var s in posterior.States)
-            states.Row(number, s.Row + 1, times[s.Row], s.Name, s.Mean, s.Sd, s.Q5, s.Q95, s.UpdateRate, s.Rhat);
+        {
+            var (data, row) = rows.Locate(s.Row);
+            states.Row(data, number, row + 1, data.Times[row], s.Name, s.Mean, s.Sd, s.Q5, s.Q95, s.UpdateRate, s.Rhat);
+        }
         foreach (var chain in posterior.Chains)
         {
             foreach (var point in result.RunningRmse(chain))
@@ -98,7 +102,7 @@ internal sealed class ResultTables
             sampler.Particles,
             sampler.Chains,
             sampler.Thin,
-            cell.FittedRows,
+            cell.Rows.Units.Sum(unit => unit.Fitted),
             cell.Data.TimeName,
             isFeatured ? 1 : 0,
             lowestEss / result.Aggregate.CpuSeconds

@@ -24,7 +24,7 @@ internal static class CheckCommand
         var data = runnable
             .DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}")
             .Take(MostShown)
-            .Select(DescribeData)
+            .Select(DataSummary.Describe)
             .ToList();
         var models = runnable
             .DistinctBy(cell =>
@@ -55,7 +55,7 @@ internal static class CheckCommand
             );
             return ExitStatus.Done;
         }
-        data.ForEach(PrintData);
+        data.ForEach(DataSummary.Show);
         models.ForEach(PrintModel);
         var cells = experiment.Cells.Take(MostCells).Select(DescribeCell).ToList();
         string[] columns = ["method", "particles", "chains", "warmup", "iterations"];
@@ -78,39 +78,6 @@ internal static class CheckCommand
     }
 
     private static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
-
-    private static JsonObject DescribeData(Cell cell) =>
-        new()
-        {
-            ["source"] = cell.Data.Description + (cell.Series is null ? "" : $"; the series {cell.Label}"),
-            ["rows"] = cell.Data.Rows,
-            ["fitted_rows"] = cell.FittedRows,
-            ["time"] = new JsonObject
-            {
-                ["name"] = cell.Data.TimeName,
-                ["first"] = cell.Data.Times[0],
-                ["last"] = cell.Data.Times[^1],
-            },
-            ["columns"] = new JsonArray([
-                .. cell.Data.Columns.Select(column => DescribeColumn(column.Key, column.Value, cell.Factory.Inputs.Contains(column.Key))),
-            ]),
-        };
-
-    private static JsonObject DescribeColumn(string name, double[] column, bool isInput)
-    {
-        var values = column.Where(double.IsFinite).Select(value => (double?)value).ToList();
-        return new()
-        {
-            ["name"] = name,
-            ["role"] = isInput ? "input" : "observation",
-            ["missing"] = column.Length - values.Count,
-            ["first"] = values.FirstOrDefault(),
-            ["last"] = values.LastOrDefault(),
-            ["min"] = values.Min(),
-            ["mean"] = values.Count == 0 ? null : values.Sum(value => value / values.Count),
-            ["max"] = values.Max(),
-        };
-    }
 
     private static JsonObject DescribeModel(Cell cell)
     {
@@ -179,33 +146,6 @@ internal static class CheckCommand
                     )
             ),
         };
-
-    private static void PrintData(JsonObject data)
-    {
-        var heldOut = (int)data["rows"]! == (int)data["fitted_rows"]! ? "" : $", of which {data["fitted_rows"]} are fitted";
-        Print(
-            $"Data: {data["source"]}\n  {data["rows"]} rows{heldOut}; {data["time"]!["name"]} runs from {data["time"]!["first"]} to {data["time"]!["last"]}"
-        );
-        string[] numbers = ["first", "last", "min", "mean", "max"];
-        Table(
-            ["  column", "role", "missing", .. numbers],
-            [
-                .. data["columns"]!
-                    .AsArray()
-                    .Select(column =>
-                        (string[])
-                            [
-                                $"  {column!["name"]}",
-                                $"{column["role"]}",
-                                $"{column["missing"]}",
-                                .. numbers.Select(key => Number((double?)column[key], "G7")),
-                            ]
-                    ),
-            ],
-            2
-        );
-        Print("");
-    }
 
     private static void PrintModel(JsonObject model)
     {

@@ -1,4 +1,5 @@
 using Pgas.Experiments.Cells;
+using Pgas.Experiments.Data;
 using Pgas.Experiments.Results;
 using Pgas.Host.Output;
 
@@ -19,14 +20,20 @@ internal static class SimulateCommand
         var data = Planner.CheckedData(cell, cell.Settings.Simulation ?? new(null, cell.Sampler.Seed, new Dictionary<string, double>()));
         foreach (var notice in data.Notices)
             Terminal.Warning(notice);
-        var columns = data.Columns.Concat(data.TrueStates).ToList();
-        var time = data.TimeName == "t" || columns.Exists(column => column.Key == data.TimeName) ? "t" : data.TimeName;
-        using var table = new TableWriter(
-            new StreamWriter(Console.OpenStandardOutput()),
-            columns.Select(column => column.Key).Prepend(Terminal.Clean(time))
-        );
-        for (var row = 0; row < data.Rows; row++)
-            table.Row([Terminal.Clean(data.Times[row]), .. columns.Select(column => (object)column.Value[row])]);
+        static IEnumerable<KeyValuePair<string, double[]>> Columns(Dataset series) => series.Columns.Concat(series.TrueStates);
+        var names = Columns(data).Select(column => column.Key).ToList();
+        string Unless(string header, string other) => names.Contains(header) ? other : Terminal.Clean(header);
+
+        // A panel's units come under the file's own header, so that the same experiment can read what is printed.
+        string[] unit = cell.Settings.Reading.Unit is { } header ? [Unless(header, "unit")] : [];
+        using var table = new TableWriter(new StreamWriter(Console.OpenStandardOutput()), [Unless(data.TimeName, "t"), .. names, .. unit]);
+        foreach (var series in data.Parts)
+        {
+            var columns = Columns(series).Select(column => column.Value).ToList();
+            string[] label = series.Unit is null ? [] : [Terminal.Clean(series.Unit)];
+            for (var row = 0; row < series.Rows; row++)
+                table.Row([Terminal.Clean(series.Times[row]), .. columns.Select(column => (object)column[row]), .. label]);
+        }
         table.Commit();
         return ExitStatus.Done;
     }

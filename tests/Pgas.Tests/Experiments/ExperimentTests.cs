@@ -119,7 +119,7 @@ public sealed class ExperimentTests : IDisposable
     {
         box.Write("counts.csv", "month,law,cases\n1,0,3\n2,0,2\n3,0,4\n4,1,\n5,1,\n");
         var cell = box.Plan(Counts + "holdout: 1\nforecast: {horizon: 2}").Cells[0].Cell;
-        Assert.Equal((2, 5), (cell.FittedRows, cell.ForecastRows));
+        Assert.Equal((2, 5), (cell.Rows.Units[0].Fitted, cell.Rows.Units[0].Reach));
     }
 
     [Fact]

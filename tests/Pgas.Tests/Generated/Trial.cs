@@ -155,7 +155,8 @@ internal sealed class Trial : IDisposable
         var states = result.Posterior.States.Where(state =>
             result.Cell.Settings.Holdout == 0 && (method != Method.Filter || state.Row == data.Length - 1)
         );
-        var next = result.Forecast.Predictions[result.Forecast.Origins.Slot(data.Length - 1, data.Length, 0)];
+        var forecast = result.Forecast.Units[0].Forecast;
+        var next = forecast.Predictions[forecast.Origins.Slot(data.Length - 1, data.Length, 0)];
         return
         [
             .. result.Plan.Shape.Parameters.SelectMany(parameter =>
