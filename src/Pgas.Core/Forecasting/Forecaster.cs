@@ -6,7 +6,8 @@ namespace Pgas.Forecasting;
 /// <summary>Chooses how to predict, and checks every filter that it relies on.</summary>
 /// <param name="model">Bound to data that reach the horizon past the last origin.</param>
 /// <param name="key">Names the random streams.</param>
-internal sealed class Forecaster(StateSpaceModel model, Origins origins, int particles, ulong key)
+/// <param name="mostExactWork">A step of the Kalman filter costs the cube of the states. Past this in all, particles are used.</param>
+internal sealed class Forecaster(StateSpaceModel model, Origins origins, int particles, ulong key, double mostExactWork = 3e10)
 {
     public const int SamplesPerDraw = Simd.Lanes;
 
@@ -16,9 +17,6 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
 
     private readonly RandomStream random = new(0);
 
-    /// <summary>A step of the Kalman filter costs the cube of the states. Past so much in all, particles are used instead.</summary>
-    public double MostExactWork { get; init; } = 3e10;
-
     /// <param name="parameters">Posterior draws.</param>
     /// <param name="ends">More of them, with their states at the first origin; or none.</param>
     public Forecast Run(IReadOnlyList<double[]> parameters, IReadOnlyList<FittedEnd> ends)
@@ -27,7 +25,7 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
         {
             var distinct = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0])) ? [parameters[0]] : parameters;
             random.Restart(key, 0);
-            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= MostExactWork)
+            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= mostExactWork)
                 return LinearForecast.Run(model, system, origins, distinct, parameters.Count * SamplesPerDraw, random);
         }
         if (ends.Count == 0)

@@ -1,4 +1,5 @@
 using Pgas.Chains;
+using Pgas.Models;
 using Pgas.Settings;
 using Pgas.Smc;
 using Pgas.Statistics;
@@ -10,7 +11,11 @@ namespace Pgas.Experiments.Cells;
 internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
 {
     public CellPlan(Cell cell, StateSpaceModel model)
-        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) { }
+        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) =>
+        Unknowns = model.Structure.Space.Unknowns;
+
+    /// <summary>How many of the first variables are parameters, rather than derived from them.</summary>
+    public int Unknowns { get; }
 
     public SamplerSettings Sampler => Cell.Sampler;
 
@@ -20,7 +25,8 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
     /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
     public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
 
-    public double CheckpointBytes => Shape.Rows * (8.0 * Shape.Draws + 36 + Shape.States.Count * (20.0 + QuantileSketches.BytesEach));
+    public double CheckpointBytes =>
+        8.0 * Trajectory.LengthOf(Shape) + Shape.Rows * (36 + Shape.Summarised.Count * (20.0 + QuantileSketches.BytesEach));
 
     public double DrawBytes => 8.0 * (Variables.Count * (double)Draws + ExtraWidth * Extras.CountFor(Draws)) * Sampler.Chains;
 
@@ -49,7 +55,7 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
 
     private int Draws => Sampler.Iterations / Sampler.Thin;
 
-    private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Shape.Carried : Probes.Most);
+    private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Extras.EndWidth(Shape) : Probes.Most);
 
     public static double IterationWork(SamplerSettings sampler, ModelShape shape)
     {

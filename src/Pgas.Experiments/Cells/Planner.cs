@@ -1,8 +1,7 @@
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
-using Pgas.Language;
-using Pgas.Language.Checking;
+using static Pgas.Experiments.Cells.NameChecks;
 
 namespace Pgas.Experiments.Cells;
 
@@ -111,14 +110,14 @@ internal sealed class Planner
             settings,
             "init",
             cell.Sampler.Init.Keys,
-            [.. model.Shape.Parameters.Select(parameter => parameter.Name)],
+            [.. model.Structure.Space.Variables.Take(model.Structure.Space.Unknowns)],
             "parameter"
         );
         if (Sampler.Objection(model, cell.Sampler, hasBegun) is var (key, problem))
             throw settings.Error(key, problem);
         foreach (var prior in cell.Factory.Source?.Priors ?? [])
         {
-            if (!prior.IsImproper || cell.Sampler.Init.ContainsKey(prior.Range.Name))
+            if (!prior.IsImproper || prior.IsOwn || cell.Sampler.Init.ContainsKey(prior.Range.Name))
                 continue;
             throw cell.Factory.Source!.Text.Error(
                 prior.Site.Call.Start,
@@ -131,13 +130,14 @@ internal sealed class Planner
             settings.Inspect != Inspect.None
             && (
                 cell.Sampler.Method is not (Method.Pg or Method.Pgas)
+                || model.Shape.States.Count == 0
                 || (double)cell.Sampler.Particles * model.Shape.Rows > MostInspectedParticles
             )
         )
         {
             throw settings.Error(
                 "inspect",
-                $"`inspect` needs the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}"
+                $"`inspect` needs a state, the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}"
             );
         }
         var plan = new CellPlan(cell, model);
@@ -147,39 +147,8 @@ internal sealed class Planner
 
     private StateSpaceModel CheckProblem(Cell cell)
     {
-        var (data, factory, settings) = (CheckedData(cell, cell.Settings.Simulation), cell.Factory, cell.Settings);
-        if (cell.Series is not null && factory.Observations.All(name => data.Columns[name].All(double.IsNaN)))
-            throw new InputException($"{data.Place(0)}: every observation of this series is missing");
-        foreach (var notice in data.Notices)
-            notices.Add(cell, notice);
-        foreach (var name in factory.Observations.Where(name => data.Columns[name].All(double.IsNaN)))
-        {
-            notices.Add(cell, $"every value of `{name}` is missing, so it tells nothing");
-        }
-        if (cell.FittedRows < 1)
-            throw settings.Error("holdout", $"a `holdout` of {settings.Holdout} leaves none of the {cell.KnownRows} rows to fit");
-        foreach (var name in factory.Inputs)
-        {
-            if (Array.FindIndex(data.Columns[name], double.IsNaN) is >= 0 and var row && row < cell.ForecastRows)
-            {
-                throw new InputException(
-                    $"{data.Place(row)}: the input `{name}` is missing at row {row + 1}. Only observations may be missing"
-                );
-            }
-            if (cell.ForecastRows <= data.Rows)
-                continue;
-            throw settings.Error(
-                "forecast",
-                $"the `forecast` needs the input `{name}` for {cell.ForecastRows - data.Rows} more rows. "
-                    + "Add them at the end of the data, with the observations left empty"
-            );
-        }
-        if (factory.Source is { } source && DataRules.FirstBreach(source, new(data.Columns)) is (var at, { } column, var cause))
-        {
-            throw new InputException(
-                $"{data.Place(at)}: row {at + 1} of `{settings.Reading.HeaderOf(column)}` is {data.Columns[column][at]}, but {cause}"
-            );
-        }
+        var settings = cell.Settings;
+        new DataChecks(cell, notices).Run(CheckedData(cell, settings.Simulation));
         try
         {
             var model = cell.CreateModel();
@@ -201,7 +170,7 @@ internal sealed class Planner
             "reference",
             model.Structure.LinearSystem(out var obstacle) is null
                 ? $"`reference: exact` needs a linear-Gaussian model, but {obstacle}"
-                : $"`reference: exact` needs every parameter `fixed`: {string.Join(", ", model.Shape.Parameters.Select(parameter => parameter.Name))}"
+                : $"`reference: exact` needs every parameter `fixed`: {Sampler.Unknowns(model)}"
         );
     }
 
@@ -233,7 +202,7 @@ internal sealed class Planner
             && (settings.Holdout + 1.0)
                 * forecast.Horizon
                 * (forecast.Draws * Forecaster.SamplesPerDraw + 16)
-                * (plan.Shape.States.Count + plan.Shape.Observations.Count)
+                * (plan.Shape.Summarised.Count + plan.Shape.Observations.Count)
                 > MostForecastSamples
         )
         {
@@ -242,14 +211,5 @@ internal sealed class Planner
                 $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`"
             );
         }
-    }
-
-    private static void RequireKnown(CellSettings settings, string key, IEnumerable<string> names, IReadOnlyList<string> known, string kind)
-    {
-        foreach (var name in names.Except(known))
-            throw settings.Error(
-                $"{key}.{name}",
-                $"`{key}` names `{name}`, but the model has no such {kind}.{Suggestions.OrList(name, known)}"
-            );
     }
 }

@@ -82,10 +82,10 @@ internal static class ArithmeticWarnings
     private static double Nearness(CellResult result, int parameter, double bound)
     {
         var unresolved = 1 / Huge + 1e-14 * Math.Abs(bound);
-        if (ShareOf(Incident.NoiseRoundedAway, result) <= Rare && !(result.Posterior.Variables[parameter].Rhat > 1.1))
-            return unresolved;
         var (name, start, _, _) = result.Plan.Shape.Parameters[parameter];
-        var plausible = result.Cell.Factory.Source is { } source ? PriorDraws.OfVariables(source, 100, new(0))[name] : [start];
+        if (ShareOf(Incident.NoiseRoundedAway, result) <= Rare && !(result.Posterior.Variables.First(each => each.Name == name).Rhat > 1.1))
+            return unresolved;
+        var plausible = result.Cell.Factory.Source is { } source ? PriorDraws.OfVariables(source, 100, new(0)).GetValueOrDefault(name, []) : [start];
         var distances = plausible.Where(double.IsFinite).Select(value => Math.Abs(value - bound));
         return Math.Max(unresolved, 1e-6 * distances.DefaultIfEmpty().Min());
     }
@@ -124,7 +124,7 @@ internal static class ArithmeticWarnings
             var draws = result.Posterior.Draws(variable.Name).SelectMany(chain => chain).ToList();
             yield return new(
                 "non-finite",
-                i < result.Plan.Shape.Parameters.Count ? Verdict.NotConverged : Verdict.Doubtful,
+                i < result.Plan.Unknowns ? Verdict.NotConverged : Verdict.Doubtful,
                 $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite "
                     + "numbers, "
                     + "so it has no estimate. Look for a logarithm, a root or a division that its prior lets go out of range."

@@ -1,6 +1,7 @@
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Forecasting;
+using Pgas.Models;
 using Pgas.Settings;
 using Pgas.Statistics;
 
@@ -22,6 +23,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     private const int FewestEnds = 400;
 
     private readonly Dictionary<string, object?> attempts = [];
+    private IParameterSpace? space;
 
     public CellPlan Plan => plan;
     public Cell Cell => plan.Cell;
@@ -30,7 +32,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
 
     /// <summary>A failed cell gives no estimates: the chains that happened to survive are no fair sample.</summary>
     public Posterior Posterior =>
-        field ??= new(plan.Variables, plan.Shape.States, plan.Sampler.Method, Status == CellStatus.Failed ? [] : aggregate.Chains);
+        field ??= new(plan.Variables, plan.Shape.Summarised, plan.Sampler.Method, Status == CellStatus.Failed ? [] : aggregate.Chains);
 
     public double? MeanLookahead =>
         aggregate.Chains.Sum(chain => chain.State.Lookaheads[1]) is > 0 and var count
@@ -47,18 +49,18 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public double? Rmse => ExactMeans is { } exact ? StateSums.Rmse(StateSummaries.Means(Posterior.Sums), exact) : null;
 
     private double[]? ExactMeans =>
-        field ??= Cell.Settings.TracksRmse && Posterior.Chains.Count > 0 ? KalmanSampler.Smooth(Cell.CreateModel()).Means : null;
+        field ??= Cell.Settings.TracksRmse && Posterior.Chains.Count > 0 ? KalmanSampler.ExactMeans(Cell.CreateModel()) : null;
 
     /// <summary>What could not be worked out from the chains, and why.</summary>
     public List<string> Mishaps { get; } = [];
 
-    public Forecast? Forecast =>
+    public Outlook? Forecast =>
         Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
 
     /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
     public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
 
-    public ulong Key(Purpose purpose) => Chain.Key(Cell.Job.Key, (int)purpose);
+    public ulong Key(Purpose purpose) => Chain.Key(Cell.Key, (int)purpose);
 
     public RandomStream Stream(Purpose purpose) => new(Key(purpose), 0);
 
@@ -112,7 +114,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public List<FittedEnd> Ends(int count)
     {
         var chains = Posterior
-            .Chains.Select(chain => Extras.Read(chain.Output.Extras, plan.Shape.Carried).Select(end => (chain, end)).ToList())
+            .Chains.Select(chain => Extras.Read(chain.Output.Extras, Extras.EndWidth(plan.Shape)).Select(end => (chain, end)).ToList())
             .ToList();
         if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
             return [];
@@ -130,10 +132,19 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     private static IEnumerable<long> Spread(long among, int count) =>
         Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
 
-    private double[] ParametersAt(ChainRecord chain, int draw) =>
-        plan.Sampler.Method == Method.Psaem
-            ? [.. Posterior.Variables.Take(plan.Shape.Parameters.Count).Select(variable => variable.Mean ?? double.NaN)]
-            : [.. chain.Output.Draws.Slice(draw * plan.Variables.Count, plan.Shape.Parameters.Count)];
+    private double[] ParametersAt(ChainRecord chain, int draw)
+    {
+        var parameters = new double[plan.Shape.Parameters.Count];
+        if (parameters.Length == 0)
+            return parameters;
+        (space ??= Cell.CreateModel().Structure.Space).ReadVariables(
+            plan.Sampler.Method == Method.Psaem
+                ? [.. Posterior.Variables.Select(variable => variable.Mean ?? double.NaN)]
+                : [.. chain.Output.Draws.Slice(draw * plan.Variables.Count, plan.Variables.Count)],
+            parameters
+        );
+        return parameters;
+    }
 
     private (LikelihoodEstimate, List<int>)? EstimateLikelihood() =>
         plan.Sampler.Method switch

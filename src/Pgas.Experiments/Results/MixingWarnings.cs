@@ -125,7 +125,7 @@ internal static class MixingWarnings
     {
         static double Ess(VariableSummary variable) =>
             Math.Min(variable.EssBulk ?? double.PositiveInfinity, variable.EssTail ?? double.PositiveInfinity);
-        var (posterior, parameters) = (result.Posterior, result.Plan.Shape.Parameters.Count);
+        var (posterior, parameters) = (result.Posterior, result.Plan.Unknowns);
         var scarce = posterior
             .Variables.Where((variable, i) => Ess(variable) < LowestEss || (variable.EssBulk is null && i < parameters))
             .ToList();

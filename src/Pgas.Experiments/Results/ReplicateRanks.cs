@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using Pgas.Chains;
+using Pgas.Models;
 using Pgas.Settings;
 
 namespace Pgas.Experiments.Results;
@@ -25,7 +26,7 @@ internal static class ReplicateRanks
         var probes = new Probes(model, method);
         var truth = new double[probes.Count];
         probes.Measure(
-            [.. model.Shape.Parameters.Select(parameter => data.TrueValues[parameter.Name])],
+            model.ParametersOf(data.TrueValues),
             [.. Enumerable.Range(0, model.Shape.Rows).SelectMany(row => model.Shape.States.Select(state => data.TrueStates[state][row]))],
             truth
         );
@@ -34,7 +35,7 @@ internal static class ReplicateRanks
         {
             if (method != Method.Kalman)
                 ranks.Add(Among([.. draws.Select(draw => draw.Values[i])], name, truth[i], random));
-            else if (posterior.States[probes.Places[i]] is { Sd: > 0 } state)
+            else if (posterior.States[probes.SummaryOf(i)] is { Sd: > 0 } state)
                 ranks.Add(new(name, Normal.CDF(state.Mean, state.Sd, truth[i]), IsConstant: false));
             else
                 ranks.Add(new(name, random.Uniform(), IsConstant: true));
