@@ -83,7 +83,7 @@ internal static class Report
             page.Verdict("doubtful", $"Unfinished{Share(unfinished)}. These are the results so far; pgas resume continues the run.");
         foreach (var (word, tone, meaning) in Verdicts)
         {
-            if (cells.Count(cell => cell.Verdict == word) is > 0 and var count)
+            if (cells.Count(cell => cell.Verdict == word && cell.Status != "failed") is > 0 and var count)
                 page.Verdict(tone, $"{Capitalised(word)}{Share(count)}. {meaning}");
         }
         page.List(

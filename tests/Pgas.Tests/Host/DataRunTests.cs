@@ -56,6 +56,8 @@ public sealed class DataRunTests : IDisposable
         ];
         Assert.All(shown, text => Assert.Contains(text, page));
         Assert.DoesNotContain("<b>", page);
+        Assert.Contains("Failed (6 of 10 cells)", page);
+        Assert.Contains("Not converged (4 of 10 cells)", page);
 
         box.Write("alone.yaml", Split.Replace("split: shop", "where: {shop: north}"));
         box.Run("run alone.yaml seed=2 iterations=30 --out alone");
