@@ -1,5 +1,6 @@
 using Pgas.Chains;
 using Pgas.Smc;
+using Pgas.Statistics;
 using static Pgas.Experiments.Results.Phrases;
 
 namespace Pgas.Experiments.Results;
@@ -16,6 +17,15 @@ internal static class MixingWarnings
     /// </summary>
     private const double HighestStateRhat = 1.05;
 
+    /// <summary>With fewer effective draws of a value, a run that saw too little of it also reports too small an error.</summary>
+    private const double FewestOfAValue = 10;
+
+    /// <summary>An unbounded count always has a rarer value, so a run that resolves this probability is long enough.</summary>
+    private const double FinestProbability = 0.005;
+
+    /// <summary>Of a variable with more values than this, people quote quantiles and not each value's probability.</summary>
+    private const int MostValues = 20;
+
     public static IEnumerable<Warning> For(CellResult result)
     {
         var sampler = result.Plan.Sampler;
@@ -24,7 +34,7 @@ internal static class MixingWarnings
             Method.Kalman or Method.Filter => [],
             Method.Ffbs => [StatesDisagree(result), FewPaths(result)],
             Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
-            _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result), Stuck(result)],
+            _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result) ?? RareValue(result), Stuck(result)],
         };
         return found.OfType<Warning>();
     }
@@ -144,6 +154,36 @@ internal static class MixingWarnings
                 Verdict.NotConverged,
                 $"too few effective draws: {shortfall}, and should be at least {LowestEss}. Try {MoreIterations(result.Plan.Sampler)}."
             );
+    }
+
+    /// <summary>The bulk and tail ESS look no further out than 5%, so they say nothing of a discrete variable's rarer values.</summary>
+    private static Warning? RareValue(CellResult result)
+    {
+        var rare = result.Posterior.Variables.SelectMany(variable => RareValues(variable, result.Posterior.Draws(variable.Name))).ToList();
+        return rare.Count == 0
+            ? null
+            : new(
+                "rare",
+                Verdict.Doubtful,
+                $"the chains seldom reached {List(rare, value => value)}. A probability that rests on under {FewestOfAValue} effective "
+                    + $"draws may be out by a factor of two or more. Try {MoreIterations(result.Plan.Sampler)}."
+            );
+    }
+
+    private static IEnumerable<string> RareValues(VariableSummary variable, IReadOnlyList<double[]> chains)
+    {
+        double[] values = [.. chains.SelectMany(chain => chain).Distinct().Take(MostValues + 1).Order()];
+        if (variable.EssBulk is not { } bulk || values.Length > MostValues)
+            yield break;
+        foreach (var value in values)
+        {
+            var hits = Diagnostics.Summarise("", [.. chains.Select(chain => Array.ConvertAll(chain, draw => draw == value ? 1.0 : 0))]);
+
+            // A few visits that happened to be short flatter the value's own ESS.
+            var ess = Math.Min(bulk, hits.EssBulk ?? bulk);
+            if (hits.Mean * ess < FewestOfAValue && FinestProbability * ess < FewestOfAValue)
+                yield return $"`{variable.Name}` = {value:G6} ({100 * hits.Mean:G2}% of the draws)";
+        }
     }
 
     /// <summary>A frozen path is worse than a stuck row: the parameters then mix well, but around the wrong values.</summary>

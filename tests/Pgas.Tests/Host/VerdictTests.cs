@@ -50,6 +50,31 @@ public sealed class VerdictTests : IDisposable
         Assert.Contains("rounding lost the noise", Run(model, string.Join(' ', new int[60])).Errors);
     }
 
+    /// <summary>The exact probability is from the forward algorithm, with a grid over the rate.</summary>
+    [Fact]
+    public void A_rare_value_of_a_discrete_parameter_is_doubtful_until_it_has_been_reached_often()
+    {
+        const string Model = """
+            param rate ~ gamma(4, 2)
+            param k ~ binomial(3, 0.4)
+            three = k == 3
+            initial { n ~ poisson(rate) }
+            transition {
+              stayed ~ binomial(n, 0.6)
+              came ~ poisson(rate + k)
+              n' = stayed + came
+            }
+            observation { y ~ poisson(0.5 + 0.3 * n) }
+            """;
+        var brief = Run(Model, "NA 0 NA NA NA NA NA NA NA NA 1 1", "method=pgbs iterations=2000");
+        Assert.Contains("seldom reached `k` = 3", brief.Errors);
+        Assert.EndsWith("verdict: doubtful\n", brief.Output);
+
+        Assert.EndsWith("verdict: converged\n", box.Run("resume run iterations=16000").Output);
+        var three = box.Table("run/summary.csv").Single(row => row["variable"] == "three");
+        Fit.AssertNear(0.00902, three.Number("mean"), Fit.Errors * three.Number("mcse_mean"));
+    }
+
     [Fact]
     public void Rows_after_the_last_observation_have_the_smoothers_states()
     {
