@@ -2,7 +2,8 @@ namespace Pgas.Tests.Generated;
 
 /// <summary>
 /// A posterior by weighting simulations from the prior. With data that say nothing it is the prior itself. It is exact within its own
-/// Monte Carlo error, which is small as long as the data say little.
+/// Monte Carlo error, which is small as long as the data say little. That error is itself an estimate, and is too small if the weights
+/// have a heavy tail, as they do when an observation's sd can be near zero.
 /// </summary>
 internal sealed class BruteForce
 {
@@ -49,19 +50,46 @@ internal sealed class BruteForce
 
     public (double Value, double Error) LogLikelihood { get; private set; }
 
+    /// <summary>Whether it can judge a sampler. Beyond a shape of 0.7, no practical number of draws gives a usable error.</summary>
+    public bool IsReliable => Effective > 200 && HasTailWithin(0.7);
+
+    /// <summary>Stricter, so that a fresh sample is still reliable. Up to a shape of 0.5 the weights have a variance.</summary>
+    private bool IsAmple => Effective >= FewestEffective && HasTailWithin(0.5);
+
+    /// <summary>
+    /// The shape of a generalised Pareto fit to the largest weights, as in Pareto smoothed importance sampling: the posterior mean of
+    /// its rate over a grid, with the shape profiled out.
+    /// </summary>
+    public static double TailShape(double[] weights)
+    {
+        const int Grid = 50;
+        double[] largest = [.. weights.Where(weight => weight > 0).OrderDescending().Take((int)(3 * Math.Sqrt(weights.Length)))],
+            excesses = [.. largest.Select(weight => weight - largest[^1]).Where(excess => excess > 1e-9 * largest[^1])];
+
+        // Discrete data can leave the largest weights tied, which is no tail at all.
+        if (excesses.Length < 20)
+            return 0;
+        double Shape(double rate) => excesses.Average(excess => Math.Log(1 - rate * excess));
+        var quartile = excesses[excesses.Length * 3 / 4];
+        double[] rates = [.. Enumerable.Range(0, Grid).Select(j => 1 / excesses[0] + (1 - Math.Sqrt(Grid / (j + 0.5))) / (3 * quartile))],
+            fits = [.. rates.Zip(rates.Select(Shape), (rate, shape) => excesses.Length * (Math.Log(-rate / shape) - shape - 1))],
+            odds = [.. fits.Select(fit => Math.Exp(fit - fits.Max()))];
+        return Shape(rates.Zip(odds, (rate, odd) => rate * odd).Sum() / odds.Sum());
+    }
+
     public bool Has(string name) => values.ContainsKey(name);
 
-    /// <summary>Blanks the observations that would leave too few effective draws.</summary>
+    /// <summary>Blanks the observations that would leave too few effective draws, or weights with a heavy tail.</summary>
     public void Thin(double[] data, Random random)
     {
-        if (Effective >= FewestEffective)
+        if (IsAmple)
             return;
         var kept = new double[logWeights.Length];
         foreach (var row in Enumerable.Range(0, data.Length).Where(row => !double.IsNaN(data[row])).OrderBy(_ => random.Next()))
         {
             logWeights = [.. kept.Zip(rowLikelihoods[row], (sum, term) => sum + term)];
             Reweigh();
-            if (Effective >= FewestEffective)
+            if (IsAmple)
                 kept = logWeights;
             else
                 data[row] = double.NaN;
@@ -89,6 +117,9 @@ internal sealed class BruteForce
             sums[i] += sums[i - 1];
         return Array.ConvertAll(shares, share => sorted[Array.FindIndex(sums, sum => sum >= share)]);
     }
+
+    /// <summary>The shape has no scale, so it can look heavy among weights that hardly differ.</summary>
+    private bool HasTailWithin(double shape) => weights.Max() * weights.Length < 2 || TailShape(weights) <= shape;
 
     private void Reweigh()
     {

@@ -21,7 +21,10 @@ public class GeneratedModelTests(ITestOutputHelper log)
                 {
                     var outcome = trial.Fit(method);
                     outcomes.Add(outcome);
-                    Assert.False(outcome.IsSilentlyWrong, string.Join("; ", outcome.Errors));
+                    var errors = string.Join("; ", outcome.Errors ?? []);
+                    if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true })
+                        log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
+                    Assert.False(outcome.IsSilentlyWrong, errors);
                 });
                 if (crash is not null)
                     faults.Add($"{method}: {(crash is Xunit.Sdk.FalseException ? crash.Message : crash)}\nin {trial.Description}\n");
@@ -31,7 +34,9 @@ public class GeneratedModelTests(ITestOutputHelper log)
         foreach (var method in outcomes.GroupBy(outcome => outcome.Method).OrderBy(method => method.Key))
         {
             var verdicts = method.GroupBy(outcome => outcome.Verdict).OrderBy(verdict => verdict.Key);
-            var counts = verdicts.Select(v => $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.Errors.Count > 0)} wrong)");
+            var counts = verdicts.Select(v =>
+                $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.IsWrong)} wrong, {v.Count(outcome => outcome.Errors is null)} unjudged)"
+            );
             log.WriteLine($"{method.Key}: {string.Join(", ", counts)}");
         }
         Assert.True(faults.IsEmpty, string.Join('\n', faults.Order()));
@@ -39,6 +44,27 @@ public class GeneratedModelTests(ITestOutputHelper log)
         // Warning of everything would pass the test above.
         var usual = outcomes.Where(outcome => outcome.Method == "pgas").ToList();
         Assert.True(usual.Count < 20 || usual.Count(outcome => outcome.Verdict == "converged") > usual.Count / 2);
+
+        // So would a reference that judged nothing.
+        var clean = outcomes.Where(outcome => outcome.IsClean).ToList();
+        Assert.True(usual.Count < 20 || clean.Count(outcome => outcome.Errors is null) < clean.Count / 20);
+    }
+
+    [Theory, InlineData(-0.5), InlineData(0.3), InlineData(0.9)]
+    public void The_reference_measures_the_tail_of_its_weights(double shape)
+    {
+        var random = new Random(1);
+        double[] weights = [.. Enumerable.Range(0, 60_000).Select(_ => (Math.Pow(random.NextDouble(), -shape) - 1) / shape)];
+        Fit.AssertNear(shape, BruteForce.TailShape(weights), Fit.Errors * (1 + shape) / Math.Sqrt(3 * Math.Sqrt(weights.Length)));
+    }
+
+    /// <summary>The observations' sd has a half-normal prior, so the likelihood of a simulation has no upper limit.</summary>
+    [Fact]
+    public void Heavy_tailed_weights_do_not_condemn_a_right_answer()
+    {
+        using var trial = new Trial(528);
+        Assert.Contains("param noise ~ half_normal", trial.Description);
+        Assert.Equal([], trial.Fit("pgas").Errors);
     }
 
     [Fact]
@@ -47,7 +73,7 @@ public class GeneratedModelTests(ITestOutputHelper log)
         {
             using var trial = new Trial(seed);
             var sabotaged = trial.Fit("pgas", model => new NeverUndone(model));
-            log.WriteLine($"model {seed}: {sabotaged.Verdict}; {string.Join("; ", sabotaged.Errors)}");
+            log.WriteLine($"model {seed}: {sabotaged.Verdict}; {string.Join("; ", sabotaged.Errors ?? [])}");
             return sabotaged.IsSilentlyWrong && !trial.Fit("pgas").IsSilentlyWrong;
         });
 }

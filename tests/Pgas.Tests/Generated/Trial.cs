@@ -9,10 +9,15 @@ using Pgas.Statistics;
 namespace Pgas.Tests.Generated;
 
 /// <param name="Verdict">Or `refused`, or `failed` for a chain that stopped with a named cause.</param>
-/// <param name="Errors">What is wrong in the results, whatever the verdict.</param>
-internal sealed record Outcome(string Method, string Verdict, List<string> Errors)
+/// <param name="Errors">What is wrong in the results, whatever the verdict; null if nothing could judge them.</param>
+/// <param name="Warnings">What pgas said against the fit.</param>
+internal sealed record Outcome(string Method, string Verdict, List<string> Errors = null, string Warnings = "")
 {
-    public bool IsSilentlyWrong => Verdict is "converged" or "exact" && Errors.Count > 0;
+    public bool IsWrong => Errors is { Count: > 0 };
+
+    public bool IsClean => Verdict is "converged" or "exact";
+
+    public bool IsSilentlyWrong => IsClean && IsWrong;
 }
 
 /// <summary>One generated model with its data, fitted from files as a run would fit it, and compared with brute force.</summary>
@@ -44,8 +49,10 @@ internal sealed class Trial : IDisposable
             model.Advance(row, now, random);
             data[row] = generator.IsObserved[row] ? model.Observation.Draw(now, random) : double.NaN;
         }
-        posterior = new(model, data, null, seed + 1_000_000);
-        posterior.Thin(data, random);
+        new BruteForce(model, data, null, seed + 1_000_000).Thin(data, random);
+
+        // The sample that chose the data cannot judge them: it kept whichever observations it had missed the largest weights of.
+        posterior = new(model, data, null, seed + 4_000_000);
         box.Write("model.pgas", model.Text);
         box.Write("data.csv", Data);
     }
@@ -99,17 +106,18 @@ internal sealed class Trial : IDisposable
         }
         catch (InputException) when (words[0] is "kalman" or "ideal-gibbs" or "psaem")
         {
-            return new(name, "refused", []);
+            return new(name, "refused");
         }
 
         var result = new CellResult(plan, Run(plan, sabotage ?? (sound => sound)));
-        var (verdict, _) = Verdicts.Reach(result);
+        var (verdict, warnings) = Verdicts.Reach(result);
         if (method == "pgas")
             WriteEverything(result);
         Assert.Empty(result.Mishaps);
+        var said = string.Join(' ', warnings.Select(warning => warning.Message));
         return result.Status == CellStatus.Failed
-            ? new(name, "failed", [])
-            : new(name, verdict.Word(), [.. Compare(result, isFixed ? Smoother : posterior)]);
+            ? new(name, "failed", null, said)
+            : new(name, verdict.Word(), Compare(result, isFixed ? Smoother : posterior)?.ToList(), said);
     }
 
     public void Dispose() => box.Dispose();
@@ -151,8 +159,8 @@ internal sealed class Trial : IDisposable
         var method = result.Plan.Sampler.Method;
         if (method == Method.Psaem)
             return CompareMaximum(result);
-        if (!(exact.Effective > 200))
-            return [];
+        if (!exact.IsReliable)
+            return null;
         var states = result.Posterior.States.Where(state =>
             result.Cell.Settings.Holdout == 0 && (method != Method.Filter || state.Row == data.Length - 1)
         );
@@ -231,11 +239,11 @@ internal sealed class Trial : IDisposable
     /// </summary>
     private IEnumerable<string> CompareMaximum(CellResult result)
     {
-        if (Verdicts.Reach(result).Verdict != Verdict.Converged || !(Smoother.Effective > 200))
-            return [];
+        if (Verdicts.Reach(result).Verdict != Verdict.Converged || !Smoother.IsReliable)
+            return null;
         var there = new BruteForce(model, data, result.ParameterDraws(1)[0], seed + 3_000_000);
         var shortfall = Smoother.LogLikelihood.Value - there.LogLikelihood.Value;
-        return !(there.Effective > 200) ? []
+        return !there.IsReliable ? null
             : shortfall > 0.5 + Errors * double.Hypot(Smoother.LogLikelihood.Error, there.LogLikelihood.Error)
                 ?
                 [
