@@ -12,18 +12,23 @@ namespace Pgas.Language.Emit;
 /// </summary>
 internal sealed class InstructionSet
 {
+    /// <summary>The methods that have these operators' names only call them, and in a long kernel the JIT stops inlining.</summary>
+    private static readonly Dictionary<Op, string> Operators = new()
+    {
+        [Op.Add] = "op_Addition",
+        [Op.Subtract] = "op_Subtraction",
+        [Op.Multiply] = "op_Multiply",
+        [Op.Divide] = "op_Division",
+        [Op.And] = "op_BitwiseAnd",
+        [Op.Or] = "op_BitwiseOr",
+        [Op.Xor] = "op_ExclusiveOr",
+    };
+
     private static readonly Dictionary<Op, string> Names = new()
     {
-        [Op.Add] = "Add",
-        [Op.Subtract] = "Subtract",
-        [Op.Multiply] = "Multiply",
-        [Op.Divide] = "Divide",
         [Op.Fma] = "FusedMultiplyAdd",
         [Op.Sqrt] = "Sqrt",
         [Op.Floor] = "Floor",
-        [Op.And] = "BitwiseAnd",
-        [Op.Or] = "BitwiseOr",
-        [Op.Xor] = "Xor",
         [Op.Less] = "LessThan",
         [Op.LessOrEqual] = "LessThanOrEqual",
         [Op.Equal] = "Equals",
@@ -47,9 +52,11 @@ internal sealed class InstructionSet
             _ => (2, typeof(Vector128), typeof(Vector128<double>), typeof(Vector128<long>)),
         };
         methods = Names.ToDictionary(pair => pair.Key, pair => Find(pair.Value, Vector));
-        methods[Op.AddBits] = Find("Add", integers);
-        methods[Op.ShiftLeft] = api.GetMethod("ShiftLeft", [integers, typeof(int)])!;
-        methods[Op.ShiftRight] = api.GetMethod("ShiftRightLogical", [integers, typeof(int)])!;
+        foreach (var (op, name) in Operators)
+            methods[op] = Vector.GetMethod(name, [Vector, Vector])!;
+        methods[Op.AddBits] = integers.GetMethod(Operators[Op.Add], [integers, integers])!;
+        methods[Op.ShiftLeft] = integers.GetMethod("op_LeftShift", [integers, typeof(int)])!;
+        methods[Op.ShiftRight] = integers.GetMethod("op_UnsignedRightShift", [integers, typeof(int)])!;
         if (Width > 2)
         {
             var x86 = Width == 8 ? typeof(Avx512F) : typeof(Avx);

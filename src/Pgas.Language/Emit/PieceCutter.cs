@@ -11,8 +11,8 @@ namespace Pgas.Language.Emit;
 /// </summary>
 internal sealed class PieceCutter
 {
-    /// <summary>Up to about so many instructions, one method compiles quickly and is fully optimised.</summary>
-    private const int MostInWhole = 1500,
+    /// <summary>Up to about so many instructions, one method was measured to be the quicker.</summary>
+    private const int MostInWhole = 1200,
         LargestTree = 12;
 
     private static readonly ConcurrentDictionary<(Expr Shape, int Width), KernelCode> Compiled = [];
