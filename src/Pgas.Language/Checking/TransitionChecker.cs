@@ -57,12 +57,12 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
     )
     {
         Dictionary<string, Rate> After(Dictionary<string, Rate> rates, double share) =>
-            ratesAt(states.Map((name, x) => rates.TryGetValue(name, out var rate) ? Expr.Fma(length * share, rate.Value, x) : x), share);
+            ratesAt(states.Map((name, x) => rates.TryGetValue(name, out var rate) ? x + length * share * rate.Value : x), share);
         var second = After(first, 0.5);
         var third = After(second, 0.5);
         var fourth = After(third, 1);
         return first.Keys.ToDictionary(name => name, name =>
-            Expr.Fma(length / 6, first[name].Value + (second[name].Value + third[name].Value) * 2 + fourth[name].Value, first[name].State));
+            first[name].State + length / 6 * (first[name].Value + (second[name].Value + third[name].Value) * 2 + fourth[name].Value));
     }
 
     private Translator Enter(StepBuilder step, StateSet states, Moment moment)

@@ -6,7 +6,33 @@ namespace Pgas.Tests.Language;
 
 public class PropertyTests
 {
-    private static readonly string[] Models = [.. Directory.GetFiles(Repository.Config("models")).Order().Select(File.ReadAllText)];
+    private const string EveryForm = """
+        const A = [[1, 0.5], [0.5, 2]]
+        input u[i in 1:2]
+        function f(v, k) = v[k] / (1 + sum(v))
+        param p[i in 1:2] ~ dirichlet(A[i])
+        param R ~ lkj_corr(2, 2)
+        param g[unit] ~ weibull(2, 1) in (0, 3)
+        initial(t = 0) { z = 1; x ~ multi_normal([0, 0], A); n = [5, 5] }
+        transition(max_step = 0.5) {
+          z' ~ categorical(p[z])
+          out ~ euler_multinomial(n[1], [g[unit], f(n, z)], dt)
+          n'[i in 1:2] = n[i] - if(i > 1, -out[i - 1], sum(out))
+          deriv(x[i in 1:2]) = interpolate(u[i]) - x[i] * cos(now)
+        }
+        observation {
+          y ~ multi_normal(x, quad_form_diag(R, [1, 2]))
+          w ~ log_density(normal_lpdf(w, lag(y[1], 1, 0), 1))
+          c ~ beta_binomial(9, 1, 1 + n[2]) in (0, 7)
+        }
+        report { r = product(j in 1:2, Phi(x[j])) }
+        """;
+
+    private static readonly string[] Models =
+    [
+        .. Directory.GetFiles(Repository.Config("models")).Order().Select(File.ReadAllText),
+        .. Enumerable.Repeat(EveryForm, 8),
+    ];
 
     private static readonly Gen<string> Fragment = Among(
         "(",
@@ -57,6 +83,35 @@ public class PropertyTests
         "é",
         "\ud800",
         "[",
+        "]",
+        "[1]",
+        "[i]",
+        "[i in 1:3]",
+        "[1, 2]",
+        "[unit]",
+        ":",
+        "i",
+        "9999",
+        "sum",
+        "lag(y, 1)",
+        "lag",
+        "function f(x) = ",
+        "f",
+        "deriv(x) = ",
+        "report",
+        "dt",
+        "now",
+        "interpolate",
+        "(max_step = 0.4)",
+        " in (0, inf)",
+        "multi_normal",
+        "dirichlet",
+        "lkj_corr",
+        "multinomial",
+        "euler_multinomial",
+        "quad_form_diag",
+        "log_density",
+        "_lpdf",
         ";"
     );
 
@@ -75,13 +130,15 @@ public class PropertyTests
             )
         );
         var compiled = 0;
-        foreach (var text in Cases(texts, 6000))
+        foreach (var text in Cases(texts, 9000))
         {
             try
             {
                 var program = Fit.Compile(text);
-                var model = program.On([.. program.Model.Observations.Concat(program.Model.Inputs).Select(_ => (double[])[1, 1, 1])]);
-                model.Structure.LinearSystem(out _);
+                var series = program.Timed(null, [.. program.Model.Observations.Concat(program.Model.Inputs).Select(_ => (double[])[1, 1, 1])]);
+                Pgas.Language.Checking.DataRules.FirstBreach(program.Model, series);
+                var model = program.Bind(program.Model.HasUnitParameters ? [series with { Unit = "a" }, series with { Unit = "b" }] : [series]);
+                model.Structure.LinearSystem(out _)?.Step(1);
                 model.Structure.SufficientStatistics();
                 var chain = new Chain(model, new() { Particles = 3 }, 1);
                 if (++compiled % 10 == 0)

@@ -1,5 +1,7 @@
 using Pgas.Chains;
+using Pgas.Language;
 using Pgas.Language.Compiled;
+using Pgas.Models;
 using Pgas.Statistics;
 
 namespace Pgas.Tests.Support;
@@ -16,6 +18,34 @@ internal static class Fit
     /// <param name="columns">The observations, then the inputs.</param>
     public static CompiledModel On(this ModelProgram program, params double[][] columns) =>
         new(program, new(program.Model.Observations.Concat(program.Model.Inputs).Zip(columns).ToDictionary()));
+
+    /// <summary>A series whose rows are at these times, the first of which is its start.</summary>
+    public static Series Timed(this ModelProgram program, double[] times, params double[][] columns) =>
+        new(program.Model.Observations.Concat(program.Model.Inputs).Zip(columns).ToDictionary()) { Times = times };
+
+    /// <summary>A path drawn from the model at these parameters, which it is left at.</summary>
+    public static Trajectory PriorPath(this StateSpaceModel model, double[] parameters, RandomStream random)
+    {
+        var (shape, path) = (model.Shape, new Trajectory(model.Shape));
+        var (before, after) = (new Particles(shape.Carried, 1), new Particles(shape.Carried, 1));
+        model.SetParameters(parameters);
+        for (var row = 0; row < shape.Rows; row++, (before, after) = (after, before))
+        {
+            var draws = new Particles(row == 0 ? shape.InitialDraws : shape.Draws, 1);
+            model.Draw(row, before, draws, random);
+            model.Advance(row, before, draws, after, new double[1]);
+            draws.Read(0, path[row]);
+        }
+        return path;
+    }
+
+    /// <summary>The states along a path, row after row.</summary>
+    public static double[] StatesAlong(this StateSpaceModel model, Trajectory path)
+    {
+        var states = new Pgas.Vectors.AlignedBuffer<double>(model.Shape.Rows * model.Shape.States.Count);
+        model.Trace(path, states);
+        return [.. states.Span];
+    }
 
     public static Posterior Sample(this ModelProgram program, SamplerSettings settings, params double[][] columns) =>
         Sampler.Run(() => program.On(columns), settings);
