@@ -9,6 +9,7 @@ var sections = new Dictionary<string, Action<Bench>>
     ["start"] = Speed.Start,
     ["threads"] = Scale.Threads,
     ["linear"] = Scale.Linearity,
+    ["size"] = ModelSize.Growth,
     ["memory"] = Scale.Memory,
     ["chains"] = Scale.ManyChains,
     ["split"] = ManySeries.Split,

@@ -165,7 +165,7 @@ internal sealed class Emitter
         foreach (var masked in outside.Where(node => IsMasked(node) && !locals.ContainsKey(node)))
         {
             var inside = Graph.InOrder([masked[1]], node => needed.Contains(node) || locals.ContainsKey(node));
-            if (inside.Count < FewestSkipped)
+            if (inside.Count < FewestSkipped && !inside.Exists(node => Operations.IsLaneByLane(node.Op) && !locals.ContainsKey(node)))
                 continue;
             Compute([.. inside.Where(node => node.Operands.Length > 0 && needed.Contains(node))]);
             var (result, skipped, known) = (il.DeclareLocal(machine.Vector), il.DefineLabel(), locals.Keys.ToHashSet());
