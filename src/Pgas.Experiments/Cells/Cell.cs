@@ -11,8 +11,9 @@ internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerS
 {
     public Chain NewChain(ModelCatalog catalog, int number)
     {
-        var model = catalog.Resolve(Model).Create(Data);
-        return new(model, Sampler, Chain.Key(Key, number), TracksRmse ? KalmanSampler.ExactMeans(model) : null);
+        var factory = catalog.Resolve(Model);
+        var (model, sampler) = (factory.Create(Data), UnitNames.SpreadInit(Sampler, factory.Source, Data.Select(series => series.Unit)));
+        return new(model, sampler, Chain.Key(Key, number), TracksRmse ? KalmanSampler.ExactMeans(model) : null);
     }
 }
 

@@ -137,15 +137,18 @@ internal sealed class Experiment
             : given;
     }
 
-    /// <summary>What a cell takes from its file: all the model's columns, or for a simulation its inputs if it has any.</summary>
-    public RowRequest RequestOf(Cell cell, SimulationSettings? simulation) =>
-        new(
-            cell.Combination,
-            cell.Settings,
-            simulation is not null && cell.Factory.Inputs.Count > 0 ? cell.Factory.Inputs : cell.Factory.Columns,
-            new(cell.Factory.Inputs, cell.Factory.UsesTime),
-            Files
-        );
+    /// <summary>
+    /// What a cell takes from its file: all the model's columns; or for a simulation just its inputs, if it has any and needs no
+    /// observations to begin from.
+    /// </summary>
+    public RowRequest RequestOf(Cell cell, SimulationSettings? simulation)
+    {
+        var factory = cell.Factory;
+        var needsOnlyInputs =
+            simulation is not null && factory.Inputs.Count > 0 && factory.Source is not { LeadIn: > 0, Recalled.Count: > 0 };
+        var names = needsOnlyInputs ? factory.Inputs : factory.Columns;
+        return new(cell.Combination, cell.Settings, names, new(factory.Inputs, factory.UsesTime), Files);
+    }
 
     private IEnumerable<Cell> Split(Cell whole)
     {

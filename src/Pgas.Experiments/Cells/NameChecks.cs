@@ -8,7 +8,15 @@ internal static class NameChecks
 {
     /// <param name="names">With lists taken apart into their elements.</param>
     /// <param name="kind">What the model calls such a thing.</param>
-    public static void RequireKnown(CellSettings settings, string key, IEnumerable<string> names, IReadOnlyList<string> known, string kind)
+    /// <param name="ofUnits">Further names, of single units' parameters. No list gives these.</param>
+    public static void RequireKnown(
+        CellSettings settings,
+        string key,
+        IEnumerable<string> names,
+        IReadOnlyList<string> known,
+        string kind,
+        IReadOnlyList<string>? ofUnits = null
+    )
     {
         if (settings[key] is not SettingMap written)
             return;
@@ -22,7 +30,8 @@ internal static class NameChecks
                     $"the model's `{name}` has {Span([.. arrays[name.Text]])}. Give `{key}.{name}` a list, or name one of them in quotes"
                 );
         }
-        foreach (var name in names.Except(known))
+        arrays = known.Concat(ofUnits ?? []).Where(name => name.EndsWith(']')).ToLookup(Elements.ArrayOf);
+        foreach (var name in names.Except(known).Except(ofUnits ?? []))
         {
             var (array, place) = (Elements.ArrayOf(name), written.Entries.FirstOrDefault(entry => Elements.Tidy(entry.Key.Text) == name));
             var help = arrays.Contains(array) ? $" Its `{array}` has {Span([.. arrays[array]])}." : Suggestions.OrList(name, known);

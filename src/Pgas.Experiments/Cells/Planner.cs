@@ -1,3 +1,4 @@
+using Pgas.Experiments.Data;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
@@ -54,7 +55,7 @@ internal sealed class Planner
             .Take(threads)
             .Sum();
 
-    public static Data.Dataset CheckedData(Cell cell, SimulationSettings? simulation) =>
+    public static Dataset CheckedData(Cell cell, SimulationSettings? simulation) =>
         cell.Series?.Refusal is { } refusal
             ? throw new InputException(refusal)
             : Checked(cell, simulation, () => cell.Experiment.DataOf(cell, simulation));
@@ -65,18 +66,25 @@ internal sealed class Planner
         var (settings, factory) = (cell.Settings, cell.Factory);
         try
         {
-            RequireKnown(settings, "data.columns", settings.Reading.Columns.Keys, factory.Columns, "observation or input");
+            if (settings.Reading.Unit is null && factory.Source?.Priors.FirstOrDefault(prior => prior.IsOwn) is { Range.Name: var name })
+                throw settings.Error("data", $"the model gives each unit of a panel its own `{name}`, so set `data.unit` to their column");
+            var operands = settings.Reading.Compute.SelectMany(column => ComputedColumns.NamesIn(column.Formula));
+            string[] columns = [.. factory.Columns.Union(operands)];
+            RequireKnown(settings, "data.columns", settings.Reading.Columns.Keys, columns, "observation or input");
             if (settings.Fixed.Count > 0 || simulation?.Parameters.Count > 0)
             {
                 var fixable = factory.Fixable(factory.Columns.Distinct().ToDictionary(name => name, _ => (double[])[1, 1]));
-                RequireKnown(settings, "fixed", settings.Fixed.Keys, fixable, "`param` or `const`");
-                RequireKnown(settings, "data.simulate.parameters", simulation?.Parameters.Keys ?? [], fixable, "`param` or `const`");
+                var groups = settings.Reading.Unit is null ? [] : cell.Experiment.Rows.Read(cell.Experiment.RequestOf(cell, simulation));
+                var labels = groups.SelectMany(group => group.Parts).Select(part => part.Unit);
+                string[] own = [.. UnitNames.Of(factory.Source, labels).Select(each => each.Own)];
+                RequireKnown(settings, "fixed", settings.Fixed.Keys, fixable, "`param` or `const`", own);
+                RequireKnown(settings, "data.simulate.parameters", simulation?.Parameters.Keys ?? [], fixable, "`param` or `const`", own);
             }
             return makeData();
         }
-        catch (PluginException error)
+        catch (ModelException error)
         {
-            throw settings.Error("model", error.Message);
+            throw settings.Error(error.Key, error.Message);
         }
     }
 
@@ -106,24 +114,7 @@ internal sealed class Planner
     {
         var settings = cell.Settings;
         var model = models.Get($"{cell.Problem} {settings.Forecast} {settings.AsksForForecast}", () => CheckProblem(cell));
-        RequireKnown(
-            settings,
-            "init",
-            cell.Sampler.Init.Keys,
-            [.. model.Structure.Space.Variables.Take(model.Structure.Space.Unknowns)],
-            "parameter"
-        );
-        if (Sampler.Objection(model, cell.Sampler, hasBegun) is var (key, problem))
-            throw settings.Error(key, problem);
-        foreach (var prior in cell.Factory.Source?.Priors ?? [])
-        {
-            if (!prior.IsImproper || prior.IsOwn || cell.Sampler.Init.ContainsKey(prior.Range.Name))
-                continue;
-            throw cell.Factory.Source!.Text.Error(
-                prior.Site.Call.Start,
-                $"a flat prior gives no place to start: give `{prior.Range.Name}` a value under `init` in the experiment"
-            );
-        }
+        CheckStart(cell, model);
         if (settings.TracksRmse)
             CheckReference(cell, model);
         if (
@@ -145,6 +136,31 @@ internal sealed class Planner
         return plan;
     }
 
+    private void CheckStart(Cell cell, StateSpaceModel model)
+    {
+        var (source, space) = (cell.Factory.Source, model.Structure.Space);
+        List<string?> labels = source?.HasUnitParameters == true && space.Unknowns > 0
+            ? [.. cell.Rows.Units.Select(unit => unit.Data.Unit)]
+            : [];
+        var units = UnitNames.Of(source, labels).ToList();
+        string[] own = [.. units.Select(name => name.Own)];
+        string[] known = [.. space.Variables.Take(space.Unknowns).Except(own).Union(units.Select(name => name.Common))];
+        RequireKnown(cell.Settings, "init", cell.Sampler.Init.Keys, known, "parameter", own);
+        var sampler = UnitNames.SpreadInit(cell.Sampler, source, labels);
+        if (Sampler.Objection(model, sampler, hasBegun) is var (key, problem))
+            throw cell.Settings.Error(key, problem);
+        foreach (var prior in source?.Priors.Where(prior => prior.IsImproper) ?? [])
+        {
+            var names = prior.IsOwn ? labels.Select(label => UnitNames.In(label, prior.Range.Name)) : [prior.Range.Name];
+            if (names.FirstOrDefault(name => !sampler.Init.ContainsKey(name)) is not { } lacking)
+                continue;
+            throw source!.Text.Error(
+                prior.Site.Call.Start,
+                $"a flat prior gives no place to start: give `{lacking}` a value under `init` in the experiment"
+            );
+        }
+    }
+
     private StateSpaceModel CheckProblem(Cell cell)
     {
         var settings = cell.Settings;
@@ -153,12 +169,14 @@ internal sealed class Planner
         {
             var model = cell.CreateModel();
             if (settings.AsksForForecast && model.Shape.Observations.Count == 0)
-                throw settings.Error("forecast", "this model cannot simulate, and so cannot forecast");
+                throw settings.Error("forecast", cell.Factory.CannotSimulate("forecast"));
+            if (settings.Forecast is not null && cell.Factory.Source?.SimulationObstacle is not null)
+                throw settings.Error("holdout", cell.Factory.CannotSimulate("predict the rows of a `holdout`"));
             return model;
         }
-        catch (PluginException error)
+        catch (ModelException error)
         {
-            throw settings.Error("model", error.Message);
+            throw settings.Error(error.Key, error.Message);
         }
     }
 

@@ -29,8 +29,8 @@ internal static class TimeEstimate
 
     private static double SecondsPerWork(CellPlan plan, List<string> failures)
     {
-        // A panel is cut to its first units, unless `init` or `fixed` may name a later one.
-        var (rows, isWhole) = (plan.Cell.Rows, plan.Sampler.Init.Keys.Concat(plan.Cell.Spec.Fixed.Keys).Any(name => name.EndsWith(']')));
+        // A panel is cut to its first units, unless `init` may name a later one.
+        var (rows, isWhole) = (plan.Cell.Rows, plan.Sampler.Init.Keys.Any(name => name.EndsWith(']')));
         var units = rows.Units.TakeWhile((_, unit) => isWhole || rows.NumberOf(unit, 0) < MostRows)
             .Select(unit => unit.UpTo(unit.LeadIn + Math.Min(unit.Rows, MostRows)))
             .ToList();

@@ -9,25 +9,42 @@ internal sealed class DataFile
     private readonly ReadOptions options;
     private readonly IReadOnlyList<string> names;
     private readonly Dictionary<string, int> columns;
-    private readonly List<string> notices;
+    private readonly List<string> notices = [];
     private readonly Dictionary<string, DecimalMark?> marks;
 
-    /// <param name="names">The model's columns.</param>
-    public DataFile(InputFile file, IReadOnlyList<string> names, ReadOptions options)
-        : this(Open(file, names, options), names, options) { }
-
-    public DataFile((Table Table, List<string> Notices, bool IsBinary) file, IReadOnlyList<string> names, ReadOptions options)
+    /// <param name="wanted">The model's columns.</param>
+    /// <param name="areOptional">Takes only those that the file has, and only the keys whose columns it has.</param>
+    public DataFile(InputFile packed, IReadOnlyList<string> wanted, ReadOptions given, bool areOptional = false)
     {
-        (this.options, this.names, notices) = (options, names, file.Notices);
-        var table = file.Table;
+        (var file, Computed) = (Gzip.Unpack(packed), new(wanted, given));
+        var table = Open(file, [.. Computed.Plain, .. Computed.Mentioned], given);
+        string? IfPresent(string? header) => header is not null && table.Find(header) is not null ? header : null;
+        options = areOptional
+            ? given with
+            {
+                Time = IfPresent(given.Time),
+                Where = [.. given.Where.Where(filter => IfPresent(filter.Header) is not null)],
+                Split = IfPresent(given.Split),
+                Unit = IfPresent(given.Unit),
+            }
+            : given;
         if (options.Layout == Layout.Wide)
             Wide = WideLayout.Of(table.Header)
                 ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
         var lengthened = Wide?.Lengthen(table with { Records = [] }) ?? table;
-        columns = names.Distinct().ToDictionary(name => name, name => ColumnOf(lengthened, name));
+        Computed.Parse(lengthened);
+        if (areOptional)
+            Computed = new([.. wanted.Where(name => IfPresent(options.HeaderOf(name)) is not null)], options);
+        if (areOptional && Computed.Plain.Count == 0)
+            table.Require(options.HeaderOf(wanted[0]), "The file of `data.inputs` must have a column for one of the model's inputs");
+        names = [.. Computed.Plain.Union(Computed.Operands)];
+        columns = names.ToDictionary(name => name, name => ColumnOf(lengthened, name));
         var used = Wide?.Columns ?? [.. columns.Values];
         RequireComputed(table, used);
-        if (file.IsBinary && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap)
+        if (
+            WorkbookTable.IsBinary(file)
+            && table.Records.Find(record => !record.IsEmpty && used.Any(column => record[column].IsEmpty)) is { } gap
+        )
             notices.Add(
                 $"{table.Place(gap)}: in an .xls file an error such as #DIV/0! looks like an empty cell, and both count as missing"
             );
@@ -40,27 +57,28 @@ internal sealed class DataFile
         TableTidier.Settle(table, used, options.BlankLines, notices);
         DecimalMark? Shown(IEnumerable<int> among) =>
             among.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
-        marks = names.Distinct().ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [columns[name]]));
+        marks = names.ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [columns[name]]));
         Table = RowFilters.Where(table, options);
     }
 
+    public ReadOptions Options => options;
+    public ComputedColumns Computed { get; }
     public Table Table { get; }
     public WideLayout? Wide { get; }
     public IReadOnlyList<string> Notices => notices;
 
-    /// <summary>Where the model's names are; in a wide file, once it has been lengthened.</summary>
+    /// <summary>Where the model's plain columns and the formulas' operands are; in a wide file, once it has been lengthened.</summary>
     public IReadOnlyDictionary<string, int> Columns => columns;
 
     /// <summary>As far as its header, which is the line with the most of these names.</summary>
-    public static (Table Table, List<string> Notices, bool IsBinary) Open(InputFile packed, IEnumerable<string> names, ReadOptions options)
+    private Table Open(InputFile file, IEnumerable<string> headers, ReadOptions given)
     {
-        var (file, notices) = (Gzip.Unpack(packed), new List<string>());
         var sign =
-            options.Names is not null ? new(_ => 1, 1)
-            : options.Layout == Layout.Wide ? WideLayout.Sign([.. options.Selectors])
-            : HeaderSign.Naming([.. names.Select(options.HeaderOf), .. options.Selectors]);
-        var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, options) : TextTable.Read(file, sign, options, notices);
-        return (TableTidier.Align(options.Names is [_] ? Upright(table) : table), notices, WorkbookTable.IsBinary(file));
+            given.Names is not null ? new(_ => 1, 1)
+            : given.Layout == Layout.Wide ? WideLayout.Sign([.. given.Selectors])
+            : HeaderSign.Naming([.. headers.Select(given.HeaderOf), .. given.Selectors]);
+        var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, given) : TextTable.Read(file, sign, given, notices);
+        return TableTidier.Align(given.Names is [_] ? Upright(table) : table);
     }
 
     /// <summary>By the whole file, which may settle what one series of it leaves in doubt.</summary>

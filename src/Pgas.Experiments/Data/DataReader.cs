@@ -61,6 +61,8 @@ internal sealed class DataReader
     private Dataset Read(List<Record> records, string? group)
     {
         List<string> notices = [.. file.Notices, .. curves?.Notices ?? []];
+        if (names.Count > needs.Inputs.Count)
+            notices.AddRange(file.Computed.Unused.Select(name => $"`data.compute` makes `{name}`, which the model does not use"));
         var units = options.Unit is null ? [Arrange(records)] : PanelReader.Arrange(file, records, options, needs.UsesTime, notices);
         var isTimed = needs.UsesTime || curves is not null || options.Start is not null || options.TimeUnit is not null;
         var clocks = isTimed ? new Clocks(units, options, notices) : null;

@@ -21,31 +21,24 @@ internal sealed class InputCurves
     {
         if (wanted.Count == 0)
             throw data.Inputs!.Error("`data.inputs` is set, but the model has no `input`");
-        var spelling = new ReadOptions(data.Columns, Decimal: data.Decimal, Encoding: data.Encoding, DateOrder: data.DateOrder);
-        var opened = DataFile.Open(source, wanted, spelling);
-        var table = opened.Table;
-        string? IfPresent(string? header) => header is not null && table.Find(header) is not null ? header : null;
-        Names = [.. wanted.Where(name => IfPresent(data.HeaderOf(name)) is not null)];
-        if (Names.Count == 0)
-            table.Require(data.HeaderOf(wanted[0]), "The file of `data.inputs` must have a column for at least one of the model's inputs");
-        options = spelling with
+        var shared = new ReadOptions(data.Columns, data.Time, Decimal: data.Decimal, Encoding: data.Encoding, DateOrder: data.DateOrder)
         {
-            Time = IfPresent(data.Time),
             Missing = data.Missing,
-            Where = [.. data.Where.Where(filter => IfPresent(filter.Header) is not null)],
-            Split = IfPresent(data.Split),
-            Unit = IfPresent(data.Unit),
+            Where = data.Where,
+            Split = data.Split,
+            Unit = data.Unit,
             Start = data.Start,
         };
-        file = new(opened, Names, options);
+        file = new(source, wanted, shared, areOptional: true);
+        options = file.Options;
         Func<Record, string?> LabelIn(string? header) =>
-            header is not null && table.Find(header) is { } column ? record => Labels.Printable(record[column].Text) : _ => null;
+            header is not null && file.Table.Find(header) is { } column ? record => Labels.Printable(record[column].Text) : _ => null;
         var (group, unit) = (LabelIn(options.Split), LabelIn(options.Unit));
         records = file.Table.Records.ToLookup(record => (group(record), unit(record)));
     }
 
     /// <summary>The inputs that it has.</summary>
-    public IReadOnlyList<string> Names { get; }
+    public IReadOnlyList<string> Names => file.Computed.Plain;
 
     public IReadOnlyList<string> Notices => file.Notices;
 

@@ -10,13 +10,18 @@ internal sealed class SeriesReader
     private readonly Table table,
         timed;
 
+    /// <summary>The columns that are not the time. A formula may use one that is.</summary>
+    private readonly int[] used;
+
     /// <param name="unit">Its label in a panel.</param>
     public SeriesReader(DataFile file, List<Record> records, ReadOptions options, string? unit = null)
     {
         (this.file, this.options, Unit) = (file, options, unit);
         var own = file.Table with { Records = records };
         own = file.Wide?.Lengthen(own) ?? own;
-        var mayBeTime = options.Time is null ? own.Besides(file.Columns.Values) : own.Find(options.Time) is { } declared ? [declared] : [];
+        var plain = file.Computed.Plain.Select(name => file.Columns[name]);
+        used = [.. plain.Union(file.Columns.Values.Where(column => !TimeNames.IsTime(own.Header[column])))];
+        var mayBeTime = options.Time is null ? own.Besides(used) : own.Find(options.Time) is { } declared ? [declared] : [];
         table = Named(() => RowFilters.Frequency(own, mayBeTime, options.Frequency));
         timed = table with { Records = table.Records.FindAll(record => !record.IsEmpty) };
     }
@@ -67,28 +72,43 @@ internal sealed class SeriesReader
     public Dataset Read()
     {
         var rows = Timeline.Rows;
-        return new(ValuesAt(rows), [.. rows.Select(row => Labels.Printable(row.Label))])
+        return new(Computed(), [.. rows.Select(row => Labels.Printable(row.Label))])
         {
             Unit = Unit,
             TimeName = Dataset.TimeNameOf(table, Timeline.Time.Columns),
             LabelAfter = Timeline.LabelAfter,
             Origin = new(table.PlacePrefix, [.. rows.Select(row => table.Records[row.Record].Line)]),
-            Description = table.Describe(file.Columns),
+            Description = table.Describe(file.Columns) + file.Computed.Description,
         };
     }
 
-    private TimeChoice Choice(ReadOptions given) => new(timed, [.. file.Columns.Values], given);
+    private TimeChoice Choice(ReadOptions given) => new(timed, used, given);
+
+    private Dictionary<string, double[]> Computed()
+    {
+        var (all, kept, computed) = (Timeline.All, Timeline.Rows, file.Computed);
+        var first = all.IndexOf(kept[0]);
+        var rows = all.GetRange(0, first + kept.Count);
+        var read = ValuesAt(rows, name => computed.LooksBack && computed.Operands.Contains(name) ? 0 : first);
+        return computed.Apply(read, rows.Count, first, row => table.Place(table.Records[rows[row].Record]));
+    }
 
     /// <summary>Values are read only where they are kept, and in the file's order, so that its first mistake is the one named.</summary>
-    private Dictionary<string, double[]> ValuesAt(List<TimedRow> rows)
+    /// <param name="firstOf">The first row that is needed of a column. Those before it count as missing.</param>
+    private Dictionary<string, double[]> ValuesAt(List<TimedRow> rows, Func<string, int> firstOf)
     {
-        int[] kept = [.. rows.Where(row => !row.IsAdded).Select(row => row.Record).Order()];
-        var read = table with { Records = [.. kept.Select(record => table.Records[record])] };
-        double[] Column(string name)
+        var columns = new Dictionary<string, double[]>();
+        foreach (var names in file.Columns.Keys.GroupBy(firstOf))
         {
-            var values = Values.Read(read, file.Columns[name], file.MarkOf(name), Notices);
-            return [.. rows.Select(row => row.IsAdded ? double.NaN : values[Array.BinarySearch(kept, row.Record)])];
+            int[] kept = [.. rows.Skip(names.Key).Where(row => !row.IsAdded).Select(row => row.Record).Order()];
+            int[] places = [.. rows.Select(row => row.IsAdded ? -1 : Array.BinarySearch(kept, row.Record))];
+            var read = table with { Records = [.. kept.Select(record => table.Records[record])] };
+            foreach (var name in names)
+            {
+                var values = Values.Read(read, file.Columns[name], file.MarkOf(name), Notices);
+                columns[name] = Array.ConvertAll(places, place => place < 0 ? double.NaN : values[place]);
+            }
         }
-        return file.Columns.Keys.ToDictionary(name => name, Column);
+        return columns;
     }
 }

@@ -49,7 +49,7 @@ internal sealed class ModelCatalog
     public ModelFactory Resolve(ModelSpec spec) =>
         factories.Get(spec.Identity, () =>
             spec.IsFile
-                ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed))
+                ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed), spec.Fixed)
                 : new PluginModelFactory(plugins[spec.Name], spec)
         );
 

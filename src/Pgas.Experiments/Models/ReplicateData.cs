@@ -2,6 +2,7 @@ using Pgas.Chains;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Settings;
 using Pgas.Language.Checking;
+using Pgas.Models;
 
 namespace Pgas.Experiments.Models;
 
@@ -14,11 +15,12 @@ internal static class ReplicateData
 
     public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real)
     {
-        var model = Workspace.Sampled(factory.Create(new RowPlan(real, factory, settings).Fitted), settings.Sampler);
+        var rows = new RowPlan(real, factory, settings);
+        var model = Workspace.Sampled(factory.Create(rows.Fitted), settings.Sampler);
         if (model.Shape.Observations.Count == 0)
-            throw settings.Error("model", "this model cannot simulate, and so cannot be calibrated");
+            throw settings.Error("model", factory.CannotSimulate("be calibrated"));
         var key = StreamKeys.Of($"replicate {settings.Sampler.Seed} {settings.Replicate}");
-        var (states, columns, failure) = (new Dictionary<string, double[]>(), real.Columns.ToDictionary(), (Name: "", Row: 0));
+        var (simulated, failure) = (new SimulatedRows(model, rows.Units, keepsGaps: true), (string?)null);
 
         // The posterior rules out a path that dies, so such a simulation is drawn again, parameters and all.
         for (var attempt = 0; attempt < MostAttempts; attempt++)
@@ -26,27 +28,17 @@ internal static class ReplicateData
             var random = new RandomStream(key, attempt);
             var parameters = DrawParameters(factory.Source, model, settings, random, Chain.Key(key, attempt));
             model.SetParameters(parameters);
-            if (Simulator.DrawSeries(model, states, columns, random, real.Columns) is { } broken)
-            {
-                failure = broken;
+            if ((failure = simulated.Draw(random)) is not null)
                 continue;
-            }
-            foreach (var name in model.Shape.Observations)
-                columns[name] = [.. columns[name], .. real.Columns[name].AsSpan(model.Shape.Rows)];
-            var variables = new double[model.Structure.Space.Variables.Count];
-            model.Structure.Space.WriteVariables(parameters, variables);
-            return real with
+            return simulated.ToDataset() with
             {
-                Columns = columns,
-                TrueStates = states,
-                TrueValues = model.Structure.Space.Variables.Zip(variables).ToDictionary(),
+                TrueValues = model.VariablesOf(parameters),
                 Notices = attempt == 0 ? real.Notices : [.. real.Notices, "some simulations were not finite, and were drawn again"],
             };
         }
         throw settings.Error(
             "model",
-            $"none of {MostAttempts} simulations from the prior stayed finite; "
-                + $"the last failed with `{failure.Name}` at row {failure.Row + 1}. Narrow the priors"
+            $"none of {MostAttempts} simulations from the prior stayed finite; in the last, {failure}. Narrow the priors"
         );
     }
 
@@ -58,13 +50,16 @@ internal static class ReplicateData
         ulong key
     )
     {
-        var names = model.Shape.Parameters.Select(parameter => parameter.Name).ToList();
-        var drawn = source is null ? null : PriorDraws.OfVariables(source, 1, random);
-        double[] values =
-            drawn is not null || names.Count == 0 ? [.. names.Select(name => drawn![name][0])] : new PriorWalk(model).Draw(key);
+        double[] values = [.. Enumerable.Repeat(double.NaN, model.Shape.Parameters.Count)];
+        if (values.Length > 0 && !model.Structure.Space.DrawPrior(values, random))
+            values = new PriorWalk(model).Draw(key);
         if (Array.FindIndex(values, double.IsNaN) is not (>= 0 and var i))
             return values;
-        var cause = $"`calibrate` draws each parameter from its prior, and `{names[i]}` cannot be drawn: give it a proper prior, or fix it";
-        throw source?.Text.Error(source.Priors[i].Site.Call.Start, cause) ?? settings.Error("model", cause);
+        var name = model.Shape.Parameters[i].Name;
+        var cause = $"`calibrate` draws each parameter from its prior, and `{name}` cannot be drawn: give it a proper prior, or fix it";
+        var prior = source?.Priors.First(prior =>
+            prior.IsOwn ? Elements.ArrayOf(prior.Range.Name) == Elements.ArrayOf(name) : prior.Range.Name == name
+        );
+        throw source?.Text.Error(prior!.Site.Call.Start, cause) ?? settings.Error("model", cause);
     }
 }

@@ -14,22 +14,6 @@ internal sealed record Extent(Dataset Data, int LeadIn, int Fitted, int Known, i
     /// <summary>The rows that the model has.</summary>
     public int Rows => Fitted - LeadIn;
 
-    /// <summary>With simulated rows, which begin after the lead-in, in place of its own.</summary>
-    public Dataset With(IReadOnlyDictionary<string, double[]> observations, IReadOnlyDictionary<string, double[]> states, Range rows)
-    {
-        double[] Over(double[] column, double[] drawn) =>
-            [.. column.AsSpan(0, LeadIn), .. drawn.AsSpan(rows), .. column.AsSpan(LeadIn + drawn.AsSpan(rows).Length)];
-        double[] unknown = [.. Enumerable.Repeat(double.NaN, Data.Rows)];
-        return Data with
-        {
-            Columns = Data.Columns.ToDictionary(
-                column => column.Key,
-                column => observations.TryGetValue(column.Key, out var drawn) ? Over(column.Value, drawn) : column.Value
-            ),
-            TrueStates = states.ToDictionary(state => state.Key, state => Over(unknown, state.Value)),
-        };
-    }
-
     /// <summary>What a model is bound to, if it is to end so many rows from the first.</summary>
     public Series UpTo(int end)
     {

@@ -10,6 +10,7 @@ namespace Pgas.Experiments.Results;
 internal sealed class DetailTables(TableSet tables, bool hasUnits)
 {
     private const int PriorSamples = 50_000,
+        MostPriorValues = 10_000_000,
         PriorBins = 30;
 
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
@@ -88,7 +89,9 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     /// <summary>A histogram of draws from the prior, over the posterior's range, which serves derived values too.</summary>
     private void AddPriors(CellResult result, CheckedModel source)
     {
-        foreach (var (name, samples) in PriorDraws.OfVariables(source, PriorSamples, new(0)))
+        // Every prior's samples are held at once. One that each unit has of its own has no name among the results.
+        var (count, reported) = (Math.Min(PriorSamples, MostPriorValues / source.Variables.Count), result.Plan.Variables.ToHashSet());
+        foreach (var (name, samples) in PriorDraws.OfVariables(source, count, new(0)).Where(prior => reported.Contains(prior.Key)))
         {
             var draws = result.Posterior.Draws(name).SelectMany(chain => chain).ToList();
             var (least, width, proper) = (

@@ -24,10 +24,11 @@ internal static class ReplicateRanks
         ];
 
         var probes = new Probes(model, method);
+        var rows = Enumerable.Range(0, model.Shape.Rows).Select(result.Cell.Rows.Locate);
         var truth = new double[probes.Count];
         probes.Measure(
             model.ParametersOf(data.TrueValues),
-            [.. Enumerable.Range(0, model.Shape.Rows).SelectMany(row => model.Shape.States.Select(state => data.TrueStates[state][row]))],
+            [.. rows.SelectMany(at => model.Shape.States.Select(state => at.Data.TrueStates[state][at.Row]))],
             truth
         );
         var draws = posterior.Chains.SelectMany(chain => Extras.Read(chain.Output.Extras, probes.Count)).ToList();

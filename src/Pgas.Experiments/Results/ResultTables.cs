@@ -111,10 +111,10 @@ internal sealed class ResultTables
 
     private void AddAutocorrelations(CellResult result)
     {
-        var centres = (result.Cell.Settings.AcfCentre is null ? result : centreOf(result.Cell)).Posterior.Variables;
+        var centres = (result.Cell.Settings.AcfCentre is null ? result : centreOf(result.Cell)).Posterior.Variables.ToLookup(v => v.Name);
         foreach (var variable in result.Posterior.Variables)
         {
-            if (centres.FirstOrDefault(centre => centre.Name == variable.Name)?.Mean is not { } mean)
+            if (centres[variable.Name].FirstOrDefault()?.Mean is not { } mean)
                 continue;
             foreach (var (lag, value) in result.Posterior.Autocorrelations(variable.Name, mean, result.Cell.Settings.AcfLags).Index())
             {

@@ -63,6 +63,7 @@ internal sealed class CellSettings
         "unit",
         "split",
         "step",
+        "compute",
         "from",
         "to",
         "inputs",

@@ -42,6 +42,7 @@ internal sealed record ReadOptions(
     public string? Unit { get; init; }
     public string? Split { get; init; }
     public Step? Step { get; init; }
+    public IReadOnlyList<(string Name, Scalar Formula)> Compute { get; init; } = [];
     public string? From { get; init; }
     public string? To { get; init; }
     public Scalar? Inputs { get; init; }
@@ -82,6 +83,7 @@ internal sealed record ReadOptions(
                         $"`data.step` must be a positive number, or so many of hour, day, week, month, quarter or year, not `{step}`"
                     )
                 : null,
+            Compute = [.. data.Entries("compute").Select(entry => (entry.Name, entry.Reader.Text(entry.Name)!))],
             From = data.Text("from")?.Text,
             To = data.Text("to")?.Text,
             Inputs = data.Text("inputs"),

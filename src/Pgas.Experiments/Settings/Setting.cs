@@ -36,6 +36,14 @@ internal sealed record Scalar(Place Place, string Text, bool IsQuoted = false) :
             _ => null,
         };
 
+    /// <summary>Its text as a source of its own, whose errors give the line and column that it has in the experiment file.</summary>
+    public SourceText AsSource()
+    {
+        var (whole, start) = (Place.Source.Text, Math.Min(Place.Offset, Place.Source.Text.Length));
+        var at = Place.IsCommandLine ? 0 : Math.Max(start, whole.IndexOf(Text, start, StringComparison.Ordinal));
+        return new(Place.Source.Name, string.Concat(whole[..at].Select(c => c == '\n' ? c : ' ')) + Text);
+    }
+
     /// <summary>Numbers go through text, so that a plugin can read them as whichever numeric type it likes.</summary>
     public override JsonNode ToJson() =>
         IsQuoted ? Text

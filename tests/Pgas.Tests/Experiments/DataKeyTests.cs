@@ -8,6 +8,14 @@ namespace Pgas.Tests.Experiments;
 public class DataKeyTests
 {
     [Theory]
+    [InlineData("t,a|1,4|2,NA|3,9", "compute: {b: sqrt(a), y: b + t}", "1=3 2=NaN 3=6")]
+    [InlineData("day,Y|2,4|4,9", "compute: {y: y * day}", "2=8 4=36")]
+    [InlineData("t,Adj Close|1,4|2,9", "columns: {p: Adj Close, y: root}, compute: {root: sqrt(p)}", "1=2 2=3")]
+    [InlineData("t,a|5,9|4,7|2,3|1,1", "step: 1, compute: {y: 'a - lag(a, 1)'}, from: 2", "2=2 3=NaN 4=NaN 5=2")]
+    [InlineData("year,a|2000,-1|2001,1|2002,1|2003,x", "compute: {y: 'log(a * lag(a, 1)) + t'}, from: 2002, to: 2002", "2002=3")]
+    [InlineData("t,a|1,x|2,1", "compute: {y: log(a)}, from: 2", "2=0")]
+    [InlineData("id,t,a|p,1,1|q,1,10|p,2,3|q,2,30", "unit: id, compute: {y: 'a - lag(a, 1)'}", "1=NaN 2=2 1=NaN 2=20")]
+    [InlineData("id,2000,2001|a,4,9", "layout: wide, compute: {y: sqrt(value)}", "2000=2 2001=3")]
     [InlineData("5|6|7", "names: y", "1=5 2=6 3=7")]
     [InlineData("5,6,7", "names: [y]", "1=5 2=6 3=7")]
     [InlineData("Sunspots|# by year|1701;5,5|1700;6", "names: [year, y]", "1700=6 1701=5.5")]
@@ -68,6 +76,10 @@ public class DataKeyTests
     [Theory]
     [InlineData("2020-01-01,5|2020-01-02,6", "", "`data.names: [column1, y]`")]
     [InlineData("As set out in a book of ours,by one,two,three,four|2020-01-01,5|2020-01-02,6", "", "`data.names: [column1, y]`")]
+    [InlineData("t,a|1,1|2,0", "compute: {y: log(a)}", "no finite number for `y` at data.csv:3, where `a` is 0")]
+    [InlineData("t,a|1,-1|2,1", "compute: {b: log(a), y: 'lag(b, 1)'}, from: 2", "no finite number for `y` at data.csv:3")]
+    [InlineData("t,close|1,1", "compute: {y: 2 * clsoe}", "keys:1:19: "), InlineData("t,close|1,1", "compute: {y: clsoe}", "`close`?")]
+    [InlineData("t,a|1,1", "compute: {y: b, b: a}", "`b`"), InlineData("t,a|1,1", "compute: {y: a ** 2}", "write powers with `^`")]
     [InlineData("5.5|6.5", "", "`data.names: [y]`")]
     [InlineData("1,2,3|4,5,6", "names: [t, y]", "this row has 3 cells and `data.names` has 2")]
     [InlineData("t,y|1,n.d.|2,3", "", "`data.missing: [\"n.d.\"]`")]
@@ -91,6 +103,7 @@ public class DataKeyTests
         Assert.Contains(message, Reading.Refusal(text.Replace('|', '\n'), keys));
 
     [Theory]
+    [InlineData("t,y|1,1", "compute: {log_y: log(y)}", "`log_y`, which the model does not use")]
     [InlineData("date,y|first,1|second,2", "", "`date` is named like a time")]
     [InlineData("id,t,y|a,1,1|a,2,1|b,1,1|b,2,1", "time: none", "`id` separates")]
     [InlineData("subject,visit,y|a,1,1|a,2,1|a,3,1|b,1,1|b,2,1", "", "`data.split: subject`")]
