@@ -28,6 +28,7 @@ internal sealed class Parser
     public static Node ParseExpression(SourceText source)
     {
         var parser = new Parser(source);
+        parser.tokens.SkipLineEnds();
         var expression = parser.expressions.Expression();
         parser.tokens.SkipLineEnds();
         return parser.Next.Kind == TokenKind.End ? expression : throw parser.tokens.Expected("an operator such as `*`, or nothing more");
