@@ -6,7 +6,9 @@ namespace Pgas.Chains;
 /// <summary>Finds a chain's first parameters, and a first path of positive density from a particle filter.</summary>
 internal static class ChainStart
 {
-    private const int AttemptsPerSize = 8;
+    private const int AttemptsPerSize = 8,
+        AttemptsInTails = 256,
+        ParticlesInTails = 64;
 
     public static void Find(Workspace chain, RandomStream random)
     {
@@ -24,7 +26,34 @@ internal static class ChainStart
                     return;
             }
         }
-        throw new ChainFailedException($"the chain cannot start: {failure}");
+        if (!given.Any(double.IsNaN) || !TryTails(chain, given, random))
+            throw new ChainFailedException($"the chain cannot start: {failure}");
+    }
+
+    /// <summary>
+    /// Bounded observations can rule out the whole middle of the prior. Stretching the gap between two starts reaches its tails in any
+    /// units, and keeps parameters that bound each other together.
+    /// </summary>
+    private static bool TryTails(Workspace chain, double[] given, RandomStream random)
+    {
+        var (model, parameters, ignored) = (chain.Model, chain.Parameters, "");
+        var filter = new LineageKernel(model.Shape, new(model, ParticlesInTails, chain.Faults), KeepAncestor.Instance);
+        for (var attempt = 0; attempt < AttemptsInTails; attempt++)
+        {
+            double[] other = [.. given];
+            given.CopyTo(parameters, 0);
+            model.Structure.DrawStart(parameters, random);
+            model.Structure.DrawStart(other, random);
+            var stretch = 1 << (4 * attempt / AttemptsInTails);
+            foreach (var (i, bounds) in model.Shape.Parameters.Index().Where(parameter => double.IsNaN(given[parameter.Index])))
+            {
+                var (from, to) = (Unconstrained.FromValue(bounds, other[i]), Unconstrained.FromValue(bounds, parameters[i]));
+                parameters[i] = Unconstrained.ToValue(bounds, to + stretch * (to - from), out _);
+            }
+            if (TryFrom(chain, filter, given, random, ref ignored))
+                return true;
+        }
+        return false;
     }
 
     /// <summary>

@@ -75,6 +75,20 @@ public sealed class VerdictTests : IDisposable
         Fit.AssertNear(0.00902, three.Number("mean"), Fit.Errors * three.Number("mcse_mean"));
     }
 
+    /// <summary>The observation is possible only if a is above 2, and the prior's middle half ends at 0.67.</summary>
+    [Fact]
+    public void A_chain_starts_where_the_data_allow_only_the_tail_of_the_prior()
+    {
+        const string Model =
+            "param a ~ normal(0, 1)\ninitial { x ~ uniform(a - 1, a) }\ntransition { x' ~ uniform(a - 1, a) }\n"
+            + "observation { y ~ uniform(x - 1, x + 1) }";
+        Assert.EndsWith("verdict: converged\n", Run(Model, "3").Output);
+        double[] grid = [.. Enumerable.Range(0, 3000).Select(i => 2 + (i + 0.5) / 1000)];
+        static double Density(double a) => Math.Exp(-a * a / 2) * Math.Min(1, Math.Min(a - 2, 5 - a));
+        var found = box.Table("run/summary.csv").Single();
+        Fit.AssertNear(grid.Sum(a => a * Density(a)) / grid.Sum(Density), found.Number("mean"), Fit.Errors * found.Number("mcse_mean"));
+    }
+
     [Fact]
     public void Rows_after_the_last_observation_have_the_smoothers_states()
     {
