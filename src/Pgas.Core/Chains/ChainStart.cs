@@ -42,8 +42,8 @@ internal static class ChainStart
         {
             double[] other = [.. given];
             given.CopyTo(parameters, 0);
-            model.Structure.DrawStart(parameters, random);
-            model.Structure.DrawStart(other, random);
+            model.Structure.Space.DrawStart(parameters, random);
+            model.Structure.Space.DrawStart(other, random);
             var stretch = 1 << (4 * attempt / AttemptsInTails);
             foreach (var (i, bounds) in model.Shape.Parameters.Index().Where(parameter => double.IsNaN(given[parameter.Index])))
             {
