@@ -1,5 +1,6 @@
 using System.Globalization;
 using MathNet.Numerics.Distributions;
+using SpecialFunctions = MathNet.Numerics.SpecialFunctions;
 
 namespace Pgas.Tests.Generated;
 
@@ -78,6 +79,31 @@ internal sealed record Law(string Text, Func<double[], Random, double> Draw, Fun
 
     public static Law Coin(Formula p) =>
         new(Call("bernoulli", p), (v, random) => random.NextDouble() < p.At(v) ? 1 : 0, (v, y) => Math.Log(y == 1 ? p.At(v) : 1 - p.At(v)));
+
+    public static Law WeibullOf(Formula shape, Formula scale) =>
+        new(Call("weibull", shape, scale), (v, random) => scale.At(v) * Weibull.Sample(random, shape.At(v), 1));
+
+    public static Law BetaBinomialOf(int size, Formula a, Formula b) =>
+        new(
+            Call("beta_binomial", size, a, b),
+            (v, random) => Binomial.Sample(random, Beta.Sample(random, a.At(v), b.At(v)), size),
+            (v, y) => SpecialFunctions.BinomialLn(size, (int)y) + SpecialFunctions.BetaLn(y + a.At(v), size - y + b.At(v)) - SpecialFunctions.BetaLn(a.At(v), b.At(v))
+        );
+
+    /// <summary>By rejection from the uniform.</summary>
+    public static Law VonMises(Formula mean, Formula kappa) =>
+        new(Call("von_mises", mean, kappa), (v, random) =>
+        {
+            while (true)
+            {
+                var angle = Math.Tau * (random.NextDouble() - 0.5);
+                if (Math.Log(random.NextDouble()) < kappa.At(v) * (Math.Cos(angle - mean.At(v)) - 1))
+                    return angle;
+            }
+        });
+
+    /// <summary>An element of a vector, given those before it. The vector's statement is its text.</summary>
+    public static Law Element(Func<double[], Random, double> draw) => new("", draw);
 
     /// <summary>By rejection from a uniform or an exponential, which works however far out the bounds lie.</summary>
     public static Law CutGaussian(Formula mean, Formula sd, Formula lower, Formula upper) =>

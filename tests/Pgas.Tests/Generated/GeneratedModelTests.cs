@@ -5,13 +5,13 @@ namespace Pgas.Tests.Generated;
 
 public class GeneratedModelTests(ITestOutputHelper log)
 {
-    /// <summary>PGAS_MODELS=1..1000 runs others than the first thirty.</summary>
+    /// <summary>PGAS_MODELS=1..1000 runs others than the first thirty scalar models and the first ten of the rest.</summary>
     [Fact]
     public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
     {
-        int[] ends = [.. (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..30").Split("..").Select(int.Parse)];
+        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..30,1001..1010").Split(',').Select(range => range.Split("..").Select(int.Parse));
         var (outcomes, faults) = (new ConcurrentBag<Outcome>(), new ConcurrentBag<string>());
-        var seeds = Partitioner.Create(Enumerable.Range(ends[0], ends[^1] - ends[0] + 1), EnumerablePartitionerOptions.NoBuffering);
+        var seeds = Partitioner.Create(ranges.SelectMany(ends => Enumerable.Range(ends.First(), ends.Last() - ends.First() + 1)), EnumerablePartitionerOptions.NoBuffering);
         Parallel.ForEach(seeds, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, seed =>
         {
             using var trial = new Trial(seed);

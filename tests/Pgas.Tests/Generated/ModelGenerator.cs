@@ -7,8 +7,11 @@ namespace Pgas.Tests.Generated;
 /// tiny units, offsets, bounds that are parameters, several modes, and states with no noise of their own.
 /// To cover a new construct, add it to one of the lists.
 /// </summary>
-internal sealed class ModelGenerator
+internal sealed partial class ModelGenerator
 {
+    /// <summary>Later seeds give arrays, loops and panels.</summary>
+    public const int LastOfScalars = 1000;
+
     private readonly Random random;
     private readonly double unit,
         origin;
@@ -33,6 +36,7 @@ internal sealed class ModelGenerator
             ("volatility", Volatility),
             ("static", Static),
         };
+        kinds = seed > LastOfScalars ? LargerKinds : kinds;
         (Kind, var build) = kinds[seed % kinds.Length];
         build();
         var (from, to) = Among((0, 0), (0, 0), (Rows / 5, Rows - 2), (Rows / 5, Rows), (0, Rows / 2), (0, Rows));

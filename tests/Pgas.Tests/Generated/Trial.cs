@@ -2,6 +2,7 @@ using System.Globalization;
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
+using Pgas.Models;
 using Pgas.Reports;
 using Pgas.Statistics;
 
@@ -75,7 +76,7 @@ internal sealed class Trial : IDisposable
             "kalman",
             "filter iterations=50",
             "ffbs particles=800 paths=400",
-            $"pgas holdout={Math.Min(3, data.Length - 1)}",
+            $"pgas holdout={Math.Min(3, UnitRows.Min() - 1)}",
         ];
 
     public string Kind { get; }
@@ -84,8 +85,14 @@ internal sealed class Trial : IDisposable
         $"model {seed} ({Kind}), simulated with {string.Join(", ", truth)}:\n{model.Text}{Data.Replace('\n', ' ')}";
 
     private string Data =>
-        "time,y\n"
-        + string.Concat(data.Select((y, row) => string.Create(CultureInfo.InvariantCulture, $"{row + 1},{y:R}\n"))).Replace("NaN", "NA");
+        "id,time,y\n"
+        + string.Concat(
+                data.Select((y, row) =>
+                    string.Create(CultureInfo.InvariantCulture, $"{model.UnitStarts.Count(start => start <= row)},{row + 1},{y:R}\n"))
+            )
+            .Replace("NaN", "NA");
+
+    private IEnumerable<int> UnitRows => model.UnitStarts.Zip(model.UnitStarts.Skip(1).Append(data.Length), (start, end) => end - start);
 
     private BruteForce Smoother => field ??= new(model, data, truth, seed + 2_000_000);
 
@@ -95,13 +102,14 @@ internal sealed class Trial : IDisposable
         var words = method.Split(' ');
         var isFixed = words[0] is "kalman" or "filter" or "ffbs" || method.Contains("holdout");
         var held = model.Priors.Select((prior, k) => string.Create(CultureInfo.InvariantCulture, $"fixed.{prior.Name}={truth[k]:R}"));
-        const string Experiment =
-            "model: model.pgas\ndata: {file: data.csv, decimal: point}\nwarmup: 400\niterations: 1500\nforecast: {horizon: 1}";
+        var experiment =
+            $"model: model.pgas\ndata: {{file: data.csv, time: time, decimal: point{(model.UnitStarts.Length > 1 ? ", unit: id" : "")}}}\n"
+            + "warmup: 400\niterations: 1500\nforecast: {horizon: 1}";
         var name = method.Contains("holdout") ? "pgas with holdout" : words[0];
         CellPlan plan;
         try
         {
-            plan = box.Plan(Experiment, [$"method={words[0]}", $"seed={seed}", .. words[1..], .. isFixed ? held : []]).Cells[0];
+            plan = box.Plan(experiment, [$"method={words[0]}", $"seed={seed}", .. words[1..], .. isFixed ? held : []]).Cells[0];
         }
         catch (InputException) when (words[0] is "kalman" or "ideal-gibbs" or "psaem")
         {
@@ -163,13 +171,11 @@ internal sealed class Trial : IDisposable
         var states = result.Posterior.States.Where(state =>
             result.Cell.Settings.Holdout == 0 && (method != Method.Filter || state.Row == data.Length - 1)
         );
-        var forecast = result.Forecast.Units[0].Forecast;
-        var next = forecast.Predictions[forecast.Origins.Slot(data.Length - 1, data.Length, 0)];
+        var forecast = result.Forecast.Units[^1].Forecast;
+        var next = forecast.Predictions[forecast.Origins.Slot(UnitRows.Last() - 1, UnitRows.Last(), 0)];
         return
         [
-            .. result.Plan.Shape.Parameters.SelectMany(parameter =>
-                CompareDraws(parameter.Name, result.Posterior.Draws(parameter.Name), exact)
-            ),
+            .. result.Plan.Variables.Where(exact.Has).SelectMany(name => CompareDraws(name, result.Posterior.Draws(name), exact)),
             .. states.SelectMany(state => CompareState($"{state.Name}[{state.Row + 1}]", state, exact)),
             .. CompareQuantiles("next y", exact, 1, (0.025, next.Lower), (0.975, next.Upper)),
             .. CompareQuantiles("next y", exact, 2, (0.5, next.Median)),
@@ -241,7 +247,8 @@ internal sealed class Trial : IDisposable
     {
         if (Verdicts.Reach(result).Verdict != Verdict.Converged || !Smoother.IsReliable)
             return null;
-        var there = new BruteForce(model, data, result.ParameterDraws(1)[0], seed + 3_000_000);
+        var estimate = result.Cell.CreateModel().VariablesOf(result.ParameterDraws(1)[0]);
+        var there = new BruteForce(model, data, [.. model.Priors.Select(prior => estimate[prior.Name])], seed + 3_000_000);
         var shortfall = Smoother.LogLikelihood.Value - there.LogLikelihood.Value;
         return !there.IsReliable ? null
             : shortfall > 0.5 + Errors * double.Hypot(Smoother.LogLikelihood.Error, there.LogLikelihood.Error)
