@@ -19,7 +19,7 @@ internal sealed class CellOutline(CellResult result)
 
     /// <summary>The mean over all states and rows.</summary>
     public double? UpdateRate { get; } =
-        result.Plan.Sampler.NeedsKnownParameters || result.Posterior.Sums is not { Count: > 0 } sums
+        result.Plan.Sampler.NeedsKnownParameters || result.Posterior.Sums is not [{ Updates.Length: > 0 }, ..] sums
             ? null
             : sums.Sum(chain => chain.Updates.Average()) / sums.Sum(chain => (double)chain.Count);
 }
