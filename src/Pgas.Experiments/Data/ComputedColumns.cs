@@ -55,7 +55,7 @@ internal sealed class ComputedColumns
 
     public static IEnumerable<string> NamesIn(Scalar formula)
     {
-        var tokens = Lexer.Read(formula.AsSource());
+        var tokens = formula.Parse(Lexer.Read);
         return tokens.Where((token, i) => token.Kind == TokenKind.Name && tokens[i + 1].Text != "(").Select(token => token.Text);
     }
 
@@ -69,9 +69,9 @@ internal sealed class ComputedColumns
         var earlier = new HashSet<string>();
         foreach (var (name, written) in needed)
         {
-            var formula = new ColumnFormula(written.AsSource(), known.Union(earlier));
+            var formula = written.Parse(source => new ColumnFormula(source, known.Union(earlier)));
             operands.AddRange([.. formula.Names.Except(earlier).Except(operands)]);
-            LooksBack |= Lexer.Read(written.AsSource()).Exists(token => token.Text == "lag");
+            LooksBack |= written.Parse(Lexer.Read).Exists(token => token.Text == "lag");
             formulas.Add((name, written, formula));
             earlier.Add(name);
         }

@@ -36,12 +36,20 @@ internal sealed record Scalar(Place Place, string Text, bool IsQuoted = false) :
             _ => null,
         };
 
-    /// <summary>Its text as a source of its own, whose errors give the line and column that it has in the experiment file.</summary>
-    public SourceText AsSource()
+    /// <summary>Reads its text as a line of source, and moves any error to where that stands in the experiment file.</summary>
+    public T Parse<T>(Func<SourceText, T> read)
     {
-        var (whole, start) = (Place.Source.Text, Math.Min(Place.Offset, Place.Source.Text.Length));
-        var at = Place.IsCommandLine ? 0 : Math.Max(start, whole.IndexOf(Text, start, StringComparison.Ordinal));
-        return new(Place.Source.Name, string.Concat(whole[..at].Select(c => c == '\n' ? c : ' ')) + Text);
+        try
+        {
+            return read(new("", Text.ReplaceLineEndings(" ")));
+        }
+        catch (InputException error) when (error.Message.Split('\n')[0].Split(':', 4) is ["", "1", var column, var cause])
+        {
+            // Folded lines and escapes leave only its start to point at.
+            var start = Place.IsCommandLine ? -1 : Place.Source.Text.IndexOf(Text, Place.Offset, StringComparison.Ordinal);
+            var place = start < 0 ? Place : Place with { Offset = start + int.Parse(column, CultureInfo.InvariantCulture) - 1 };
+            throw place.Error(cause.TrimStart());
+        }
     }
 
     /// <summary>Numbers go through text, so that a plugin can read them as whichever numeric type it likes.</summary>

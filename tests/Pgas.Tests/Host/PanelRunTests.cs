@@ -115,6 +115,16 @@ public sealed class PanelRunTests : IDisposable
     }
 
     [Fact]
+    public void A_formula_is_read_and_blamed_where_it_stands_in_the_experiment_file()
+    {
+        const string Computed = "model: drift.pgas\ndata:\n  file: pens.csv\n  unit: pen\n  compute:\n    y: 2 * y + day\n";
+        Assert.Equal([3, 2.7, 3.8], box.Plan(Computed).Cells[0].Cell.Data.Units[1].Columns["y"]);
+        var message = Assert.Throws<InputException>(() => box.Plan(Computed.Replace("+ day", "+ days"))).Message;
+        Assert.Contains("planned.yaml:6:16: ", message);
+        Assert.Contains("Did you mean `day`?\n  6 |     y: 2 * y + days", message);
+    }
+
+    [Fact]
     public void A_panel_is_calibrated()
     {
         box.Run("calibrate panel.yaml chains=1 iterations=300 --replicates 40 --out run");
