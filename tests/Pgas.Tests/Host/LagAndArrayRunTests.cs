@@ -46,7 +46,7 @@ public sealed class LagAndArrayRunTests : IDisposable
     [Fact]
     public void A_lag_stays_within_its_unit_and_a_unit_too_short_for_it_is_left_out()
     {
-        box.Write("series.csv", "id,y\na,1\nb,5\nc,9\na,2\nb,6\na,3\nb,7\nb,8\n");
+        box.Write("series.csv", "id,y\na,1\nb,5\nc,9\na,2\nb,6\na,3\nb,7\nb,8\na,NA\na,NA\n");
         const string Noise = "initial { x ~ normal(0, 1) }\ntransition { x' ~ normal(0, 1) }\n";
         box.Write("ar.pgas", Noise + Autoregression.Replace("normal(phi", "normal(x + phi"));
         Assert.Contains("id=c: `lag` needs the first 2 rows", box.Run("run known.yaml data.unit=id --out run").Errors);
