@@ -1,4 +1,5 @@
 using Pgas.Experiments.Cells;
+using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Language.Checking;
 using Pgas.Models;
@@ -89,9 +90,15 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     /// <summary>A histogram of draws from the prior, over the posterior's range, which serves derived values too.</summary>
     private void AddPriors(CellResult result, CheckedModel source)
     {
-        // Every prior's samples are held at once. One that each unit has of its own has no name among the results.
-        var (count, reported) = (Math.Min(PriorSamples, MostPriorValues / source.Variables.Count), result.Plan.Variables.ToHashSet());
-        foreach (var (name, samples) in PriorDraws.OfVariables(source, count, new(0)).Where(prior => reported.Contains(prior.Key)))
+        // Every prior's samples are held at once, and one that each unit has of its own is binned once for each unit.
+        var (reported, own) = (result.Plan.Variables.ToHashSet(), source.Variables.Where(v => v.IsOwn).Select(v => v.Name).ToHashSet());
+        var count = Math.Min(PriorSamples, MostPriorValues / Math.Max(source.Variables.Count, reported.Count));
+        IEnumerable<string> Names(string name) =>
+            own.Contains(name) ? result.Cell.Rows.Units.Select(unit => UnitNames.In(unit.Data.Unit, name)) : [name];
+        var curves = PriorDraws
+            .OfVariables(source, count, new(0))
+            .SelectMany(prior => Names(prior.Key), (prior, name) => (name, prior.Value));
+        foreach (var (name, samples) in curves.Where(curve => reported.Contains(curve.name)))
         {
             var draws = result.Posterior.Draws(name).SelectMany(chain => chain).ToList();
             var (least, width, proper) = (

@@ -90,7 +90,8 @@ internal static class MixingWarnings
             ? new(
                 "rhat",
                 Verdict.NotConverged,
-                $"the chains disagree: R-hat is {List(variables, variable => $"{variable.Rhat:0.000} for {variable.Name}")}, "
+                "the chains disagree: R-hat is "
+                    + $"{List(variables, variable => $"{variable.Rhat:0.000} for {variable.Name}", variable => variable.Rhat ?? 0)}, "
                     + $"and should be at most {HighestRhat}. Do not trust these estimates yet. Try {MoreIterations(sampler)}, {other}."
             )
             : null;
@@ -143,7 +144,11 @@ internal static class MixingWarnings
         var shortfall =
             scarce.Count > 0
                 ? "the ESS is "
-                    + $"{List(scarce, variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}")}"
+                    + List(
+                        scarce,
+                        variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}",
+                        variable => variable.EssBulk is null ? 0 : -Ess(variable)
+                    )
             : posterior.Variables.Count == 0 && renewals < LowestEss && result.RenewalRates.Min() >= LowestUpdateRate
                 ? $"the ESS is at most {renewals:0} for the states"
             : null;
