@@ -27,7 +27,7 @@ internal sealed partial class Chart
     private readonly int width,
         height;
 
-    /// <param name="name">The name of its SVG file.</param>
+    /// <param name="name">What its SVG file is named after.</param>
     public Chart(string name, string title, Axis x, Axis y, int width, int height = 280)
     {
         (Name, this.width, this.height) = (name, width, height);
@@ -96,8 +96,12 @@ internal sealed partial class Chart
         };
 
     /// <summary>Short, and without the characters that XML forbids.</summary>
-    public static string Printable(string text) =>
-        string.Concat(text.Take(80).Select(c => char.IsControl(c) && c != '\n' || char.IsSurrogate(c) || c >= '\uFFFE' ? '\uFFFD' : c))
+    public static string Printable(string text, int most = 80) =>
+        string.Concat(
+                (text.Length > most ? text[..(most - 1)] + '…' : text).Select(c =>
+                    char.IsControl(c) && c != '\n' || char.IsSurrogate(c) || c >= '\uFFFE' ? '\uFFFD' : c
+                )
+            )
             .Replace("_{", "_ {", StringComparison.Ordinal)
             .Replace("^{", "^ {", StringComparison.Ordinal);
 
@@ -204,6 +208,13 @@ internal sealed partial class Chart
         return this;
     }
 
+    /// <summary>For one of many alike, which a note explains.</summary>
+    public Chart WithoutLegend()
+    {
+        plot.IsLegendVisible = false;
+        return this;
+    }
+
     public Chart With(Series series)
     {
         plot.Series.Add(series);
@@ -211,7 +222,8 @@ internal sealed partial class Chart
     }
 
     /// <summary>Coordinates are cut to a tenth of a pixel, which halves the size.</summary>
-    public string ToSvg()
+    /// <param name="id">Unique in the page, and safe in an attribute.</param>
+    public string ToSvg(string id)
     {
         var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextRuler());
         if (Unplaced().IsMatch(svg))
@@ -220,8 +232,8 @@ internal sealed partial class Chart
             .Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], tag =>
                 Coordinates()
                     .Replace(tag.Value, found => Digits().Replace(found.Value, "$1"))
-                    .Replace("clipPath id=\"", $"clipPath id=\"{Name}-", StringComparison.Ordinal)
-                    .Replace("url(#", $"url(#{Name}-", StringComparison.Ordinal)
+                    .Replace("clipPath id=\"", $"clipPath id=\"{id}-", StringComparison.Ordinal)
+                    .Replace("url(#", $"url(#{id}-", StringComparison.Ordinal)
             );
         return Indentation().Replace(svg, "><").Insert(4, $" viewBox=\"0 0 {width} {height}\" role=\"img\"");
     }

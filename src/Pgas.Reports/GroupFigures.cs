@@ -28,14 +28,12 @@ internal sealed class GroupFigures(RunTables tables)
             summary.GetValueOrDefault((cell.Number, variable))?.Number(column) ?? double.NaN;
         Measure Estimate(string name) =>
             new(name, IsLog: false, cell => Value(cell, name, "mean"), cell => (Value(cell, name, "q5"), Value(cell, name, "q95")));
+        var (variables, leftOut) = tables.Variables(MostVariables);
         page.Figures(
             "Estimates by setting",
-            boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.",
-            summary
-                .Keys.Select(key => key.Item2)
-                .Distinct()
-                .Take(MostVariables)
-                .SelectMany(name => Compare($"estimate-{name}", Estimate(name)))
+            (boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.")
+                + leftOut,
+            variables.SelectMany(name => Compare($"estimate-{name}", Estimate(name)))
         );
         page.Figures(
             "Effective draws per second",

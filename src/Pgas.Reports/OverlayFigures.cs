@@ -17,15 +17,10 @@ internal sealed class OverlayFigures(RunTables tables)
             "The error of each chain's running state means, against the exact smoother. An exact sampler's keeps falling." + some,
             panels.Index().Select(Rmse)
         );
-        var variables = panels
-            .SelectMany(panel => panel.Lines)
-            .SelectMany(cell => tables["acf"][cell.Number])
-            .Select(row => row["variable"])
-            .Distinct()
-            .Take(MostVariables);
+        var (variables, leftOut) = tables.Variables(MostVariables);
         page.Figures(
             "Autocorrelations",
-            "The sooner a curve falls to zero, the better the chain mixes." + some,
+            "The sooner a curve falls to zero, the better the chain mixes." + some + leftOut,
             variables.SelectMany(name => panels.Index().Select(panel => Autocorrelations(name, panel)))
         );
         page.Figures(
@@ -109,8 +104,8 @@ internal sealed class OverlayFigures(RunTables tables)
         );
         foreach (var (cell, colour, style, label) in Lines(panel.Item).Where(line => !line.Cell.IsBaseline))
         {
-            var rows = tables["states"][cell.Number].DistinctBy(row => row["t"]);
-            chart.Line(rows.Select(row => (row.Number("t"), row.Number("update_rate"))), colour, label, 1, style);
+            var rows = tables["states"][cell.Number].DistinctBy(row => (row["t"], row.Unit));
+            chart.Line(SeriesFigures.RatesByRow(rows), colour, label, 1, style);
             if (cell.Method != "pmmh")
                 chart.Level(1 - 1 / cell.Details.Number("particles"), tables.Layout.LineKeys.Contains("particles") ? colour : Chart.Grey);
         }

@@ -68,7 +68,10 @@ internal sealed class Page
         Try(heading, () =>
         {
             foreach (var chart in charts.Where(chart => !chart.IsEmpty))
-                Try(chart.Name, () => drawn.Add((chart.Name, chart.ToSvg())));
+            {
+                var name = FileName(chart);
+                Try(chart.Name, () => drawn.Add((name, chart.ToSvg(name))));
+            }
         });
         if (drawn.Count + troubles.Count == 0)
             return;
@@ -77,12 +80,9 @@ internal sealed class Page
         troubles.ForEach(Caveat);
         Wrap("div class=\"figures\"", drawn, figure =>
         {
-            var name = figure.Name;
-            for (var copy = 2; !names.Add(name); copy++)
-                name = $"{figure.Name}-{copy}";
-            File.WriteAllText(Path.Combine(figures, name + ".svg"), figure.Svg);
+            File.WriteAllText(Path.Combine(figures, figure.Name + ".svg"), figure.Svg);
             html.Append("<figure>").Append(html.Length + figure.Svg.Length < MostBytes ? figure.Svg : "");
-            Element("figcaption", $"figures/{name}.svg");
+            Element("figcaption", $"figures/{figure.Name}.svg");
             html.Append("</figure>\n");
         });
 
@@ -102,6 +102,16 @@ internal sealed class Page
     public void Caveat(string text) => List([$"Warning: {text}"]);
 
     public void Save(string path) => File.WriteAllText(path, html + "</body></html>\n");
+
+    /// <summary>A chart's name can hold a unit's label, which is any text at all.</summary>
+    private string FileName(Chart chart)
+    {
+        var plain = string.Concat(chart.Name.Where(c => c != ']').Take(70).Select(c => char.IsLetterOrDigit(c) || c == '_' ? c : '-'));
+        var name = plain;
+        for (var copy = 2; !names.Add(name); copy++)
+            name = $"{plain}-{copy}";
+        return name;
+    }
 
     /// <summary>What stands between backticks is set as code.</summary>
     private void Prose(string tag, string text) =>

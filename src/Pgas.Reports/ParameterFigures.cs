@@ -4,21 +4,30 @@ using OxyPlot.Series;
 namespace Pgas.Reports;
 
 /// <summary>The figures of one cell's draws.</summary>
-internal sealed class ParameterFigures(RunTables tables, CellInfo cell)
+internal sealed class ParameterFigures
 {
-    private const int MostVariables = 24,
+    /// <summary>Up to this many variables are all drawn.</summary>
+    private const int MostVariables = 24;
+    private const int MostOfMany = 8,
         MostPaired = 6,
+        MostPairedOfMany = 4,
         Bins = 40;
 
-    private readonly List<Row> draws = tables.Draws(cell, 40_000);
-    private readonly string[] variables =
-    [
-        .. tables["summary"]
-            [cell.Number]
-            .Where(row => !double.IsNaN(row.Number("mean")))
-            .Select(row => row["variable"])
-            .Take(MostVariables),
-    ];
+    private readonly RunTables tables;
+    private readonly CellInfo cell;
+    private readonly List<Row> draws;
+    private readonly List<string> variables;
+    private readonly string leftOut;
+
+    public ParameterFigures(RunTables tables, CellInfo cell)
+    {
+        (this.tables, this.cell) = (tables, cell);
+        var all = tables["summary"][cell.Number].Where(row => !double.IsNaN(row.Number("mean"))).ToList();
+        var shown = Shortlist.Of(all, all.Count > MostVariables ? MostOfMany : MostVariables, row => row["variable"], Mixing.Of);
+        variables = shown.ConvertAll(row => row["variable"]);
+        draws = tables.Draws(cell, variables, 40_000);
+        leftOut = Shortlist.Remark(shown.Count, all.Count, "variables", "summary.csv");
+    }
 
     public void AddTo(Page page)
     {
@@ -28,20 +37,21 @@ internal sealed class ParameterFigures(RunTables tables, CellInfo cell)
         {
             page.Figures(
                 "SAEM iterates",
-                "One line for each chain, after the warm-up. They should settle on one value.",
+                "One line for each chain, after the warm-up. They should settle on one value." + leftOut,
                 variables.Select(name => Trace(name, Chart.Half))
             );
             return;
         }
         page.Figures(
             cell.IsMarkovChain ? "Parameters" : "Likelihood estimates",
-            "The traces of all chains should overlap, and the autocorrelation should fall to zero.",
+            "The traces of all chains should overlap, and the autocorrelation should fall to zero." + leftOut,
             variables.SelectMany(name => new[] { Trace(name, Chart.Third), Histogram(name), Autocorrelation(name) })
         );
-        string[] paired = [.. variables.Take(MostPaired)];
+        string[] paired = [.. variables.Take(leftOut.Length > 0 ? MostPairedOfMany : MostPaired)];
         page.Figures(
             "Pairs",
-            "A narrow ridge means that the data tell only a combination of two parameters.",
+            "A narrow ridge means that the data tell only a combination of two parameters."
+                + (paired.Length < variables.Count ? $" These are the pairs of the first {paired.Length} above." : ""),
             paired.SelectMany((x, i) => paired.Skip(i + 1).Select(y => Pair(x, y)))
         );
     }

@@ -24,6 +24,7 @@ internal sealed record Provenance(
 internal static class Report
 {
     private const int MostRows = 300,
+        MostRowsOfOneCell = 60,
         MostWarningsOfAKind = 4;
 
     private static readonly (string Word, string Tone, string Meaning)[] Verdicts =
@@ -58,6 +59,7 @@ internal static class Report
             page.Heading(tables.Cells.Count == 1 ? "Figures" : $"Cell {cell.Number}: {cell.Label(tables.SweptKeys)}");
             if (tables.Featured.Count < tables.Cells.Count)
                 page.Note("To see other cells in this detail, run: pgas report DIR --cell N");
+            new IntervalFigures(tables, cell).AddTo(page);
             new ParameterFigures(tables, cell).AddTo(page);
             new SeriesFigures(tables, cell).AddTo(page);
             if (tables.Cells.Count == 1)
@@ -128,13 +130,14 @@ internal static class Report
                 Numbers.Number(row.Number("ess_bulk"), "0"),
                 Numbers.Number(row.Number("ess_tail"), "0"),
             ];
+        var shown = Shortlist.Of(rows, tables.Cells.Count > 1 ? MostRows : MostRowsOfOneCell, row => row["variable"], Mixing.Of);
         page.Heading("Estimates");
+        if (shown.Count < rows.Count)
+            page.Note(Shortlist.Remark(shown.Count, rows.Count, "estimates", "summary.csv").TrimStart());
         page.Table(
             ["cell", "variable", "true", "mean", "sd", "5%", "median", "95%", "MCSE", "R-hat", "bulk ESS", "tail ESS"],
-            [.. rows.Take(MostRows).Select(Cells)]
+            [.. shown.Select(Cells)]
         );
-        if (rows.Count > MostRows)
-            page.Note($"These are the first {MostRows} of {rows.Count} rows of summary.csv.");
     }
 
     private static void AddLikelihoods(Page page, RunTables tables)

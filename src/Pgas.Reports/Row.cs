@@ -9,6 +9,9 @@ internal sealed class Row(IReadOnlyDictionary<string, int> columns, string[] cel
     public IEnumerable<string> Columns => columns.Keys;
     public int Cell => (int)Number("cell");
 
+    /// <summary>Empty outside a panel.</summary>
+    public string Unit => columns.ContainsKey("unit") ? this["unit"] : "";
+
     /// <summary>Without the apostrophe that keeps a spreadsheet from running the text.</summary>
     public string this[string column] =>
         cells[columns[column]] is ['\'', '=' or '+' or '-' or '@', ..] text ? text[1..] : cells[columns[column]];
@@ -19,17 +22,19 @@ internal sealed class Row(IReadOnlyDictionary<string, int> columns, string[] cel
 
     /// <summary>Streams a table; one that the run does not have is empty.</summary>
     /// <param name="wanted">The cells to keep, which spares parsing the rest of a large table.</param>
-    public static IEnumerable<Row> Read(string path, IReadOnlySet<int>? wanted = null)
+    /// <param name="only">The columns to keep, which does the same for a wide one.</param>
+    public static IEnumerable<Row> Read(string path, IReadOnlySet<int>? wanted = null, IReadOnlySet<string>? only = null)
     {
         if (!File.Exists(path))
             yield break;
         using var parser = new CsvParser(new StreamReader(path), CultureInfo.InvariantCulture);
         parser.Read();
-        var columns = parser.Record!.Index().DistinctBy(column => column.Item).ToDictionary(column => column.Item, column => column.Index);
+        var kept = parser.Record!.Index().DistinctBy(column => column.Item).Where(column => only?.Contains(column.Item) != false).ToList();
+        var columns = kept.Index().ToDictionary(column => column.Item.Item, column => column.Index);
         while (parser.Read())
         {
             if (wanted is null || wanted.Contains(int.Parse(parser[0], CultureInfo.InvariantCulture)))
-                yield return new(columns, parser.Record!);
+                yield return new(columns, [.. kept.Select(column => parser[column.Index])]);
         }
     }
 }

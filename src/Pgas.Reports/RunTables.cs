@@ -28,6 +28,7 @@ internal sealed class RunTables
 
     private readonly string folder;
     private readonly Dictionary<string, ILookup<int, Row>> tables = [];
+    private readonly Dictionary<int, HashSet<string>> units = [];
 
     public RunTables(string folder)
     {
@@ -59,11 +60,25 @@ internal sealed class RunTables
                 )
                 .ToLookup(row => row.Cell);
 
+    /// <summary>The variables to compare between cells, and a remark on any that are left out.</summary>
+    public (List<string> Names, string LeftOut) Variables(int most)
+    {
+        var all = this["summary"].SelectMany(cell => cell).GroupBy(row => row["variable"], Mixing.Of).ToList();
+        var shown = Shortlist.Of(all, most, variable => variable.Key, Mixing.Worst);
+        return (shown.ConvertAll(variable => variable.Key), Shortlist.Remark(shown.Count, all.Count, "variables", "summary.csv"));
+    }
+
+    /// <summary>The labels of a featured cell's units; none if it is no panel.</summary>
+    public HashSet<string> Units(CellInfo cell) =>
+        units.TryGetValue(cell.Number, out var known)
+            ? known
+            : units[cell.Number] = [.. this["details/series"][cell.Number].Select(row => row.Unit).Where(unit => unit.Length > 0)];
+
     /// <summary>At most about <paramref name="most"/> draws of a cell, evenly spaced.</summary>
-    public List<Row> Draws(CellInfo cell, int most)
+    public List<Row> Draws(CellInfo cell, IEnumerable<string> variables, int most)
     {
         var path = Path.Combine(folder, "draws", $"{cell.Number}.csv");
         var stride = 1 + File.ReadLines(path).Count() / most;
-        return [.. Row.Read(path).Where((_, i) => i % stride == 0)];
+        return [.. Row.Read(path, only: variables.Concat([".chain", ".iteration"]).ToHashSet()).Where((_, i) => i % stride == 0)];
     }
 }

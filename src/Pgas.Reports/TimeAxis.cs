@@ -3,9 +3,11 @@ using OxyPlot.Axes;
 
 namespace Pgas.Reports;
 
-/// <summary>The data's own time axis: its numbers if its labels are evenly spaced numbers, and otherwise rows marked with the labels.</summary>
+/// <summary>The data's own time axis: its labels if they are plain numbers, and otherwise rows marked with the labels.</summary>
 internal sealed class TimeAxis
 {
+    private const int LeastYear = 1000;
+
     private readonly string title;
     private readonly Dictionary<int, string> labels;
     private readonly bool isNumeric;
@@ -16,7 +18,7 @@ internal sealed class TimeAxis
             cell.Details["time_name"],
             rows.DistinctBy(row => row["t"]).ToDictionary(row => (int)row.Number("t"), row => row["time"])
         );
-        // A number such as 202412 can be a date, which leaps at the end of the year, so the steps must be even too.
+        // A number such as 202412 can be a date, which leaps at the end of the year, so the steps of large numbers must be even.
         double[] values =
         [
             .. labels
@@ -27,18 +29,24 @@ internal sealed class TimeAxis
         ];
         var usual = (values[^1] - values[0]) / Math.Max(1, values.Length - 1);
         isNumeric =
-            values.All(double.IsFinite) && values.Zip(values.Skip(1)).All(pair => Math.Abs(pair.Second - pair.First - usual) < usual / 2);
+            values.All(double.IsFinite)
+            && values
+                .Zip(values.Skip(1), (before, at) => (At: at, Step: at - before))
+                .All(row => Math.Abs(row.Step - usual) < usual / 2 || (row.Step > 0 && row.At < LeastYear));
     }
 
     public double this[Row row] => row.Number(isNumeric ? "time" : "t");
 
-    public Axis Create()
+    /// <param name="isNarrow">Whether there is room for only two labels.</param>
+    public Axis Create(bool isNarrow = false)
     {
         var axis = Chart.Linear(title);
         if (isNumeric)
             return axis;
         axis.LabelFormatter = t => double.IsInteger(t) ? Chart.Printable(string.Concat(labels.GetValueOrDefault((int)t, "").Take(24))) : "";
         (axis.MinimumMajorStep, axis.IntervalLength) = (1, 30 + 8 * Math.Min(24, labels.Values.Max(label => label.Length)));
+        if (isNarrow)
+            axis.MajorStep = Math.Ceiling(0.45 * labels.Count);
         return axis;
     }
 }

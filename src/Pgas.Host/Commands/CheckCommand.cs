@@ -2,8 +2,6 @@ using System.Text.Json.Nodes;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Settings;
-using Pgas.Learning;
-using Pgas.Models;
 using static Pgas.Host.Output.Terminal;
 using static Pgas.Reports.Numbers;
 
@@ -37,7 +35,7 @@ internal static class CheckCommand
                 )
             )
             .Take(MostShown)
-            .Select(DescribeModel)
+            .Select(ModelSummary.Describe)
             .ToList();
         warnings.ForEach(Warning);
         if (asJson)
@@ -56,7 +54,7 @@ internal static class CheckCommand
             return ExitStatus.Done;
         }
         data.ForEach(DataSummary.Show);
-        models.ForEach(PrintModel);
+        models.ForEach(ModelSummary.Show);
         var cells = experiment.Cells.Take(MostCells).Select(DescribeCell).ToList();
         string[] columns = ["method", "particles", "chains", "warmup", "iterations"];
         Print($"Cells: {experiment.Cells.Count}{(experiment.Cells.Count > MostCells ? $", of which the first {MostCells} are" : "")}");
@@ -77,27 +75,7 @@ internal static class CheckCommand
         return ExitStatus.Done;
     }
 
-    private static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
-
-    private static JsonObject DescribeModel(Cell cell)
-    {
-        var model = cell.CreateModel();
-        return new()
-        {
-            ["name"] = cell.Spec.Name,
-            ["method"] = MapReader.Spelling(cell.Sampler.Method),
-            ["states"] = List(model.Shape.States),
-            ["draws_per_row"] = model.Shape.Draws,
-            ["markov"] = model.Shape.IsMarkov,
-            ["linear_gaussian"] = model.Structure.LinearSystem(out _) is not null,
-            ["fixed"] = List(cell.Spec.Fixed.Keys),
-            ["parameters"] = new JsonArray([
-                .. model.Shape.Parameters.Select(
-                    (parameter, i) => new JsonObject { ["name"] = parameter.Name, ["update"] = UpdateOf(model, cell.Sampler, i) }
-                ),
-            ]),
-        };
-    }
+    public static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
 
     private static JsonObject DescribeCell(Cell cell) =>
         new()
@@ -110,53 +88,4 @@ internal static class CheckCommand
             ["warmup"] = cell.Sampler.Warmup,
             ["iterations"] = cell.Sampler.Iterations,
         };
-
-    private static string UpdateOf(StateSpaceModel model, SamplerSettings sampler, int parameter) =>
-        sampler.Method switch
-        {
-            Method.Pmmh => "joint random-walk Metropolis, on the particle filter's likelihood",
-            Method.Psaem => model.Structure.SufficientStatistics() is null
-                ? "numerical maximisation, with a quadratic memory"
-                : "maximisation on sufficient statistics",
-            _ => string.Join(
-                "; then ",
-                UpdatePlan
-                    .For(model, sampler)
-                    .Where(move => move.Parameters.Contains(parameter))
-                    .GroupBy(
-                        move => move.Form,
-                        (form, moves) =>
-                            string.Join(
-                                " and ",
-                                moves.Select(move =>
-                                    move.Kind switch
-                                    {
-                                        MoveKind.Conjugate => "conjugate draw",
-                                        MoveKind.Slice => "slice sampling",
-                                        _ => "random-walk Metropolis",
-                                    }
-                                )
-                            )
-                            + form switch
-                            {
-                                PathForm.Draws => " given the path",
-                                PathForm.Innovations => " given its innovations",
-                                _ => " given the whitened path",
-                            }
-                    )
-            ),
-        };
-
-    private static void PrintModel(JsonObject model)
-    {
-        Print(
-            $"Model: {model["name"]}, by {model["method"]}\n  states {string.Join(", ", model["states"]!.AsArray())}; {Count((int)model["draws_per_row"]!, "draw")} at each row; "
-                + $"{((bool)model["markov"]! ? "Markov" : "non-Markovian, so ancestor weights replay the path")}; {((bool)model["linear_gaussian"]! ? "" : "not ")}linear-Gaussian"
-        );
-        foreach (var parameter in model["parameters"]!.AsArray())
-            Print($"  {parameter!["name"]}: {parameter["update"]}");
-        if (model["fixed"]!.AsArray() is { Count: > 0 } held)
-            Print($"  fixed: {string.Join(", ", held)}");
-        Print("");
-    }
 }

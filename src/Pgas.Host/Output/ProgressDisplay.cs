@@ -102,11 +102,13 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
                 .Append($"{new string('░', width - filled)} {Headline(progress)}"),
         ];
         var nodes = progress.Nodes.Take(MostLines).Select(LiveStatus.Describe);
-        var estimates = progress
-            .Estimates.Take(MostLines)
-            .Select(estimate =>
-                $"  {estimate.Variable.PadRight(progress.Estimates.Max(other => other.Variable.Length))}  {Reports.Numbers.Number(estimate.Mean)} ± {Reports.Numbers.Number(estimate.Sd, "G3")}"
-            );
+        var shown = progress.Estimates.Take(MostLines).Select(one => (Name: Terminal.OneLine(one.Variable), one.Mean, one.Sd)).ToList();
+        var estimates = shown
+            .Select(one =>
+                $"  {one.Name.PadRight(shown.Max(other => other.Name.Length))}  "
+                + $"{Reports.Numbers.Number(one.Mean)} ± {Reports.Numbers.Number(one.Sd, "G3")}"
+            )
+            .Concat(progress.Estimates.Count > MostLines ? [$"  ... and {progress.Estimates.Count - MostLines} more"] : []);
         var heading =
             progress.Estimates.Count == 0
                 ? []

@@ -1,6 +1,7 @@
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
 using Pgas.Experiments.Settings;
+using Pgas.Reports;
 using static Pgas.Host.Output.Terminal;
 using static Pgas.Reports.Numbers;
 
@@ -10,20 +11,31 @@ namespace Pgas.Host.Output;
 internal static class Summary
 {
     private const int MostRows = 60,
+        MostRowsOfOneCell = 30,
         MostWarningsOfAKind = 3;
 
     public static void Print(IReadOnlyList<CellOutline> cells, string folder)
     {
         if (cells.Count > 1 || cells[0].Variables.Count == 0 || cells[0].Likelihood is not null)
             PrintCells(cells);
-        var rows = cells
-            .SelectMany(cell => cell.Variables.Select(variable => Row(cells.Count > 1 ? $"{cell.Cell.Number}" : "", variable)))
-            .ToList();
+        var rows = cells.SelectMany(cell => cell.Variables, (cell, variable) => (cell.Cell.Number, Variable: variable)).ToList();
         if (rows.Count > 0)
         {
             if (cells.Count > 1 || cells[0].Likelihood is not null)
                 Terminal.Print("");
-            Show(["cell", "variable", "mean", "sd", "q5", "median", "q95", "mcse", "rhat", "ess_bulk", "ess_tail"], rows, 2, "summary.csv");
+            var shown = Shortlist.Of(
+                rows,
+                cells.Count > 1 ? MostRows : MostRowsOfOneCell,
+                row => row.Variable.Name,
+                row => new(row.Variable.Rhat ?? double.NaN, row.Variable.EssBulk ?? double.NaN)
+            );
+            Table(
+                ["cell", "variable", "mean", "sd", "q5", "median", "q95", "mcse", "rhat", "ess_bulk", "ess_tail"],
+                shown.ConvertAll(row => Row(cells.Count > 1 ? $"{row.Number}" : "", row.Variable)),
+                2
+            );
+            if (shown.Count < rows.Count)
+                Terminal.Print($"... and {Count(rows.Count - shown.Count, "more row")}, in summary.csv; the worst-mixing are first above");
         }
         PrintWarnings(cells, folder, MostWarningsOfAKind);
         var counts = cells
@@ -46,7 +58,7 @@ internal static class Summary
             ];
         Show(
             ["variable", "test", "replicates", "p_value", "coverage50", "coverage90"],
-            [.. calibration.Variables.Select(Row)],
+            [.. calibration.Variables.OrderBy(v => calibration.Variables.Count > MostRows && !v.Fails).Select(Row)],
             2,
             "calibration.csv"
         );
@@ -99,7 +111,7 @@ internal static class Summary
     private static string[] Row(string cell, VariableSummary v) =>
         [
             cell,
-            v.Name,
+            OneLine(v.Name),
             .. new[] { v.Mean, v.Sd, v.Q5, v.Median, v.Q95 }.Select(value => Estimate(v.Name, value, v.Sd)),
             Number(v.McseMean, "G2"),
             Number(v.Rhat, "0.000"),

@@ -28,6 +28,9 @@ internal static class Terminal
 
     public static string Clean(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
 
+    /// <summary>A name that may hold a unit's label, made fit for a column.</summary>
+    public static string OneLine(string name) => (name.Length > 60 ? name[..59] + '…' : name).Replace('\n', ' ');
+
     public static void Print(string text) => Console.Out.WriteLine(Clean(text));
 
     public static void Print(JsonNode json) =>
