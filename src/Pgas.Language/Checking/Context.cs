@@ -10,7 +10,8 @@ internal sealed record LagUse(Node Place, string Name, int Rows, bool HasStandIn
 internal sealed class Context(SourceText source)
 {
     public const int MostOperations = 1_000_000,
-        MostElements = 10_000;
+        MostElements = 10_000,
+        MostIndices = 8;
 
     public SourceText Source => source;
     public Scope Globals { get; } = new(source, null);
@@ -26,6 +27,8 @@ internal sealed class Context(SourceText source)
     public string Quote(Node node) => source.Quote(node.Start, node.End);
 
     public InputException Error(Node place, string cause) => source.Error(place.Start, cause);
+
+    public static string TooManyIndices => $"an array may have at most {MostIndices} indices";
 
     public void Spend(long operations, Node place)
     {

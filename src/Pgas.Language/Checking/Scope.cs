@@ -60,6 +60,8 @@ internal sealed class Scope(SourceText source, Scope? outer)
     {
         RefuseReserved(place.Target);
         InputException Refuse(string cause) => source.Error(place.Target.Start, cause);
+        if (place.Index.Length + value.Shape.Length > Context.MostIndices)
+            throw Refuse(Context.TooManyIndices);
         var array = values.GetValueOrDefault(place.Array);
         if (array is null ? Has(place.Array) : place.Index.Length == 0)
             throw Refuse($"`{place.Array}` is already defined, and a name is set only once");

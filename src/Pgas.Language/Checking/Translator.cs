@@ -69,8 +69,8 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
         if (isOwn && (Moment is not null || statement is not (ParamDeclaration or Assignment)))
             throw Context.Error(statement.Indices[0], "only a `param` or a derived value has `[unit]`: each unit has its own states and data");
         var whole = new Place(statement.Target, statement.Target.Name + (isOwn ? Place.OfUnit : ""), []);
-        return statement.Indices.Count > 8
-            ? throw Context.Error(statement.Target, "an array may have at most 8 indices")
+        return statement.Indices.Count > Context.MostIndices
+            ? throw Context.Error(statement.Target, Context.TooManyIndices)
             : Places(whole, [.. statement.Indices.Skip(isOwn ? 1 : 0)]);
     }
 
@@ -140,6 +140,8 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
     private Value Literal(ListNode list)
     {
         Value[] items = [.. list.Elements.Select(Translate)];
+        if (items[0].Shape.Length == Context.MostIndices)
+            throw Context.Error(list, Context.TooManyIndices);
         Context.Spend(items.Length * items[0].Shape.Aggregate(1L, (all, length) => all * length), list);
         return Array.FindIndex(items, item => !item.Shape.SequenceEqual(items[0].Shape)) is >= 0 and var odd
             ? throw Context.Error(list.Elements[odd], $"this is {items[odd].Describe()}, but the list began with {items[0].Describe()}")

@@ -80,7 +80,7 @@ public sealed class CommandTests : IDisposable
     [Theory]
     [InlineData("run nowhere.yaml", "the experiment file nowhere.yaml does not exist")]
     [InlineData("run local-level.yaml partcles=3", "argument `partcles=3`: unknown key `partcles`. Did you mean `particles`?")]
-    [InlineData("run local-level.yaml model=local-level.yaml", "local-level.yaml:4:6: `:` is not part of the language")]
+    [InlineData("run local-level.yaml model=local-level.yaml", "local-level.yaml:4:26: `.` is not part of the language")]
     [InlineData("run local-level.yaml --thread 2", "Did you mean `--threads`?"), InlineData("run local-level.yaml --threads 0", "--listen")]
     [
         InlineData("run local-level.yaml --out models", "is not empty"),

@@ -55,6 +55,8 @@ public class ArrayErrorTests
     [InlineData("const K = 3", "const K = 3\nconst L[i in 1:2, j in 1:i] = 1", "2:7: `L[1,2]` is never set")]
     [InlineData("const K = 3", "const K = 9999", "at most 2,000 parameters")]
     [InlineData("const K = 3", "const K = 3\nconst L[i in 1:9000, j in 1:9000] = 1", "at most 1,000,000 operations")]
+    [InlineData("const K = 3", "const K = 3\nL = [[[[[[[[[1]]]]]]]]]", "2:5: an array may have at most 8 indices")]
+    [InlineData("const K = 3", "const K = 3\nL[1, 1] = [[[[[[[1]]]]]]]", "2:1: an array may have at most 8 indices")]
     [InlineData("[0.5, 1]]", "[0.5]]", "2:22: this is an array of 1, but the list began with an array of 2")]
     [InlineData("[0.5, 1]]", "[0.5, 1]", "2:11: this `[` is not closed with `]`")]
     [InlineData("[0.5, 1]]", "[0.5, 0.25]]", "8:28: the covariance of `multi_normal`, `Q`, must be symmetric and positive definite")]
