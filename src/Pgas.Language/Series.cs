@@ -28,7 +28,9 @@ internal sealed record Series(IReadOnlyDictionary<string, double[]> Columns)
 
     public int EarlierRows => Earlier.Values.FirstOrDefault()?.Length ?? 0;
 
-    /// <summary>One more than the rows: when the first row's <c>elapsed</c> begins, then each row's time. Null stands for <c>t</c>.</summary>
+    /// <summary>
+    /// One more than the rows: when the first row's <c>elapsed</c> begins, then each row's time. Null stands for <c>t</c>.
+    /// </summary>
     public double[]? Times { get; init; }
 
     /// <summary>The inputs that have times of their own, for <c>interpolate</c>. They have a column too.</summary>

@@ -35,7 +35,10 @@ internal static class ModelSize
         string Row() => $"{4 * random.NextDouble() - 2:0.000}";
         File.WriteAllLines(bench["series.csv"], Enumerable.Range(0, 100).Select(_ => Row()).Prepend("y"));
         foreach (var units in new[] { 100, 1000 })
-            File.WriteAllLines(bench[$"units-{units}.csv"], Enumerable.Range(0, 12 * units).Select(i => $"u{i / 12},{Row()}").Prepend("id,y"));
+            File.WriteAllLines(
+                bench[$"units-{units}.csv"],
+                Enumerable.Range(0, 12 * units).Select(i => $"u{i / 12},{Row()}").Prepend("id,y")
+            );
         foreach (var (name, model) in new[] { ("diffusion", Diffusion), ("ring", Ring), ("panel", Panel) })
         {
             var data = name == "panel" ? "{file: units-100.csv, unit: id}" : "series.csv";

@@ -68,5 +68,6 @@ internal sealed class FilterSampler(Workspace chain) : ISampler, ISweepObserver
     }
 
     [MethodImpl(Hot.Inline)]
-    private Span<double> ValuesOf(int value) => value < states - reports.Variables ? sweep.Swarm.States[value] : reports[value - shape.States.Count];
+    private Span<double> ValuesOf(int value) =>
+        value < states - reports.Variables ? sweep.Swarm.States[value] : reports[value - shape.States.Count];
 }

@@ -66,7 +66,10 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
     {
         var (model, settings) = (chain.Model, chain.Settings);
         var general = new LineageKernel(model.Shape, chain.NewSweep(), chain.NewAncestorRule());
-        return model.Shape is { IsMarkov: true, Carried: > 0 } && settings.AncestorMove == AncestorMove.Draw && model.Fuse(settings.Particles) is { } rows
+        return
+            model.Shape is { IsMarkov: true, Carried: > 0 }
+            && settings.AncestorMove == AncestorMove.Draw
+            && model.Fuse(settings.Particles) is { } rows
             ? new FusedKernel(model, rows, general)
             : general;
     }

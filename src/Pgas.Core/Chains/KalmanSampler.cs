@@ -7,7 +7,9 @@ namespace Pgas.Chains;
 /// <summary>The exact answer, as a chain of one iteration.</summary>
 internal sealed class KalmanSampler(Workspace chain) : ISampler
 {
-    /// <summary>Of the states at each row, for a report that is not linear in them. Its mean is then good to a hundredth of its sd.</summary>
+    /// <summary>
+    /// Of the states at each row, for a report that is not linear in them. Its mean is then good to a hundredth of its sd.
+    /// </summary>
     private const int ReportDraws = 10_000;
 
     private double logLikelihood;

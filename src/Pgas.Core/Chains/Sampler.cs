@@ -79,7 +79,8 @@ public static class Sampler
     /// <summary>The unknowns' names, for a message.</summary>
     internal static string Unknowns(StateSpaceModel model) =>
         model.Structure.Space is var space
-            ? string.Join(", ", space.Variables.Take(Math.Min(space.Unknowns, MostNamed))) + (space.Unknowns > MostNamed ? " and the others" : "")
+            ? string.Join(", ", space.Variables.Take(Math.Min(space.Unknowns, MostNamed)))
+                + (space.Unknowns > MostNamed ? " and the others" : "")
             : "";
 
     private static (string Key, string Problem)? ObjectionToStart(StateSpaceModel model, IReadOnlyDictionary<string, double> init)
@@ -93,14 +94,19 @@ public static class Sampler
             if (ranges.TryGetValue(name, out var own) && own.Second.Equals(value) && own.First is var (_, _, lower, upper))
             {
                 if (!(value > lower && value < upper))
-                    return ($"init.{name}", FormattableString.Invariant($"{name} cannot start at {value}: it must lie strictly between {lower} and {upper}"));
+                    return (
+                        $"init.{name}",
+                        FormattableString.Invariant($"{name} cannot start at {value}: it must lie strictly between {lower} and {upper}")
+                    );
             }
             // An element of a simplex or a correlation matrix must come back from the coordinates that are sampled.
             else if (!(Math.Abs(variables[name] - value) < 1e-6) || double.IsInfinity(own.Second))
             {
                 return (
                     $"init.{name}",
-                    FormattableString.Invariant($"{name} cannot start at {value}: give all the elements of its array, strictly within their prior's range")
+                    FormattableString.Invariant(
+                        $"{name} cannot start at {value}: give all the elements of its array, strictly within their prior's range"
+                    )
                 );
             }
         }

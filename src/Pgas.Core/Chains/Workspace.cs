@@ -15,7 +15,11 @@ internal sealed class Workspace
     public Workspace(StateSpaceModel whole, SamplerSettings settings)
     {
         (Whole, this.settings, model) = (whole, settings, Sampled(whole, settings));
-        (Parameters, Path, Faults) = (new double[model.Shape.Parameters.Count], new(model.Shape), new double[model.Structure.Rows.Faults.Count]);
+        (Parameters, Path, Faults) = (
+            new double[model.Shape.Parameters.Count],
+            new(model.Shape),
+            new double[model.Structure.Rows.Faults.Count]
+        );
         Collapses = settings.Method switch
         {
             Method.Filter or Method.Pmmh => new(model.Shape.Rows),
@@ -68,7 +72,9 @@ internal sealed class Workspace
     {
         const int MostShown = 12;
         var (unknowns, values) = (model.Structure.Space.Unknowns, model.VariablesOf(Parameters));
-        var shown = values.Take(Math.Min(unknowns, MostShown)).Select(each => string.Create(CultureInfo.InvariantCulture, $"{each.Key} = {each.Value:G6}"));
+        var shown = values
+            .Take(Math.Min(unknowns, MostShown))
+            .Select(each => string.Create(CultureInfo.InvariantCulture, $"{each.Key} = {each.Value:G6}"));
         return unknowns == 0 ? "" : $" with {string.Join(", ", shown)}{(unknowns > MostShown ? " and others" : "")}";
     }
 }

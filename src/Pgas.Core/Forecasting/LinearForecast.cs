@@ -37,12 +37,21 @@ internal static class LinearForecast
             ? simulated
             : simulated with
             {
-                Predictions = [.. simulated.Predictions.Select((each, i) => i % all < exact ? normal.Predictions[i / all * exact + i % all] : each)],
+                Predictions =
+                [
+                    .. simulated.Predictions.Select((each, i) => i % all < exact ? normal.Predictions[i / all * exact + i % all] : each),
+                ],
                 UnstableRow = normal.UnstableRow,
             };
     }
 
-    private static void Filter(StateSpaceModel model, ILinearSystem system, Origins origins, double[] parameters, Action<int, GaussianState> atOrigin)
+    private static void Filter(
+        StateSpaceModel model,
+        ILinearSystem system,
+        Origins origins,
+        double[] parameters,
+        Action<int, GaussianState> atOrigin
+    )
     {
         var filtered = new GaussianState(model.Shape.Carried);
         model.SetParameters(parameters);

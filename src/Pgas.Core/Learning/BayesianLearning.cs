@@ -32,7 +32,10 @@ internal sealed class BayesianLearning : ILearning
         var plan = UpdatePlan.For(model, settings);
         shared = new(model, plan, settings, memory, incidents);
         if (model is PanelModel panel && UpdatePlan.ForUnits(panel, settings) is { Count: > 0 } own)
-            (units, plan) = ([.. panel.Units.Select(unit => (unit, new MoveSequence(unit.Model, own, settings, memory, incidents)))], [.. plan, .. own]);
+            (units, plan) = (
+                [.. panel.Units.Select(unit => (unit, new MoveSequence(unit.Model, own, settings, memory, incidents)))],
+                [.. plan, .. own]
+            );
         if (plan.Exists(move => move.Form == PathForm.Whitened))
             (whitened, anchor) = (model.Structure.Whitened, new(model.Structure.Whitened!.LandmarkCount, drawsInFormat1, memory));
     }

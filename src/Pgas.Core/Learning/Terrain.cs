@@ -76,7 +76,10 @@ internal sealed record Terrain(double StandardError, bool IsFlat, bool IsRough, 
             // A model written in C# must not be asked about values beyond its bounds.
             if (model.Structure.LikelihoodLimits is null)
                 return true;
-            var (beyond, values) = (new Particles(parameters.Count, model.Structure.Draws.Candidates), new double[model.Structure.Draws.Candidates]);
+            var (beyond, values) = (
+                new Particles(parameters.Count, model.Structure.Draws.Candidates),
+                new double[model.Structure.Draws.Candidates]
+            );
             beyond.Broadcast(estimate);
             beyond[j].Fill(bound + outwards * near);
             model.Structure.Draws.Density([j], withPrior: false)(beyond, path, values);

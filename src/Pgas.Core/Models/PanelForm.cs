@@ -16,7 +16,10 @@ internal sealed class PanelForm(PanelModel panel, PathForm form) : IWhitenedForm
     public PathDensity Density(IReadOnlyList<int> moving, bool withPrior)
     {
         int[] within = [.. moving.Select(WithinUnit).Distinct()];
-        var (densities, own) = (Array.ConvertAll(forms, each => each.Density(within, withPrior)), new Particles(panel.IsOwnParameter.Count, Candidates));
+        var (densities, own) = (
+            Array.ConvertAll(forms, each => each.Density(within, withPrior)),
+            new Particles(panel.IsOwnParameter.Count, Candidates)
+        );
         var ofUnit = new double[Candidates];
         return (candidates, path, logDensities) =>
         {
@@ -41,7 +44,11 @@ internal sealed class PanelForm(PanelModel panel, PathForm form) : IWhitenedForm
         var worst = Conversion.Faithful;
         foreach (var unit in panel.Units)
         {
-            var outcome = ((IConvertedForm)forms[unit.Number]).Convert(unit.Pick(parameters), path.Part(unit.Number), converted.Part(unit.Number));
+            var outcome = ((IConvertedForm)forms[unit.Number]).Convert(
+                unit.Pick(parameters),
+                path.Part(unit.Number),
+                converted.Part(unit.Number)
+            );
             worst = outcome > worst ? outcome : worst;
         }
         return worst;
@@ -79,6 +86,9 @@ internal sealed class PanelForm(PanelModel panel, PathForm form) : IWhitenedForm
     private int WithinUnit(int parameter)
     {
         var own = panel.IsOwnParameter.Count - panel.Shared;
-        return Array.IndexOf(panel.Units[0].Parameters, parameter < panel.Shared ? parameter : panel.Shared + (parameter - panel.Shared) % own);
+        return Array.IndexOf(
+            panel.Units[0].Parameters,
+            parameter < panel.Shared ? parameter : panel.Shared + (parameter - panel.Shared) % own
+        );
     }
 }

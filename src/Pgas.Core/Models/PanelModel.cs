@@ -46,11 +46,18 @@ internal sealed class PanelModel : StateSpaceModel
         var nextOwn = Shared = isOwnParameter.Count(isOwn => !isOwn);
         units =
         [
-            .. models.Select((model, unit) =>
-            {
-                var nextShared = 0;
-                return new PanelUnit(unit, model, Shape.Panel.FirstRows[unit], [.. isOwnParameter.Select(isOwn => isOwn ? nextOwn++ : nextShared++)]);
-            }),
+            .. models.Select(
+                (model, unit) =>
+                {
+                    var nextShared = 0;
+                    return new PanelUnit(
+                        unit,
+                        model,
+                        Shape.Panel.FirstRows[unit],
+                        [.. isOwnParameter.Select(isOwn => isOwn ? nextOwn++ : nextShared++)]
+                    );
+                }
+            ),
         ];
     }
 
@@ -141,7 +148,9 @@ internal sealed class PanelModel : StateSpaceModel
         foreach (var shape in shapes)
         {
             for (var row = 0; row < shape.Rows; row++)
-                offsets.Add(checked(offsets[^1] + (shape.Offsets?[row + 1] - shape.Offsets?[row] ?? (row == 0 ? shape.InitialDraws : shape.Draws))));
+                offsets.Add(
+                    checked(offsets[^1] + (shape.Offsets?[row + 1] - shape.Offsets?[row] ?? (row == 0 ? shape.InitialDraws : shape.Draws)))
+                );
             firstRows.Add(offsets.Count - 1);
         }
         var widest = shapes.Max(shape => Math.Max(shape.InitialDraws, shape.Draws));
@@ -151,7 +160,11 @@ internal sealed class PanelModel : StateSpaceModel
             InitialDraws = widest,
             Draws = widest,
             Offsets = [.. offsets],
-            Parameters = [.. shapes[0].Parameters.Where((_, i) => !isOwn[i]), .. shapes.SelectMany(shape => shape.Parameters.Where((_, i) => isOwn[i]))],
+            Parameters =
+            [
+                .. shapes[0].Parameters.Where((_, i) => !isOwn[i]),
+                .. shapes.SelectMany(shape => shape.Parameters.Where((_, i) => isOwn[i])),
+            ],
             Panel = new(shapes, [.. firstRows], [.. shapes.SelectMany((shape, unit) => Enumerable.Repeat(unit, shape.Rows))]),
         };
     }

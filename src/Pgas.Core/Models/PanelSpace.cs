@@ -13,7 +13,10 @@ internal sealed class PanelSpace : IParameterSpace
         (this.panel, this.isOwn, ofUnit, firstPlaces) = (panel, isOwn, new double[isOwn.Length], new int[isOwn.Length + 1]);
         for (var i = 0; i < isOwn.Length; i++)
             firstPlaces[i + 1] = firstPlaces[i] + (isOwn[i] ? panel.Units.Count : 1);
-        Variables = [.. isOwn.SelectMany((own, i) => panel.Units.Take(own ? panel.Units.Count : 1).Select(unit => SpaceOf(unit).Variables[i]))];
+        Variables =
+        [
+            .. isOwn.SelectMany((own, i) => panel.Units.Take(own ? panel.Units.Count : 1).Select(unit => SpaceOf(unit).Variables[i])),
+        ];
     }
 
     public IReadOnlyList<string> Variables { get; }

@@ -80,7 +80,10 @@ internal sealed class PanelStructure(PanelModel panel, bool[] isOwnVariable) : M
         public void WriteSlacks(ReadOnlySpan<double> parameters, Span<double> slacks)
         {
             foreach (var unit in first.Bounds == 0 ? [] : panel.Units)
-                unit.Model.Structure.LikelihoodLimits!.WriteSlacks(unit.Pick(parameters), slacks.Slice(unit.Number * first.Bounds, first.Bounds));
+                unit.Model.Structure.LikelihoodLimits!.WriteSlacks(
+                    unit.Pick(parameters),
+                    slacks.Slice(unit.Number * first.Bounds, first.Bounds)
+                );
         }
     }
 

@@ -32,7 +32,9 @@ internal interface IPathForm
     /// <summary>Terms that none of the <paramref name="moving"/> parameters affects may be left out.</summary>
     PathDensity Density(IReadOnlyList<int> moving, bool withPrior);
 
-    /// <summary>Whether a parameter acts on later rows through the carried state, which tends to correlate it with others that do.</summary>
+    /// <summary>
+    /// Whether a parameter acts on later rows through the carried state, which tends to correlate it with others that do.
+    /// </summary>
     bool ActsThroughState(int parameter);
 }
 

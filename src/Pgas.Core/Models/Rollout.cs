@@ -1,6 +1,8 @@
 namespace Pgas.Models;
 
-/// <summary>Simulates some particles onward, row by row. A lag reads the data before the first simulated row, and the simulation after.</summary>
+/// <summary>
+/// Simulates some particles onward, row by row. A lag reads the data before the first simulated row, and the simulation after.
+/// </summary>
 internal sealed class Rollout
 {
     private readonly StateSpaceModel model;

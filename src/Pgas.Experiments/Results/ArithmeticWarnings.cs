@@ -85,7 +85,9 @@ internal static class ArithmeticWarnings
         var (name, start, _, _) = result.Plan.Shape.Parameters[parameter];
         if (ShareOf(Incident.NoiseRoundedAway, result) <= Rare && !(result.Posterior.Variables.First(each => each.Name == name).Rhat > 1.1))
             return unresolved;
-        var plausible = result.Cell.Factory.Source is { } source ? PriorDraws.OfVariables(source, 100, new(0)).GetValueOrDefault(name, []) : [start];
+        var plausible = result.Cell.Factory.Source is { } source
+            ? PriorDraws.OfVariables(source, 100, new(0)).GetValueOrDefault(name, [])
+            : [start];
         var distances = plausible.Where(double.IsFinite).Select(value => Math.Abs(value - bound));
         return Math.Max(unresolved, 1e-6 * distances.DefaultIfEmpty().Min());
     }

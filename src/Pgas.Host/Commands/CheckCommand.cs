@@ -3,7 +3,6 @@ using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Settings;
 using static Pgas.Host.Output.Terminal;
-using static Pgas.Reports.Numbers;
 
 namespace Pgas.Host.Commands;
 

@@ -20,17 +20,30 @@ internal sealed record Conjugacy(ConjugateFamily Family, IReadOnlyList<int> Para
     public static List<Conjugacy> FindAll(CheckedModel model, PathView view)
     {
         Site[] priors = [.. model.Priors.Select(prior => prior.Site with { Present = prior.Counts })];
-        Expr[] bounded = [.. model.Priors.Where(prior => prior.IsBounded).SelectMany(prior => (Expr[])[prior.Lower, prior.Upper, .. prior.Site.Arguments])];
+        Expr[] bounded =
+        [
+            .. model
+                .Priors.Where(prior => prior.IsBounded)
+                .SelectMany(prior => (Expr[])[prior.Lower, prior.Upper, .. prior.Site.Arguments]),
+        ];
         Check[] checks = [.. model.First.Checks, .. model.Later.Checks];
         var arguments = priors.Concat(model.First.Sites).Concat(model.Later.Sites).SelectMany(site => site.Arguments);
-        var (dependents, atFirstRow) = (new Dependents([.. arguments, .. bounded, .. checks.Select(check => check.Holds)], []), Rewriter.AtFirstRow());
-        var groups = Enumerable.Range(0, priors.Length).GroupBy(i => priors[i].Whole?.Distribution == Simplex.Dirichlet ? priors[i].Whole! : (object)i);
+        var (dependents, atFirstRow) = (
+            new Dependents([.. arguments, .. bounded, .. checks.Select(check => check.Holds)], []),
+            Rewriter.AtFirstRow()
+        );
+        var groups = Enumerable
+            .Range(0, priors.Length)
+            .GroupBy(i => priors[i].Whole?.Distribution == Simplex.Dirichlet ? priors[i].Whole! : (object)i);
         return [.. groups.Select(group => Find([.. group])).OfType<Conjugacy>()];
 
         Conjugacy? Find(int[] parameters)
         {
             var prior = model.Priors[parameters[0]];
-            var rule = prior.Site.Whole?.Distribution == Simplex.Dirichlet ? CountRule.For(prior.Site.Whole, parameters) : NormalRule.For(prior, parameters[0]);
+            var rule =
+                prior.Site.Whole?.Distribution == Simplex.Dirichlet
+                    ? CountRule.For(prior.Site.Whole, parameters)
+                    : NormalRule.For(prior, parameters[0]);
             var reached = dependents.Of(parameters.Select(parameter => Expr.Symbol(Source.Parameter, parameter)));
             if (rule is null || reached.Overlaps(bounded) || view.Affected(parameters).Overlaps(view.States))
                 return null;

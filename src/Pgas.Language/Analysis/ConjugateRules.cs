@@ -15,7 +15,8 @@ internal sealed record NormalRule(ConjugateFamily Family, Expr[] Start, Expr Sym
         var (family, a, symbol) = (prior.Site.Distribution, prior.Site.Arguments, Expr.Symbol(Source.Parameter, parameter));
         if (!(prior.Lower.IsConstant && prior.Upper.Is(double.PositiveInfinity) && prior.Lower.Value <= family.Support(a).Lower.Value))
             return null;
-        return family == ContinuousDistributions.Normal ? new NormalRule(ConjugateFamily.Normal, [1 / (a[1] * a[1]), a[0] / (a[1] * a[1])], symbol)
+        return family == ContinuousDistributions.Normal
+                ? new NormalRule(ConjugateFamily.Normal, [1 / (a[1] * a[1]), a[0] / (a[1] * a[1])], symbol)
             : family == ContinuousDistributions.Gamma ? new(ConjugateFamily.Gamma, a, symbol)
             : family == ContinuousDistributions.InverseGamma ? new(ConjugateFamily.InverseGamma, a, symbol)
             : null;
@@ -40,7 +41,9 @@ internal sealed record NormalRule(ConjugateFamily Family, Expr[] Start, Expr Sym
     }
 }
 
-/// <summary>A Dirichlet vector whose shares are only ever the probabilities of a categorical or a multinomial, picked by any index.</summary>
+/// <summary>
+/// A Dirichlet vector whose shares are only ever the probabilities of a categorical or a multinomial, picked by any index.
+/// </summary>
 internal sealed class CountRule : IConjugateRule
 {
     private readonly Rewriter named = new();
@@ -65,7 +68,11 @@ internal sealed class CountRule : IConjugateRule
         if (site.Distribution == DiscreteDistributions.Categorical)
             return Tally(site.Arguments.Select((probability, k) => (probability, Expr.Equal(site.Value, k + 1) & 1)));
 
-        if (site.Whole is not { } whole || whole.Distribution != VectorDistributions.Multinomial || reached.Contains(whole.Arguments[0].Number!))
+        if (
+            site.Whole is not { } whole
+            || whole.Distribution != VectorDistributions.Multinomial
+            || reached.Contains(whole.Arguments[0].Number!)
+        )
             return null;
 
         // Observed counts may be missing, which leaves a sum of shares.
@@ -76,8 +83,13 @@ internal sealed class CountRule : IConjugateRule
     }
 
     private static bool IsPick(Expr value) =>
-        Graph.Fold<bool>(value, (node, parts) =>
-            node.Op == Op.Symbol || !node.Reads(Source.Result) || (node.Op == Op.Select && !node[0].Reads(Source.Result) && parts[1] && parts[2]));
+        Graph.Fold<bool>(
+            value,
+            (node, parts) =>
+                node.Op == Op.Symbol
+                || !node.Reads(Source.Result)
+                || (node.Op == Op.Select && !node[0].Reads(Source.Result) && parts[1] && parts[2])
+        );
 
     private Expr[]? Tally(IEnumerable<(Expr Probability, Expr Count)> categories)
     {

@@ -1,5 +1,4 @@
 using Pgas.Language.Checking;
-using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 
 namespace Pgas.Language.Analysis;
@@ -63,7 +62,12 @@ internal sealed class EmSuitability
 
         // The parts of a vector have comparisons of their own, which only keep 0 / 0 away.
         Expr[] written = [.. site.Whole?.Arguments.SelectMany(argument => argument.Elements) ?? site.Arguments];
-        return new(site, Behind(written, IsStep), Behind(Behind(written).Where(IsStep)), Behind(site.Whole is null ? ends : Size(site.Whole)));
+        return new(
+            site,
+            Behind(written, IsStep),
+            Behind(Behind(written).Where(IsStep)),
+            Behind(site.Whole is null ? ends : Size(site.Whole))
+        );
     }
 
     private static Expr[] Size(WholeSite vector) => vector.Distribution.IsDiscrete ? vector.Arguments[0].Elements : [];

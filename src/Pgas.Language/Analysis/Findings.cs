@@ -33,7 +33,9 @@ internal sealed record Findings(
     private static bool ForgetsItsState(CheckedModel model)
     {
         var substep = model.SlotOf(new(ColumnKind.Substep));
-        var next = model.Stepping.KeepsLoop ? new Rewriter { [Expr.Symbol(Source.Data, substep)] = 1 }.All(model.Later.Next) : model.Later.Next;
+        var next = model.Stepping.KeepsLoop
+            ? new Rewriter { [Expr.Symbol(Source.Data, substep)] = 1 }.All(model.Later.Next)
+            : model.Later.Next;
         return !next.Any(value => value.Reads(Source.State));
     }
 

@@ -23,15 +23,21 @@ internal static class Linearity
             (
                 site.Target,
                 site.Distribution.Uncut is not null ? $"`{site.Name}` has bounds"
-                : site.Distribution != ContinuousDistributions.Normal ? $"`{site.Name}` has the distribution `{site.Call.Name}`, not `normal`"
-                : (site.Arguments[1].Uses & Random) != 0 ? $"the {(site.Whole is null ? "sd" : "covariance")} of `{site.Name}` depends on the states"
+                : site.Distribution != ContinuousDistributions.Normal
+                    ? $"`{site.Name}` has the distribution `{site.Call.Name}`, not `normal`"
+                : (site.Arguments[1].Uses & Random) != 0
+                    ? $"the {(site.Whole is null ? "sd" : "covariance")} of `{site.Name}` depends on the states"
                 : !IsLinear(site.Arguments[0]) ? $"the mean of `{site.Name}` is not linear in the states"
                 : null
             );
         IEnumerable<(Node Place, string? Cause)> OfStep(Step step) =>
             step
                 .Draws.Select(OfSite)
-                .Concat(step.States.Select(state => ((Node)state.Target, IsLinear(state.Value) ? null : $"`{state.Name}` is not linear in the states")));
+                .Concat(
+                    step.States.Select(state =>
+                        ((Node)state.Target, IsLinear(state.Value) ? null : $"`{state.Name}` is not linear in the states")
+                    )
+                );
 
         var checks = model.First.Checks.Concat(model.Later.Checks).Where(check => (check.Holds.Uses & Random) != 0);
         var (place, cause) = OfStep(model.First)
@@ -59,7 +65,9 @@ internal static class Linearity
         return new(lines.Length + 1, [.. lines.Entries, (lines.Length, Term.Sum([.. constants, .. guards], 0))]);
     }
 
-    /// <summary>Each observation as it would be drawn, in the states and the observations' noises. Null if one is not linear in them.</summary>
+    /// <summary>
+    /// Each observation as it would be drawn, in the states and the observations' noises. Null if one is not linear in them.
+    /// </summary>
     public static Coefficients? OfOutcomes(CheckedModel model)
     {
         var noisy = new Rewriter();
@@ -71,7 +79,8 @@ internal static class Linearity
     }
 
     /// <summary>In the states. Null unless all are linear.</summary>
-    public static Coefficients? OfReports(CheckedModel model) => Of([.. model.Reports.Select(report => report.Value)], model.States.Count, 0);
+    public static Coefficients? OfReports(CheckedModel model) =>
+        Of([.. model.Reports.Select(report => report.Value)], model.States.Count, 0);
 
     private static Coefficients? Of(Expr[] values, int states, int noises)
     {
@@ -94,7 +103,11 @@ internal static class Linearity
         public void Add(Expr value, int noises, Expr present)
         {
             var line = Algebra.AsAffine(value, symbol => (symbol.Uses & Random) != 0, known)!;
-            Entries.AddRange(line.Slopes.Select(slope => (Length + slope.Key.Slot + (slope.Key.Source == Source.Draw ? states : 0), present & slope.Value)));
+            Entries.AddRange(
+                line.Slopes.Select(slope =>
+                    (Length + slope.Key.Slot + (slope.Key.Source == Source.Draw ? states : 0), present & slope.Value)
+                )
+            );
             Length += states + noises + 1;
             Entries.Add((Length - 1, present & line.Intercept));
         }

@@ -22,7 +22,10 @@ internal sealed record Sufficiency(Expr[] Factors, Twofold[] First, Twofold[] La
 
         Dictionary<Expr, Twofold>? Separate(PathStep step)
         {
-            var terms = step.Terms.Where(term => affected.Contains(term.Value)).Select(term => Separation.Of(Expr.Select(term.Present, term.Value, 0))).ToList();
+            var terms = step
+                .Terms.Where(term => affected.Contains(term.Value))
+                .Select(term => Separation.Of(Expr.Select(term.Present, term.Value, 0)))
+                .ToList();
             if (terms.Contains(null))
                 return null;
             var products = terms.SelectMany(term => term!);

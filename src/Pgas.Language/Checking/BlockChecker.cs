@@ -49,7 +49,16 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
             var checks = step.Checks.Select((check, i) => check with { IsOfObservation = i >= earlier });
             return new(step.Draws, states.Elements, sites, [.. checks.DistinctBy(check => check.Holds)]);
         }
-        return new(context.Source, declarations, context.Columns.All, stepping, Finish(first, start), Finish(later, after), ofState, Report(before));
+        return new(
+            context.Source,
+            declarations,
+            context.Columns.All,
+            stepping,
+            Finish(first, start),
+            Finish(later, after),
+            ofState,
+            Report(before)
+        );
     }
 
     private void CheckForm(Block block)
@@ -72,7 +81,8 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
                 { Target.IsPrimed: true } when name is "observation" or "report" =>
                     "a prime marks a state's next value, and belongs in `transition`",
                 Sampling when name == "report" => "a `report` draws nothing: set its values with `=`",
-                _ when name == "initial" && context.Inputs.Contains(statement.Target.Name) => $"`{statement.Target.Name}` is already an input",
+                _ when name == "initial" && context.Inputs.Contains(statement.Target.Name) =>
+                    $"`{statement.Target.Name}` is already an input",
                 _ => null,
             };
             if (cause is not null)
@@ -89,7 +99,12 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         return blocks.GetValueOrDefault("transition")?.Option switch
         {
             null => new(time == 0, 1, null, false),
-            { Target.Name: "substeps" } option => new(time == 0, globals.WholeNumber(option.Value, "`substeps`", 1, MostSubsteps), null, false),
+            { Target.Name: "substeps" } option => new(
+                time == 0,
+                globals.WholeNumber(option.Value, "`substeps`", 1, MostSubsteps),
+                null,
+                false
+            ),
             var option => globals.Constant(option.Value, "`max_step`") is > 0 and var longest
                 ? new(time == 0, 1, longest, true)
                 : throw context.Error(option.Value, "`max_step` must be positive"),
@@ -112,7 +127,7 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         };
     }
 
-    private Translator AtRow(StepBuilder step, StateSet states, Moment moment, string block)
+    private static Translator AtRow(StepBuilder step, StateSet states, Moment moment, string block)
     {
         var at = step.Enter(states, moment);
         foreach (var name in states.Names)
@@ -147,7 +162,10 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
                 sites.AddRange(parts);
             }
         }
-        return (sites, at.Scope.Close().Where(set => context.Observed.Contains(set.Place.Array)).ToDictionary(set => set.Place.Array, set => set.Value));
+        return (
+            sites,
+            at.Scope.Close().Where(set => context.Observed.Contains(set.Place.Array)).ToDictionary(set => set.Place.Array, set => set.Value)
+        );
 
         InputException Taken(NameNode name) =>
             context.Error(
@@ -169,6 +187,11 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
                 throw context.Error(statement.Target, $"`{statement.Target.Name}` is already an observation: choose another name");
             step.Run(at, statement);
         }
-        return [.. at.Scope.Close().SelectMany(set => set.Value.Indexed.Select(element => new Variable(set.Place.NameOf(element.Index), element.Number)))];
+        return
+        [
+            .. at
+                .Scope.Close()
+                .SelectMany(set => set.Value.Indexed.Select(element => new Variable(set.Place.NameOf(element.Index), element.Number))),
+        ];
     }
 }

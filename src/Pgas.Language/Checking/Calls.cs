@@ -118,7 +118,10 @@ internal static class Calls
         at.Context.Spend(size * size, call);
 
         // In one order for both halves, so that they are the same expression.
-        return Value.Matrix(size, (i, j) => CholeskyFactor.Times(sds[Math.Min(i, j)].Number! * sds[Math.Max(i, j)].Number!, matrix[i][j].Number!));
+        return Value.Matrix(
+            size,
+            (i, j) => CholeskyFactor.Times(sds[Math.Min(i, j)].Number! * sds[Math.Max(i, j)].Number!, matrix[i][j].Number!)
+        );
     }
 
     private static InputException Unknown(Translator at, CallNode call)

@@ -20,7 +20,9 @@ internal sealed record Step(
 
     public IEnumerable<Site> Sites => Draws.Concat(Observations);
 
-    /// <summary>Zero, or NaN once a check fails or a draw or state is not finite, so that its particle dies even where nothing is observed.</summary>
+    /// <summary>
+    /// Zero, or NaN once a check fails or a draw or state is not finite, so that its particle dies even where nothing is observed.
+    /// </summary>
     public IEnumerable<Term> Guards =>
         Draws
             .Select(site => site.Value)
@@ -77,7 +79,9 @@ internal sealed record Prior(Site Site, Expr Lower, Expr Upper, Parameter Range,
 /// <summary>A value that has a name in the results. One that each unit has of its own has <c>unit</c> as its first index.</summary>
 internal sealed record Variable(string Name, Expr Value, bool IsOwn = false);
 
-/// <summary>A model file with every name resolved, every array laid out and every fixed value folded in. In a panel it is one unit.</summary>
+/// <summary>
+/// A model file with every name resolved, every array laid out and every fixed value folded in. In a panel it is one unit.
+/// </summary>
 /// <param name="OfState">The observations once more, with the state symbols standing for the row's own state.</param>
 /// <param name="Reports">In the same terms.</param>
 internal sealed record CheckedModel(
@@ -110,7 +114,9 @@ internal sealed record CheckedModel(
 
     /// <summary>The slots of the columns that are lagged observations.</summary>
     public IReadOnlyList<int> Recalled =>
-        field ??= [.. Enumerable.Range(0, Columns.Count).Where(i => Columns[i].Kind == ColumnKind.Lag && !Inputs.Contains(Columns[i].Name))];
+        field ??= [
+            .. Enumerable.Range(0, Columns.Count).Where(i => Columns[i].Kind == ColumnKind.Lag && !Inputs.Contains(Columns[i].Name)),
+        ];
 
     public bool HasUnitParameters => Priors.Any(prior => prior.IsOwn);
 

@@ -15,7 +15,10 @@ internal static class Checker
         {
             var name = statement.Target;
             if (name.IsPrimed || statement is Derivative)
-                throw context.Error(name, $"{(name.IsPrimed ? "a prime marks a state's next value, and" : "`deriv`")} belongs in `transition`");
+                throw context.Error(
+                    name,
+                    $"{(name.IsPrimed ? "a prime marks a state's next value, and" : "`deriv`")} belongs in `transition`"
+                );
             if (statement is Block block && !blocks.TryAdd(name.Name, block))
                 throw context.Error(name, $"a model has only one `{name.Name}` block");
             if (statement is FunctionDeclaration function)
@@ -49,7 +52,9 @@ internal static class Checker
             var first = Value.NameOf(lag.Name, [1]);
             throw context.Error(
                 lag.Place,
-                columns.Contains(first) ? $"`{lag.Name}` is an array: lag its elements, as in `lag({first}, 1)`" : $"`{lag.Name}` is not observed"
+                columns.Contains(first)
+                    ? $"`{lag.Name}` is an array: lag its elements, as in `lag({first}, 1)`"
+                    : $"`{lag.Name}` is not observed"
             );
         }
     }

@@ -15,7 +15,10 @@ internal static class DataCalls
             return null;
         var (context, before) = (at.Context, call.Arguments.Count == 3 ? at.Translate(call.Arguments[2]) : null);
         if (at.Moment is not { IsBeforeRows: false } moment)
-            throw context.Error(call, at.Moment is null ? "`lag` changes from row to row, so use it inside a block" : "there is no data row at `t = 0`");
+            throw context.Error(
+                call,
+                at.Moment is null ? "`lag` changes from row to row, so use it inside a block" : "there is no data row at `t = 0`"
+            );
         var rows = at.WholeNumber(amount, "the number of rows in `lag`", 1, MostLag);
         var columns = Lagged(at, lagged);
         if (before is { Number: null } && !before.Shape.SequenceEqual(columns.Shape))

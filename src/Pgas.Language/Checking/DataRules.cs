@@ -27,7 +27,11 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
             from row in Enumerable.Range(0, last + 1)
             let earlier = row - (int)column.Amount
             where earlier >= -series.EarlierRows && double.IsNaN(schedule.At(column.Name, earlier))
-            select new Breach(earlier, column.Name, $"`lag({column.Name}, {column.Amount})` needs it for row {series.EarlierRows + row + 1}");
+            select new Breach(
+                earlier,
+                column.Name,
+                $"`lag({column.Name}, {column.Amount})` needs it for row {series.EarlierRows + row + 1}"
+            );
     }
 
     private IEnumerable<Breach> FailedChecks() =>
@@ -47,15 +51,23 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
 
     private string Line(Node place) => $" (line {model.Text.LineOf(place.Start)} of {model.Text.Name})";
 
-    /// <summary>What cannot be told from the data alone passes, and so does what rests on a value that only a forecast would fill.</summary>
+    /// <summary>
+    /// What cannot be told from the data alone passes, and so does what rests on a value that only a forecast would fill.
+    /// </summary>
     private int FirstFailure(Expr holds, int from, int to)
     {
         if (holds.Uses != Expr.Bit(Source.Data))
             return -1;
-        foreach (var symbol in Graph.Symbols([holds]).Where(symbol => model.Columns[symbol.Slot].Kind is ColumnKind.Lag or ColumnKind.Input))
+        foreach (
+            var symbol in Graph.Symbols([holds]).Where(symbol => model.Columns[symbol.Slot].Kind is ColumnKind.Lag or ColumnKind.Input)
+        )
         {
             var beforeRows = model.Columns[symbol.Slot] is { Kind: ColumnKind.Lag } lag ? (int)lag.Amount - model.LeadIn : 0;
-            var lacking = Array.FindIndex(schedule[symbol.Slot], schedule.FirstStep(Math.Clamp(beforeRows, 0, schedule.Rows)), double.IsNaN);
+            var lacking = Array.FindIndex(
+                schedule[symbol.Slot],
+                schedule.FirstStep(Math.Clamp(beforeRows, 0, schedule.Rows)),
+                double.IsNaN
+            );
             to = lacking < 0 ? to : Math.Min(to, lacking);
         }
         var fails = Graph.Evaluate(~holds & 1, schedule.Steps, symbol => schedule[symbol.Slot]);

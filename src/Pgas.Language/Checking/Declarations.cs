@@ -125,7 +125,9 @@ internal sealed class Declarations(Context context, IReadOnlyDictionary<string, 
             if (!(least < most))
                 throw context.Error(law.Lower ?? place.Target, $"these bounds leave `{site.Name}` no value that its prior allows");
             var range = new Parameter(site.Name, double.NaN, least, most);
-            Priors.Add(new(site, lower, upper, range, place.IsOwn, site.FromWhole?.Invoke(reported) ?? byName[site.Name]) { Counts = counts });
+            Priors.Add(
+                new(site, lower, upper, range, place.IsOwn, site.FromWhole?.Invoke(reported) ?? byName[site.Name]) { Counts = counts }
+            );
         }
         return value;
     }

@@ -39,7 +39,14 @@ internal sealed class Laws : IVectorUse
         new Laws(at, place, law.Call, role, fresh, null).Expand(law);
 
     public static (Value Value, List<Site> Sites) Observe(Translator at, Place place, Law law) =>
-        new Laws(at, place, law.Call, Role.Observation, null, index => at.Context.Columns[ColumnKind.Observation, place.NameOf(index)]).Expand(law);
+        new Laws(
+            at,
+            place,
+            law.Call,
+            Role.Observation,
+            null,
+            index => at.Context.Columns[ColumnKind.Observation, place.NameOf(index)]
+        ).Expand(law);
 
     /// <returns>Null unless the call is of a distribution's name with <c>_lpdf</c> or <c>_lpmf</c>.</returns>
     public static Expr? DensityOf(Translator at, CallNode call)
@@ -49,12 +56,16 @@ internal sealed class Laws : IVectorUse
         var (name, vector) = (call.Name[..^5], Vocabulary.VectorDistributions.GetValueOrDefault(call.Name[..^5]));
         var isDiscrete = vector?.IsDiscrete ?? Vocabulary.Distributions[name].IsDiscrete;
         if (call.Name != name + (isDiscrete ? "_lpmf" : "_lpdf"))
-            throw at.Context.Error(call, $"write `{name}_{(isDiscrete ? "lpmf`, as it gives whole numbers" : "lpdf`, as it is continuous")}");
+            throw at.Context.Error(
+                call,
+                $"write `{name}_{(isDiscrete ? "lpmf`, as it gives whole numbers" : "lpdf`, as it is continuous")}"
+            );
         if (call.Arguments is not [var first, ..])
             throw at.Context.Error(call, $"`{call.Name}` takes a value, and then the arguments of `{name}`");
 
         var value = at.Translate(first);
-        InputException Misfit() => at.Context.Error(first, $"`{at.Context.Quote(first)}` is {value.Describe()}, which `{name}` does not give here");
+        InputException Misfit() =>
+            at.Context.Error(first, $"`{at.Context.Quote(first)}` is {value.Describe()}, which `{name}` does not give here");
         Expr ElementAt(int[] index) => index.Aggregate((Value?)value, (array, i) => array?.At(i))?.Number ?? throw Misfit();
         var law = new Law(call with { Name = name, Arguments = [.. call.Arguments.Skip(1)] }, null, null);
         var laws = new Laws(at, new(new(first.Start, first.End, at.Context.Quote(first))), law.Call, Role.Density, null, ElementAt);
@@ -64,7 +75,9 @@ internal sealed class Laws : IVectorUse
             return Guarded(whole(value, laws), laws.checks);
         }
         var (taken, sites) = laws.Expand(law);
-        return taken.Shape.SequenceEqual(value.Shape) ? Guarded(Term.Sum(sites.Select(site => site.WholeDensity), 0), laws.checks) : throw Misfit();
+        return taken.Shape.SequenceEqual(value.Shape)
+            ? Guarded(Term.Sum(sites.Select(site => site.WholeDensity), 0), laws.checks)
+            : throw Misfit();
 
         static Expr Guarded(Expr density, List<Check> checks) => Term.Sum(checks.Select(check => check.Guard), density);
     }
@@ -110,7 +123,10 @@ internal sealed class Laws : IVectorUse
         if (law.Lower is not null)
             throw at.Context.Error(law.Lower, $"`{call.Name}` takes no bounds");
         if (role == Role.Observation && family.LogDensity is not null)
-            throw at.Context.Error(call, $"`{call.Name}` is for a parameter or a draw. For data, use `{call.Name}_lpdf` within `log_density`");
+            throw at.Context.Error(
+                call,
+                $"`{call.Name}` is for a parameter or a draw. For data, use `{call.Name}_lpdf` within `log_density`"
+            );
         ReadArguments(family);
         var value = family.Expand(this);
         var whole = new WholeSite(family, Arguments, value);
@@ -140,7 +156,10 @@ internal sealed class Laws : IVectorUse
     private Expr ExpandScalar(Law law)
     {
         if (!Vocabulary.Distributions.TryGetValue(call.Name, out var distribution))
-            throw at.Context.Error(call, $"there is no distribution `{call.Name}`.{Vocabulary.Advise(call.Name, Vocabulary.DistributionNames)}");
+            throw at.Context.Error(
+                call,
+                $"there is no distribution `{call.Name}`.{Vocabulary.Advise(call.Name, Vocabulary.DistributionNames)}"
+            );
         if (distribution == ContinuousDistributions.Flat && role != Role.Prior)
             throw at.Context.Error(call, "`flat()` can only be a parameter's prior");
         if (distribution == ContinuousDistributions.Custom && role != Role.Observation)
@@ -149,16 +168,29 @@ internal sealed class Laws : IVectorUse
         var (arguments, written) = ScalarArguments(distribution);
         if (law is { Lower: { } lower, Upper: { } upper })
         {
-            if (distribution != ContinuousDistributions.Flat && (distribution.Tails is null || (distribution.IsVariadic && role != Role.Prior)))
+            if (
+                distribution != ContinuousDistributions.Flat
+                && (distribution.Tails is null || (distribution.IsVariadic && role != Role.Prior))
+            )
                 throw at.Context.Error(lower, $"`{call.Name}` takes no bounds{(distribution.IsVariadic ? " here" : "")}");
             if (role != Role.Prior)
-                (distribution, arguments, written) = (Bounded.Of(distribution), [.. arguments, at.Number(lower), at.Number(upper)], [.. written, lower, upper]);
+                (distribution, arguments, written) = (
+                    Bounded.Of(distribution),
+                    [.. arguments, at.Number(lower), at.Number(upper)],
+                    [.. written, lower, upper]
+                );
         }
         if (distribution.IsCircular && IsGiven)
             distribution = distribution with { Support = _ => (double.NegativeInfinity, double.PositiveInfinity) };
-        if (!at.Condition.Is(0) && distribution.AllRequirements(arguments).FirstOrDefault(each => each.Holds.Is(0)) is var (_, blamed, mustBe))
+        if (
+            !at.Condition.Is(0)
+            && distribution.AllRequirements(arguments).FirstOrDefault(each => each.Holds.Is(0)) is var (_, blamed, mustBe)
+        )
         {
-            var found = written[blamed] is ListNode || arguments.Length != written.Distinct().Count() ? "" : at.Found(written[blamed], arguments[blamed]);
+            var found =
+                written[blamed] is ListNode || arguments.Length != written.Distinct().Count()
+                    ? ""
+                    : at.Found(written[blamed], arguments[blamed]);
             throw at.Context.Error(written[blamed], $"the {distribution.ArgumentName(blamed)} of `{call.Name}` must be {mustBe}{found}");
         }
         var value = Add(new(distribution, arguments, []));
@@ -174,7 +206,9 @@ internal sealed class Laws : IVectorUse
             Spend(length);
             return (array.Elements, [.. Enumerable.Repeat(only, length)]);
         }
-        return call.Arguments.Count < distribution.Arguments.Length || (call.Arguments.Count > distribution.Arguments.Length && !distribution.IsVariadic)
+        return
+            call.Arguments.Count < distribution.Arguments.Length
+            || (call.Arguments.Count > distribution.Arguments.Length && !distribution.IsVariadic)
             ? throw WrongCount(distribution.Signature)
             : ([.. call.Arguments.Select(at.Number)], [.. call.Arguments]);
     }

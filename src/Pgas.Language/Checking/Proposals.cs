@@ -8,7 +8,14 @@ internal static class Proposals
 {
     /// <param name="at">As the transition left it.</param>
     /// <param name="kind">Of the columns from which a proposal reads the row's observations.</param>
-    public static void Attach(StepBuilder step, int firstDraw, Translator at, Block proposal, Dictionary<string, Value> observed, ColumnKind kind)
+    public static void Attach(
+        StepBuilder step,
+        int firstDraw,
+        Translator at,
+        Block proposal,
+        Dictionary<string, Value> observed,
+        ColumnKind kind
+    )
     {
         var (context, draws, scope) = (at.Context, step.Draws, at.Scope.Inner());
         foreach (var (name, value) in observed.Where(column => !scope.Has(column.Key)))
@@ -27,8 +34,14 @@ internal static class Proposals
             Expr ValueOf(Site guide) =>
                 slots.TryGetValue(guide.Name, out var slot)
                     ? draws[slot].Value
-                    : throw context.Error(guide.Target, $"`transition` does not draw `{guide.Name}`.{Suggestions.OrList(guide.Name, slots.Keys)}");
-            foreach (var guide in at.Places(statement).SelectMany(each => Laws.Draw(each.Within, each.Place, sampling.Law, Role.Draw, ValueOf).Sites))
+                    : throw context.Error(
+                        guide.Target,
+                        $"`transition` does not draw `{guide.Name}`.{Suggestions.OrList(guide.Name, slots.Keys)}"
+                    );
+            foreach (
+                var guide in at.Places(statement)
+                    .SelectMany(each => Laws.Draw(each.Within, each.Place, sampling.Law, Role.Draw, ValueOf).Sites)
+            )
                 draws[slots[guide.Name]] = Guided(context, draws[slots[guide.Name]], guide, kind);
         }
         if (DrawOrder.Of(draws[firstDraw..]) is null)
@@ -46,7 +59,10 @@ internal static class Proposals
             || !Reaches(-offered.Lower, -needed.Lower)
             || !Reaches(offered.Upper, needed.Upper)
         )
-            throw context.Error(guide.Call, $"a proposal must be able to draw every value that `{own.Call.Name}` can, and of the same kind");
+            throw context.Error(
+                guide.Call,
+                $"a proposal must be able to draw every value that `{own.Call.Name}` can, and of the same kind"
+            );
 
         // Where an observation that guides it is missing, the transition itself is used.
         var present = Graph

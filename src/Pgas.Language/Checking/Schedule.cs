@@ -24,7 +24,8 @@ internal sealed class Schedule
         for (var row = 0; row < Rows; row++)
         {
             var end = firstSteps[row] + SubstepsOf(row) + (row == 0 ? 1 : 0);
-            firstSteps[row + 1] = end <= MostSteps && end - firstSteps[row] <= BlockChecker.MostSubsteps + 1 ? (int)end : throw TooMany(row);
+            firstSteps[row + 1] =
+                end <= MostSteps && end - firstSteps[row] <= BlockChecker.MostSubsteps + 1 ? (int)end : throw TooMany(row);
         }
     }
 
@@ -45,7 +46,8 @@ internal sealed class Schedule
     public int RowOf(int step) => firstSteps is null ? step : Array.BinarySearch(firstSteps, step) is var at && at >= 0 ? at : ~at - 1;
 
     /// <summary>A column at the last step of each row.</summary>
-    public double[] AtRows(int slot) => firstSteps is null ? this[slot] : [.. Enumerable.Range(0, Rows).Select(row => this[slot][LastStep(row)])];
+    public double[] AtRows(int slot) =>
+        firstSteps is null ? this[slot] : [.. Enumerable.Range(0, Rows).Select(row => this[slot][LastStep(row)])];
 
     /// <summary>An observation or an input. Rows before the first count back from −1, and are NaN where there are none.</summary>
     public double At(string name, int row) =>
@@ -72,7 +74,8 @@ internal sealed class Schedule
     private InputException TooMany(int row) =>
         new(
             $"{model.Text.Name}: row {series.EarlierRows + row + 1}{(series.Unit is null ? "" : $" of the unit {series.Unit}")} takes "
-                + $"{SubstepsOf(row):N0} substeps, which passes the limit of {BlockChecker.MostSubsteps:N0} in a row or {MostSteps:N0} in all. "
+                + $"{SubstepsOf(row):N0} substeps, which passes the limit of {BlockChecker.MostSubsteps:N0} in a row or {MostSteps:N0} "
+                + "in all. "
                 + (model.Stepping.MaxStep is null ? "Lower `substeps`" : "Raise `max_step`, or check that it is in the data's unit of time")
         );
 
@@ -80,7 +83,8 @@ internal sealed class Schedule
     {
         if (firstSteps is null && column.Kind is ColumnKind.Observation or ColumnKind.Input)
             return series.Columns[column.Name];
-        var curve = column.Kind != ColumnKind.Interpolated ? null : series.Curves.GetValueOrDefault(column.Name) ?? CurveOfRows(column.Name);
+        var curve =
+            column.Kind != ColumnKind.Interpolated ? null : series.Curves.GetValueOrDefault(column.Name) ?? CurveOfRows(column.Name);
         var values = new double[Steps];
         for (var row = 0; row < Rows; row++)
         {
@@ -113,7 +117,10 @@ internal sealed class Schedule
     private Curve CurveOfRows(string input)
     {
         // The row before the first, if it was only conditioned on, lies at the start.
-        var rows = Enumerable.Range(-1, Rows + 1).Where(row => row >= 0 || (series.EarlierRows > 0 && double.IsFinite(At(input, -1)))).ToList();
+        var rows = Enumerable
+            .Range(-1, Rows + 1)
+            .Where(row => row >= 0 || (series.EarlierRows > 0 && double.IsFinite(At(input, -1))))
+            .ToList();
         return new([.. rows.Select(row => Start(row + 1))], [.. rows.Select(row => At(input, row))]);
     }
 }

@@ -23,7 +23,10 @@ internal sealed record StateSet(IReadOnlyList<(NameNode Target, Value Value)> Ar
     public StateSet Map(Func<string, Expr, Expr> map) =>
         this with
         {
-            Arrays = [.. Arrays.Select(array => (array.Target, array.Value.Map((index, x) => map(Value.NameOf(array.Target.Bare, index), x))))],
+            Arrays =
+            [
+                .. Arrays.Select(array => (array.Target, array.Value.Map((index, x) => map(Value.NameOf(array.Target.Bare, index), x)))),
+            ],
         };
 
     public StateSet AsSymbols()
@@ -52,7 +55,8 @@ internal sealed class StepBuilder(Context context)
                 name,
                 moment.IsReport
                     ? "it is an observation, and a `report` is worked out from the states"
-                    : $"it is an observation. For an earlier row's, write `lag({name}, 1)`. To use a column as a covariate, declare an `input`"
+                    : $"it is an observation. For an earlier row's, write `lag({name}, 1)`. To use a column as a covariate, "
+                        + "declare an `input`"
             );
         }
         foreach (var (target, value) in states.Arrays)
@@ -66,7 +70,9 @@ internal sealed class StepBuilder(Context context)
         var set = new List<(Place, Value)>();
         foreach (var (place, within) in at.Places(statement))
         {
-            var value = statement is Sampling sampling ? Draw(within, place, sampling.Law) : within.Translate(((Assignment)statement).Value);
+            var value = statement is Sampling sampling
+                ? Draw(within, place, sampling.Law)
+                : within.Translate(((Assignment)statement).Value);
             Define(at, place, value);
             set.Add((place, value));
         }

@@ -65,7 +65,7 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
             first[name].State + length / 6 * (first[name].Value + (second[name].Value + third[name].Value) * 2 + fourth[name].Value));
     }
 
-    private Translator Enter(StepBuilder step, StateSet states, Moment moment)
+    private static Translator Enter(StepBuilder step, StateSet states, Moment moment)
     {
         var at = step.Enter(states, moment);
         foreach (var name in states.Names)
@@ -93,9 +93,15 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
     {
         foreach (var (place, within) in at.Places(equation))
         {
-            var (state, rate) = (place.Index.Aggregate((Value?)at.Scope[place.Array], (array, i) => array?.At(i)), within.Translate(equation.Value));
+            var (state, rate) = (
+                place.Index.Aggregate((Value?)at.Scope[place.Array], (array, i) => array?.At(i)),
+                within.Translate(equation.Value)
+            );
             if (state is null)
-                throw context.Error(equation.Target, $"`{place.Name}` is not a state: `{place.Array}` is {at.Scope[place.Array].Describe()}");
+                throw context.Error(
+                    equation.Target,
+                    $"`{place.Name}` is not a state: `{place.Array}` is {at.Scope[place.Array].Describe()}"
+                );
             if (!state.Shape.SequenceEqual(rate.Shape))
                 throw context.Error(equation.Value, $"this is {rate.Describe()}, but `{place.Name}` is {state.Describe()}");
             foreach (var ((index, value), now) in rate.Indexed.Zip(state.Elements))
@@ -131,12 +137,18 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
 
     private (NameNode, Value) NextOf(Scope scope, string name, Value before)
     {
-        var (after, setter) = (scope.Find(name + "'").Value, transition.Body.FirstOrDefault(statement => statement.Target.Bare == name)?.Target);
+        var (after, setter) = (
+            scope.Find(name + "'").Value,
+            transition.Body.FirstOrDefault(statement => statement.Target.Bare == name)?.Target
+        );
         var hole = after is null ? [] : after.Close() ?? (after.Number is null ? Value.FirstLacking(after.Shape, before.Shape) : null);
         if (hole is not null)
         {
             var (state, next) = (Value.NameOf(name, hole), Value.NameOf(name + "'", hole));
-            throw context.Error(transition.Target, $"`transition` does not set the state `{state}`. To keep it as it is, write `{next} = {state}`");
+            throw context.Error(
+                transition.Target,
+                $"`transition` does not set the state `{state}`. To keep it as it is, write `{next} = {state}`"
+            );
         }
         return after!.Shape.SequenceEqual(before.Shape)
             ? (setter! with { Name = name + "'" }, after)

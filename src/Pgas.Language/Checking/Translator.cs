@@ -67,7 +67,10 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
     {
         var isOwn = statement.Indices is [NameNode { Name: "unit" }, ..] && !Scope.Has("unit");
         if (isOwn && (Moment is not null || statement is not (ParamDeclaration or Assignment)))
-            throw Context.Error(statement.Indices[0], "only a `param` or a derived value has `[unit]`: each unit has its own states and data");
+            throw Context.Error(
+                statement.Indices[0],
+                "only a `param` or a derived value has `[unit]`: each unit has its own states and data"
+            );
         var whole = new Place(statement.Target, statement.Target.Name + (isOwn ? Place.OfUnit : ""), []);
         return statement.Indices.Count > Context.MostIndices
             ? throw Context.Error(statement.Target, Context.TooManyIndices)
@@ -78,7 +81,9 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
     {
         if (indices is not [var first, .. var rest])
             return [(place, this)];
-        var choices = first is RangeNode range ? Over(range) : [(WholeNumber(first, "an index on the left", 1, Context.MostElements), this)];
+        var choices = first is RangeNode range
+            ? Over(range)
+            : [(WholeNumber(first, "an index on the left", 1, Context.MostElements), this)];
         return choices.SelectMany(choice =>
         {
             // An element far out makes room for all before it.
@@ -108,7 +113,10 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
 
     private Value Whole(Value value, Node node) =>
         value.Close() is { } hole
-            ? throw Context.Error(node, $"`{Context.Quote(node)}` is used whole, but `{Value.NameOf(Context.Quote(node), hole)}` is not set yet")
+            ? throw Context.Error(
+                node,
+                $"`{Context.Quote(node)}` is used whole, but `{Value.NameOf(Context.Quote(node), hole)}` is not set yet"
+            )
             : value;
 
     private Value Named(NameNode name)
@@ -134,7 +142,10 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
         var advice = Suggestions.For(name.Name, [.. Scope.Names, "pi", "inf"]) is { Length: > 0 } suggestion
             ? suggestion
             : " Declare it above with `param` or `const`, or with `input` if it is a data column.";
-        throw Context.Error(name, excuse is null ? $"`{name.Name}` is not defined.{advice}" : $"`{name.Name}` cannot be used here: {excuse}");
+        throw Context.Error(
+            name,
+            excuse is null ? $"`{name.Name}` is not defined.{advice}" : $"`{name.Name}` cannot be used here: {excuse}"
+        );
     }
 
     private Value Literal(ListNode list)
@@ -150,7 +161,9 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
 
     private Value Element(IndexNode node)
     {
-        var own = node is { Array: NameNode name, Indices: [NameNode { Name: "unit" }, ..] } ? Scope.Find(name.Name + Place.OfUnit).Value : null;
+        var own = node is { Array: NameNode name, Indices: [NameNode { Name: "unit" }, ..] }
+            ? Scope.Find(name.Name + Place.OfUnit).Value
+            : null;
         var value = own ?? Open(node.Array);
         foreach (var index in node.Indices.Skip(own is null ? 0 : 1))
             value = Pick(value, node.Array, index);
@@ -165,9 +178,17 @@ internal sealed record Translator(Context Context, Scope Scope, Moment? Moment, 
             var advice = index.Reads(Source.Data)
                 ? ". In `transition`, `x` is a state before the step and `x'` after it; for data of an earlier row, use `lag`"
                 : "";
-            throw Context.Error(indexNode, $"`{name}` has no {(written is NameNode && Open(written) == array ? "" : "further ")}indices{advice}");
+            throw Context.Error(
+                indexNode,
+                $"`{name}` has no {(written is NameNode && Open(written) == array ? "" : "further ")}indices{advice}"
+            );
         }
-        var check = new Check(0, indexNode, $"the index `{Context.Quote(indexNode)}` of `{name}`", $"a whole number from 1 to {array.Length}");
+        var check = new Check(
+            0,
+            indexNode,
+            $"the index `{Context.Quote(indexNode)}` of `{name}`",
+            $"a whole number from 1 to {array.Length}"
+        );
         if (index.IsConstant || array.Number is not null)
         {
             if (double.IsInteger(index.Value) && array.At((int)Math.Clamp(index.Value, 0, int.MaxValue)) is { } item)

@@ -49,5 +49,6 @@ internal sealed class CompiledConjugate(Conjugacy form, CompiledModel model) : I
         }
     }
 
-    private static double LogGamma(double shape, RandomStream random) => RejectionDraws.Draw(RejectionDraw.LogGamma, shape, 0, random.Uniform());
+    private static double LogGamma(double shape, RandomStream random) =>
+        RejectionDraws.Draw(RejectionDraw.LogGamma, shape, 0, random.Uniform());
 }

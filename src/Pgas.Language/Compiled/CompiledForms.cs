@@ -14,14 +14,18 @@ internal class CompiledForm(CompiledModel model, PathForm form) : IPathForm
     protected Particles Result { get; } = new(2, Simd.Lanes);
 
     public bool ActsThroughState(int parameter) =>
-        model.Program.Findings.Parameters[parameter] is var found && (form == PathForm.Draws ? found.ReachesStates : found.ReachesStatesByInnovations);
+        model.Program.Findings.Parameters[parameter] is var found
+        && (form == PathForm.Draws ? found.ReachesStates : found.ReachesStatesByInnovations);
 
     public PathDensity Density(IReadOnlyList<int> moving, bool withPrior)
     {
         BoundKernel? kernel = null;
         return (candidates, path, logDensities) =>
         {
-            kernel ??= model.Bind($"density {form} {withPrior} {string.Join(',', moving)}", () => model.Program.Paths.Density(form, moving, withPrior));
+            kernel ??= model.Bind(
+                $"density {form} {withPrior} {string.Join(',', moving)}",
+                () => model.Program.Paths.Density(form, moving, withPrior)
+            );
             (kernel[Source.Parameter], kernel[Source.Result]) = (candidates.Address, Result.Address);
             model.Scan(kernel, path, Simd.Lanes);
             GC.KeepAlive(candidates);

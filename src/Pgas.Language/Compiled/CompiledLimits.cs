@@ -1,6 +1,5 @@
 using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
-using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;

@@ -107,12 +107,17 @@ internal sealed class CompiledModel : StateSpaceModel
     internal override ModelStructure Analyse() => new CompiledStructure(this);
 
     internal override StateSpaceModel UpToLastObservation() =>
-        Math.Max(1, Schedule.LastObservedRow + 1) is var rows && rows < Shape.Rows ? new CompiledModel(Program, Schedule.Series.First(rows)) : this;
+        Math.Max(1, Schedule.LastObservedRow + 1) is var rows && rows < Shape.Rows
+            ? new CompiledModel(Program, Schedule.Series.First(rows))
+            : this;
 
     internal override IFusedRows? Fuse(int particles)
     {
         var plan = new FusedPlan(Program.Particles, particles);
-        var kernel = Program.Shared($"fused {particles}", () => !Program.Model.Stepping.KeepsLoop && plan.Pays ? new Kernel(plan.Build()) : null);
+        var kernel = Program.Shared(
+            $"fused {particles}",
+            () => !Program.Model.Stepping.KeepsLoop && plan.Pays ? new Kernel(plan.Build()) : null
+        );
         return kernel is null ? null : new FusedRows(this, kernel);
     }
 
@@ -155,8 +160,12 @@ internal sealed class CompiledModel : StateSpaceModel
         var model = program.Model;
         long Offset(int row) => row == 0 ? 0 : model.First.Draws.Count + (schedule.FirstStep(row) - 1L) * model.Later.Draws.Count;
         if (Offset(schedule.Rows) > int.MaxValue / 2)
-            throw new InputException($"{model.Text.Name}: a path would have {Offset(schedule.Rows):N0} draws, above the limit of {int.MaxValue / 2:N0}");
-        int[]? offsets = model.Stepping.MaxStep is null ? null : [.. Enumerable.Range(0, schedule.Rows + 1).Select(row => (int)Offset(row))];
+            throw new InputException(
+                $"{model.Text.Name}: a path would have {Offset(schedule.Rows):N0} draws, above the limit of {int.MaxValue / 2:N0}"
+            );
+        int[]? offsets = model.Stepping.MaxStep is null
+            ? null
+            : [.. Enumerable.Range(0, schedule.Rows + 1).Select(row => (int)Offset(row))];
         var observations = model.SimulationObstacle is null ? model.Observations : [];
         return new()
         {
@@ -167,10 +176,18 @@ internal sealed class CompiledModel : StateSpaceModel
                 ?? model.Later.Draws.Count * (model.Stepping.KeepsLoop ? model.Stepping.Substeps : 1),
             Offsets = offsets,
             IsMarkov = program.Findings.IsMarkov,
-            Parameters = [.. model.Priors.Select(prior => prior.Range with { Name = Named(prior.Range.Name, prior.IsOwn, schedule.Series) })],
+            Parameters =
+            [
+                .. model.Priors.Select(prior => prior.Range with { Name = Named(prior.Range.Name, prior.IsOwn, schedule.Series) }),
+            ],
             Observations = observations,
             Reports = [.. model.Reports.Select(report => report.Name)],
-            Lags = [.. model.Recalled.Select(slot => (observations.ToList().IndexOf(model.Columns[slot].Name), (int)model.Columns[slot].Amount))],
+            Lags =
+            [
+                .. model.Recalled.Select(slot =>
+                    (observations.ToList().IndexOf(model.Columns[slot].Name), (int)model.Columns[slot].Amount)
+                ),
+            ],
         };
     }
 }

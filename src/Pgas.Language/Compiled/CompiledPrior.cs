@@ -2,7 +2,6 @@ using Pgas.Language.Checking;
 using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
-using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;

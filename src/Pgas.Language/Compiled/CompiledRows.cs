@@ -19,7 +19,16 @@ internal sealed class CompiledRows(CompiledModel model) : IRowDetails
         if (found?.Count != before.Count)
             found = new(1, before.Count);
         found.Broadcast([-1]);
-        model.Rows.Run("find faults", model.Program.Faults.Build, row, null, before, null, swarm.DrawsAt(row), (Source.Result, found.Address));
+        model.Rows.Run(
+            "find faults",
+            model.Program.Faults.Build,
+            row,
+            null,
+            before,
+            null,
+            swarm.DrawsAt(row),
+            (Source.Result, found.Address)
+        );
         for (var i = 0; i < before.Count; i++)
         {
             if (Weights.IsFaulty(swarm.LogWeights[0][i]))

@@ -24,8 +24,18 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
     {
         if (variables.IsEmpty)
             return;
-        derive ??= model.Bind("variables", () =>
-            new(new(new Dictionary<Source, Access>(), [.. KernelPlan.StoresOf(Source.Result, source.Variables.Select(each => each.Value))], [])), 1);
+        derive ??= model.Bind(
+            "variables",
+            () =>
+                new(
+                    new(
+                        new Dictionary<Source, Access>(),
+                        [.. KernelPlan.StoresOf(Source.Result, source.Variables.Select(each => each.Value))],
+                        []
+                    )
+                ),
+            1
+        );
         (derive[Source.Parameter], derive[Source.Result]) = (model.Point(parameters), written.AddressOf(0));
         derive.Run(1, 0);
         written.Span.CopyTo(variables);

@@ -27,13 +27,22 @@ internal sealed class CompiledStatistics(Sufficiency form, CompiledModel model) 
 
     public void LogLikelihood(Particles candidates, ReadOnlySpan<double> statistics, Span<double> logLikelihoods)
     {
-        combine ??= model.Bind("combine statistics", () =>
-        {
-            var total = form.Factors.Select((factor, k) => Twofold.OfProduct(factor) * Statistic(Source.Hoisted, k)).Aggregate((x, y) => x + y);
-            return new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total.Rounded]), Source.Parameter));
-        });
+        combine ??= model.Bind(
+            "combine statistics",
+            () =>
+            {
+                var total = form
+                    .Factors.Select((factor, k) => Twofold.OfProduct(factor) * Statistic(Source.Hoisted, k))
+                    .Aggregate((x, y) => x + y);
+                return new(ParticleKernels.Map(KernelPlan.StoresOf(Source.Result, [total.Rounded]), Source.Parameter));
+            }
+        );
         statistics.CopyTo(given.Span);
-        (combine[Source.Parameter], combine[Source.Hoisted], combine[Source.Result]) = (candidates.Address, given.AddressOf(0), results.Address);
+        (combine[Source.Parameter], combine[Source.Hoisted], combine[Source.Result]) = (
+            candidates.Address,
+            given.AddressOf(0),
+            results.Address
+        );
         combine.Run(Simd.Lanes, 0);
         GC.KeepAlive(candidates);
         results[0].CopyTo(logLikelihoods);

@@ -16,7 +16,9 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
     public override IConvertedForm Innovations => field ??= new CompiledInnovations(model);
 
     public override IWhitenedForm? Whitened =>
-        field ??= program.Findings.HasOneNormalState ? new WhitenedForm(program.Shared("whitening", () => new Whitening(program.Model)), model) : null;
+        field ??= program.Findings.HasOneNormalState
+            ? new WhitenedForm(program.Shared("whitening", () => new Whitening(program.Model)), model)
+            : null;
 
     public override IReadOnlyList<IConjugate> Conjugates =>
         field ??= [.. program.Findings.Conjugacies.Select(form => new CompiledConjugate(form, model))];
@@ -37,12 +39,18 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
     public override PathLikelihood Likelihood()
     {
         var (given, result) = (new AlignedBuffer<double>((long)model.Shape.Rows * model.Shape.Carried), new Particles(1, Simd.Lanes));
-        var bound = new Lazy<Emit.BoundKernel>(() => program.Shared("likelihood", program.Paths.Likelihood).Bind(model.Schedule.AtRows, model.Shape.Rows));
+        var bound = new Lazy<Emit.BoundKernel>(() =>
+            program.Shared("likelihood", program.Paths.Likelihood).Bind(model.Schedule.AtRows, model.Shape.Rows)
+        );
         return (parameters, states) =>
         {
             var kernel = bound.Value;
             states.CopyTo(given.Span);
-            (kernel[Source.Parameter], kernel[Source.Draw], kernel[Source.Result]) = (model.Point(parameters), given.AddressOf(0), result.Address);
+            (kernel[Source.Parameter], kernel[Source.Draw], kernel[Source.Result]) = (
+                model.Point(parameters),
+                given.AddressOf(0),
+                result.Address
+            );
             kernel.Run(Simd.Lanes, 0, model.Shape.Rows);
             Simd.KeepAlive(given, model);
             return result[0][0];

@@ -18,7 +18,11 @@ internal sealed class FaultFinder
     {
         this.model = model;
         (first, later) = (FaultsOf(model.First), FaultsOf(model.Later));
-        Descriptions = [.. descriptions.Keys, "a density could not be worked out, its terms being too large or too small for the arithmetic"];
+        Descriptions =
+        [
+            .. descriptions.Keys,
+            "a density could not be worked out, its terms being too large or too small for the arithmetic",
+        ];
     }
 
     /// <summary>The last is for a death that none of the others explains.</summary>
@@ -39,10 +43,20 @@ internal sealed class FaultFinder
 
     private List<Fault> FaultsOf(Step step)
     {
-        List<Fault> draws = [.. step.Draws.SelectMany(site => site.Proposal is null ? [site] : new[] { site, site.Proposal }).SelectMany(FaultsOf)],
-            states = [.. step.States.Select(state => At(state.Target, ~Expr.IsFinite(state.Value), $"`{state.Target.Name}` was not a finite number"))],
+        List<Fault> draws =
+            [.. step.Draws.SelectMany(site => site.Proposal is null ? [site] : new[] { site, site.Proposal }).SelectMany(FaultsOf)],
+            states =
+
+            [
+                .. step.States.Select(state =>
+                    At(state.Target, ~Expr.IsFinite(state.Value), $"`{state.Target.Name}` was not a finite number")
+                ),
+            ],
             observations = [.. step.Observations.SelectMany(FaultsOf)];
-        var checks = step.Checks.ToLookup(check => check.IsOfObservation, check => At(check.Place, ~check.Holds, $"{check.Subject} was not {check.MustBe}"));
+        var checks = step.Checks.ToLookup(
+            check => check.IsOfObservation,
+            check => At(check.Place, ~check.Holds, $"{check.Subject} was not {check.MustBe}")
+        );
         return [.. InTurn(draws, [.. checks[false]]), .. states, .. InTurn(observations, [.. checks[true]])];
     }
 
@@ -60,7 +74,9 @@ internal sealed class FaultFinder
 
     private Fault At(Node place, Expr occurs, string cause)
     {
-        var line = lines.TryGetValue(place, out var known) ? known : lines[place] = $" (line {model.Text.LineOf(place.Start)} of the model)";
+        var line = lines.TryGetValue(place, out var known)
+            ? known
+            : lines[place] = $" (line {model.Text.LineOf(place.Start)} of the model)";
         descriptions.TryAdd(cause + line, descriptions.Count);
         return new(occurs, descriptions[cause + line], place.Start);
     }

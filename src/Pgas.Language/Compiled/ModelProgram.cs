@@ -44,7 +44,10 @@ internal sealed class ModelProgram
             );
         }
         return Model.Priors.FirstOrDefault(prior => prior.IsOwn) is { } own
-            ? throw Model.Text.Error(own.Site.Target.Start, $"`{own.Range.Name}` is for a panel: name the column of its units in `data.unit`")
+            ? throw Model.Text.Error(
+                own.Site.Target.Start,
+                $"`{own.Range.Name}` is for a panel: name the column of its units in `data.unit`"
+            )
             : new CompiledModel(this, only);
     }
 

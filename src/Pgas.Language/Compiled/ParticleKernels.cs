@@ -85,13 +85,18 @@ internal sealed class ParticleKernels
     }
 
     /// <summary>The values of the <c>report</c> block.</summary>
-    public static Kernel Report(CheckedModel model) => new(Map(StoresOf(Source.Result, model.Reports.Select(report => report.Value)), Source.State));
+    public static Kernel Report(CheckedModel model) =>
+        new(Map(StoresOf(Source.Result, model.Reports.Select(report => report.Value)), Source.State));
 
     public static NoisyKernel Draw(Step step)
     {
         var (drawn, noise) = (new Dictionary<Expr, Expr>(), new Noise());
         var rewriter = DrawAll(step.Draws, drawn, noise);
-        Store[] stores = [.. StoresOf(Source.Output, step.Draws.Select(site => drawn[site.Value])), .. StoresOf(Source.After, rewriter.All(step.Next))];
+        Store[] stores =
+        [
+            .. StoresOf(Source.Output, step.Draws.Select(site => drawn[site.Value])),
+            .. StoresOf(Source.After, rewriter.All(step.Next)),
+        ];
         return new(new(Map(stores, Source.State, Source.Normal, Source.Uniform)), noise.Normals, noise.Uniforms);
     }
 
@@ -103,7 +108,9 @@ internal sealed class ParticleKernels
     public static NoisyKernel Simulate(CheckedModel model, Step step)
     {
         var (noise, seen) = (new Noise(), model.SimulationObstacle is null ? step.Observations : []);
-        var drawn = model.Recalled.Index().ToDictionary(lag => Expr.Symbol(Source.Data, lag.Item), lag => Expr.Symbol(Source.Recalled, lag.Index));
+        var drawn = model
+            .Recalled.Index()
+            .ToDictionary(lag => Expr.Symbol(Source.Data, lag.Item), lag => Expr.Symbol(Source.Recalled, lag.Index));
         foreach (var site in seen)
             drawn[site.Present] = Expr.True;
         DrawAll(step.Draws, drawn, noise);

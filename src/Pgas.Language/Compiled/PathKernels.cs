@@ -7,7 +7,9 @@ using static Pgas.Language.Emit.KernelPlan;
 
 namespace Pgas.Language.Compiled;
 
-/// <summary>The kernels that run along one path, step by step. Where they have lanes, those are candidate values of the parameters.</summary>
+/// <summary>
+/// The kernels that run along one path, step by step. Where they have lanes, those are candidate values of the parameters.
+/// </summary>
 internal sealed class PathKernels(ModelProgram program)
 {
     private CheckedModel Model => program.Model;
@@ -42,7 +44,11 @@ internal sealed class PathKernels(ModelProgram program)
     {
         var (count, start) = (Model.States.Count, Model.First.Rewritten(Rewriter.AtFirstRow()));
         var (first, later) = (Convert(start), Convert(Model.Later));
-        var plan = Recording(first.Innovations, later.Innovations, States([.. start.Next, .. first.Next], [.. Model.Later.Next, .. later.Next]));
+        var plan = Recording(
+            first.Innovations,
+            later.Innovations,
+            States([.. start.Next, .. first.Next], [.. Model.Later.Next, .. later.Next])
+        );
         return new(RoundTrip.AddTo(plan, first.Trip, later.Trip));
 
         (Expr[] Innovations, Expr[] Next, RoundTrip Trip) Convert(Step step)
@@ -82,7 +88,9 @@ internal sealed class PathKernels(ModelProgram program)
         Carried[] sums = [.. next.Select((value, k) => new Carried(Expr.Symbol(Source.Sum, k), first[k], value))];
         var ports = Ports(0);
         (ports[Source.Parameter], ports[Source.Result]) = (parameters, Access.Lanes);
-        return new(new(ports, [.. StoresOf(Source.Result, sums.Select(sum => sum.Symbol))], [.. States(view.First.Next, view.Later.Next), .. sums]));
+        return new(
+            new(ports, [.. StoresOf(Source.Result, sums.Select(sum => sum.Symbol))], [.. States(view.First.Next, view.Later.Next), .. sums])
+        );
     }
 
     /// <summary>Writes values for the first step and for each later one.</summary>

@@ -20,7 +20,15 @@ internal sealed class RowCode(CompiledModel model)
         GC.KeepAlive(observations);
     }
 
-    public void AddTo(Span<double> logDensities, string key, Func<Step, NoisyKernel> build, int row, Particles before, Particles? after, Particles draws)
+    public void AddTo(
+        Span<double> logDensities,
+        string key,
+        Func<Step, NoisyKernel> build,
+        int row,
+        Particles before,
+        Particles? after,
+        Particles draws
+    )
     {
         var sums = new Particles(1, logDensities.Length);
         logDensities.CopyTo(sums[0]);

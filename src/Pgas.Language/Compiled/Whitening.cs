@@ -1,9 +1,7 @@
 using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
-using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
-using Pgas.Models;
 using Pgas.Vectors;
 using static Pgas.Language.Emit.KernelPlan;
 using static Pgas.Language.Symbolic.Expr;

@@ -28,7 +28,8 @@ internal static class Bounded
             LogDensity = (x, a) => [.. uncut.LogDensity(x, a[..^2]), -logShare.Of(Checked(a))],
             Draw = (a, noise) => draw.Of([uncut.Draw!(a[..^2], noise), noise.Uniform(), .. Checked(a)]),
             Tails = null,
-            Support = a => uncut.Support(a[..^2]) is var (lower, upper) ? (Tighter(Op.Max, lower, a[^2]), Tighter(Op.Min, upper, a[^1])) : default,
+            Support = a =>
+                uncut.Support(a[..^2]) is var (lower, upper) ? (Tighter(Op.Max, lower, a[^2]), Tighter(Op.Min, upper, a[^1])) : default,
             JointRequirement = a =>
             {
                 var (lower, upper) = uncut.Support(a[..^2]);

@@ -132,7 +132,8 @@ internal static class ContinuousDistributions
         {
             LogDensity = (x, a) => [Log(a[0]), -Log(x), a[0] * (Log(x) - Log(a[1])), -Exp(a[0] * (Log(x) - Log(a[1])))],
             Draw = (a, noise) => AboveZero(a[1] * Exp(Log(-Log(noise.Uniform())) / a[0])),
-            Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.LogOfExponential(a[0] * PortableMath.Log(x / a[1])).Stretched(x / a[0]),
+            Tails = (x, a) =>
+                x <= 0 ? LogTails.BeforeAll : LogTails.LogOfExponential(a[0] * PortableMath.Log(x / a[1])).Stretched(x / a[0]),
             Support = HalfLine,
             IsOpen = true,
             Innovations = a => new(x => a[0] * (Log(x) - Log(a[1])), e => a[1] * Exp(e / a[0]), e => [e, -Exp(e)]),

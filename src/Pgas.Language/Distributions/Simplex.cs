@@ -49,7 +49,9 @@ internal static class Simplex
         return Value.Of(shares);
     }
 
-    /// <summary>Missing shares count as one, whose alpha is their sum. What belongs to no one share goes with the first that is there.</summary>
+    /// <summary>
+    /// Missing shares count as one, whose alpha is their sum. What belongs to no one share goes with the first that is there.
+    /// </summary>
     private static Value Observe(IVectorUse use, Expr[] alpha)
     {
         Expr[] shares = [.. alpha.Select((_, k) => use.Given([k + 1]))],

@@ -32,7 +32,9 @@ internal interface IVectorUse
     void Spend(long operations);
 }
 
-/// <summary>A family of arrays. It has no code of its own, being a chain of scalar parts, so all that works for those works for it.</summary>
+/// <summary>
+/// A family of arrays. It has no code of its own, being a chain of scalar parts, so all that works for those works for it.
+/// </summary>
 /// <param name="Arguments">Each with its number of indices.</param>
 internal sealed record VectorDistribution(string Name, (string Name, int Rank)[] Arguments, Func<IVectorUse, Value> Expand)
 {

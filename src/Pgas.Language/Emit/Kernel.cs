@@ -41,7 +41,10 @@ internal sealed class Kernel
         plan = plan.Pruned().Rewritten(value => atFirstRow.Hoist(byRow.Hoist(value)));
         // A plan gives only the direction in which it goes through the data, since the table's width is not known until now.
         if (plan.AccessTo(Source.Data).RowStride is { } direction)
-            plan = plan with { Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Data] = Access.PerRow(direction * byRow.Values.Count) } };
+            plan = plan with
+            {
+                Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Data] = Access.PerRow(direction * byRow.Values.Count) },
+            };
         if (inPieces ?? PieceCutter.Suits(plan))
         {
             var program = PieceCutter.Cut(plan, machine);

@@ -34,13 +34,18 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
 
     public Access AccessTo(Source source) => Ports.GetValueOrDefault(source, Access.Scalar);
 
-    public IEnumerable<Expr> Values => [.. Stores.Select(store => store.Value), .. Loop.SelectMany(carried => new[] { carried.Start, carried.Next })];
+    public IEnumerable<Expr> Values =>
+        [.. Stores.Select(store => store.Value), .. Loop.SelectMany(carried => new[] { carried.Start, carried.Next })];
 
     /// <summary>What is stored before the loop over rows, at each row, and after it.</summary>
     public (Store[] Before, Store[] EachRow, Store[] After) Stages()
     {
         Store[] Where(Func<Access, bool> test) => [.. Stores.Where(store => test(AccessTo(store.Target.Source)))];
-        return (Where(access => access == Access.Scalar), Where(access => access.RowStride is not null), Where(access => access == Access.Lanes));
+        return (
+            Where(access => access == Access.Scalar),
+            Where(access => access.RowStride is not null),
+            Where(access => access == Access.Lanes)
+        );
     }
 
     /// <summary>The largest parts of these values that are the same at every row.</summary>
@@ -64,8 +69,15 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
     public KernelPlan Pruned()
     {
         var (needed, bySymbol) = (new HashSet<Expr>(), Loop.ToDictionary(carried => carried.Symbol));
-        for (List<Expr> roots = [.. Stores.Select(store => store.Value)]; roots.Count > 0 && Loop.Count > 0;)
-            roots = [.. Graph.InOrder(roots, needed.Contains).Where(needed.Add).Where(bySymbol.ContainsKey).Select(symbol => bySymbol[symbol].Next)];
+        for (List<Expr> roots = [.. Stores.Select(store => store.Value)]; roots.Count > 0 && Loop.Count > 0; )
+            roots =
+            [
+                .. Graph
+                    .InOrder(roots, needed.Contains)
+                    .Where(needed.Add)
+                    .Where(bySymbol.ContainsKey)
+                    .Select(symbol => bySymbol[symbol].Next),
+            ];
         return this with { Loop = [.. Loop.Where(carried => needed.Contains(carried.Symbol))] };
     }
 

@@ -25,7 +25,8 @@ internal sealed class PieceCutter
 
     private PieceCutter(KernelPlan plan, InstructionSet machine) => (this.plan, this.machine) = (plan, machine);
 
-    public static bool Suits(KernelPlan plan) => !plan.Interleaves && Graph.InOrder(plan.Values).Sum(node => Instructions(node.Op)) > MostInWhole;
+    public static bool Suits(KernelPlan plan) =>
+        !plan.Interleaves && Graph.InOrder(plan.Values).Sum(node => Instructions(node.Op)) > MostInWhole;
 
     public static PieceProgram Cut(KernelPlan plan, InstructionSet machine) => new PieceCutter(plan, machine).Cut();
 
@@ -65,7 +66,9 @@ internal sealed class PieceCutter
     }
 
     private Transfer TransferOf(Expr symbol, int place) =>
-        plan.AccessTo(symbol.Source) is var access ? new((int)symbol.Source, symbol.Slot, access.IsLanes, access.RowStride, place) : default;
+        plan.AccessTo(symbol.Source) is var access
+            ? new((int)symbol.Source, symbol.Slot, access.IsLanes, access.RowStride, place)
+            : default;
 
     private Stage StageOf(Expr[] values, Store[] stores)
     {
@@ -109,7 +112,9 @@ internal sealed class PieceCutter
     private IEnumerable<Pieces> Grouped(List<Tree> trees)
     {
         var results = trees.Select(tree => tree.Places[^1]).ToHashSet();
-        var users = trees.SelectMany(tree => tree.Places[..^1].Where(results.Contains).Select(place => (place, tree))).ToLookup(use => use.place, use => use.tree);
+        var users = trees
+            .SelectMany(tree => tree.Places[..^1].Where(results.Contains).Select(place => (place, tree)))
+            .ToLookup(use => use.place, use => use.tree);
         var waiting = trees.ToDictionary(tree => tree.Places[^1], tree => tree.Places[..^1].Count(results.Contains));
         var (ready, shapes) = (new Dictionary<Expr, Queue<Tree>>(), new Queue<Expr>());
         void Release(Tree tree)
@@ -130,7 +135,12 @@ internal sealed class PieceCutter
                     Release(user);
             }
             ready.Remove(shape);
-            yield return new(Compiled.GetOrAdd((shape, machine.Width), _ => Compile(shape, width)), (int)Source.State, [.. table], table.Count / width);
+            yield return new(
+                Compiled.GetOrAdd((shape, machine.Width), _ => Compile(shape, width)),
+                (int)Source.State,
+                [.. table],
+                table.Count / width
+            );
         }
     }
 

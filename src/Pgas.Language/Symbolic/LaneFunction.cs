@@ -22,7 +22,9 @@ internal sealed class LaneFunction
     /// <param name="operands">Those of an <see cref="Op.Call"/>.</param>
     public static double Compute(ReadOnlySpan<double> operands) => all[(int)operands[0]].compute(operands[1..]);
 
-    /// <summary>For compiled code: the operands stand eight lanes apart in the frame's scratch, and the results replace the first.</summary>
+    /// <summary>
+    /// For compiled code: the operands stand eight lanes apart in the frame's scratch, and the results replace the first.
+    /// </summary>
     public static void ComputeLanes(int count, ref KernelFrame frame, int width)
     {
         Span<double> lanes = frame.Scratch,

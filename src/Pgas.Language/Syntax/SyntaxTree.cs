@@ -18,7 +18,8 @@ internal sealed record NameNode(int Start, int End, string Name) : Node(Start, E
 /// <summary>A function, distribution or operator, applied to its arguments.</summary>
 internal sealed record CallNode(int Start, int End, string Name, IReadOnlyList<Node> Arguments) : Node(Start, End, Above(Arguments));
 
-internal sealed record IndexNode(int Start, int End, Node Array, IReadOnlyList<Node> Indices) : Node(Start, End, Above([Array, .. Indices]));
+internal sealed record IndexNode(int Start, int End, Node Array, IReadOnlyList<Node> Indices)
+    : Node(Start, End, Above([Array, .. Indices]));
 
 internal sealed record ListNode(int Start, int End, IReadOnlyList<Node> Elements) : Node(Start, End, Above(Elements));
 

@@ -1,6 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
 using Pgas.Chains;
-using Pgas.Language;
 using Pgas.Language.Compiled;
 using Pgas.Learning;
 using Pgas.Models;
@@ -24,22 +23,42 @@ public class PanelTests
 
     private static readonly Dictionary<string, string> Models = new()
     {
-        ["centred"] = "param slope[unit] ~ normal(centre, spread)\ninitial(t = 0) { x = 0 }\ntransition { x' ~ normal(x + slope[unit] * elapsed, 0.5 * sqrt(elapsed)) }",
-        ["looped"] = "param slope[unit] ~ normal(centre, spread)\ninitial(t = 0) { x = 0 }\ntransition(max_step = 0.7) { x' ~ normal(x + slope[unit] * dt, 0.5 * sqrt(dt)) }",
-        ["derived"] = "param z[unit] ~ normal(0, 1)\nslope[unit] = centre + spread * z[unit]\ninitial(t = 0) { x = 0 }\n"
+        ["centred"] =
+            "param slope[unit] ~ normal(centre, spread)\ninitial(t = 0) { x = 0 }\ntransition { x' ~ normal(x + slope[unit] * elapsed, "
+                + "0.5 * sqrt(elapsed)) }",
+        ["looped"] =
+            "param slope[unit] ~ normal(centre, spread)\ninitial(t = 0) { x = 0 }\n"
+                + "transition(max_step = 0.7) { x' ~ normal(x + slope[unit] * dt, 0.5 * sqrt(dt)) }",
+        ["derived"] =
+            "param z[unit] ~ normal(0, 1)\nslope[unit] = centre + spread * z[unit]\ninitial(t = 0) { x = 0 }\n"
             + "transition { kick ~ normal(0, 0.5 * sqrt(elapsed)); x' = x + slope[unit] * elapsed + kick }",
         ["as a state"] = "initial(t = 0) { x = 0; slope ~ normal(centre, spread) }\n"
             + "transition { slope' = slope; x' ~ normal(x + slope * elapsed, 0.5 * sqrt(elapsed)) }",
     };
 
     [Theory]
-    [InlineData("centred", Method.Pgas), InlineData("centred", Method.Pg), InlineData("centred", Method.Pgbs), InlineData("centred", Method.Pmmh)]
+    [
+        InlineData("centred", Method.Pgas),
+        InlineData("centred", Method.Pg),
+        InlineData("centred", Method.Pgbs),
+        InlineData("centred", Method.Pmmh)
+    ]
     [InlineData("looped", Method.Pgas), InlineData("looped", Method.IdealGibbs), InlineData("looped", Method.Pgbs)]
-    [InlineData("derived", Method.Pgas), InlineData("derived", Method.Pgbs), InlineData("as a state", Method.Pgas), InlineData("as a state", Method.IdealGibbs)]
+    [
+        InlineData("derived", Method.Pgas),
+        InlineData("derived", Method.Pgbs),
+        InlineData("as a state", Method.Pgas),
+        InlineData("as a state", Method.IdealGibbs)
+    ]
     public void The_shared_and_the_units_own_parameters_have_their_exact_posterior(string form, Method method)
     {
         var program = Compile(form);
-        var settings = new SamplerSettings { Method = method, Particles = method == Method.Pmmh ? 60 : 3, Iterations = method == Method.Pmmh ? 15_000 : 6000 };
+        var settings = new SamplerSettings
+        {
+            Method = method,
+            Particles = method == Method.Pmmh ? 60 : 3,
+            Iterations = method == Method.Pmmh ? 15_000 : 6000,
+        };
         var posterior = Sampler.Run(() => Bind(program), settings);
         var exact = Fit.Quadrature(point => LogPrior(point) + LogLikelihood(point[0], point[1]), 150, (-3, 3), (0.1, 3));
         posterior.AssertMatches("centre", exact[0]);
@@ -48,14 +67,21 @@ public class PanelTests
             return;
 
         // A slope is normal given the shared parameters, so its moments are averages over them.
-        var grid = Enumerable.Range(0, 150 * 150).Select(k => new[] { -3 + (k / 150 + 0.5) * 0.04, 0.1 + (k % 150 + 0.5) * 2.9 / 150 }).ToList();
+        var grid = Enumerable
+            .Range(0, 150 * 150)
+            .Select(k => new[] { -3 + (k / 150 + 0.5) * 0.04, 0.1 + (k % 150 + 0.5) * 2.9 / 150 })
+            .ToList();
         var weights = grid.ConvertAll(point => Math.Exp(LogPrior(point) + LogLikelihood(point[0], point[1])));
         foreach (var unit in Enumerable.Range(0, Units.Length))
         {
             var slopes = grid.ConvertAll(point => Slope(unit, point[0], point[1]));
-            double Average(Func<(double Mean, double Variance), double> of) => slopes.Zip(weights, (slope, weight) => of(slope) * weight).Sum() / weights.Sum();
+            double Average(Func<(double Mean, double Variance), double> of) =>
+                slopes.Zip(weights, (slope, weight) => of(slope) * weight).Sum() / weights.Sum();
             var mean = Average(slope => slope.Mean);
-            posterior.AssertMatches($"slope[u{unit}]", (mean, Math.Sqrt(Average(slope => slope.Variance + Math.Pow(slope.Mean - mean, 2)))));
+            posterior.AssertMatches(
+                $"slope[u{unit}]",
+                (mean, Math.Sqrt(Average(slope => slope.Variance + Math.Pow(slope.Mean - mean, 2))))
+            );
         }
     }
 
@@ -73,7 +99,10 @@ public class PanelTests
         var panel = (PanelModel)Bind(Compile("centred"));
         Assert.Equal(["centre", "spread", "slope[u0]", "slope[u1]", "slope[u2]"], panel.Structure.Space.Variables);
         Assert.All(UpdatePlan.For(panel, new()).SelectMany(move => move.Parameters), parameter => Assert.InRange(parameter, 0, 1));
-        Assert.Equal([MoveKind.Conjugate, MoveKind.Slice, MoveKind.Metropolis], UpdatePlan.ForUnits(panel, new()).Select(move => move.Kind));
+        Assert.Equal(
+            [MoveKind.Conjugate, MoveKind.Slice, MoveKind.Metropolis],
+            UpdatePlan.ForUnits(panel, new()).Select(move => move.Kind)
+        );
         Assert.Equal([3, 1, 4], panel.Units.Select(unit => unit.Model.Shape.Rows));
     }
 
@@ -89,7 +118,10 @@ public class PanelTests
             var saved = inParts.Save();
             (inParts = new(Bind(program), settings, 1)).Restore(saved);
         }
-        Assert.Equal([.. whole.Save().Parameters, .. whole.Save().Sums.Means], (double[])[.. inParts.Save().Parameters, .. inParts.Save().Sums.Means]);
+        Assert.Equal(
+            [.. whole.Save().Parameters, .. whole.Save().Sums.Means],
+            (double[])[.. inParts.Save().Parameters, .. inParts.Save().Sums.Means]
+        );
     }
 
     private static ModelProgram Compile(string form, params (string, double)[] held) =>
@@ -115,11 +147,17 @@ public class PanelTests
     }
 
     private static double LogLikelihood(double centre, double spread) =>
-        Enumerable.Range(0, Units.Length).Select(Dense).Sum(unit =>
-        {
-            var (covariance, gap) = ((unit.Noise + unit.Ages.OuterProduct(unit.Ages) * spread * spread).Cholesky(), unit.Seen - unit.Ages * centre);
-            return -0.5 * (gap * covariance.Solve(gap) + covariance.DeterminantLn + gap.Count * Math.Log(Math.Tau));
-        });
+        Enumerable
+            .Range(0, Units.Length)
+            .Select(Dense)
+            .Sum(unit =>
+            {
+                var (covariance, gap) = (
+                    (unit.Noise + unit.Ages.OuterProduct(unit.Ages) * spread * spread).Cholesky(),
+                    unit.Seen - unit.Ages * centre
+                );
+                return -0.5 * (gap * covariance.Solve(gap) + covariance.DeterminantLn + gap.Count * Math.Log(Math.Tau));
+            });
 
     private static (double Mean, double Variance) Slope(int unit, double centre, double spread)
     {

@@ -87,7 +87,10 @@ internal sealed record Law(string Text, Func<double[], Random, double> Draw, Fun
         new(
             Call("beta_binomial", size, a, b),
             (v, random) => Binomial.Sample(random, Beta.Sample(random, a.At(v), b.At(v)), size),
-            (v, y) => SpecialFunctions.BinomialLn(size, (int)y) + SpecialFunctions.BetaLn(y + a.At(v), size - y + b.At(v)) - SpecialFunctions.BetaLn(a.At(v), b.At(v))
+            (v, y) =>
+                SpecialFunctions.BinomialLn(size, (int)y)
+                + SpecialFunctions.BetaLn(y + a.At(v), size - y + b.At(v))
+                - SpecialFunctions.BetaLn(a.At(v), b.At(v))
         );
 
     /// <summary>By rejection from the uniform.</summary>

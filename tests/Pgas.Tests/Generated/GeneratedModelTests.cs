@@ -9,27 +9,36 @@ public class GeneratedModelTests(ITestOutputHelper log)
     [Fact]
     public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
     {
-        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..30,1001..1010").Split(',').Select(range => range.Split("..").Select(int.Parse));
+        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..30,1001..1010")
+            .Split(',')
+            .Select(range => range.Split("..").Select(int.Parse));
         var (outcomes, faults) = (new ConcurrentBag<Outcome>(), new ConcurrentBag<string>());
-        var seeds = Partitioner.Create(ranges.SelectMany(ends => Enumerable.Range(ends.First(), ends.Last() - ends.First() + 1)), EnumerablePartitionerOptions.NoBuffering);
-        Parallel.ForEach(seeds, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, seed =>
-        {
-            using var trial = new Trial(seed);
-            foreach (var method in trial.Methods)
+        var seeds = Partitioner.Create(
+            ranges.SelectMany(ends => Enumerable.Range(ends.First(), ends.Last() - ends.First() + 1)),
+            EnumerablePartitionerOptions.NoBuffering
+        );
+        Parallel.ForEach(
+            seeds,
+            new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
+            seed =>
             {
-                var crash = Record.Exception(() =>
+                using var trial = new Trial(seed);
+                foreach (var method in trial.Methods)
                 {
-                    var outcome = trial.Fit(method);
-                    outcomes.Add(outcome);
-                    var errors = string.Join("; ", outcome.Errors ?? []);
-                    if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true })
-                        log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
-                    Assert.False(outcome.IsSilentlyWrong, errors);
-                });
-                if (crash is not null)
-                    faults.Add($"{method}: {(crash is Xunit.Sdk.FalseException ? crash.Message : crash)}\nin {trial.Description}\n");
+                    var crash = Record.Exception(() =>
+                    {
+                        var outcome = trial.Fit(method);
+                        outcomes.Add(outcome);
+                        var errors = string.Join("; ", outcome.Errors ?? []);
+                        if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true })
+                            log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
+                        Assert.False(outcome.IsSilentlyWrong, errors);
+                    });
+                    if (crash is not null)
+                        faults.Add($"{method}: {(crash is Xunit.Sdk.FalseException ? crash.Message : crash)}\nin {trial.Description}\n");
+                }
             }
-        });
+        );
 
         foreach (var method in outcomes.GroupBy(outcome => outcome.Method).OrderBy(method => method.Key))
         {

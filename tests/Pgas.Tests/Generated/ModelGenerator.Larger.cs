@@ -84,7 +84,10 @@ internal sealed partial class ModelGenerator
         }
         double Pick(double[] v, Random source) => 1 + Categorical.Sample(source, [.. shares.Select(share => Math.Max(0, share.At(v)))]);
         var z = Model.State("z", new Law("categorical(p)", Pick));
-        Model.Step("z'", new Law("categorical([p, [0.5, 0, 0.5], p][z])", (v, source) => z.At(v) == 2 ? 1 + 2 * source.Next(2) : Pick(v, source)));
+        Model.Step(
+            "z'",
+            new Law("categorical([p, [0.5, 0, 0.5], p][z])", (v, source) => z.At(v) == 2 ? 1 + 2 * source.Next(2) : Pick(v, source))
+        );
         Observe(origin + z * unit);
     }
 
@@ -95,7 +98,8 @@ internal sealed partial class ModelGenerator
         Model.Parameter("R[2,1]", Element((v, _) => link.At(v)), "");
         var start = Start();
         var (first, second) = (Model.State("x[1]", start, $"x[i in 1:2] ~ {start.Text}"), Model.State("x[2]", start, ""));
-        var written = $"x' ~ multi_normal([x[1], {(origin + 0.5 * (second - origin)).Text}], quad_form_diag(R, [{sd.Text}, {((Formula)unit).Text}]))";
+        var written =
+            $"x' ~ multi_normal([x[1], {(origin + 0.5 * (second - origin)).Text}], quad_form_diag(R, [{sd.Text}, {((Formula)unit).Text}]))";
         var next = Model.Step("x'[1]", Gaussian(first, sd), written);
         var spread = unit * (1 - link * link).Apply("sqrt", Math.Sqrt);
         Model.Step("x'[2]", Gaussian(origin + 0.5 * (second - origin) + link * unit * (next - first) / sd, spread), "");
@@ -127,7 +131,10 @@ internal sealed partial class ModelGenerator
     {
         CutIntoUnits();
         var (spread, sd) = (Scale("spread"), Scale("s"));
-        var slope = Model.OfUnit("slope", Among(Gaussian(0, spread), Student(4, 0, spread), CutGaussian(0, spread, -0.5 * unit, double.PositiveInfinity)));
+        var slope = Model.OfUnit(
+            "slope",
+            Among(Gaussian(0, spread), Student(4, 0, spread), CutGaussian(0, spread, -0.5 * unit, double.PositiveInfinity))
+        );
         var x = Model.State("x", Start());
         Model.Step("x'", Steps(x + slope, sd));
         Observe(x);

@@ -42,7 +42,8 @@ internal sealed class NeverUndone(StateSpaceModel inner) : ForwardingModel(inner
 
         public PathDensity Density(IReadOnlyList<int> moving, bool withPrior) => real.Density(moving, withPrior);
 
-        public ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) => ((IWhitenedForm)real).Landmarks(parameters, path);
+        public ReadOnlySpan<double> Landmarks(ReadOnlySpan<double> parameters, Trajectory path) =>
+            ((IWhitenedForm)real).Landmarks(parameters, path);
 
         public void Anchor(ReadOnlySpan<double> means, ReadOnlySpan<double> spreads) => ((IWhitenedForm)real).Anchor(means, spreads);
 

@@ -47,7 +47,10 @@ internal sealed class TwinModel
 
     public Formula OfUnit(string name, Law prior)
     {
-        Formula[] own = [.. UnitStarts.Select((_, k) => Parameter($"{name}[{k + 1}]", prior, k == 0 ? $"{name}[unit] ~ {prior.Text}" : ""))];
+        Formula[] own =
+        [
+            .. UnitStarts.Select((_, k) => Parameter($"{name}[{k + 1}]", prior, k == 0 ? $"{name}[unit] ~ {prior.Text}" : "")),
+        ];
         return new($"{name}[unit]", values => own[(int)values[UnitSlot]].At(values));
     }
 

@@ -24,7 +24,11 @@ public class ArrayErrorTests
         """;
 
     [Theory]
-    [InlineData("normal(x[i], 1)", "normal(x[i + 1], 1)", "11:27: the index `i + 1` of `x` must be a whole number from 1 to 3, but it is 4")]
+    [InlineData(
+        "normal(x[i], 1)",
+        "normal(x[i + 1], 1)",
+        "11:27: the index `i + 1` of `x` must be a whole number from 1 to 3, but it is 4"
+    )]
     [InlineData("normal(x[i], 1)", "normal(x[i / 2], 1)", "must be a whole number from 1 to 3, but it is 0.5")]
     [InlineData("normal(x[i], 1)", "normal(x, 1)", "11:25: `x` is an array of 3, where one number is needed")]
     [InlineData("normal(x[i], 1)", "normal(x[i, 1], 1)", "`x` has no further indices")]
@@ -40,7 +44,11 @@ public class ArrayErrorTests
     [InlineData("normal(x[i], 1)", "log_density(x[i])", "`log_density` can only be an observation's")]
     [InlineData("x'[i in 1:K]", "x'[i in 2:K]", "10:1: `transition` does not set the state `x[1]`")]
     [InlineData("x'[i in 1:K]", "x'[i in 1:2]", "`transition` does not set the state `x[3]`")]
-    [InlineData("x'[i in 1:K] ~ normal(x[i], 1)", "x' ~ normal(0, 1)", "11:3: `x'` is set as a number, but `initial` makes `x` an array of 3")]
+    [InlineData(
+        "x'[i in 1:K] ~ normal(x[i], 1)",
+        "x' ~ normal(0, 1)",
+        "11:3: `x'` is set as a number, but `initial` makes `x` an array of 3"
+    )]
     [InlineData("x'[i in 1:K] ~ normal(x[i], 1)", "x'[i in 1:4] = 0", "`x'` is set as an array of 4, but")]
     [InlineData("x'[i in 1:K] ~ normal(x[i], 1)", "x' = x\nx'[2] = 1", "12:1: `x'[2]` is already defined")]
     [InlineData("x'[i in 1:K] ~ normal(x[i], 1)", "x'[1] = 0\nx'[2] = x'[3]\nx'[3] = 0", "element 3 of `x'` has not been set")]
@@ -51,7 +59,11 @@ public class ArrayErrorTests
     [InlineData("x'[i in 1:K]", "x'[i in 1:m[1]]", "the end of a range must be a known number")]
     [InlineData("x'[i in 1:K]", "x[i in 1:K]'", "a prime follows its name directly")]
     [InlineData("x[i in 1:K] ~ normal(0, 1)", "x[1] = 0\nx[3] = 0", "7:3: `x[2]` is never set, but an array may have no hole")]
-    [InlineData("param b[i in 1:K]", "param b[K]", "5:7: `b[1]` is never set, but an array may have no hole. For all of them, write `b[i in 1:3]`")]
+    [InlineData(
+        "param b[i in 1:K]",
+        "param b[K]",
+        "5:7: `b[1]` is never set, but an array may have no hole. For all of them, write `b[i in 1:3]`"
+    )]
     [InlineData("const K = 3", "const K = 3\nconst L[i in 1:2, j in 1:i] = 1", "2:7: `L[1,2]` is never set")]
     [InlineData("const K = 3", "const K = 9999", "at most 2,000 parameters")]
     [InlineData("const K = 3", "const K = 3\nconst L[i in 1:9000, j in 1:9000] = 1", "at most 1,000,000 operations")]
@@ -75,7 +87,11 @@ public class ArrayErrorTests
     [InlineData("total = sum(m)", "total = y", "it is an observation, and a `report` is worked out from the states")]
     [InlineData("total = sum(m)", "total = lag(group, 1)", "a `report` must not change what is fitted")]
     [InlineData("transition {", "transition(max_step = 0) {", "`max_step` must be positive")]
-    [InlineData("initial {", "param g[unit] ~ normal(0, 1)\nparam h ~ normal(g[unit], 1)\ninitial {", "`h` uses `g[unit]`, and so differs by unit")]
+    [InlineData(
+        "initial {",
+        "param g[unit] ~ normal(0, 1)\nparam h ~ normal(g[unit], 1)\ninitial {",
+        "`h` uses `g[unit]`, and so differs by unit"
+    )]
     [InlineData("initial {", "param g[unit] ~ normal(0, 1)\ninitial {\nv = g", "each unit has its own, which is `g[unit]`")]
     public void A_mistake_is_named_with_its_place(string right, string wrong, string message)
     {
@@ -84,7 +100,15 @@ public class ArrayErrorTests
     }
 
     [Theory]
-    [InlineData("dt"), InlineData("now"), InlineData("elapsed"), InlineData("sum"), InlineData("unit"), InlineData("report"), InlineData("lag")]
+    [
+        InlineData("dt"),
+        InlineData("now"),
+        InlineData("elapsed"),
+        InlineData("sum"),
+        InlineData("unit"),
+        InlineData("report"),
+        InlineData("lag")
+    ]
     [InlineData("function"), InlineData("deriv"), InlineData("mod"), InlineData("Phi"), InlineData("max_step"), InlineData("interpolate")]
     public void No_new_word_is_reserved(string word)
     {
@@ -118,8 +142,11 @@ public class ArrayErrorTests
     [Theory]
     [InlineData("k' ~ poisson(rates[k + 1])", "the index `k + 1` of `rates` was not a whole number from 1 to 2 (line 4 of the model)")]
     [InlineData("k' ~ poisson(rates[k + 1] > 0)", "the index `k + 1` of `rates` was not a whole number from 1 to 2 (line 4 of the model)")]
-    [InlineData("k' ~ poisson(1); v ~ multi_normal([0, 0], [[1.5, k], [k, 1]])", "was not symmetric and positive definite (line 4 of the model)")]
-    [InlineData("k' ~ poisson(if(k < 2, rates[k + 1], 1))", null)]
+    [InlineData(
+        "k' ~ poisson(1); v ~ multi_normal([0, 0], [[1.5, k], [k, 1]])",
+        "was not symmetric and positive definite (line 4 of the model)"
+    )]
+    [InlineData("k' ~ poisson(if(k < 2, rates[k + 1], 1))", "")]
     public void What_only_a_particle_can_get_wrong_is_a_counted_death(string step, string fault)
     {
         foreach (var option in new[] { "substeps = 2", "max_step = 0.5" })
@@ -129,7 +156,7 @@ public class ArrayErrorTests
             var chain = new Chain(model, new() { Method = Method.Filter, Particles = 200, Warmup = 0 }, 1);
             chain.Advance(new());
             var counted = model.Structure.Rows.Faults.Where((_, i) => chain.Save().Faults[i] > 0).ToList();
-            Assert.Equal(fault is null ? 0 : 1, counted.Count);
+            Assert.Equal(fault == "" ? 0 : 1, counted.Count);
             Assert.All(counted, description => Assert.EndsWith(fault, description));
         }
     }
@@ -138,7 +165,10 @@ public class ArrayErrorTests
     public void A_vector_is_fixed_whole_and_within_its_range()
     {
         const string Text = "param p ~ dirichlet([1, 1, 1])\nobservation { y ~ categorical(p) }";
-        Assert.Contains("`p[3]` has no value", Assert.Throws<InputException>(() => Fit.Compile(Text, ("p[1]", 0.2), ("p[2]", 0.3))).Message);
+        Assert.Contains(
+            "`p[3]` has no value",
+            Assert.Throws<InputException>(() => Fit.Compile(Text, ("p[1]", 0.2), ("p[2]", 0.3))).Message
+        );
         Assert.Contains(
             "must be zero or more, and add up to 1",
             Assert.Throws<InputException>(() => Fit.Compile(Text, ("p[1]", 0.2), ("p[2]", 0.3), ("p[3]", 0.4))).Message
@@ -147,8 +177,13 @@ public class ArrayErrorTests
 
         var model = Fit.Compile(Text).On([1, 2]);
         string Objection(params double[] start) =>
-            Sampler.Objection(model, new() { Init = start.Index().ToDictionary(each => $"p[{each.Index + 1}]", each => each.Item) })?.Problem;
+            Sampler
+                .Objection(model, new() { Init = start.Index().ToDictionary(each => $"p[{each.Index + 1}]", each => each.Item) })
+                ?.Problem;
         Assert.Null(Objection(0.2, 0.3, 0.5));
-        Assert.All([Objection(0.2), Objection(0.2, 0.3, 0.4), Objection(0.5, 0.5, 0)], problem => Assert.Contains("cannot start at", problem));
+        Assert.All(
+            [Objection(0.2), Objection(0.2, 0.3, 0.4), Objection(0.5, 0.5, 0)],
+            problem => Assert.Contains("cannot start at", problem)
+        );
     }
 }

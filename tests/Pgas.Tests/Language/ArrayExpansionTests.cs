@@ -33,7 +33,11 @@ public class ArrayExpansionTests
                 model.SetParameters(parameters);
                 Fit.AssertNear(expected, model.LogDensity(same) + model.LogPrior(parameters), 1e-9 * (1 + Math.Abs(expected)), text);
                 Assert.All(scalar.StatesAlong(path).Zip(model.StatesAlong(same)), pair => Assert.Equal(pair.First, pair.Second, 1e-10));
-                Assert.Equal(DensityChange(scalar, path, parameters), DensityChange(model, same, parameters), 1e-9 * (1 + Math.Abs(expected)));
+                Assert.Equal(
+                    DensityChange(scalar, path, parameters),
+                    DensityChange(model, same, parameters),
+                    1e-9 * (1 + Math.Abs(expected))
+                );
                 compared++;
             }
         }
@@ -45,7 +49,12 @@ public class ArrayExpansionTests
     /// <summary>What a move of the last parameter sees, with the innovations held.</summary>
     private static double DensityChange(StateSpaceModel model, Trajectory path, double[] parameters)
     {
-        var (form, converted, candidates, results) = (model.Structure.Innovations, new Trajectory(model.Shape), new Particles(parameters.Length, 8), new double[8]);
+        var (form, converted, candidates, results) = (
+            model.Structure.Innovations,
+            new Trajectory(model.Shape),
+            new Particles(parameters.Length, 8),
+            new double[8]
+        );
         form.Convert(parameters, path, converted);
         candidates.Broadcast(parameters);
         candidates[parameters.Length - 1][1] *= 1.1;

@@ -1,6 +1,5 @@
 using MathNet.Numerics.Distributions;
 using Pgas.Language.Checking;
-using Pgas.Language.Distributions;
 using SpecialFunctions = MathNet.Numerics.SpecialFunctions;
 
 namespace Pgas.Tests.Language;
@@ -176,7 +175,10 @@ public class DistributionTests
     private static Oracle VonMises(double mean, double kappa)
     {
         double LogDensity(double x) => kappa * Math.Cos(x - mean) - Math.Log(Math.Tau * SpecialFunctions.BesselI0(kappa));
-        return new(LogDensity, x => MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(at => Math.Exp(LogDensity(at)), -Math.PI, x, 4000));
+        return new(
+            LogDensity,
+            x => MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(at => Math.Exp(LogDensity(at)), -Math.PI, x, 4000)
+        );
     }
 
     private sealed record Oracle(Func<double, double> LogDensity, Func<double, double> Cdf);

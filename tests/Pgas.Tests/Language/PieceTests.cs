@@ -31,7 +31,10 @@ public class PieceTests
             var text = $"const K = {size}\ninitial {{ x[i in 1:K] ~ normal(0, 1) }}\n"
                 + "transition { x'[i in 1:K] ~ normal(tanh(x[mod(i, K) + 1]) - x[i] / i, 1) }\nobservation { y ~ normal(sum(x), 1) }";
             var stores = Fit.Compile(text).Particles.Step;
-            var program = PieceCutter.Cut(Pgas.Language.Compiled.ParticleKernels.Map(stores, Source.State, Source.Normal), InstructionSet.Native);
+            var program = PieceCutter.Cut(
+                Pgas.Language.Compiled.ParticleKernels.Map(stores, Source.State, Source.Normal),
+                InstructionSet.Native
+            );
             return program.End.Work.Length;
         }
         Assert.InRange(ShapesAt(1200), 1, ShapesAt(120) + 2);
@@ -39,7 +42,22 @@ public class PieceTests
 
     private static KernelPlan RandomPlan(Random random)
     {
-        Op[] ops = [Op.Add, Op.Subtract, Op.Multiply, Op.Fma, Op.Select, Op.Less, Op.And, Op.Exp, Op.Log, Op.Tanh, Op.Max, Op.Abs, Op.DrawPoisson];
+        Op[] ops =
+        [
+            Op.Add,
+            Op.Subtract,
+            Op.Multiply,
+            Op.Fma,
+            Op.Select,
+            Op.Less,
+            Op.And,
+            Op.Exp,
+            Op.Log,
+            Op.Tanh,
+            Op.Max,
+            Op.Abs,
+            Op.DrawPoisson,
+        ];
         Expr[] Grow(List<Expr> pool, params Source[] sources)
         {
             pool.AddRange(sources.SelectMany(source => Enumerable.Range(0, Width).Select(slot => Expr.Symbol(source, slot))).Append(0.75));

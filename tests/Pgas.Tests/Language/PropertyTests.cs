@@ -135,9 +135,14 @@ public class PropertyTests
             try
             {
                 var program = Fit.Compile(text);
-                var series = program.Timed(null, [.. program.Model.Observations.Concat(program.Model.Inputs).Select(_ => (double[])[1, 1, 1])]);
+                var series = program.Timed(
+                    null,
+                    [.. program.Model.Observations.Concat(program.Model.Inputs).Select(_ => (double[])[1, 1, 1])]
+                );
                 Pgas.Language.Checking.DataRules.FirstBreach(program.Model, series);
-                var model = program.Bind(program.Model.HasUnitParameters ? [series with { Unit = "a" }, series with { Unit = "b" }] : [series]);
+                var model = program.Bind(
+                    program.Model.HasUnitParameters ? [series with { Unit = "a" }, series with { Unit = "b" }] : [series]
+                );
                 model.Structure.LinearSystem(out _)?.Step(1);
                 model.Structure.SufficientStatistics();
                 var chain = new Chain(model, new() { Particles = 3 }, 1);

@@ -13,11 +13,26 @@ public class TimeTests
         Seen = [0.3, 0.9, double.NaN, -0.4, 0.2];
 
     [Theory]
-    [InlineData("(t = 0)", "max_step = 0.25", "1", new[] { 2.0, 3, 12, 13, 19 }), InlineData("", "max_step = 0.25", "1", new[] { 0.0, 1, 10, 11, 17 })]
-    [InlineData("(t = 0)", "max_step = 0.1", "1", new[] { 5.0, 8, 31, 32, 46 }), InlineData("", "max_step = 9", "substep * t", new[] { 0.0, 2, 5, 9, 14 })]
-    [InlineData("(t = 0)", "max_step = 0.25", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 }), InlineData("(t = 0)", "substeps = 3", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 })]
-    [InlineData("(t = 0)", "substeps = 3000", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 }), InlineData("(t = 0)", "substeps = 1", "elapsed", new[] { 0.5, 0.75, 3, 3.1, 4.5 })]
-    [InlineData("(t = 0)", "substeps = 2", "now - x", new[] { 0.75, 1.125, 2.375, 3.55, 4.3 }), InlineData("", "max_step = 1", "now - x", new[] { 0, 1, 2.75, 3.5, 4.3 })]
+    [
+        InlineData("(t = 0)", "max_step = 0.25", "1", new[] { 2.0, 3, 12, 13, 19 }),
+        InlineData("", "max_step = 0.25", "1", new[] { 0.0, 1, 10, 11, 17 })
+    ]
+    [
+        InlineData("(t = 0)", "max_step = 0.1", "1", new[] { 5.0, 8, 31, 32, 46 }),
+        InlineData("", "max_step = 9", "substep * t", new[] { 0.0, 2, 5, 9, 14 })
+    ]
+    [
+        InlineData("(t = 0)", "max_step = 0.25", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 }),
+        InlineData("(t = 0)", "substeps = 3", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 })
+    ]
+    [
+        InlineData("(t = 0)", "substeps = 3000", "dt", new[] { 0.5, 0.75, 3, 3.1, 4.5 }),
+        InlineData("(t = 0)", "substeps = 1", "elapsed", new[] { 0.5, 0.75, 3, 3.1, 4.5 })
+    ]
+    [
+        InlineData("(t = 0)", "substeps = 2", "now - x", new[] { 0.75, 1.125, 2.375, 3.55, 4.3 }),
+        InlineData("", "max_step = 1", "now - x", new[] { 0, 1, 2.75, 3.5, 4.3 })
+    ]
     public void Substeps_have_their_number_length_and_time(string start, string option, string added, double[] expected) =>
         AssertStates(expected, $"initial{start} {{ x = 0 }}\ntransition({option}) {{ x' = x + ({added}) }}", 1e-9);
 
@@ -26,14 +41,26 @@ public class TimeTests
     {
         // Runge and Kutta's method is Simpson's rule here, which is exact between the rows.
         double[] input = [2, 4, 0, 1, 1];
-        AssertStates([3, 3.75, 8.25, 8.3, 9.7], $"input u\ninitial(t = 0) {{ x = interpolate(u) }}\ntransition({option}) {{ deriv(x) = interpolate(u) }}", 1e-10, input);
+        AssertStates(
+            [3, 3.75, 8.25, 8.3, 9.7],
+            $"input u\ninitial(t = 0) {{ x = interpolate(u) }}\ntransition({option}) {{ deriv(x) = interpolate(u) }}",
+            1e-10,
+            input
+        );
     }
 
     [Fact]
     public void An_input_with_times_of_its_own_is_read_between_the_rows()
     {
-        var program = Fit.Compile("input u\ninitial(t = 0) { x = 0 }\ntransition(max_step = 0.25) { x' = x + interpolate(u) }\nobservation { y ~ normal(x, 1) }");
-        var model = program.Bind([program.Timed([0, 1], [0], [0]) with { Curves = new Dictionary<string, Curve> { ["u"] = new([0, 0.5, 1], [0, 8, 0]) } }]);
+        var program = Fit.Compile(
+            "input u\ninitial(t = 0) { x = 0 }\ntransition(max_step = 0.25) { x' = x + interpolate(u) }\nobservation { y ~ normal(x, 1) }"
+        );
+        var model = program.Bind([
+            program.Timed([0, 1], [0], [0]) with
+            {
+                Curves = new Dictionary<string, Curve> { ["u"] = new([0, 0.5, 1], [0, 8, 0]) },
+            },
+        ]);
         Assert.Equal([0 + 4 + 8 + 4], model.StatesAlong(new(model.Shape)));
     }
 
@@ -81,12 +108,24 @@ public class TimeTests
     public void Every_method_gives_the_same_answer_however_a_diffusion_is_cut_up(Method method)
     {
         const string Rest = "\nobservation { y ~ normal(x, 0.6) }\nreport { twice = 2 * x }";
-        var whole = Fit.Compile("initial(t = 0) { x ~ normal(0, 1) }\ntransition { x' ~ normal(x + 0.2 * elapsed, 0.7 * sqrt(elapsed)) }" + Rest);
+        var whole = Fit.Compile(
+            "initial(t = 0) { x ~ normal(0, 1) }\ntransition { x' ~ normal(x + 0.2 * elapsed, 0.7 * sqrt(elapsed)) }" + Rest
+        );
         var exact = Sampler.Run(() => whole.Bind([whole.Timed(Times, Seen)]), new() { Method = Method.Kalman });
         string[] steps = ["x' ~ normal(x + 0.2 * dt, 0.7 * sqrt(dt))", "kick ~ normal(0, 0.7 / sqrt(dt)); deriv(x) = 0.2 + kick"];
-        foreach (var cut in steps.Select(step => Fit.Compile($"initial(t = 0) {{ x ~ normal(0, 1) }}\ntransition(max_step = 0.4) {{ {step} }}{Rest}")))
+        foreach (
+            var cut in steps.Select(step =>
+                Fit.Compile($"initial(t = 0) {{ x ~ normal(0, 1) }}\ntransition(max_step = 0.4) {{ {step} }}{Rest}")
+            )
+        )
         {
-            var settings = new SamplerSettings { Method = method, Particles = method is Method.Ffbs or Method.Filter ? 2000 : 24, Warmup = 50, Iterations = method == Method.Filter ? 20 : 2500 };
+            var settings = new SamplerSettings
+            {
+                Method = method,
+                Particles = method is Method.Ffbs or Method.Filter ? 2000 : 24,
+                Warmup = 50,
+                Iterations = method == Method.Filter ? 20 : 2500,
+            };
             var posterior = Sampler.Run(() => cut.Bind([cut.Timed(Times, Seen)]), settings);
             foreach (var (expected, actual) in exact.States.Zip(posterior.States).Skip(method == Method.Filter ? 8 : 0))
             {
@@ -96,7 +135,11 @@ public class TimeTests
                 Fit.AssertNear(expected.Sd, actual.Sd, tolerance, $"the sd of {actual.Name} at {actual.Row}");
             }
             if (method is Method.Kalman or Method.Filter)
-                Fit.AssertNear(exact.Variables[0].Mean.Value, posterior.Variables[0].Mean.Value, 1e-12 + Fit.Errors * (posterior.Variables[0].McseMean ?? 0));
+                Fit.AssertNear(
+                    exact.Variables[0].Mean.Value,
+                    posterior.Variables[0].Mean.Value,
+                    1e-12 + Fit.Errors * (posterior.Variables[0].McseMean ?? 0)
+                );
         }
     }
 
@@ -115,10 +158,19 @@ public class TimeTests
         var random = new RandomStream(1);
         double[] times = [.. Enumerable.Range(0, 41).Select(row => row + 0.8 * random.Uniform())];
         var level = 0.0;
-        double[] seen = [.. times.Zip(times[1..], (from, to) => (level += 0.2 * (to - from) + Math.Sqrt(0.5 * (to - from)) * random.Normal()) + 0.3 * random.Normal())];
+        double[] seen =
+        [
+            .. times.Zip(
+                times[1..],
+                (from, to) => (level += 0.2 * (to - from) + Math.Sqrt(0.5 * (to - from)) * random.Normal()) + 0.3 * random.Normal()
+            ),
+        ];
         var model = program.Bind([program.Timed(times, seen)]);
         double LogLikelihood(double[] point) => PointLikelihood.At(model, point, null).Estimate.LogLikelihood;
-        var posterior = Sampler.Run(() => program.Bind([program.Timed(times, seen)]), new() { Method = method, Particles = method == Method.Pmmh ? 200 : 16 });
+        var posterior = Sampler.Run(
+            () => program.Bind([program.Timed(times, seen)]),
+            new() { Method = method, Particles = method == Method.Pmmh ? 200 : 16 }
+        );
         if (method == Method.Psaem)
         {
             double[] estimate = [posterior.Of("drift").Mean.Value, posterior.Of("variance").Mean.Value];
@@ -136,7 +188,9 @@ public class TimeTests
     {
         double[] Simulate(string option)
         {
-            var text = $"initial(t = 0) {{ x ~ normal(0, 1) }}\ntransition({option}) {{ n ~ poisson(2); x' ~ normal(x + n, 1) }}\nobservation {{ y ~ student_t(3, x, 1) }}";
+            var text =
+                $"initial(t = 0) {{ x ~ normal(0, 1) }}\ntransition({option}) {{ n ~ poisson(2); x' ~ normal(x + n, 1) }}\n"
+                    + $"observation {{ y ~ student_t(3, x, 1) }}";
             var (rollout, random) = (new Rollout(Fit.Compile(text).On(new double[40]), 1), new RandomStream(5));
             return [.. Enumerable.Range(0, 40).Select(_ => { rollout.Advance(random); return rollout[0][0]; })];
         }
@@ -149,7 +203,10 @@ public class TimeTests
         var program = Fit.Compile("input u\nobservation { y ~ normal(lag(y, 1) + 10 * lag(y, 3, -1) + lag(u, 2), 1e-9) }");
         Assert.Equal(2, program.Model.LeadIn);
         double[] gap = [5, double.NaN, double.NaN, double.NaN];
-        var series = program.Timed(null, gap, [300, 400, 500, 600]) with { Earlier = new Dictionary<string, double[]> { ["y"] = [1, 2], ["u"] = [100, 200] } };
+        var series = program.Timed(null, gap, [300, 400, 500, 600]) with
+        {
+            Earlier = new Dictionary<string, double[]> { ["y"] = [1, 2], ["u"] = [100, 200] },
+        };
         Assert.Null(DataRules.FirstBreach(program.Model, series));
         double[] From(int row)
         {
@@ -168,7 +225,10 @@ public class TimeTests
     public void Too_many_substeps_are_refused_with_their_row()
     {
         var program = Fit.Compile("initial { x = 0 }\ntransition(max_step = 1e-5) { x' = x }\nobservation { y ~ normal(x, 1) }");
-        Assert.Contains("row 3 takes 225,000 substeps", Assert.Throws<InputException>(() => program.Bind([program.Timed(Times, Seen)])).Message);
+        Assert.Contains(
+            "row 3 takes 225,000 substeps",
+            Assert.Throws<InputException>(() => program.Bind([program.Timed(Times, Seen)])).Message
+        );
     }
 
     private static double[] StatesOf(string blocks, double[] times, double[] input = null)

@@ -14,7 +14,14 @@ public class VectorDistributionTests
     private const string Covariance = "[[4, 1.2, -0.6], [1.2, 1, 0], [-0.6, 0, 0.5]]";
 
     private static readonly double[] Leaving = [.. new[] { 2, 0, 0.5 }.Select(rate => rate / 2.5 * (1 - Math.Exp(-2.5 * 0.3)))];
-    private static readonly Matrix<double> Sigma = Matrix<double>.Build.DenseOfArray(new[,] { { 4, 1.2, -0.6 }, { 1.2, 1, 0 }, { -0.6, 0, 0.5 } });
+    private static readonly Matrix<double> Sigma = Matrix<double>.Build.DenseOfArray(
+        new[,]
+        {
+            { 4, 1.2, -0.6 },
+            { 1.2, 1, 0 },
+            { -0.6, 0, 0.5 },
+        }
+    );
 
     /// <summary>Each oracle takes the elements, with NaN for those that are integrated out.</summary>
     private static readonly Dictionary<string, Func<double[], double>> Cases = new()
@@ -59,7 +66,12 @@ public class VectorDistributionTests
     {
         string[] tilts = call[..5] switch
         {
-            "multi" when call[5] == '_' => [call.Replace("[1, -2", "[1.5, -2"), call.Replace("-2, 0]", "-2, 0.3]"), call.Replace("1.2", "1")],
+            "multi" when call[5] == '_' =>
+            [
+                call.Replace("[1, -2", "[1.5, -2"),
+                call.Replace("-2, 0]", "-2, 0.3]"),
+                call.Replace("1.2", "1"),
+            ],
             "diric" => [call.Replace("0.7", "1.2"), call.Replace("2, ", "3, "), call.Replace("3.5", "5")],
             "multi" => [call.Replace("0.2, 0.5", "0.3, 0.4"), call.Replace("0.5, 0.3", "0.4, 0.4")],
             _ => [call.Replace("[2", "[3"), call.Replace("0.5]", "1]")],
@@ -83,30 +95,54 @@ public class VectorDistributionTests
         }
     }
 
-    /// <summary>Every correlation is 2 beta(b, b) − 1 with b = eta − 1 + size / 2, and the determinant's moments give the normaliser.</summary>
+    /// <summary>
+    /// Every correlation is 2 beta(b, b) − 1 with b = eta − 1 + size / 2, and the determinant's moments give the normaliser.
+    /// </summary>
     [Theory, InlineData(2, 1), InlineData(3, 0.6), InlineData(4, 2.5)]
     public void Correlation_matrices_have_the_marginals_and_the_density_of_LKJ(int size, double eta)
     {
         var draws = Sample($"lkj_corr({size}, {eta})", asObservation: false);
         var b = eta - 1 + size / 2.0;
-        foreach (var (element, point) in Enumerable.Range(0, size * size).Where(k => k % (size + 1) != 0).SelectMany(k => new[] { (k, -0.6), (k, 0.2) }))
+        foreach (
+            var (element, point) in Enumerable
+                .Range(0, size * size)
+                .Where(k => k % (size + 1) != 0)
+                .SelectMany(k => new[] { (k, -0.6), (k, 0.2) })
+        )
         {
             var share = Beta.CDF(b, b, (point + 1) / 2);
-            Fit.AssertNear(share, draws.Count(x => x[element] <= point) / (double)Draws, Fit.Errors * Math.Sqrt(share * (1 - share) / Draws));
+            Fit.AssertNear(
+                share,
+                draws.Count(x => x[element] <= point) / (double)Draws,
+                Fit.Errors * Math.Sqrt(share * (1 - share) / Draws)
+            );
         }
 
         // The volume of the correlation matrices, from Joe (2006), for a density proportional to det^(eta − 1).
         double LogVolume(double shape) =>
-            Enumerable.Range(1, size - 1).Sum(k => k * ((2 * shape - 2 + k) * Math.Log(2) + SpecialFunctions.BetaLn(shape + (k - 1) / 2.0, shape + (k - 1) / 2.0)));
-        var density = Fit.Compile($"input r[i in 1:{size}, j in 1:{size}]\nobservation {{ y ~ log_density(lkj_corr_lpdf(r, {size}, {eta})) }}");
+            Enumerable
+                .Range(1, size - 1)
+                .Sum(k => k * ((2 * shape - 2 + k) * Math.Log(2) + SpecialFunctions.BetaLn(shape + (k - 1) / 2.0, shape + (k - 1) / 2.0)));
+        var density = Fit.Compile(
+            $"input r[i in 1:{size}, j in 1:{size}]\nobservation {{ y ~ log_density(lkj_corr_lpdf(r, {size}, {eta})) }}"
+        );
         double[] determinants = [.. draws.Select(x => Matrix<double>.Build.Dense(size, size, x).Determinant())];
         foreach (var (x, determinant) in draws.Zip(determinants).Take(10))
             Fit.AssertNear((eta - 1) * Math.Log(determinant) - LogVolume(eta), LogLikelihood(density, [0, .. x]), 1e-8);
-        Fit.AssertNear(Math.Exp(LogVolume(eta + 1) - LogVolume(eta)), determinants.Mean(), Fit.Errors * determinants.StandardDeviation() / Math.Sqrt(Draws));
+        Fit.AssertNear(
+            Math.Exp(LogVolume(eta + 1) - LogVolume(eta)),
+            determinants.Mean(),
+            Fit.Errors * determinants.StandardDeviation() / Math.Sqrt(Draws)
+        );
         Assert.Equal(Math.PI * Math.PI / 2, size == 3 ? Math.Exp(LogVolume(1)) : Math.PI * Math.PI / 2, 10);
     }
 
-    [Theory, InlineData("p[1]", "dirichlet([0.05, 2, 3.5])"), InlineData("p[2,1]", "lkj_corr(4, 1.5)"), InlineData("p[2]", "multinomial(6, [0.2, 0.5, 0.3])")]
+    [
+        Theory,
+        InlineData("p[1]", "dirichlet([0.05, 2, 3.5])"),
+        InlineData("p[2,1]", "lkj_corr(4, 1.5)"),
+        InlineData("p[2]", "multinomial(6, [0.2, 0.5, 0.3])")
+    ]
     public void A_vector_prior_comes_back_under_empty_data_and_its_coordinates_can_be_recovered(string element, string prior)
     {
         var program = Fit.Compile($"param p ~ {prior}\nobservation {{ y ~ normal({element}, 1) }}");
@@ -134,19 +170,31 @@ public class VectorDistributionTests
         double[][] alpha = [[1, 2, 0.5], [3, 1, 1], [0.2, 0.2, 4]];
         foreach (var (from, to) in seen.Prepend(3).Zip(seen))
             alpha[(int)from - 1][(int)to - 1]++;
-        Assert.All(UpdatePlan.For(program.On(seen), new()), move => Assert.Equal((MoveKind.Conjugate, 2), (move.Kind, move.Parameters.Count)));
+        Assert.All(
+            UpdatePlan.For(program.On(seen), new()),
+            move => Assert.Equal((MoveKind.Conjugate, 2), (move.Kind, move.Parameters.Count))
+        );
         var posterior = program.Sample(new() { Warmup = 10, Iterations = 3000 }, seen);
         foreach (var (i, j) in Enumerable.Range(0, 9).Select(k => (k / 3, k % 3)))
-            posterior.AssertMatches($"moves[{i + 1},{j + 1}]", new Beta(alpha[i][j], alpha[i].Sum() - alpha[i][j]) is var exact ? (exact.Mean, exact.StdDev) : default);
+            posterior.AssertMatches(
+                $"moves[{i + 1},{j + 1}]",
+                new Beta(alpha[i][j], alpha[i].Sum() - alpha[i][j]) is var exact ? (exact.Mean, exact.StdDev) : default
+            );
     }
 
     [Theory]
     [InlineData("z' ~ categorical(p)", true), InlineData("z' ~ categorical(if(z > 1, p, [0.2, 0.8]))", true)]
     [InlineData("n ~ multinomial(z + 3, p); z' = n[1]", true), InlineData("z' ~ categorical([p[2], p[1]])", true)]
-    [InlineData("z' ~ categorical([p[1] / 2, 1 - p[1] / 2])", false), InlineData("z' ~ poisson(p[1])", false), InlineData("z' = p[1]", false)]
+    [
+        InlineData("z' ~ categorical([p[1] / 2, 1 - p[1] / 2])", false),
+        InlineData("z' ~ poisson(p[1])", false),
+        InlineData("z' = p[1]", false)
+    ]
     public void Shares_are_conjugate_only_where_they_are_the_probabilities_themselves(string step, bool isConjugate)
     {
-        var program = Fit.Compile($"param p ~ dirichlet([2, 3])\ninitial {{ z = 1 }}\ntransition {{ {step} }}\nobservation {{ y ~ normal(z, 0.7) }}");
+        var program = Fit.Compile(
+            $"param p ~ dirichlet([2, 3])\ninitial {{ z = 1 }}\ntransition {{ {step} }}\nobservation {{ y ~ normal(z, 0.7) }}"
+        );
         double[] data = [1, 2.2, 1.9, 0.8, 2];
         Assert.Equal(isConjugate, program.On(data).Structure.Conjugates.Count == 1);
         var twin = Fit.Compile(program.Model.Text.Text.Replace("param p ~ dirichlet([2, 3])", "param q ~ beta(2, 3)\np = [q, 1 - q]"));
@@ -169,7 +217,9 @@ public class VectorDistributionTests
 
     private static List<double[]> Sample(string call, bool asObservation)
     {
-        var text = asObservation ? $"observation {{ y ~ {call} }}" : $"initial {{ x ~ {call} }}\ntransition {{ x' = x }}\nobservation {{ y ~ normal(0, 1) }}";
+        var text = asObservation
+            ? $"observation {{ y ~ {call} }}"
+            : $"initial {{ x ~ {call} }}\ntransition {{ x' = x }}\nobservation {{ y ~ normal(0, 1) }}";
         var model = Fit.Compile(text).On([0], [0], [0]);
         var rollout = new Rollout(model, Draws);
         rollout.Advance(new(asObservation ? 1 : 2));
@@ -180,7 +230,10 @@ public class VectorDistributionTests
     private static double Gaussian(double[] x, double[] mean)
     {
         int[] seen = [.. Enumerable.Range(0, 3).Where(i => !double.IsNaN(x[i]))];
-        var (part, gap) = (Matrix<double>.Build.Dense(seen.Length, seen.Length, (i, j) => Sigma[seen[i], seen[j]]), Vector<double>.Build.Dense([.. seen.Select(i => x[i] - mean[i])]));
+        var (part, gap) = (
+            Matrix<double>.Build.Dense(seen.Length, seen.Length, (i, j) => Sigma[seen[i], seen[j]]),
+            Vector<double>.Build.Dense([.. seen.Select(i => x[i] - mean[i])])
+        );
         return -0.5 * (gap * part.Solve(gap) + Math.Log(part.Determinant()) + seen.Length * Math.Log(Math.Tau));
     }
 
