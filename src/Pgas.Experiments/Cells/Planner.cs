@@ -201,7 +201,8 @@ internal sealed class Planner
             throw settings.Error(
                 "particles",
                 $"a chain of {plan.Sampler.Particles} `particles` and {plan.Shape.Rows} rows would need about "
-                    + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. Use fewer particles, or the method pgas"
+                    + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. "
+                    + "Use fewer particles, or the method pgas"
             );
         }
         if (plan.StoredBytes > Limits.CellBytes)
@@ -212,7 +213,8 @@ internal sealed class Planner
                     : ("chains", "Use fewer `chains` or fewer rows");
             throw settings.Error(
                 key,
-                $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}"
+                $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, "
+                    + $"above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}"
             );
         }
         if (
@@ -226,7 +228,8 @@ internal sealed class Planner
         {
             throw settings.Error(
                 "forecast",
-                $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: lower `forecast.draws`, `forecast.horizon` or `holdout`"
+                $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: "
+                    + "lower `forecast.draws`, `forecast.horizon` or `holdout`"
             );
         }
     }

@@ -11,7 +11,7 @@ internal static class BlankRows
     public static List<Extent> Of(ModelFactory factory, CellSettings settings, int? steps, Dataset? file)
     {
         if (file is null && factory.Inputs is [var input, ..])
-            throw settings.Error("data.simulate", $"to simulate {steps} steps, `data.file` must give that many rows of the input `{input}`");
+            throw settings.Error("data.simulate", $"to simulate {steps} steps, `data.file` must give the rows of the input `{input}`");
         if (file is null && factory.LeadIn > 0)
         {
             throw settings.Error(
@@ -21,7 +21,7 @@ internal static class BlankRows
         }
         var parts = file?.Parts ?? [new(new Dictionary<string, double[]>(), Dataset.Numbered(steps!.Value))];
         if ((long)parts.Count * steps > Limits.Rows)
-            throw settings.Error("data.simulate.steps", $"{parts.Count} units of {steps} steps are above the limit of {Limits.Rows:N0} rows");
+            throw settings.Error("data.simulate.steps", $"{parts.Count} units of {steps} steps pass the limit of {Limits.Rows:N0} rows");
         List<Extent> units =
         [
             .. from part in parts

@@ -3,7 +3,7 @@ using Pgas.Vectors;
 
 namespace Pgas.Experiments.Models;
 
-/// <summary>A unit whose parameters all have values under <c>fixed</c>. It shares the other units' code, and hides the parameters.</summary>
+/// <summary>A unit whose parameters all have values under <c>fixed</c>. It hides them, and shares the other units' code.</summary>
 internal sealed class KnownUnit : ForwardingModel
 {
     private readonly double[] values;

@@ -5,7 +5,6 @@ using Pgas.Experiments.Settings;
 using Pgas.Learning;
 using Pgas.Models;
 using static Pgas.Host.Output.Terminal;
-using static Pgas.Reports.Numbers;
 
 namespace Pgas.Host.Commands;
 
