@@ -11,7 +11,12 @@ internal static class BlankRows
     public static List<Extent> Of(ModelFactory factory, CellSettings settings, int? steps, Dataset? file)
     {
         if (file is null && factory.Inputs is [var input, ..])
-            throw settings.Error("data.simulate", $"to simulate {steps} steps, `data.file` must give the rows of the input `{input}`");
+        {
+            throw settings.Error(
+                "data.simulate",
+                $"to simulate {steps} steps, `data.file` must give that many rows of the input `{input}`"
+            );
+        }
         if (file is null && factory.LeadIn > 0)
         {
             throw settings.Error(
