@@ -85,9 +85,11 @@ internal sealed class DataChecks(Cell cell, DataNotices notices)
 
     private void RequirePossible(Extent unit)
     {
-        if (factory.Source is not { } source || DataRules.FirstBreach(source, unit.UpTo(unit.Known)) is not var (at, column, cause))
+        if (factory.Source is not { } source || DataRules.FirstBreach(source, unit.UpTo(unit.Reach)) is not var (at, column, cause))
             return;
         var (data, row) = (unit.Data, unit.LeadIn + at);
+        if (row >= data.Rows)
+            throw cell.Settings.Error("forecast", $"the `forecast` reaches {cell.DescribeRow(data, row)}, where {cause}");
         var found = column is null
             ? $"at row {row + 1},"
             : $"row {row + 1} of `{cell.Settings.Reading.HeaderOf(column)}` is "

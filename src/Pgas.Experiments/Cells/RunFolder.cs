@@ -60,7 +60,8 @@ internal sealed class RunFolder
         if (File.Exists(System.IO.Path.Combine(path, ManifestName)))
         {
             throw new InputException(
-                $"{path} already holds a run. Continue or lengthen it with `pgas resume {Quoted(path)}`, or choose another folder with --out"
+                $"{path} already holds a run. Continue or lengthen it with `pgas resume {Quoted(path)}`, "
+                    + "or choose another folder with --out"
             );
         }
         if (File.Exists(path))
@@ -126,7 +127,8 @@ internal sealed class RunFolder
 
     public static InputException NewerFormat(string what, int format) =>
         new(
-            $"{what} has the newer format {format}, and pgas {Version} reads formats up to {Format}: upgrade pgas. It has been left untouched"
+            $"{what} has the newer format {format}, and pgas {Version} reads formats up to {Format}: upgrade pgas. "
+                + "It has been left untouched"
         );
 
     /// <summary>The experiment as it was started, from the frozen copies alone.</summary>

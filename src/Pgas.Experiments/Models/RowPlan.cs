@@ -40,8 +40,8 @@ internal sealed class RowPlan
     {
         Extent Of(Dataset part)
         {
-            // A lone series simulates the rows after its last observation. A unit fits them, and there `lag` has nothing to read.
-            var recalls = part.Unit is not null && factory.Source?.Recalled.Count > 0;
+            // Past the last observation `lag` has nothing to read, so those rows can only be forecast.
+            var recalls = factory.Source?.Recalled.Count > 0;
             var known = recalls || (settings.AsksForForecast && factory.Inputs.Count > 0)
                 ? factory.Observations.Max(name => Array.FindLastIndex(part.Columns[name], double.IsFinite)) + 1
                 : part.Rows;

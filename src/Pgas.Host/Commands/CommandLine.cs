@@ -171,7 +171,8 @@ internal static class CommandLine
             var known = command.Subcommands.Select(sub => sub.Name).Concat(command.Options.Select(option => option.Name));
             throw new InputException(
                 parsed.UnmatchedTokens is [var token, ..]
-                    ? $"`{token.Split('=')[0]}` is not understood here.{Suggestions.OrList(token, known.Where(name => name.StartsWith('-') == token.StartsWith('-')))}"
+                    ? $"`{token.Split('=')[0]}` is not understood "
+                        + $"here.{Suggestions.OrList(token, known.Where(name => name.StartsWith('-') == token.StartsWith('-')))}"
                     : $"{parsed.Errors[0].Message} See `pgas {(command == root ? "" : command.Name + " ")}--help`."
             );
         }
@@ -204,7 +205,8 @@ internal static class CommandLine
                 var words = given.CommandResult.Tokens.Select(token => token.Value);
                 return words.FirstOrDefault(word => word.StartsWith("--", StringComparison.Ordinal)) is { } stray
                     ? throw new InputException(
-                        $"`{name}` has no option `{stray.Split('=')[0]}`.{Suggestions.OrList(stray.Split('=')[0], options.Select(option => option.Name).Append(Plugin.Name))}"
+                        $"`{name}` has no option "
+                            + $"`{stray.Split('=')[0]}`.{Suggestions.OrList(stray.Split('=')[0], options.Select(option => option.Name).Append(Plugin.Name))}"
                     )
                     : action(given);
             }

@@ -57,7 +57,9 @@ internal sealed class EmSuitability
         var (lower, upper) = site.Distribution.Support(site.Arguments);
         // An end that only the data must lie within is the same for every path, and so is just a bound.
         var ends = new[] { lower, upper }.Where(end =>
-            site.Value.Source == Source.Draw || site.Distribution.IsDiscrete || Behind([end]).Any(node => node.Reads(Source.Draw))
+            site.Value.Source == Source.Draw
+            || site.Distribution is { IsDiscrete: true } or { Uncut: not null }
+            || Behind([end]).Any(node => node.Reads(Source.Draw))
         );
 
         // The parts of a vector have comparisons of their own, which only keep 0 / 0 away.

@@ -180,7 +180,7 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         if (!blocks.TryGetValue("report", out var report))
             return [];
         var step = new StepBuilder(context);
-        var at = AtRow(step, states, Moment.AtRow with { IsReport = true }, "report");
+        var at = AtRow(step, states, Moment.AtRow with { IsReport = true, IsAside = true }, "report");
         foreach (var statement in report.Body)
         {
             if (context.Observed.Contains(statement.Target.Name))

@@ -33,7 +33,17 @@ internal static class Checker
             throw source.Error(source.Text.TrimEnd().Length, $"the model has no `{missing} {{ ... }}` block");
         var model = new BlockChecker(context, blocks).Check(declarations);
         CheckLags(context, model);
-        return model with { LeadIn = context.Lags.Where(lag => !lag.HasStandIn).Select(lag => lag.Rows).DefaultIfEmpty().Max() };
+        var unguarded = context.Lags.FindAll(lag => !lag.HasStandIn);
+        var leadIn = unguarded.Where(lag => !lag.IsAside).Select(lag => lag.Rows).DefaultIfEmpty().Max();
+        return unguarded.Find(lag => lag.Rows > leadIn) is { } aside
+            ? throw context.Error(
+                aside.Place,
+                "a `report` or a `proposal` must not change what is fitted: give this `lag` a third argument"
+            )
+            : model with
+            {
+                LeadIn = leadIn,
+            };
     }
 
     private static void Declare(Context context, FunctionDeclaration function)

@@ -4,7 +4,7 @@ namespace Pgas.Language.Checking;
 
 /// <summary>A use of <c>lag</c>.</summary>
 /// <param name="HasStandIn">Whether it says what stands for the rows before the first.</param>
-internal sealed record LagUse(Node Place, string Name, int Rows, bool HasStandIn);
+internal sealed record LagUse(Node Place, string Name, int Rows, bool HasStandIn, bool IsAside);
 
 /// <summary>What the checking of one text shares: its functions and columns, and a count of the work, which arrays can multiply.</summary>
 internal sealed class Context(SourceText source)

@@ -33,9 +33,9 @@ internal static class DataCalls
                     "`lag` reads an observation or an input. To remember a state, keep it in another, as in `previous' = x`"
                 );
             }
-            if (moment.IsReport && (before is null || column.Kind != ColumnKind.Input))
-                throw context.Error(call, "a `report` must not change what is fitted, so here `lag` takes an input, and a third argument");
-            context.Lags.Add(new(lagged, column.Name, rows, before is not null));
+            if (moment.IsReport && column.Kind != ColumnKind.Input)
+                throw context.Error(call, "a `report` is worked out from the states, so here `lag` takes an input");
+            context.Lags.Add(new(lagged, column.Name, rows, before is not null, moment.IsAside));
             return context.Columns[ColumnKind.Lag, column.Name, rows];
         });
         var hasRow = context.Columns[ColumnKind.Row] > rows;

@@ -18,15 +18,15 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
         return rules.MissingLags(series).Concat(rules.FailedChecks()).Concat(rules.ImpossibleValues()).FirstOrDefault();
     }
 
-    /// <summary>Rows after the last observation are simulated, and read the simulated values.</summary>
+    /// <summary>Rows after the last observation are forecast, and what is lagged of those is simulated.</summary>
     private IEnumerable<Breach> MissingLags(Series series)
     {
         var last = schedule.LastObservedRow;
         return from column in model.Columns
             where column.Kind == ColumnKind.Lag
-            from row in Enumerable.Range(0, last + 1)
+            from row in Enumerable.Range(0, series.Rows)
             let earlier = row - (int)column.Amount
-            where earlier >= -series.EarlierRows && double.IsNaN(schedule.At(column.Name, earlier))
+            where earlier >= -series.EarlierRows && earlier <= last && double.IsNaN(schedule.At(column.Name, earlier))
             select new Breach(
                 earlier,
                 column.Name,

@@ -116,10 +116,21 @@ internal sealed class Laws : IVectorUse
     private string Subject(string argument, Node written) =>
         $"the {argument} of `{call.Name}`" + (at.Context.Quote(written) is { Length: <= 40 } text ? $", `{text}`," : "");
 
+    /// <summary>A missing observation drops its whole statement, with all that its arguments must satisfy.</summary>
     private (Value, List<Site>) Expand(Law law)
     {
-        if (!Vocabulary.VectorDistributions.TryGetValue(call.Name, out var family))
-            return (ExpandScalar(law), Sites);
+        var earlier = at.Checks.Count;
+        var (value, sites) = Vocabulary.VectorDistributions.TryGetValue(call.Name, out var family)
+            ? ExpandVector(law, family)
+            : (ExpandScalar(law), Sites);
+        var isSeen = sites.Aggregate((Expr)0, (any, site) => any | site.Present);
+        for (var i = earlier; i < at.Checks.Count && role == Role.Observation; i++)
+            at.Checks[i] = at.Checks[i] with { Holds = ~isSeen | at.Checks[i].Holds };
+        return (value, sites);
+    }
+
+    private (Value, List<Site>) ExpandVector(Law law, VectorDistribution family)
+    {
         if (law.Lower is not null)
             throw at.Context.Error(law.Lower, $"`{call.Name}` takes no bounds");
         if (role == Role.Observation && family.LogDensity is not null)
@@ -130,9 +141,8 @@ internal sealed class Laws : IVectorUse
         ReadArguments(family);
         var value = family.Expand(this);
         var whole = new WholeSite(family, Arguments, value);
-        var isSeen = Sites.Aggregate((Expr)0, (any, site) => any | site.Present);
         foreach (var check in role == Role.Density ? [] : checks)
-            at.Require(check with { Holds = Sites.Count == 0 ? check.Holds : ~isSeen | check.Holds });
+            at.Require(check);
         return (value, Sites.ConvertAll(site => site with { Whole = whole }));
     }
 

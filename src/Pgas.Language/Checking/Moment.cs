@@ -12,6 +12,9 @@ internal sealed record Moment(double Fraction)
     public bool IsBeforeRows { get; init; }
     public bool IsReport { get; init; }
 
+    /// <summary>In a block that must have no effect on the posterior.</summary>
+    public bool IsAside { get; init; }
+
     /// <summary>In <c>transition</c> and <c>proposal</c>.</summary>
     public Expr? Substep { get; init; }
 

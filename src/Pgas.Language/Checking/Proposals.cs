@@ -22,7 +22,7 @@ internal static class Proposals
             scope[name] = value.Map((index, _) => context.Columns[kind, Value.NameOf(name, index)]);
 
         // A failed check here must not kill a particle, or the proposal would change the posterior.
-        at = at with { Scope = scope.Inner(), Checks = [] };
+        at = at with { Scope = scope.Inner(), Checks = [], Moment = at.Moment! with { IsAside = true } };
         var slots = Enumerable.Range(firstDraw, draws.Count - firstDraw).ToDictionary(slot => draws[slot].Name);
         foreach (var statement in proposal.Body)
         {
@@ -64,12 +64,13 @@ internal static class Proposals
                 $"a proposal must be able to draw every value that `{own.Call.Name}` can, and of the same kind"
             );
 
-        // Where an observation that guides it is missing, the transition itself is used.
+        // Where an observation that guides it is missing, or an argument is out of its domain, the transition itself is used.
         var present = Graph
             .Symbols(guide.Arguments)
             .Where(symbol => context.Columns.Of(symbol)?.Kind == kind)
             .Aggregate(Expr.True, (all, symbol) => all & Expr.Equal(symbol, symbol));
-        return own with { Proposal = guide with { Present = present } };
+        var isUsable = guide.Distribution.AllRequirements(guide.Arguments).Aggregate(present, (all, next) => all & next.Holds);
+        return own with { Proposal = guide with { Present = isUsable } };
     }
 
     /// <summary>False only where a bound certainly falls short.</summary>

@@ -155,14 +155,12 @@ internal sealed class ParticleKernels
             if (site.Proposal is { } guide)
             {
                 var guided = (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise);
-                fresh = Expr.Select(guide.Present & (noise.Uniform() > UnguidedShare), guided, fresh);
+                fresh = Expr.Select(drawn[guide.Present] & (noise.Uniform() > UnguidedShare), guided, fresh);
             }
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
-        var ratios = step
-            .Draws.Where(site => site.Proposal is not null)
-            .SelectMany(site => site.Proposal!.Guards.Append(ProposalRatio(site)));
+        var ratios = step.Draws.Where(site => site.Proposal is not null).Select(ProposalRatio);
         Term[] terms =
         [
             .. step.Guards,

@@ -44,6 +44,20 @@ public sealed class LagAndArrayRunTests : IDisposable
     }
 
     [Fact]
+    public void A_lag_that_only_chooses_never_takes_a_missing_value_for_a_number()
+    {
+        const string Steps = "initial { x = 0 }\ntransition { x' ~ normal(if(lag(y, 1, 0) > 0, 5, 0), 0.1) }\n";
+        box.Write("jump.pgas", Steps + "observation { y ~ normal(x, 0.1); z ~ normal(x, 0.1) }");
+        box.Write("jump.yaml", "model: jump.pgas\ndata: series.csv\nmethod: kalman\nforecast: {horizon: 3}");
+        box.Write("series.csv", "y,z\n1,0\n6,5\n8,5\nNA,NA\nNA,NA\n");
+        box.Run("run jump.yaml --out run");
+        Assert.All(box.Table("run/forecast.csv"), row => Assert.Equal(5, row.Number("mean"), 0.05));
+
+        box.Write("series.csv", "y,z\n1,0\n6,5\nNA,5\n");
+        Assert.Contains("row 3 of `y` is missing, but `lag(y, 1)` needs it for row 4", box.Start("check jump.yaml").Exits(2).Errors);
+    }
+
+    [Fact]
     public void A_lag_stays_within_its_unit_and_a_unit_too_short_for_it_is_left_out()
     {
         box.Write("series.csv", "id,y\na,1\nb,5\nc,9\na,2\nb,6\na,3\nb,7\nb,8\na,NA\na,NA\n");

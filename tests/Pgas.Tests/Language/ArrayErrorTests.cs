@@ -85,7 +85,8 @@ public class ArrayErrorTests
     [InlineData("twice(m[1])", "dt", "`dt` cannot be used here: it exists only in `transition`")]
     [InlineData("total = sum(m)", "total ~ normal(0, 1)", "a `report` draws nothing")]
     [InlineData("total = sum(m)", "total = y", "it is an observation, and a `report` is worked out from the states")]
-    [InlineData("total = sum(m)", "total = lag(group, 1)", "a `report` must not change what is fitted")]
+    [InlineData("total = sum(m)", "total = lag(group, 1)", "must not change what is fitted: give this `lag` a third argument")]
+    [InlineData("report {", "proposal { x'[1] ~ normal(lag(y, 1), 1) }\nreport {", "15:31: a `report` or a `proposal` must not change")]
     [InlineData("transition {", "transition(max_step = 0) {", "`max_step` must be positive")]
     [InlineData(
         "initial {",
@@ -159,6 +160,30 @@ public class ArrayErrorTests
             Assert.Equal(fault == "" ? 0 : 1, counted.Count);
             Assert.All(counted, description => Assert.EndsWith(fault, description));
         }
+    }
+
+    [Fact]
+    public void A_missing_observation_checks_no_index()
+    {
+        var program = Fit.Compile("initial { k ~ poisson(3) }\ntransition { k' = k }\nobservation { y ~ normal([0, 1][k], 1) }");
+        Assert.Equal(0, program.Sample(new() { Method = Method.Filter, Iterations = 2 }, [double.NaN]).Variables[0].Mean.Value, 12);
+    }
+
+    [Theory, InlineData("gamma(y, 1)"), InlineData("gamma(2, x - 1)")]
+    public void A_proposal_that_is_out_of_its_domain_gives_way_to_the_transition(string proposal)
+    {
+        const string Text = "initial { x ~ gamma(2, 2) }\ntransition { x' ~ gamma(2, 2 / x) }\nobservation { y ~ poisson(x) }\n";
+        VariableSummary Estimate(string text) =>
+            Fit.Compile(text).Sample(new() { Method = Method.Filter, Particles = 4000, Iterations = 50 }, [1, 0, 2]).Variables[0];
+        var (plain, guided) = (Estimate(Text), Estimate(Text + $"proposal {{ x' ~ {proposal} }}"));
+        Fit.AssertNear(plain.Mean.Value, guided.Mean.Value, Fit.Errors * double.Hypot(plain.McseMean.Value, guided.McseMean.Value));
+    }
+
+    [Fact]
+    public void EM_refuses_a_parameter_that_bounds_an_observation()
+    {
+        var program = Fit.Compile("param least ~ normal(0, 1)\nobservation { y ~ exponential(1) in (least, inf) }");
+        Assert.Contains("`least` sets which values", Sampler.Objection(program.On([2, 3]), new() { Method = Method.Psaem })?.Problem);
     }
 
     [Fact]
