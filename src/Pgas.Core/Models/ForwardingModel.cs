@@ -1,3 +1,5 @@
+using Pgas.Vectors;
+
 namespace Pgas.Models;
 
 /// <summary>A model that leaves all to another, for a subclass to change a part of.</summary>
@@ -19,4 +21,19 @@ internal abstract class ForwardingModel(StateSpaceModel inner, ModelShape shape)
 
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         inner.Simulate(row, before, after, observations, random);
+
+    internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random) =>
+        inner.Propagate(row, before, reference, next, random);
+
+    internal override void WeighAncestors(int row, Swarm parents, Trajectory path, Particles result) =>
+        inner.WeighAncestors(row, parents, path, result);
+
+    internal override void Replay(int firstRow, int rows, Trajectory path, Particles states, Particles logDensities) =>
+        inner.Replay(firstRow, rows, path, states, logDensities);
+
+    internal override void Trace(Trajectory path, AlignedBuffer<double> states) => inner.Trace(path, states);
+
+    internal override void Report(int row, Particles states, Particles reports) => inner.Report(row, states, reports);
+
+    internal override double Lagged(int row, int lag) => inner.Lagged(row, lag);
 }

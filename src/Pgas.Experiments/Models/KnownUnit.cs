@@ -1,5 +1,4 @@
 using Pgas.Models;
-using Pgas.Vectors;
 
 namespace Pgas.Experiments.Models;
 
@@ -19,21 +18,6 @@ internal sealed class KnownUnit : ForwardingModel
     public override void SetParameters(ReadOnlySpan<double> parameters) => Inner.SetParameters(values);
 
     internal override ModelStructure Analyse() => new KnownStructure(this);
-
-    internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random) =>
-        Inner.Propagate(row, before, reference, next, random);
-
-    internal override void WeighAncestors(int row, Swarm parents, Trajectory path, Particles result) =>
-        Inner.WeighAncestors(row, parents, path, result);
-
-    internal override void Replay(int firstRow, int rows, Trajectory path, Particles states, Particles logDensities) =>
-        Inner.Replay(firstRow, rows, path, states, logDensities);
-
-    internal override void Trace(Trajectory path, AlignedBuffer<double> states) => Inner.Trace(path, states);
-
-    internal override void Report(int row, Particles states, Particles reports) => Inner.Report(row, states, reports);
-
-    internal override double Lagged(int row, int lag) => Inner.Lagged(row, lag);
 
     private sealed class KnownStructure(KnownUnit unit) : ModelStructure(unit)
     {

@@ -1,5 +1,4 @@
 using Pgas.Models;
-using Pgas.Vectors;
 
 namespace Pgas.Tests.Generated;
 
@@ -12,14 +11,6 @@ internal sealed class NeverUndone(StateSpaceModel inner) : ForwardingModel(inner
         Inner.UpToLastObservation() is var head && head != Inner ? new NeverUndone(head) : this;
 
     internal override ModelStructure Analyse() => new Credulous(this, Inner.Structure);
-
-    internal override void Propagate(int row, Particles before, Trajectory reference, Swarm next, RandomStream random) =>
-        Inner.Propagate(row, before, reference, next, random);
-
-    internal override void WeighAncestors(int row, Swarm parents, Trajectory path, Particles result) =>
-        Inner.WeighAncestors(row, parents, path, result);
-
-    internal override void Trace(Trajectory path, AlignedBuffer<double> states) => Inner.Trace(path, states);
 
     private sealed class Credulous(StateSpaceModel model, ModelStructure real) : ModelStructure(model)
     {

@@ -84,6 +84,23 @@ public sealed class DataRunTests : IDisposable
     }
 
     [Fact]
+    public void A_run_of_format_1_whose_substeps_were_unrolled_goes_on_as_a_loop()
+    {
+        Sandbox.Copy(Repository.Fixture("format-1-substeps/run"), box["run"]);
+        string[] Expected(string table) => File.ReadAllLines(Repository.Fixture($"format-1-substeps/expected/{table}"));
+        box.Run("resume run iterations=4000");
+        Assert.Equal(Expected("series.csv"), File.ReadLines(box["run/details/series.csv"]));
+        Assert.Empty(Expected("1.csv").Except(File.ReadLines(box["run/draws/1.csv"])));
+
+        box.Run("run run/inputs/rel.yaml method=ideal-gibbs warmup=500 iterations=4000 --out fresh");
+        foreach (var (resumed, fresh) in box.Table("run/summary.csv").Zip(box.Table("fresh/summary.csv")))
+        {
+            var error = double.Hypot(resumed.Number("mcse_mean"), fresh.Number("mcse_mean"));
+            Fit.AssertNear(fresh.Number("mean"), resumed.Number("mean"), Fit.Errors * error, fresh["variable"]);
+        }
+    }
+
+    [Fact]
     public void A_run_of_format_1_goes_on_with_the_rows_that_it_began_with_and_says_so()
     {
         Sandbox.Copy(Repository.Fixture("format-1-misread/run"), box["run"]);
