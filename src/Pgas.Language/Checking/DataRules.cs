@@ -19,20 +19,14 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
     }
 
     /// <summary>Rows after the last observation are forecast, and what is lagged of those is simulated.</summary>
-    private IEnumerable<Breach> MissingLags(Series series)
-    {
-        var last = schedule.LastObservedRow;
-        return from column in model.Columns
-            where column.Kind == ColumnKind.Lag
-            from row in Enumerable.Range(0, series.Rows)
-            let earlier = row - (int)column.Amount
-            where earlier >= -series.EarlierRows && earlier <= last && double.IsNaN(schedule.At(column.Name, earlier))
-            select new Breach(
-                earlier,
-                column.Name,
-                $"`lag({column.Name}, {column.Amount})` needs it for row {series.EarlierRows + row + 1}"
-            );
-    }
+    private IEnumerable<Breach> MissingLags(Series series) =>
+        from column in model.Columns
+        where column.Kind == ColumnKind.Lag
+        let last = schedule.LastObservedRow
+        from row in Enumerable.Range(0, series.Rows)
+        let earlier = row - (int)column.Amount
+        where earlier >= -series.EarlierRows && earlier <= last && double.IsNaN(schedule.At(column.Name, earlier))
+        select new Breach(earlier, column.Name, $"`lag({column.Name}, {column.Amount})` needs it for row {series.EarlierRows + row + 1}");
 
     private IEnumerable<Breach> FailedChecks() =>
         from step in new[] { model.First, model.Later }

@@ -69,7 +69,7 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
     public KernelPlan Pruned()
     {
         var (needed, bySymbol) = (new HashSet<Expr>(), Loop.ToDictionary(carried => carried.Symbol));
-        for (List<Expr> roots = [.. Stores.Select(store => store.Value)]; roots.Count > 0 && Loop.Count > 0; )
+        for (List<Expr> roots = [.. Stores.Select(store => store.Value)]; roots.Count > 0 && Loop.Count > 0;)
             roots =
             [
                 .. Graph
