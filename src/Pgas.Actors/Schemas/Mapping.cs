@@ -24,6 +24,9 @@ internal static class Mapping
             ConvergedAt = state.ConvergedAt,
             Incidents = { state.Incidents },
             Collapses = Pack<int>(state.Collapses.Counts),
+            Route = (int)state.Choices.Route,
+            Particles = state.Choices.Particles,
+            Rivals = { state.Choices.Rivals.Select(rival => Pack<double>(rival)) },
             Summed = state.Sums.Count,
             Means = Pack<double>(state.Sums.Means),
             Squares = Pack<double>(state.Sums.Squares),
@@ -61,6 +64,7 @@ internal static class Mapping
         )
         {
             Format = Math.Max(1, record.Format),
+            Choices = new((Route)record.Route, record.Particles) { Rivals = [.. record.Rivals.Select(Unpack<double>)] },
         };
 
     public static SegmentRecorded ToRecord(this Segment segment) =>

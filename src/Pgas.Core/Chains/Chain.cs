@@ -47,6 +47,7 @@ internal sealed class Chain
         (workspace, this.key, this.exactMeans) = (new(model, settings), key, exactMeans);
         sampler = settings.Method switch
         {
+            Method.Auto => AutoPlan.For(workspace.Model).Create(workspace),
             Method.Pmmh => new PmmhSampler(workspace),
             Method.Ffbs => new FfbsSampler(workspace, key),
             Method.Filter => new FilterSampler(workspace),
@@ -115,12 +116,16 @@ internal sealed class Chain
             (int)workspace.ConvergedAt[0],
             [.. workspace.Incidents.Counts],
             new([.. workspace.Collapses.Counts])
-        );
+        )
+        {
+            Choices = workspace.Choices,
+        };
 
     public void Restore(ChainState state)
     {
         (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
         state.Parameters.CopyTo(workspace.Parameters, 0);
+        workspace.Choices = state.Choices;
         state.CopyPathTo(workspace.Path);
         state.Incidents.CopyTo(workspace.Incidents.Counts, 0);
         state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);

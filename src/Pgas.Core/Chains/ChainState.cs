@@ -32,6 +32,8 @@ internal sealed record ChainState(
 
     public int Format { get; init; } = LatestFormat;
 
+    public Choices Choices { get; init; } = Choices.None;
+
     /// <summary>In format 1 the path went on through the rows after the last observation, which are left off.</summary>
     public void CopyPathTo(Trajectory path) => Path.AsSpan(0, path.Values.Length).CopyTo(path.Values);
 }

@@ -22,7 +22,7 @@ internal sealed class Workspace
         );
         Collapses = settings.Method switch
         {
-            Method.Filter or Method.Pmmh => new(model.Shape.Rows),
+            Method.Filter or Method.Pmmh or Method.Auto => new(model.Shape.Rows),
             Method.Ffbs => new(model.Shape.Rows) { Fewest = CollapseTally.FewestInLoneFilter },
             _ => new([]),
         };
@@ -42,6 +42,8 @@ internal sealed class Workspace
     public ChainMemory Memory { get; } = new();
     public double[] Lookaheads { get; } = new double[2];
     public double[] Faults { get; }
+    public Choices Choices { get; set; } = Choices.None;
+
     public Incidents Incidents { get; } = new();
     public CollapseTally Collapses { get; }
     public double[] ConvergedAt { get; } = new double[1];

@@ -14,6 +14,9 @@ internal class ModelStructure(StateSpaceModel model)
     public virtual IReadOnlyList<IConjugate> Conjugates => [];
     public virtual ILikelihoodLimits? LikelihoodLimits => null;
 
+    /// <summary>Whether counts are drawn and added to states, so that a path's draws fit no other past.</summary>
+    public virtual bool AccumulatesCounts => false;
+
     private PlainStructure Plain => field ??= new(model);
 
     public IPathForm Form(PathForm form) =>

@@ -21,6 +21,8 @@ internal sealed class PanelStructure(PanelModel panel, bool[] isOwnVariable) : M
 
     public override ILikelihoodLimits? LikelihoodLimits => field ??= First.LikelihoodLimits is null ? null : new PanelLimits(panel);
 
+    public override bool AccumulatesCounts => First.AccumulatesCounts;
+
     private ModelStructure First => panel.Units[0].Model.Structure;
 
     public override ILinearSystem? LinearSystem(out string obstacle) =>

@@ -31,6 +31,9 @@ public enum Method
 
     /// <summary>The exact likelihood and smoother, for linear-Gaussian models.</summary>
     Kalman,
+
+    /// <summary>Plans its moves from the model's structure, and from the work that it counts in the warm-up.</summary>
+    Auto,
 }
 
 /// <summary>How the reference path's ancestor is moved.</summary>
@@ -122,6 +125,9 @@ public sealed record SamplerSettings
 
     /// <summary>Parameter updates for each path drawn.</summary>
     public int ParameterSteps { get; init; } = 1;
+
+    /// <summary>Whether <see cref="Method.Auto"/> may replace <see cref="Particles"/>, which nobody gave.</summary>
+    internal bool ChoosesParticles { get; init; }
 
     internal bool Interweave { get; init; } = true;
 
