@@ -11,6 +11,9 @@ internal class ModelStructure(StateSpaceModel model)
     public virtual IPathForm Draws => Plain;
     public virtual IConvertedForm? Innovations => null;
     public virtual IWhitenedForm? Whitened => null;
+    /// <summary>Of one series. In a panel, each unit has its own.</summary>
+    public virtual IGuide? Guide => null;
+
     public virtual IReadOnlyList<IConjugate> Conjugates => [];
     public virtual ILikelihoodLimits? LikelihoodLimits => null;
 

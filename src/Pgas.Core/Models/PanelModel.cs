@@ -96,6 +96,9 @@ internal sealed class PanelModel : StateSpaceModel
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         UnitAt(row).Model.Simulate(Within(row), before, after, observations, random);
 
+    /// <summary>The same panel of other models.</summary>
+    public PanelModel With(IReadOnlyList<StateSpaceModel> models) => new(models, [.. IsOwnParameter], isOwnVariable);
+
     /// <summary>A row's number within its unit.</summary>
     [MethodImpl(Hot.Inline)]
     public int Within(int row) => row - UnitAt(row).FirstRow;

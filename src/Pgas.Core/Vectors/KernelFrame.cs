@@ -19,7 +19,7 @@ internal struct KernelFrame
     /// <summary>Where arguments are spilled for what is worked out one lane at a time.</summary>
     public ScratchLanes Scratch;
 
-    [InlineArray(21)]
+    [InlineArray(27)]
     public struct AddressList
     {
         private nint first;

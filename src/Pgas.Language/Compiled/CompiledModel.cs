@@ -36,6 +36,13 @@ internal sealed class CompiledModel : StateSpaceModel
     public ModelProgram Program { get; }
     public Schedule Schedule { get; }
 
+    /// <summary>What its sweeps draw from, if not the transition. Such a model cannot replay, so it is for filters and Markov sweeps.</summary>
+    public CompiledGuide? Guide { get; private init; }
+
+    public ParticleKernels Kernels => Guide?.Kernels ?? Program.Particles;
+
+    public ReadOnlySpan<double> Parameters => parameters.Span;
+
     /// <summary>Changes whenever the parameters are set.</summary>
     public long ParameterVersion { get; private set; }
 
@@ -66,6 +73,8 @@ internal sealed class CompiledModel : StateSpaceModel
 
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         Rows.Simulate(row, before, after, observations, random);
+
+    public CompiledModel GuidedBy(CompiledGuide guide) => new(Program, Schedule) { Guide = guide };
 
     /// <summary>Where a step's draws begin in a path.</summary>
     [MethodImpl(Hot.Inline)]
@@ -113,9 +122,9 @@ internal sealed class CompiledModel : StateSpaceModel
 
     internal override IFusedRows? Fuse(int particles)
     {
-        var plan = new FusedPlan(Program.Particles, particles);
+        var plan = new FusedPlan(Kernels, particles);
         var kernel = Program.Shared(
-            $"fused {particles}",
+            $"fused {particles} {Guide is null}",
             () => !Program.Model.Stepping.KeepsLoop && plan.Pays ? new Kernel(plan.Build()) : null
         );
         return kernel is null ? null : new FusedRows(this, kernel);

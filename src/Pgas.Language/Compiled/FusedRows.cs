@@ -21,8 +21,8 @@ internal sealed class FusedRows : IFusedRows
             lanes.Span[lane] = lane;
     }
 
-    public int Normals => model.Program.Particles.Propagate.Normals;
-    public int Uniforms => model.Program.Particles.Propagate.Uniforms;
+    public int Normals => model.Kernels.Propagate.Normals;
+    public int Uniforms => model.Kernels.Propagate.Uniforms;
 
     [MethodImpl(Hot.Loop)]
     public bool Run(int firstRow, int rows, Trajectory reference, Swarm swarm, FusedAddresses memory)

@@ -1,6 +1,7 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Distributions;
 using Pgas.Language.Emit;
+using Pgas.Language.Guiding;
 using Pgas.Language.Symbolic;
 using static Pgas.Language.Emit.KernelPlan;
 
@@ -23,23 +24,29 @@ internal sealed class ParticleKernels
     private const double UnguidedShare = 0.1;
 
     private static readonly Expr LogWeight = Expr.Symbol(Source.LogWeight, 0);
+    private static readonly int GuideTables = Expr.Bit(Source.Anchor) | Expr.Bit(Source.Gain) | Expr.Bit(Source.Tape),
+        KnownBeforehand = GuideTables | Expr.Bit(Source.Parameter) | Expr.Bit(Source.Data);
+
     private readonly Hoister once = new(Source.Hoisted, Source.Parameter),
         byRow = new(Source.HoistedByRow, Source.Parameter, Source.Data);
 
     private readonly Lazy<Kernel> firstReplay;
 
     /// <summary>The kernels that run at every row share what they hoist, so that one pass prepares them all.</summary>
-    public ParticleKernels(CheckedModel model)
+    /// <param name="twists">For a guided sweep, in place of any proposals.</param>
+    /// <param name="guidePorts">How the later steps' twist reaches the guide's tables.</param>
+    public ParticleKernels(CheckedModel model, (Twist First, Twist Later)? twists = null, Dictionary<Source, Access>? guidePorts = null)
     {
-        Expr Hoist(Expr value) => once.Hoist(byRow.Hoist(value));
+        var ofGuide = new Rewriter(node => (node.Uses & GuideTables) == 0 ? node : (node.Uses & ~KnownBeforehand) == 0 ? byRow.Add(node) : null);
+        Expr Hoist(Expr value) => once.Hoist(byRow.Hoist(ofGuide[value]));
         var (first, later) = (new Noise(), new Noise());
         var weight = model.Stepping.KeepsLoop ? LogWeight : 0;
-        FirstPropagate = new(new(PropagatePlan(model.First, first, weight)), first.Normals, first.Uniforms);
-        var step = PropagatePlan(model.Later, later, weight).Rewritten(Hoist);
+        FirstPropagate = new(new(PropagatePlan(model.First, twists?.First, first, weight)), first.Normals, first.Uniforms);
+        var step = PropagatePlan(model.Later, twists?.Later, later, weight).Rewritten(Hoist);
         (Step, Propagate) = (step.Stores, new(new(step), later.Normals, later.Uniforms));
 
         var terms = model.Later.Draws.SelectMany(site => site.Terms).Concat(model.Later.Checks.Select(check => check.Guard));
-        AncestorWeight = Hoist(Term.Sum(terms.Where(term => term.Value.Reads(Source.State)), LogWeight));
+        AncestorWeight = Hoist(Term.Sum(terms.Where(term => term.Value.Reads(Source.State)), LogWeight - (twists?.Later.Before ?? 0)));
         WeighAncestors = new(Map(StoresOf(Source.Result, [AncestorWeight]), Source.State, Source.LogWeight));
 
         var replay = ReplayPlan(model.Later).Rewritten(Hoist);
@@ -53,7 +60,11 @@ internal sealed class ParticleKernels
         firstReplay = new(() => new(ReplayPlan(model.First)));
         Prepare = new(
             new(
-                new Dictionary<Source, Access> { [Source.Data] = Access.PerRow(1), [Source.HoistedByRow] = Access.PerRow(HoistedPerRow) },
+                new Dictionary<Source, Access>(guidePorts ?? [])
+                {
+                    [Source.Data] = Access.PerRow(1),
+                    [Source.HoistedByRow] = Access.PerRow(HoistedPerRow),
+                },
                 [.. StoresOf(Source.Hoisted, once.Values), .. StoresOf(Source.HoistedByRow, byRow.Values)],
                 []
             )
@@ -146,28 +157,19 @@ internal sealed class ParticleKernels
 
     /// <summary>The weight is the observations' density, times f / (ε f + (1 − ε) q) for each draw that has a proposal q.</summary>
     /// <param name="weight">What it adds to: in a loop, the weight of the row's earlier steps.</param>
-    private static KernelPlan PropagatePlan(Step step, Noise noise, Expr weight)
+    private static KernelPlan PropagatePlan(Step step, Twist? twist, Noise noise, Expr weight)
     {
         var drawn = new Rewriter();
-        foreach (var site in DrawOrder.Of(step.Draws)!)
+        foreach (var site in twist is null ? DrawOrder.Of(step.Draws)! : step.Draws)
         {
-            var fresh = (site with { Arguments = drawn.All(site.Arguments) }).Draw(noise);
-            if (site.Proposal is { } guide)
-            {
-                var guided = (guide with { Arguments = drawn.All(guide.Arguments) }).Draw(noise);
-                fresh = Expr.Select(drawn[guide.Present] & (noise.Uniform() > UnguidedShare), guided, fresh);
-            }
+            var fresh = twist is null ? Proposed(site, drawn, noise) : drawn[twist.Draws[noise.Normal().Slot]];
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
-        var ratios = step.Draws.Where(site => site.Proposal is not null).Select(ProposalRatio);
-        Term[] terms =
-        [
-            .. step.Guards,
-            .. step.Draws.SelectMany(site => site.Guards),
-            .. ratios,
-            .. step.Observations.SelectMany(site => site.Terms),
-        ];
+
+        var ratios = twist?.Terms.Select(term => term with { Value = drawn[term.Value] })
+            ?? step.Draws.SelectMany(site => site.Guards).Concat(step.Draws.Where(site => site.Proposal is not null).Select(ProposalRatio));
+        Term[] terms = [.. step.Guards, .. ratios, .. step.Observations.SelectMany(site => site.Terms)];
         return Map(
             [
                 .. StoresOf(Source.Output, step.Draws.Select(site => site.Value)),
@@ -179,6 +181,15 @@ internal sealed class ParticleKernels
             Source.Uniform,
             Source.IsReference
         );
+    }
+
+    private static Expr Proposed(Site site, Rewriter drawn, Noise noise)
+    {
+        var fresh = (site with { Arguments = drawn.All(site.Arguments) }).Draw(noise);
+        if (site.Proposal is not { } proposal)
+            return fresh;
+        var proposed = (proposal with { Arguments = drawn.All(proposal.Arguments) }).Draw(noise);
+        return Expr.Select(drawn[proposal.Present] & (noise.Uniform() > UnguidedShare), proposed, fresh);
     }
 
     private static Term ProposalRatio(Site site)

@@ -1,6 +1,7 @@
 using Pgas.Language.Analysis;
 using Pgas.Language.Checking;
 using Pgas.Language.Emit;
+using Pgas.Language.Guiding;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
 using static Pgas.Language.Emit.KernelPlan;

@@ -31,7 +31,7 @@ internal sealed class SweepCode
     public SweepCode(CompiledModel model)
     {
         var source = model.Program.Model;
-        (this.model, schedule, kernels, keepsLoop) = (model, model.Schedule, model.Program.Particles, source.Stepping.KeepsLoop);
+        (this.model, schedule, kernels, keepsLoop) = (model, model.Schedule, model.Kernels, source.Stepping.KeepsLoop);
         (hoisted, hoistedByRow) = (new(kernels.HoistedCount), new((long)kernels.HoistedPerRow * schedule.Steps));
         noReference = new(Math.Max(source.First.Draws.Count, source.Later.Draws.Count));
     }
@@ -49,6 +49,7 @@ internal sealed class SweepCode
     {
         var code = model.Bind(kernel, steps);
         code[Source.Hoisted] = hoisted.AddressOf(0);
+        model.Guide?.Aim(code, isFirst: steps == 1);
         return code;
     }
 
@@ -113,6 +114,7 @@ internal sealed class SweepCode
     private void Prepare()
     {
         prepared = model.ParameterVersion;
+        model.Guide?.FindGains(model.Parameters);
         if (kernels.HoistedCount + kernels.HoistedPerRow == 0)
             return;
         prepare ??= Bind(kernels.Prepare);

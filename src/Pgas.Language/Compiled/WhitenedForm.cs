@@ -1,4 +1,5 @@
 using Pgas.Language.Emit;
+using Pgas.Language.Guiding;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
 using Pgas.Vectors;

@@ -39,6 +39,7 @@ internal static class Bounded
                 return new(joint & keepsAny, a.Length - 1, "such that the bounds keep some of its values");
             },
             IsDiscrete = uncut.IsDiscrete,
+            Bell = uncut.Bell is null ? null : a => uncut.Bell(a[..^2]) with { Standard = null, IsNormal = false },
             Uncut = uncut,
         };
     }

@@ -26,6 +26,7 @@ internal static class ContinuousDistributions
             Tails = (x, a) => IncompleteBeta.GammaTails(a[0], x * a[1]).Stretched(x),
             Support = HalfLine,
             IsOpen = true,
+            Bell = a => new(Link.Logarithm, Log(a[0]) - Log(a[1]), SpreadOfLogGamma(a[0])),
             Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
         };
 
@@ -37,6 +38,7 @@ internal static class ContinuousDistributions
             Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : IncompleteBeta.GammaTails(a[0], a[1] / x).Mirrored.Stretched(x),
             Support = HalfLine,
             IsOpen = true,
+            Bell = a => new(Link.Logarithm, Log(a[1]) - Log(a[0]), SpreadOfLogGamma(a[0])),
             Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
         };
 
@@ -66,6 +68,7 @@ internal static class ContinuousDistributions
             Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : Normal.Tails!(PortableMath.Log(x), a).Stretched(x),
             Support = HalfLine,
             IsOpen = true,
+            Bell = a => Normal.Bell!(a) with { Link = Link.Logarithm },
             Innovations = a => new(x => (Log(x) - a[0]) / a[1], e => Exp(Fma(a[1], e, a[0])), StandardNormal),
         },
         Symmetric(
@@ -99,6 +102,7 @@ internal static class ContinuousDistributions
                 : LogTails.FromShares((x - a[0]) / (a[1] - a[0]), (a[1] - x) / (a[1] - a[0]), 1 / (a[1] - a[0])),
             Support = a => (a[0], a[1]),
             JointRequirement = a => new(a[1] > a[0], 1, "above the lower end"),
+            Bell = a => new(Link.Between(a[0], a[1]), 0, 1.5),
             Innovations = a => new(x => (x - a[0]) / (a[1] - a[0]), e => Lesser(a[1], Fma(a[1] - a[0], e, a[0])), _ => []),
         },
         new("beta", ("a", Positive), ("b", Positive))
@@ -107,6 +111,7 @@ internal static class ContinuousDistributions
             Draw = (a, noise) =>
                 Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
             Tails = (x, a) => IncompleteBeta.Tails(a[0], a[1], x, 1 - x).Stretched(x * (1 - x)),
+            Bell = a => BellOfLogOdds(a) with { Link = Link.Logit },
             Support = _ => (0, 1),
             IsOpen = true,
         },
@@ -118,6 +123,7 @@ internal static class ContinuousDistributions
             Draw = (a, noise) => -Log(noise.Uniform()) / a[0],
             Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.FromAbove(-x * a[0], PortableMath.Log(a[0]) - x * a[0]),
             Support = HalfLine,
+            Bell = a => new(Link.Logarithm, -Log(a[0]), 1),
             Innovations = a => new(x => x * a[0], e => e / a[0], _ => []),
         },
         new("half_normal", ("sd", Positive))
@@ -126,6 +132,7 @@ internal static class ContinuousDistributions
             Draw = (a, noise) => Abs(noise.Normal()) * a[0],
             Tails = (x, a) => x <= 0 ? LogTails.BeforeAll : LogTails.HalfNormal(x / a[0]).Stretched(a[0]),
             Support = HalfLine,
+            Bell = a => new(Link.Logarithm, Log(a[0]), 1),
             Innovations = a => new(x => x / a[0], e => e * a[0], _ => []),
         },
         new("weibull", ("shape", Positive), ("scale", Positive))
@@ -136,6 +143,7 @@ internal static class ContinuousDistributions
                 x <= 0 ? LogTails.BeforeAll : LogTails.LogOfExponential(a[0] * PortableMath.Log(x / a[1])).Stretched(x / a[0]),
             Support = HalfLine,
             IsOpen = true,
+            Bell = a => new(Link.Logarithm, Log(a[1]), 1 / a[0]),
             Innovations = a => new(x => a[0] * (Log(x) - Log(a[1])), e => a[1] * Exp(e / a[0]), e => [e, -Exp(e)]),
         },
         VonMises.Distribution,
@@ -151,6 +159,11 @@ internal static class ContinuousDistributions
 
     /// <summary>A draw that underflows to zero would have no density.</summary>
     public static Expr AboveZero(Expr x) => Greater(Elementary.SmallestNormal, x);
+
+    /// <summary>Of a beta variable with these arguments.</summary>
+    public static Bell BellOfLogOdds(Expr[] a) => new(Link.Identity, Log(a[0]) - Log(a[1]), Sqrt(1 / a[0] + 1 / a[1]));
+
+    private static Expr SpreadOfLogGamma(Expr shape) => Sqrt(shape + 0.5) / shape;
 
     private static Expr[] StandardNormal(Expr z) => [-GammaFunction.HalfLogTwoPi, z * -0.5 * z];
 
@@ -173,6 +186,7 @@ internal static class ContinuousDistributions
                 var tails = tailsAboveZero(Math.Abs(x - a[^2]) / a[^1], a).Stretched(a[^1]);
                 return x < a[^2] ? tails.Mirrored : tails;
             },
+            Bell = a => new(Link.Identity, a[^2], a[^1]) { Standard = e => logDensity(e, a), IsNormal = name == "normal" },
             Innovations = a => new(x => Standardise(x, a), e => a[^1] * e + a[^2], e => logDensity(e, a)),
         };
     }

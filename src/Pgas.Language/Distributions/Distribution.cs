@@ -64,6 +64,9 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
     /// <summary>Whether the last argument may be repeated.</summary>
     public bool IsVariadic { get; init; }
     public Func<Expr[], InnovationForm>? Innovations { get; init; }
+    /// <summary>Without one, the guide leaves its draws as they are.</summary>
+    public Func<Expr[], Bell>? Bell { get; init; }
+
     public Func<Expr[], Requirement>? JointRequirement { get; init; }
 
     public string Signature => $"{Name}({string.Join(", ", Arguments.Select(argument => argument.Name))}{(IsVariadic ? ", ..." : "")})";

@@ -18,6 +18,7 @@ internal static class Simplex
             LogDensity = (u, a) => [-LogBeta(a[0], a[1]), -a[0] * Softplus(-u), -a[1] * Softplus(u)],
             Draw = (a, noise) => DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise),
             Tails = null,
+            Bell = BellOfLogOdds,
         };
 
     public static VectorDistribution Dirichlet { get; } =

@@ -6,22 +6,29 @@ namespace Pgas.Language.Emit;
 internal sealed class Hoister
 {
     private readonly Rewriter rewriter;
+    private readonly Source table;
     private readonly int uses;
 
     public Hoister(Source table, params Source[] sources)
     {
-        uses = sources.Sum(Expr.Bit);
+        (this.table, uses) = (table, sources.Sum(Expr.Bit));
         rewriter = new(node =>
         {
             if (node.Uses != uses)
                 return (node.Uses & uses) == uses ? null : node;
-            Values.Add(node);
-            return Expr.Symbol(table, Values.Count - 1);
+            return Add(node);
         });
     }
 
     /// <summary>What belongs in each slot of the table.</summary>
     public List<Expr> Values { get; } = [];
+
+    /// <returns>What reads the value from the table.</returns>
+    public Expr Add(Expr value)
+    {
+        Values.Add(value);
+        return Expr.Symbol(table, Values.Count - 1);
+    }
 
     public Expr Hoist(Expr root) => (root.Uses & uses) == uses ? rewriter[root] : root;
 }

@@ -8,6 +8,11 @@ internal readonly record struct Access(bool IsLanes, int? RowStride)
     /// <summary>Whether each slot holds the address of its lanes, rather than the lanes.</summary>
     public bool IsIndirect { get; init; }
 
+    /// <summary>Whether a scalar is stored after the loop over rows.</summary>
+    public bool IsFinal { get; init; }
+
+    public static Access Final => Scalar with { IsFinal = true };
+
     public static Access Lanes => new(true, null);
     public static Access Scalar => new(false, null);
 
@@ -44,7 +49,7 @@ internal sealed record KernelPlan(IReadOnlyDictionary<Source, Access> Ports, IRe
         return (
             Where(access => access == Access.Scalar),
             Where(access => access.RowStride is not null),
-            Where(access => access == Access.Lanes)
+            Where(access => access == Access.Lanes || access.IsFinal)
         );
     }
 

@@ -25,19 +25,9 @@ internal sealed class PieceCutter
 
     private PieceCutter(KernelPlan plan, InstructionSet machine) => (this.plan, this.machine) = (plan, machine);
 
-    public static bool Suits(KernelPlan plan) =>
-        !plan.Interleaves && Graph.InOrder(plan.Values).Sum(node => Instructions(node.Op)) > MostInWhole;
+    public static bool Suits(KernelPlan plan) => !plan.Interleaves && Operations.Work(plan.Values) > MostInWhole;
 
     public static PieceProgram Cut(KernelPlan plan, InstructionSet machine) => new PieceCutter(plan, machine).Cut();
-
-    private static int Instructions(Op op) =>
-        op switch
-        {
-            Op.Constant => 0,
-            Op.LogGamma or Op.LogRising or Op.Pow => 100,
-            >= Op.Exp => 30,
-            _ => 1,
-        };
 
     private PieceProgram Cut()
     {

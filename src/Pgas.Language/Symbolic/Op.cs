@@ -97,4 +97,14 @@ internal enum Source
 
     // In a simulation: the observations that `lag` reads.
     Recalled,
+
+    // The guide's: where the path usually lies, what later data say of a state, and what that makes of each draw.
+    Anchor,
+    Message,
+    Gain,
+
+    // For a gradient: the carried values at each step, and the slopes in those and in the gains.
+    Tape,
+    Slope,
+    GainSlope,
 }

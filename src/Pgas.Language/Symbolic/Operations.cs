@@ -17,6 +17,16 @@ internal static class Operations
 
     public static bool IsLaneByLane(Op op) => op == Op.Call || DrawOf(op) is not null;
 
+    /// <summary>Roughly the instructions that these values take, the same on every machine.</summary>
+    public static int Work(IEnumerable<Expr> values) =>
+        Graph.InOrder(values).Sum(node => node.Op switch
+        {
+            Op.Constant => 0,
+            Op.LogGamma or Op.LogRising or Op.Pow => 100,
+            >= Op.Exp => 30,
+            _ => 1,
+        });
+
     [MethodImpl(Hot.Inline)]
     public static double Compute(Op op, double a, double b, double c) =>
         op switch

@@ -2,7 +2,7 @@ using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
 
-namespace Pgas.Language.Compiled;
+namespace Pgas.Language.Guiding;
 
 /// <summary>
 /// Tests whether a path can be rebuilt from its innovations, by rebuilding it with every draw nudged by some twenty last places.
@@ -42,8 +42,10 @@ internal sealed record RoundTrip(Expr Stray, Expr Grain)
         );
     }
 
-    public static Conversion Read(Particles results) =>
-        !(results[1][0] < 0) ? Conversion.NoiseRoundedAway
-        : results[0][0] < 0 ? Conversion.Faithful
+    public static Conversion Read(Particles results) => Read(results[0][0], results[1][0]);
+
+    public static Conversion Read(double stray, double grain) =>
+        !(grain < 0) ? Conversion.NoiseRoundedAway
+        : stray < 0 ? Conversion.Faithful
         : Conversion.Unusable;
 }

@@ -1,0 +1,194 @@
+using Pgas.Language.Emit;
+using Pgas.Language.Guiding;
+using Pgas.Language.Symbolic;
+using Pgas.Models;
+using Pgas.Vectors;
+
+namespace Pgas.Language.Compiled;
+
+/// <summary>Runs the passes of a guide along one chain's series.</summary>
+internal sealed class CompiledGuide : IGuide
+{
+    private readonly CompiledModel model;
+    private readonly GuideProgram program;
+    private readonly int steps,
+        parameterCount;
+    private readonly BoundKernel?[] bound = new BoundKernel?[2 * Enum.GetValues<Pass>().Length];
+    private readonly StepTable anchor,
+        noise,
+        draws,
+        gains,
+        messages,
+        states;
+    private readonly AlignedBuffer<double> point,
+        carried,
+        damping = new(1);
+    private readonly Particles lanes;
+    private StepTable? landmarks,
+        gainSlopes,
+        candidateGains;
+    private bool hasGains;
+
+    public CompiledGuide(CompiledModel model, GuideProgram program)
+    {
+        (this.model, this.program, steps, parameterCount) = (model, program, model.Schedule.Steps, model.Shape.Parameters.Count);
+        var (guide, width) = (program.Guide, 2 + Math.Max(program.Guide.MessageLength, 2 * program.Guide.Model.States));
+        (anchor, noise, draws, gains) = (Table(step => step.Landmarks), Table(step => step.Draws), Table(step => step.Draws), Table(step => step.Gains));
+        (messages, states) = (Table(_ => guide.MessageLength), Table(_ => guide.Model.States));
+        (point, carried, lanes) = (new(parameterCount), new(parameterCount + width), new(width, Simd.Lanes));
+
+        int[] HeldIn(GuidedStep step) => [.. Enumerable.Range(0, step.Draws.Count).Where(k => step.Draws[k] is null)];
+        var (first, later, heldLater) = (program.First, program.Later, HeldIn(guide.Later));
+        Shape = new(
+            noise.Values.Length,
+            anchor.Values.Length,
+            program.Latent,
+            program.Rough,
+            [.. HeldIn(guide.First), .. Enumerable.Range(0, steps - 1).SelectMany(i => heldLater.Select(k => first.Draws + i * later.Draws + k))],
+            first.ForwardWork + (steps - 1.0) * later.ForwardWork,
+            first.BackwardWork + (steps - 1.0) * later.BackwardWork
+        );
+    }
+
+    public GuideShape Shape { get; }
+
+    public Span<double> Anchor => anchor.Values;
+
+    public StateSpaceModel? Twisted => field ??= Shape.Held.Count > 0 ? null : model.GuidedBy(this);
+
+    public ParticleKernels Kernels => program.Twisted;
+
+    public void AnchorMoved() => hasGains = false;
+
+    public ReadOnlySpan<double> Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping)
+    {
+        this.damping.Span[0] = damping;
+        MoveTo(parameters);
+        Load(parameters, path);
+        Run(Pass.Survey, 1, landmarks ??= Table(step => step.Landmarks));
+        return landmarks.Values;
+    }
+
+    public Conversion Whiten(ReadOnlySpan<double> parameters, Trajectory path, Span<double> noise)
+    {
+        FindGains(parameters);
+        Load(parameters, path);
+        carried.Slice(0, 2).Fill(-1);
+        Run(Pass.Whiten, 1, this.noise);
+        this.noise.Values.CopyTo(noise);
+        return RoundTrip.Read(carried.Span[0], carried.Span[1]);
+    }
+
+    public double Colour(Span<double> parameters, ReadOnlySpan<double> noise, Trajectory path)
+    {
+        var logDensity = Forward(parameters, noise);
+        for (var j = 0; j < Shape.Latent.Count; j++)
+            parameters[Shape.Latent[j]] = draws.Values[j];
+        draws.Values[Shape.Latent.Count..].CopyTo(path.Values);
+        return logDensity;
+    }
+
+    public ReadOnlySpan<double> LogDensities(Particles candidates, ReadOnlySpan<double> noise)
+    {
+        candidateGains ??= Table(step => step.Gains * Simd.Lanes);
+        noise.CopyTo(this.noise.Values);
+        lanes.Padded.Clear();
+        Run(Pass.BackwardForCandidates, -1, draws, candidates);
+        lanes[0].Clear();
+        Run(Pass.ForwardForCandidates, 1, draws, candidates);
+        return lanes[0];
+    }
+
+    public ReadOnlySpan<double> LogDensities(ReadOnlySpan<double> parameters, Particles noises)
+    {
+        FindGains(parameters);
+        lanes[0].Clear();
+        Run(Pass.ForwardForNoises, 1, draws, noises);
+        return lanes[0];
+    }
+
+    public double Gradient(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise, Span<double> parameterSlopes, Span<double> noiseSlopes)
+    {
+        var logDensity = Forward(parameters, noise);
+        gainSlopes ??= Table(step => step.Gains);
+        carried.Span.Clear();
+        Run(Pass.SlopesOfForward, -1, draws);
+        draws.Values.CopyTo(noiseSlopes);
+        carried.Span[parameterCount..].Clear();
+        if (parameterCount > Shape.Latent.Count)
+            Run(Pass.SlopesOfBackward, 1, draws);
+        carried.Slice(0, parameterCount).CopyTo(parameterSlopes);
+        return logDensity;
+    }
+
+    /// <summary>Brings the gains and the messages up to date.</summary>
+    public void FindGains(ReadOnlySpan<double> parameters)
+    {
+        MoveTo(parameters);
+        if (hasGains)
+            return;
+        carried.Span.Clear();
+        Run(Pass.Backward, -1, draws);
+        hasGains = true;
+    }
+
+    /// <summary>Points a kernel of a <see cref="Twist"/> at the first step, or at the start of a loop over all steps.</summary>
+    public void Aim(BoundKernel kernel, bool isFirst)
+    {
+        nint Start(StepTable table) => isFirst ? table.AddressOf(0) : table.AddressAsLater(0);
+        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (Start(anchor), Start(gains), messages.AddressAsLater(-1));
+    }
+
+    private StepTable Table(Func<GuideKernels, int> width) => new(width(program.First), width(program.Later), steps);
+
+    private void MoveTo(ReadOnlySpan<double> parameters)
+    {
+        for (var j = 0; j < Shape.Latent.Count; j++)
+            point.Span[Shape.Latent[j]] = parameters[Shape.Latent[j]];
+        hasGains &= parameters.SequenceEqual(point.Span);
+        parameters.CopyTo(point.Span);
+    }
+
+    private void Load(ReadOnlySpan<double> parameters, Trajectory path)
+    {
+        for (var j = 0; j < Shape.Latent.Count; j++)
+            draws.Values[j] = parameters[Shape.Latent[j]];
+        path.Values.CopyTo(draws.Values[Shape.Latent.Count..]);
+    }
+
+    private double Forward(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise)
+    {
+        FindGains(parameters);
+        noise.CopyTo(this.noise.Values);
+        carried.Span[0] = 0;
+        Run(Pass.Forward, 1, draws);
+        return carried.Span[0];
+    }
+
+    private void Run(Pass pass, int direction, StepTable output, Particles? varying = null)
+    {
+        Run(pass, direction > 0, direction > 0 ? 0 : steps - 1, output, varying);
+        Run(pass, direction < 0, direction > 0 ? 1 : 0, output, varying);
+    }
+
+    private void Run(Pass pass, bool isFirst, int step, StepTable output, Particles? varying)
+    {
+        if (!isFirst && steps == 1)
+            return;
+        var kernel = bound[2 * (int)pass + (isFirst ? 0 : 1)] ??= model.Bind(program[pass, isFirst], isFirst ? 1 : null);
+        var hasCandidates = pass is Pass.BackwardForCandidates or Pass.ForwardForCandidates;
+        kernel[Source.Parameter] = hasCandidates ? varying!.Address : point.AddressOf(0);
+        kernel[Source.Gain] = (hasCandidates ? candidateGains! : gains).AddressOf(step);
+        kernel[Source.Normal] = pass == Pass.ForwardForNoises
+            ? varying!.AddressOf(step == 0 ? 0 : program.First.Draws + (step - 1) * program.Later.Draws)
+            : noise.AddressOf(step);
+        kernel[Source.After] = varying is null ? carried.AddressOf(0) : lanes.Address;
+        kernel[Source.Tape] = (pass == Pass.Backward ? messages : states).AddressOf(step);
+        (kernel[Source.Message], kernel[Source.State]) = (messages.AddressOf(step), states.AddressOf(step));
+        (kernel[Source.Anchor], kernel[Source.Hoisted]) = (anchor.AddressOf(step), damping.AddressOf(0));
+        (kernel[Source.Draw], kernel[Source.Output]) = (draws.AddressOf(step), output.AddressOf(step));
+        kernel[Source.GainSlope] = gainSlopes?.AddressOf(step) ?? 0;
+        kernel.Run(varying is null ? 1 : Simd.Lanes, step, isFirst ? 1 : steps - 1);
+        Simd.KeepAlive(this, varying);
+    }
+}
