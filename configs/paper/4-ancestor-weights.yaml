@@ -3,6 +3,7 @@
 model: {name: linear-gaussian, Q: 0.1, R: 0.1, seed: 1}
 data:
   simulate: {steps: 200, seed: 1}
+method: pgas
 interweave: false
 particles: 5
 lookahead: adaptive

@@ -7,6 +7,7 @@ data:
     seed: 1
     parameters: {gamma: 3, R0: 10, alpha: 0.16, F: 0.03, rho: 1.1, variance: 0.050176}
 init: {gamma: 2.5, R0: 9, alpha: 0.2, F: 0.05, variance: 0.1, rho: 1}
+method: pgas
 interweave: false
 particles: 10
 parameter_update: metropolis

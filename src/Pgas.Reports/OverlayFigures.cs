@@ -106,7 +106,7 @@ internal sealed class OverlayFigures(RunTables tables)
         {
             var rows = tables["states"][cell.Number].DistinctBy(row => (row["t"], row.Unit));
             chart.Line(SeriesFigures.RatesByRow(rows), colour, label, 1, style);
-            if (cell.Method != "pmmh")
+            if (cell.Method is not ("pmmh" or "auto"))
                 chart.Level(1 - 1 / cell.Details.Number("particles"), tables.Layout.LineKeys.Contains("particles") ? colour : Chart.Grey);
         }
         return chart;

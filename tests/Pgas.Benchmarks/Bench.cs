@@ -29,6 +29,7 @@ internal sealed class Bench : IDisposable
             model: {{{Config("models/volatility.pgas")}}}
             data: {simulate: {steps: {{{Rows}}}}}
             fixed: {mu: 0, u: 0.95, sigma: 0.5}
+            method: pgas
             chains: 1
             warmup: 0
             """

@@ -54,7 +54,11 @@ internal static class ClusterSpeed
                     : new PostgresStore(connection, id);
                 store.Register();
                 var plans = new Planner(
-                    Experiment.Load(Bench.Config(experiment), ["warmup=0", $"iterations={iterations}", "chains=4", "seed=1,2"], new([]))
+                    Experiment.Load(
+                        Bench.Config(experiment),
+                        ["method=pgas", "warmup=0", $"iterations={iterations}", "chains=4", "seed=1,2"],
+                        new([])
+                    )
                 ).Cells;
                 var (address, clock) = (FreeAddress(certificates), new JoinClock());
                 using var stop = new CancellationTokenSource();

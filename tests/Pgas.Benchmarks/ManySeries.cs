@@ -11,7 +11,7 @@ internal static class ManySeries
         {
             File.WriteAllLines(bench[$"rivers-{series}.csv"], Enumerable.Range(1, series).SelectMany(River).Prepend("river,year,flow"));
             // Chains this short leave reading, planning, storing and reporting as much of the cost as they can be.
-            const string Settings = "data.split=river chains=1 warmup=50 iterations=100";
+            const string Settings = "data.split=river method=pgas chains=1 warmup=50 iterations=100";
             return bench.Run(Bench.Config("local-level.yaml"), $"data=rivers-{series}.csv {Settings}");
         }
         var (few, many) = (Of(100), Of(1000));

@@ -43,7 +43,7 @@ internal static class ModelSize
         {
             var data = name == "panel" ? "{file: units-100.csv, unit: id}" : "series.csv";
             File.WriteAllText(bench[$"{name}.pgas"], model);
-            File.WriteAllText(bench[$"{name}.yaml"], $"model: {name}.pgas\ndata: {data}\nchains: 1\nwarmup: 100");
+            File.WriteAllText(bench[$"{name}.yaml"], $"model: {name}.pgas\ndata: {data}\nmethod: pgas\nchains: 1\nwarmup: 100");
         }
 
         string Checking(string experiment, int small, int large)

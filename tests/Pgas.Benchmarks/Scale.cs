@@ -43,7 +43,9 @@ internal static class Scale
     public static void Memory(Bench bench)
     {
         double Peak(int iterations) =>
-            bench.Run(Bench.Config("local-level.yaml"), $"chains=1 iterations={iterations} thin={iterations / 1000}").PeakMegabytes;
+            bench
+                .Run(Bench.Config("local-level.yaml"), $"method=pgas chains=1 iterations={iterations} thin={iterations / 1000}")
+                .PeakMegabytes;
         Console.WriteLine($"  keeping 1,000 draws of 200,000 iterations: {Peak(200_000):0} MB; of 2,000,000: {Peak(2_000_000):0} MB");
         var large = bench.Run("sweep.yaml", "particles=10000 data.simulate.steps=100000 iterations=3");
         Console.WriteLine($"  N = 10,000 and T = 100,000, three iterations: {large.PeakMegabytes:0} MB, {large.Cpu:0} CPU seconds");
@@ -51,7 +53,7 @@ internal static class Scale
 
     public static void ManyChains(Bench bench)
     {
-        var usage = bench.Run(Bench.Config("local-level.yaml"), "seed=1..10000 chains=1 warmup=20 iterations=50");
+        var usage = bench.Run(Bench.Config("local-level.yaml"), "method=pgas seed=1..10000 chains=1 warmup=20 iterations=50");
         Console.WriteLine($"  10,000 cells of one small chain: {usage.PeakMegabytes:0} MB, {usage.Wall:0} s");
         var (resumed, reported) = (
             bench.Measure(bench.Tool, ["resume", bench.LastRun]),

@@ -113,6 +113,7 @@ internal static class Mapping
             TracksRmse = job.TracksRmse,
             Method = (int)job.Sampler.Method,
             Particles = job.Sampler.Particles,
+            ChoosesParticles = job.Sampler.ChoosesParticles,
             Warmup = job.Sampler.Warmup,
             Iterations = job.Sampler.Iterations,
             Thin = job.Sampler.Thin,
@@ -136,6 +137,7 @@ internal static class Mapping
             {
                 Method = (Method)message.Method,
                 Particles = message.Particles,
+                ChoosesParticles = message.ChoosesParticles,
                 Warmup = message.Warmup,
                 Iterations = message.Iterations,
                 Thin = message.Thin,

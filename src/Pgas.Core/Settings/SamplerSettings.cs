@@ -88,13 +88,20 @@ public sealed record Lookahead
 /// <summary>The settings of a run. Each has the meaning of the key of that name in an experiment file.</summary>
 public sealed record SamplerSettings
 {
-    internal const int MostParticles = 1_000_000;
+    internal const int MostParticles = 1_000_000,
+        UsualMarginalParticles = 200;
+
+    private readonly int? particles;
 
     /// <summary>The algorithm.</summary>
     public Method Method { get; init; } = Method.Pgas;
 
-    /// <summary>The number of particles, the reference among them.</summary>
-    public int Particles { get; init; } = 16;
+    /// <summary>The number of particles, the reference among them. If it is not set, <see cref="Method.Auto"/> chooses.</summary>
+    public int Particles
+    {
+        get => particles ?? 16;
+        init => particles = value;
+    }
 
     /// <summary>The number of independent chains.</summary>
     public int Chains { get; init; } = 4;
@@ -161,6 +168,14 @@ public sealed record SamplerSettings
                 Iterations = 1,
             },
             Method.Ffbs or Method.Filter => this with { Warmup = 0, Lookahead = Lookahead.Full, AncestorMove = AncestorMove.Draw },
+            Method.Auto => this with
+            {
+                ChoosesParticles = ChoosesParticles || particles is null,
+                Lookahead = Lookahead.Full,
+                AncestorMove = AncestorMove.Draw,
+                ParameterUpdate = ParameterUpdate.Auto,
+                Interweave = true,
+            },
             _ => this,
         };
 }

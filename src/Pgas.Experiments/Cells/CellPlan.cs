@@ -12,18 +12,31 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
 {
     public CellPlan(Cell cell, StateSpaceModel model)
         : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) =>
-        Unknowns = model.Structure.Space.Unknowns;
+        (Unknowns, Auto) = (model.Structure.Space.Unknowns, cell.Sampler.Method == Method.Auto ? AutoPlan.For(model) : null);
+
+    /// <summary>Null under any other method.</summary>
+    public AutoPlan? Auto { get; }
 
     /// <summary>How many of the first variables are parameters, rather than derived from them.</summary>
     public int Unknowns { get; }
 
     public SamplerSettings Sampler => Cell.Sampler;
 
+    /// <summary>The settings to estimate costs by: under <c>auto</c>, those of the family that it begins with.</summary>
+    public SamplerSettings Expected =>
+        Auto is not { Method: var family }
+            ? Sampler
+            : Sampler with
+            {
+                Method = family,
+                Particles = Sampler.ChoosesParticles && family == Method.Pmmh ? SamplerSettings.UsualMarginalParticles : Sampler.Particles,
+            };
+
     /// <summary>Why this group of a split cannot be fitted. It is never run, and its shape is only that of another group.</summary>
     public string? Refusal { get; init; }
 
     /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
-    public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
+    public double ChainWork => IterationWork(Expected, Shape) * Sampler.Length;
 
     public double CheckpointBytes =>
         8.0 * Trajectory.LengthOf(Shape) + Shape.Rows * (36 + Shape.Summarised.Count * (20.0 + QuantileSketches.BytesEach));
@@ -38,7 +51,7 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
     {
         get
         {
-            double lanes = Simd.Pad(Sampler.Particles),
+            double lanes = Simd.Pad(Expected.Particles),
                 rows = Shape.Rows,
                 order = Shape.Carried + Shape.Draws + 1;
             var history = Sampler.Method switch

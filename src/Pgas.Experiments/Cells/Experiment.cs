@@ -16,6 +16,7 @@ internal sealed class Experiment
     /// <param name="iterations">A length from <c>resume</c>, for every cell.</param>
     /// <param name="replicates">Makes it a calibration, whose cells fit the one setting to so many simulated data sets.</param>
     /// <param name="rows">The rows of a stored run, where they are not to be read from its files.</param>
+    /// <param name="usualMethod">For cells that name none, in a stored run that began with another default.</param>
     public Experiment(
         InputFile file,
         IReadOnlyList<string> overrides,
@@ -23,7 +24,8 @@ internal sealed class Experiment
         ModelCatalog catalog,
         int? iterations = null,
         int? replicates = null,
-        RowSource? rows = null
+        RowSource? rows = null,
+        Method? usualMethod = null
     )
     {
         (File, Overrides, Files, Catalog, Replicates) = (file, overrides, files, catalog, replicates);
@@ -31,13 +33,14 @@ internal sealed class Experiment
         var sweep = new Sweep(file.Text, overrides);
         SweptKeys = replicates is null ? sweep.Keys : [];
         var maps = replicates is { } count ? Enumerable.Repeat(sweep.Cells.Single(), count) : sweep.Cells;
+        var method = usualMethod ?? (sweep.Cells.Any(CellSettings.SpeaksOfPgas) ? Method.Pgas : Method.Auto);
         var cells = new List<Cell>();
         foreach (var (i, map) in maps.Index())
         {
             var whole = new Cell(
                 this,
                 cells.Count + 1,
-                new(map, iterations, replicates is null ? null : i + 1),
+                new(map, method, iterations, replicates is null ? null : i + 1),
                 replicates is null ? i : 0
             );
             cells.AddRange(whole.Settings.Reading.Split is null ? [whole] : Split(whole));

@@ -15,6 +15,7 @@ internal sealed class Planner
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
     private readonly DataNotices notices = new();
+    private readonly IEnumerable<string> overruled;
     private readonly bool hasBegun;
 
     public Planner(Experiment experiment, bool hasBegun = false)
@@ -22,6 +23,10 @@ internal sealed class Planner
         this.hasBegun = hasBegun;
         Cells = [.. experiment.Cells.GroupBy(cell => cell.Settings).SelectMany(PlanEach)];
         Runnable = [.. Cells.Where(plan => plan.Refusal is null)];
+        overruled = experiment
+            .Cells.SelectMany(cell => cell.Settings.Overruled)
+            .Distinct()
+            .Select(key => $"`{key}` has no effect under `method: auto`, which plans its own moves. To set it, use `method: pgas`");
         var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
         foreach (
             var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method)))
@@ -39,8 +44,8 @@ internal sealed class Planner
     /// <summary>All but the groups of a split that cannot be fitted.</summary>
     public IReadOnlyList<CellPlan> Runnable { get; }
 
-    /// <summary>What the user should know about how the data was read.</summary>
-    public IReadOnlyList<string> Notices => notices.Brief();
+    /// <summary>What the user should know about how the data and the settings were read.</summary>
+    public IReadOnlyList<string> Notices => [.. notices.Brief(), .. overruled];
 
     /// <summary>By cell number, what was noticed in a group and not in most others.</summary>
     public ILookup<int, string> SeriesNotices => DataNotices.Peculiar(Runnable);
@@ -200,9 +205,9 @@ internal sealed class Planner
         {
             throw settings.Error(
                 "particles",
-                $"a chain of {plan.Sampler.Particles} `particles` and {plan.Shape.Rows} rows would need about "
+                $"a chain of {plan.Expected.Particles} `particles` and {plan.Shape.Rows} rows would need about "
                     + $"{Limits.Size(plan.ChainBytes)} of memory, above the limit of {Limits.Size(available)}. "
-                    + "Use fewer particles, or the method pgas"
+                    + $"Use fewer {(plan.Sampler.ChoosesParticles ? "rows" : "particles, or the method pgas")}"
             );
         }
         if (plan.StoredBytes > Limits.CellBytes)

@@ -15,6 +15,7 @@ internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 /// <param name="Inputs">The experiment file, then the files that it names.</param>
 /// <param name="Replicates">If the run is a calibration.</param>
 /// <param name="Rows">The data as it was read. Runs of format 1 lack it.</param>
+/// <param name="FirstFormat">The format in which it began, once it has been upgraded.</param>
 internal sealed record Manifest(
     int Format,
     string Id,
@@ -25,7 +26,8 @@ internal sealed record Manifest(
     IReadOnlyList<FrozenFile> Inputs,
     IReadOnlyList<FrozenFile> Plugins,
     int? Replicates = null,
-    FrozenFile? Rows = null
+    FrozenFile? Rows = null,
+    int? FirstFormat = null
 );
 
 [JsonSourceGenerationOptions(
@@ -151,14 +153,15 @@ internal sealed class RunFolder
         }
         var rows = Manifest.Rows is { } kept ? KeptRows.Unpack(Thaw(kept, Limits.KeptRowsBytes)) : RowSource.OfFormat1();
         var (file, length) = (Thaw(Manifest.Inputs[0]), iterations ?? Manifest.Iterations);
-        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows);
+        Method? usualMethod = (Manifest.FirstFormat ?? Manifest.Format) == 1 ? Method.Pgas : null;
+        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows, usualMethod);
     }
 
     /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>
     public void Upgrade(Experiment experiment)
     {
         var rows = Manifest.Rows ?? FreezeIn(this[InputsName], "", new(RowsName, KeptRows.Pack(experiment)));
-        Manifest = Manifest with { Format = Format, Rows = rows };
+        Manifest = Manifest with { Format = Format, Rows = rows, FirstFormat = Manifest.FirstFormat ?? Manifest.Format };
         Save();
     }
 

@@ -44,7 +44,7 @@ internal static class TimeEstimate
             var clock = Stopwatch.StartNew();
             do chain.Advance(output);
             while (clock.ElapsedMilliseconds < 150);
-            return clock.Elapsed.TotalSeconds / (chain.Iteration - 1) / CellPlan.IterationWork(sampler, shape);
+            return clock.Elapsed.TotalSeconds / (chain.Iteration - 1) / CellPlan.IterationWork(sampler.ChoosesParticles ? plan.Expected : sampler with { Method = plan.Expected.Method }, shape);
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -36,6 +36,8 @@ internal static class StreamKeys
             model.IsFile ? "" : model.Text,
             simulation?.Seed,
         ];
+        if (s.ChoosesParticles)
+            parts = [.. parts, "chooses particles"];
         if (cell.Replicate is { } replicate)
             parts = [.. parts, replicate];
         return Of(string.Join('|', parts.Select(part => FormattableString.Invariant($"{part}"))));

@@ -34,6 +34,24 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public Posterior Posterior =>
         field ??= new(plan.Variables, plan.Shape.Summarised, plan.Sampler.Method, Status == CellStatus.Failed ? [] : aggregate.Chains);
 
+    /// <summary>Under <c>auto</c>, the family that most chains settled on, or else the one that they begin with.</summary>
+    public Method MethodUsed =>
+        plan.Auto is not { Method: var planned }
+            ? plan.Sampler.Method
+            : Settled.Sum(choices => choices.Route == Route.Marginal ? 1 : -1) switch
+            {
+                > 0 => Method.Pmmh,
+                < 0 => Method.Pgas,
+                _ => planned,
+            };
+
+    /// <summary>The most that any chain uses.</summary>
+    public int ParticlesUsed => Settled.Max(choices => (int?)choices.Particles) is > 0 and var most ? most : plan.Sampler.Particles;
+
+    /// <summary>The choices of the chains that have made theirs, under <c>auto</c>.</summary>
+    public IEnumerable<Choices> Settled =>
+        aggregate.Chains.Select(chain => chain.State.Choices).Where(choices => choices.Route != Route.Undecided);
+
     public double? MeanLookahead =>
         aggregate.Chains.Sum(chain => chain.State.Lookaheads[1]) is > 0 and var count
             ? aggregate.Chains.Sum(chain => chain.State.Lookaheads[0]) / count

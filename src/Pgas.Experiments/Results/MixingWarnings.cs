@@ -43,7 +43,7 @@ internal static class MixingWarnings
     public static IEnumerable<Warning> OfOtherModes(CellResult result)
     {
         var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);
-        var work = (double)sampler.Particles * sampler.Length * sampler.Chains;
+        var work = (double)result.ParticlesUsed * sampler.Length * sampler.Chains;
         if (sampler.NeedsKnownParameters || sampler.Method == Method.Psaem || work < 5 * Scouts.Filters * Scouts.Particles)
             yield break;
         var model = result.Cell.CreateModel().UpToLastObservation();
@@ -60,10 +60,12 @@ internal static class MixingWarnings
             Verdict.NotConverged,
             $"the chains disagree with fresh filters on `{place.Name}`: "
                 + $"at {result.Cell.DescribeRow(place.Row)} the chains have {place.Mean:G4} ± {place.Sd:G2}, "
-                + $"but a path through {value:G4} fits the data as well. The posterior has another mode. Rule one out in the model, "
-                + "or try `method: pmmh`."
+                + $"but a path through {value:G4} fits the data as well. The posterior has another mode. "
+                + $"Rule one out in the model{OrPmmh(result)}."
         );
     }
+
+    private static string OrPmmh(CellResult result) => result.MethodUsed == Method.Pmmh ? "" : ", or try `method: pmmh`";
 
     private static Warning? Approximation(CellResult result) =>
         result.Plan.Sampler is var sampler && sampler.IsTruncated(result.Plan.Shape)
@@ -85,7 +87,12 @@ internal static class MixingWarnings
     private static Warning? Disagree(CellResult result)
     {
         var sampler = result.Plan.Sampler;
-        var other = sampler.Method == Method.Pmmh ? "more `particles` or a longer `warmup`" : "a longer `warmup`, or `method: pmmh`";
+        var other = sampler.Method switch
+        {
+            Method.Auto => "or a longer `warmup`",
+            Method.Pmmh => "more `particles` or a longer `warmup`",
+            _ => "a longer `warmup`, or `method: pmmh`",
+        };
         return result.Posterior.Variables.Where(variable => variable.Rhat > HighestRhat).ToList() is { Count: > 0 } variables
             ? new(
                 "rhat",
@@ -112,7 +119,8 @@ internal static class MixingWarnings
             result.Plan.Sampler.Method == Method.Ffbs ? "Try more `particles`."
             : worst[0].Rhat > 2 && result.RenewalRates[worst[0].Row] >= LowestUpdateRate
                 ? "Each chain moves, but in a place of its own, so the posterior may have several modes. "
-                    + "Rule all but one out in the model, or try `method: pmmh`."
+                    + $"Rule all but one out in the model{OrPmmh(result)}."
+            : result.Plan.Auto is not null ? $"Try {MoreIterations(result.Plan.Sampler)}, or a longer `warmup`."
             : $"Try more `particles`, or {MoreIterations(result.Plan.Sampler)}.";
         return new(
             "states",
@@ -199,29 +207,46 @@ internal static class MixingWarnings
         if (count == 0)
             return null;
         var (kind, atBest) = result.IsFrozen ? ("frozen", Verdict.NotConverged) : ("stuck", Verdict.Doubtful);
-        if (result.Plan.Sampler.Method == Method.Pmmh)
+        if (result.MethodUsed == Method.Pmmh)
         {
             var rows = CollapseTally.Rows(result.Posterior.Chains.Select(chain => chain.State.Collapses));
-            var cause =
-                rows.Count == 0
-                    ? "Try more `particles`."
-                    : $"The filter collapses at {Rows(result.Cell, rows)}. {FilterWarnings.Remedy(result, rows, "particles")}";
-            return new(kind, atBest, $"only {Percent(lowest)} of the proposals were accepted, so the path hardly ever moves. {cause}");
+            var cause = rows.Count == 0 ? "" : $"The filter collapses at {Rows(result.Cell, rows)}. ";
+            var remedy =
+                result.Plan.Auto is not null ? RemedyUnderAuto(result, rows)
+                : rows.Count == 0 ? "Try more `particles`."
+                : FilterWarnings.Remedy(result, rows, "particles");
+            return new(
+                kind,
+                atBest,
+                $"only {Percent(lowest)} of the proposals were accepted, so the path hardly ever moves. {cause}{remedy}"
+            );
         }
         var row = result.Cell.DescribeRow(Array.IndexOf(rates, lowest));
         var where = count == 1 ? row : $"{count} rows, least of all at {row}";
         var danger = result.IsFrozen ? "Do not trust the estimates, even if R-hat and ESS look good. " : "";
-        return new(
-            kind,
-            atBest,
-            $"the path hardly ever moves at {where}: in {Percent(lowest)} of iterations. {danger}{RemedyForStuck(result, count)}"
-        );
+        var advice = result.Plan.Auto is null
+            ? RemedyForStuck(result, count)
+            : RemedyUnderAuto(result, [.. Enumerable.Range(0, rates.Length).Where(at => rates[at] < LowestUpdateRate)]);
+        return new(kind, atBest, $"the path hardly ever moves at {where}: in {Percent(lowest)} of iterations. {danger}{advice}");
     }
+
+    private static bool AreFew(int rows, ModelShape shape) => rows <= shape.States.Count + 1 + shape.Rows / 10;
+
+    /// <summary>The moves are not the user's to tune, so what is left to mend is the model or the data.</summary>
+    private static string RemedyUnderAuto(CellResult result, List<int> rows) =>
+        (
+            rows.Count == 0 ? "Try a longer `warmup`, or narrower priors."
+            : !AreFew(rows.Count, result.Plan.Shape) ? "The model may follow the data too tightly: check the scales of its noises."
+            : rows[0] == 0 ? $"{FilterWarnings.VagueStart}."
+            : "Look for an outlier there."
+        )
+        + (result.Plan.Sampler.ChoosesParticles ? "" : " Leave out `particles`, so that their number is chosen for the model.")
+        + FilterWarnings.ExactAlternative(result);
 
     private static string RemedyForStuck(CellResult result, int stuckRows)
     {
         var (shape, sampler) = (result.Plan.Shape, result.Plan.Sampler);
-        var areFew = stuckRows <= shape.States.Count + 1 + shape.Rows / 10;
+        var areFew = AreFew(stuckRows, shape);
         var remedy =
             sampler.Method == Method.Pg ? "Try `method: pgas`, or more `particles`."
             : sampler.Particles == 1 ? "With one particle it cannot: raise `particles`."

@@ -99,7 +99,7 @@ internal sealed class ResultTables
         layout.Row(
             cell.Number,
             MapReader.Spelling(sampler.Method),
-            sampler.Particles,
+            result.ParticlesUsed,
             sampler.Chains,
             sampler.Thin,
             cell.Rows.Units.Sum(unit => unit.Fitted),

@@ -7,7 +7,13 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
 {
     private readonly TableWriter cells = tables.Add(
         "cells.csv",
-        ["cell", .. sweptKeys, "status", "cpu_seconds", "mean_lookahead", "rmse", "verdict", .. isSplit ? ["data.split"] : (string[])[]]
+        [
+            "cell",
+            .. sweptKeys,
+            .. (string[])["status", "cpu_seconds", "mean_lookahead", "rmse", "verdict"],
+            .. isSplit ? ["data.split"] : (string[])[],
+            "method_used",
+        ]
     );
     private readonly TableWriter summary = tables.Add(
         "summary.csv",
@@ -28,6 +34,7 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
             outline.Rmse,
             outline.Verdict.Word(),
             .. isSplit ? [cell.Series?.Group] : (object?[])[],
+            MapReader.Spelling(result.MethodUsed),
         ]);
         foreach (var warning in outline.Warnings)
             warnings.Row(cell.Number, warning.Kind, warning.Message);

@@ -85,11 +85,15 @@ internal sealed class CellSettings
         .. RowKeys,
     ];
 
+    /// <summary>What <c>auto</c> decides for itself.</summary>
+    private static readonly string[] MoveKeys = ["lookahead", "ancestor_move", "interweave", "parameter_update"];
+
     private readonly SettingMap map;
 
+    /// <param name="usualMethod">For a cell that names none.</param>
     /// <param name="iterations">A length from <c>resume</c>, which replaces the one in the settings.</param>
     /// <param name="replicate">In a calibration, the cell's number. Such a cell only fits, and reports nothing else.</param>
-    public CellSettings(SettingMap map, int? iterations, int? replicate = null)
+    public CellSettings(SettingMap map, Method usualMethod, int? iterations, int? replicate = null)
     {
         (this.map, Replicate) = (map, replicate);
         var reader = new MapReader(map, "", Keys);
@@ -116,7 +120,7 @@ internal sealed class CellSettings
             throw data["unit"]!.Error("`data.unit` fits one model to all the groups, and `data.split` fits each alone. Keep one of them");
 
         Fixed = reader.Numbers("fixed");
-        Sampler = ReadSampler(reader, iterations);
+        Sampler = ReadSampler(reader, usualMethod, iterations);
         TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
         Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
         Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
@@ -155,17 +159,25 @@ internal sealed class CellSettings
     /// <summary>The method whose cell gives the mean that autocorrelations are taken about.</summary>
     public Method? AcfCentre { get; }
 
+    /// <summary>The keys that were given, and that the method <c>auto</c> passes over.</summary>
+    public IEnumerable<string> Overruled => MoveKeys.Where(key => Sampler.Method == Method.Auto && map[key] is not null);
+
     public Setting? this[string key] => Sweep.Find(map, key);
+
+    /// <summary>Whether a cell's keys speak of PGAS, which is then the method of the file's cells that name none.</summary>
+    public static bool SpeaksOfPgas(SettingMap cell) =>
+        MoveKeys.Concat(["inspect", "reference"]).Any(key => cell[key] is not null)
+        || (Sweep.Find(cell, "acf.center") is Scalar centre && centre.Text.Equals("pgas", StringComparison.OrdinalIgnoreCase));
 
     /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
     public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
 
     private SamplerSettings Keeping(Extra extra) => Sampler.Method == Method.Kalman ? Sampler : Sampler with { Extra = extra };
 
-    private static SamplerSettings ReadSampler(MapReader reader, int? lengthened)
+    private static SamplerSettings ReadSampler(MapReader reader, Method usualMethod, int? lengthened)
     {
         var usual = new SamplerSettings();
-        var method = reader.Choice<Method>("method") ?? usual.Method;
+        var method = reader.Choice<Method>("method") ?? usualMethod;
         var paths = reader.Count("paths", 1, Limits.Iterations) ?? 1000;
         var iterations = reader.Count("iterations", 1, Limits.Iterations)
             ?? method switch
@@ -182,9 +194,10 @@ internal sealed class CellSettings
                 ?? method switch
                 {
                     Method.Filter or Method.Ffbs => 1000,
-                    Method.Pmmh => 200,
+                    Method.Pmmh => SamplerSettings.UsualMarginalParticles,
                     _ => usual.Particles,
                 },
+            ChoosesParticles = method == Method.Auto && reader["particles"] is null,
             Chains = reader.Count("chains", 1, Limits.Chains) ?? usual.Chains,
             Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? usual.Warmup,
             Iterations = method == Method.Ffbs ? paths : lengthened ?? iterations,

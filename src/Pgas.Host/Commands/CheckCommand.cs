@@ -23,14 +23,14 @@ internal static class CheckCommand
             .Take(MostShown)
             .Select(DataSummary.Describe)
             .ToList();
-        var models = runnable
-            .DistinctBy(cell =>
+        var models = planner
+            .Runnable.DistinctBy(plan =>
                 (
-                    cell.Spec.Name,
-                    string.Join(',', cell.Spec.Fixed.Keys),
-                    cell.Sampler.Method,
-                    cell.Sampler.Interweave,
-                    cell.Sampler.ParameterUpdate
+                    plan.Cell.Spec.Name,
+                    string.Join(',', plan.Cell.Spec.Fixed.Keys),
+                    plan.Sampler.Method,
+                    plan.Sampler.Interweave,
+                    plan.Sampler.ParameterUpdate
                 )
             )
             .Take(MostShown)
@@ -82,7 +82,8 @@ internal static class CheckCommand
             ["cell"] = cell.Number,
             ["swept"] = StatusCommand.SweptValues(cell),
             ["method"] = MapReader.Spelling(cell.Sampler.Method),
-            ["particles"] = cell.Sampler.Method is Method.Kalman or Method.IdealGibbs ? null : cell.Sampler.Particles,
+            ["particles"] =
+                cell.Sampler.Method is Method.Kalman or Method.IdealGibbs || cell.Sampler.ChoosesParticles ? null : cell.Sampler.Particles,
             ["chains"] = cell.Sampler.Chains,
             ["warmup"] = cell.Sampler.Warmup,
             ["iterations"] = cell.Sampler.Iterations,

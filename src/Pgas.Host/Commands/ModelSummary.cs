@@ -14,11 +14,12 @@ internal static class ModelSummary
 {
     private const int MostLines = 30;
 
-    public static JsonObject Describe(Cell cell)
+    public static JsonObject Describe(CellPlan plan)
     {
+        var cell = plan.Cell;
         var (model, source) = (cell.CreateModel(), cell.Factory.Source);
         var panel = model as PanelModel;
-        var updates = Updates(model, cell.Sampler);
+        var updates = Updates(model, plan.Expected);
 
         // One unit stands for all, under the names that the model file uses.
         var declared = (panel?.Units[0].Model ?? model).Shape.Parameters.Select((parameter, i) =>
@@ -34,6 +35,7 @@ internal static class ModelSummary
         {
             ["name"] = cell.Spec.Name,
             ["method"] = MapReader.Spelling(cell.Sampler.Method),
+            ["plan"] = plan.Auto?.Sentence,
             ["states"] = List(model.Shape.States),
             ["draws_per_row"] = model.Shape.Draws,
             ["markov"] = model.Shape.IsMarkov,
@@ -59,6 +61,8 @@ internal static class ModelSummary
         string Names(string key) => ArrayNames.List(model[key]!.AsArray().Select(name => (string)name!));
         var linear = $"{((bool)model["linear_gaussian"]! ? "" : "not ")}linear-Gaussian";
         Print($"Model: {model["name"]}, by {model["method"]}");
+        if (model["plan"] is { } plan)
+            Print($"  {plan}");
         Print(
             Names("states") is { Length: > 0 } states
                 ? $"  states {states}; {Count((int)model["draws_per_row"]!, "draw")} at each row; "

@@ -110,7 +110,7 @@ internal static class ReportCommand
                 ("version", $"pgas {manifest.Version}"),
                 Setting("seed", sampler => sampler.Seed),
                 Setting("method", sampler => MapReader.Spelling(sampler.Method)),
-                Setting("particles", sampler => sampler.Particles),
+                Setting("particles", sampler => sampler.ChoosesParticles ? "chosen in the warm-up" : sampler.Particles),
                 Setting("chains", sampler => sampler.Chains),
                 Setting("warmup", sampler => sampler.Warmup),
                 Setting("iterations", sampler => sampler.Iterations),

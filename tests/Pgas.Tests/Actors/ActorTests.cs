@@ -14,7 +14,8 @@ namespace Pgas.Tests.Actors;
 
 public sealed class ActorTests : TestKit
 {
-    private const string Experiment = "model: models/local-level.pgas\ndata: data/nile.csv\nchains: 1\nwarmup: 0\niterations: 30\n";
+    private const string Experiment =
+        "model: models/local-level.pgas\ndata: data/nile.csv\nmethod: pgas\nchains: 1\nwarmup: 0\niterations: 30\n";
     private static readonly TimeSpan Long = Sandbox.Forever,
         Moment = TimeSpan.FromMilliseconds(500);
     private readonly Sandbox box;
@@ -123,7 +124,7 @@ public sealed class ActorTests : TestKit
     {
         // Each life of the model throws at its 40th sweep, so three lives reach the end only by going on from checkpoints.
         var plans = box.Plan(
-            "model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nchains: 1\nwarmup: 0\niterations: 300",
+            "model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nmethod: pgas\nchains: 1\nwarmup: 0\niterations: 300",
             "model.throws=0,2,1000"
         ).Cells;
         var outcome = await Runner.RunAsync(

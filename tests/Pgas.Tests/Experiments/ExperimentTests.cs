@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Pgas.Actors.Schemas;
 using Pgas.Experiments.Settings;
 
 namespace Pgas.Tests.Experiments;
@@ -131,12 +132,33 @@ public sealed class ExperimentTests : IDisposable
         Assert.Equal(
             alone,
             Key(
-                "model: models/local-level.pgas\ndata: renamed.csv\niterations: 7\nchains: 1\nmethod: pgas\nfixed.level_sd: 4e1\nsweep: {particles: [5, 20]}",
+                "model: models/local-level.pgas\ndata: renamed.csv\niterations: 7\nchains: 1\nmethod: auto\nfixed.level_sd: 4e1\nsweep: {particles: [5, 20]}",
                 1
             )
         );
         Assert.NotEqual(alone, Key(Nile + "particles: 20\nfixed: {level_sd: 40}\nseed: 2"));
     }
+
+    [Theory]
+    [InlineData("", "auto"), InlineData("particles: 5\nparameter_steps: 2\nforgetting: 0.2\nthreshold: 0.1", "auto")]
+    [InlineData("lookahead: full", "pgas"), InlineData("lookahead.threshold: 0.1", "pgas"), InlineData("ancestor_move: forced", "pgas")]
+    [InlineData("interweave: true", "pgas"), InlineData("parameter_update: slice", "pgas"), InlineData("inspect: genealogy", "pgas")]
+    [InlineData("reference: exact\nfixed: {level_sd: 1, noise_sd: 1}", "pgas"), InlineData("acf: {center: pgas}", "pgas")]
+    [InlineData("sweep: [{seed: 2}, {lookahead: 3}, {method: pg}]", "pgas pgas pg")]
+    public void The_method_is_auto_unless_the_file_speaks_of_pgas(string lines, string methods) =>
+        Assert.Equal(methods, string.Join(' ', box.Plan(Nile + lines).Cells.Select(plan => MapReader.Spelling(plan.Sampler.Method))));
+
+    [Fact]
+    public void Auto_passes_over_the_settings_of_pgas_with_a_notice()
+    {
+        var planner = box.Plan(Nile + "method: auto\ninterweave: false");
+        Assert.Contains("`interweave` has no effect under `method: auto`", Assert.Single(planner.Notices));
+        Assert.Equal(box.Plan(Nile).Cells[0].Cell.Key, planner.Cells[0].Cell.Key);
+    }
+
+    [Theory, InlineData("", true), InlineData("particles: 16", false), InlineData("method: pgas", false)]
+    public void A_worker_is_told_whether_it_may_choose_the_particles(string lines, bool chooses) =>
+        Assert.Equal(chooses, box.Plan(Nile + lines).Cells[0].Cell.Job.ToMessage().ToJob().Sampler.ChoosesParticles);
 
     [Fact]
     public void Every_method_and_seed_of_a_sweep_sees_the_same_simulated_problem()

@@ -50,7 +50,7 @@ public sealed class CommandTests : IDisposable
         Assert.Equal((double)reference["log_likelihood"], box.Table("run/summary.csv").Single().Number("mean"), 3);
         Assert.All(box.Table("run/cells.csv"), row => Assert.InRange(row.Number("rmse"), 0, Fit.Errors * 50 / Math.Sqrt(20_000)));
         string Header(string table) => File.ReadLines(box[$"run/{table}.csv"]).First();
-        Assert.Equal("cell,method,status,cpu_seconds,mean_lookahead,rmse,verdict", Header("cells"));
+        Assert.Equal("cell,method,status,cpu_seconds,mean_lookahead,rmse,verdict,method_used", Header("cells"));
         Assert.Equal("cell,variable,mean,sd,q5,median,q95,mcse_mean,rhat,ess_bulk,ess_tail", Header("summary"));
         Assert.Equal("cell,t,time,state,mean,sd,q5,q95,update_rate,rhat", Header("states"));
         Assert.Equal(("cell,variable,lag,acf", "cell,chain,iteration,rmse"), (Header("acf"), Header("rmse")));

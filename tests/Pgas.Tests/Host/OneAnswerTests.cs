@@ -9,7 +9,8 @@ namespace Pgas.Tests.Host;
 public sealed class OneAnswerTests : IDisposable
 {
     public const string Paced =
-        "model: {name: test}\ndata: {file: data/switching.csv, columns: {y: growth}}\nparticles: 4\nchains: 2\nwarmup: 50\niterations: 550\n";
+        "model: {name: test}\ndata: {file: data/switching.csv, columns: {y: growth}}\n"
+        + "method: pgas\nparticles: 4\nchains: 2\nwarmup: 50\niterations: 550\n";
 
     private const string EveryMethod = """
         chains: 2
@@ -17,10 +18,10 @@ public sealed class OneAnswerTests : IDisposable
         iterations: 60
         particles: 37
         sweep:
-          - {model: models/volatility.pgas, data: data/dax.csv, particles: [5, 16], iterations: 60}
+          - {model: models/volatility.pgas, data: data/dax.csv, method: [pgas, auto], particles: [5, 16], iterations: 60}
           - {model: models/local-level.pgas, data: data/nile.csv, method: [pg, pgbs, pmmh, psaem, ideal-gibbs], holdout: 3, thin: 7}
           - {model: models/binomial-sir.pgas, data: data/binomial-sir.csv, ancestor_move: [forced, corrected], lookahead: adaptive}
-          - {model: models/counts.pgas, data: data/counts.csv}
+          - {model: models/counts.pgas, data: data/counts.csv, method: [pgas, auto]}
           - {model: {name: linear-gaussian, order: 5}, data: {simulate: {steps: 40}}, method: [pgas, ffbs, filter, kalman], reference: exact, paths: 20}
         """;
 
@@ -134,6 +135,16 @@ public sealed class OneAnswerTests : IDisposable
                     $"{column} at {now["t"]} in cell {now.Cell}"
                 );
         }
+    }
+
+    [Fact]
+    public void A_released_run_that_names_no_method_stays_pgas_when_it_is_upgraded()
+    {
+        Sandbox.Copy(Repository.Fixture("format-1-substeps/run"), box["run"]);
+        box.Run("resume run iterations=40");
+        var folder = RunFolder.Open(box["run"]);
+        Assert.Equal((RunFolder.Format, Method.Pgas), (folder.Manifest.Format, folder.Load([]).Cells[0].Sampler.Method));
+        Assert.Equal("pgas", box.Table("run/details/cells.csv").Single()["method"]);
     }
 
     [Theory]

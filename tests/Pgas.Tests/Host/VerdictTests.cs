@@ -178,7 +178,7 @@ public sealed class VerdictTests : IDisposable
     {
         box.Write("m.pgas", model);
         box.Write("d.csv", "y\n" + data.Replace(' ', '\n'));
-        box.Write("e.yaml", "model: m.pgas\ndata: d.csv");
+        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nmethod: pgas");
         return box.Run($"run e.yaml --out run {settings}".Trim());
     }
 }
