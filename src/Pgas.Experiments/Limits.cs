@@ -16,7 +16,7 @@ internal static class Limits
     public const int Cells = 100_000;
     public const int Replicates = 10_000;
     public const int Chains = 100_000;
-    public const int Iterations = 1_000_000_000;
+    public const int Iterations = SamplerSettings.MostIterations;
     public const long ChainBytes = 8L << 30;
 
     /// <summary>A cell's draws and checkpoints are stored as one value, which SQLite and PostgreSQL both limit to 1 GB.</summary>

@@ -25,6 +25,7 @@ internal static class Report
 {
     private const int MostRows = 300,
         MostRowsOfOneCell = 60,
+        MostAccounts = 6,
         MostWarningsOfAKind = 4;
 
     private static readonly (string Word, string Tone, string Meaning)[] Verdicts =
@@ -46,6 +47,7 @@ internal static class Report
             AddEstimates(page, tables);
             AddLikelihoods(page, tables);
         }
+        AddAccounts(page, tables);
         if (tables.Cells.Count > 1 && !tables.IsSplit)
         {
             page.Heading("The sweep");
@@ -155,6 +157,22 @@ internal static class Report
             "The value to compare between models. For a filter it is the log of the mean estimate, which is above the mean of the logs."
         );
         page.Table(["cell", "log-likelihood", "standard error"], rows);
+    }
+
+    private static void AddAccounts(Page page, RunTables tables)
+    {
+        var accounts = tables.Cells.GroupBy(cell => cell.Details["account"]).Where(same => same.Key.Length > 0).ToList();
+        if (accounts.Count == 0)
+            return;
+        string Whose(int first, int count) =>
+            count == tables.Cells.Count ? "" : $"Cell {first}{(count > 1 ? $" and {count - 1} more" : "")}: ";
+        page.Heading("How it was sampled");
+        page.List(
+            accounts
+                .Take(MostAccounts)
+                .Select(same => Whose(same.First().Number, same.Count()) + same.Key)
+                .Concat(accounts.Count > MostAccounts ? ["The other cells are in `details/cells.csv`."] : [])
+        );
     }
 
     private static void AddCells(Page page, RunTables tables)

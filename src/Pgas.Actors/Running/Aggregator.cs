@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Akka.Persistence;
 using Pgas.Actors.Schemas;
+using Pgas.Chains;
 using Pgas.Experiments.Cells;
 
 namespace Pgas.Actors.Running;
@@ -21,9 +22,7 @@ internal sealed class Aggregator : StoredActor
         Recover<SnapshotOffer>(offer => aggregate.Apply(offer.Snapshot));
         Recover<SegmentRecorded>(Add);
         Recover<CellFailed>(failed => aggregate.Apply(failed));
-        Recover<RecoveryCompleted>(_ =>
-            Context.Parent.Tell(new CellOpened(plan.Cell.Number, [.. Enumerable.Range(1, plan.Sampler.Chains).Select(aggregate.Iteration)]))
-        );
+        Recover<RecoveryCompleted>(_ => Context.Parent.Tell(new CellOpened(plan.Cell.Number, aggregate.Iterations(plan), Length)));
 
         Command<PrepareChain>(prepare =>
             Sender.Tell(
@@ -31,7 +30,7 @@ internal sealed class Aggregator : StoredActor
                 {
                     Lease = prepare.Lease,
                     Chain = prepare.Chain,
-                    Job = job ??= plan.Cell.Job.ToMessage(),
+                    Job = JobOfStage(),
                     Checkpoint = aggregate.Checkpoint(prepare.Chain)?.ToRecord(),
                 }
             )
@@ -50,6 +49,14 @@ internal sealed class Aggregator : StoredActor
         Command<SaveSnapshotFailure>(failure => Context.Parent.Tell(new StoreFailed(failure.Cause)));
     }
 
+    private Standing Standing => aggregate.Standing(plan);
+    private int Length => plan.Sampler.Warmup + Standing.Iterations;
+
+    private JobMessage JobOfStage() =>
+        job?.Iterations == Standing.Iterations
+            ? job
+            : job = (plan.Cell.Job with { Sampler = plan.Sampler with { Iterations = Standing.Iterations } }).ToMessage();
+
     private void Record(RecordSegment command)
     {
         if (!aggregate.Continues(command.Segment.Chain, command.Segment.From))
@@ -63,7 +70,7 @@ internal sealed class Aggregator : StoredActor
             Acknowledge(command.Lease);
             // Compacting once old checkpoints outweigh what is kept bounds the store, at a constant share of its writes.
             var kept = drawBytes + plan.CheckpointBytes * plan.Sampler.Chains;
-            if (supersededBytes < 2 * kept || aggregate.Status(plan.Sampler) == CellStatus.Done)
+            if (supersededBytes < 2 * kept || Standing.IsDone)
                 return;
             SaveSnapshot(new CellSnapshot { Chains = { aggregate.Condensed.Select(chain => chain.ToRecord()) } });
             supersededBytes = 0;
@@ -78,5 +85,5 @@ internal sealed class Aggregator : StoredActor
     }
 
     private void Acknowledge(long lease) =>
-        Sender.Tell(new WriteSettled(lease, plan.Cell.Number, aggregate.Status(plan.Sampler), [.. aggregate.Estimates(plan.Variables)]));
+        Sender.Tell(new WriteSettled(lease, plan.Cell.Number, aggregate.Status(plan), Length, [.. aggregate.Estimates(plan.Variables)]));
 }

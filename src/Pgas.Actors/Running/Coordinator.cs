@@ -70,7 +70,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         On<CellOpened>(opened =>
         {
             var cell = schedule.Cell(opened.Cell)!;
-            if (!schedule.Opened(cell, opened.Iterations))
+            if (!schedule.BeginStage(cell, opened.Iterations, opened.Length))
                 Close(cell, CellStatus.Done);
         });
         On<RunChain>(order => schedule.Lease(order.Lease)?.Node.Actor.Tell(order));
@@ -141,7 +141,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
             lease.Cell.Aggregator.Tell(new RecordSegment(lease.Id, segment));
         }
         if (computed.EndsLease)
-            schedule.End(lease, requeue: computed.Segment?.Reached.Iteration != lease.Cell.Plan.Sampler.Length);
+            schedule.End(lease, requeue: computed.Segment?.Reached.Iteration != lease.Cell.Length);
     }
 
     private void Settle(WriteSettled settled)
@@ -150,8 +150,20 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         schedule.Lease(settled.Lease)?.Node.Actor.Tell(new SegmentStored { Lease = settled.Lease });
         if (settled.Estimates.Count > 0)
             latest = (settled.Cell, settled.Estimates);
-        if ((settled.Status == CellStatus.Done || settled.Lease == 0) && schedule.Cell(settled.Cell) is { } cell)
+        if (schedule.Cell(settled.Cell) is not { } cell)
+            return;
+        if (settled.Status == CellStatus.Done || settled.Lease == 0)
             Close(cell, settled.Status);
+        else if (settled.Length > cell.Length)
+            Lengthen(cell, settled.Length);
+    }
+
+    private void Lengthen(OpenCell cell, int length)
+    {
+        var warmup = cell.Plan.Sampler.Warmup;
+        if (plans.Count == 1)
+            watcher.Notice($"{cell.Length - warmup} iterations were not enough; going on to {length - warmup}");
+        schedule.BeginStage(cell, cell.Iterations!, length);
     }
 
     private void RetryOrFail(ChainFailed failed)
@@ -210,6 +222,8 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     private RunProgress Progress() =>
         new(
             schedule.Fraction,
+            schedule.TotalWork,
+            schedule.MayLengthen,
             schedule.CellsDone,
             plans.Count,
             [.. nodes.Values.Select(node => new NodeActivity(node.Joined.Name, node.Joined.Threads, [.. node.Leases.Select(Activity)]))],
@@ -218,7 +232,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         );
 
     private static ChainActivity Activity(Lease lease) =>
-        new(lease.Cell.Plan.Cell.Number, lease.Chain, lease.Cell.Iterations![lease.Chain - 1], lease.Cell.Plan.Sampler.Length);
+        new(lease.Cell.Plan.Cell.Number, lease.Chain, lease.Cell.Iterations![lease.Chain - 1], lease.Cell.Length);
 
     private sealed record Tick;
 

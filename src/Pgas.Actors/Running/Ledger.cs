@@ -4,7 +4,7 @@ using Pgas.Actors.Schemas;
 
 namespace Pgas.Actors.Running;
 
-/// <param name="Lengths">For each cell that has ever finished, its chains' length then.</param>
+/// <param name="Lengths">For each cell that has ever finished, the length that was asked of it then: that of its first stage.</param>
 internal sealed record LedgerOpened(IReadOnlyDictionary<int, int> Lengths);
 
 /// <summary>Remembers which cells have finished, so that a resumed run need not wake them. It echoes each entry once stored.</summary>

@@ -14,7 +14,8 @@ internal sealed record StoreFailed(Exception Cause);
 
 /// <summary>An aggregator has recovered.</summary>
 /// <param name="Iterations">How far each chain has come.</param>
-internal sealed record CellOpened(int Cell, IReadOnlyList<int> Iterations);
+/// <param name="Length">Where its present stage ends, the warm-up included.</param>
+internal sealed record CellOpened(int Cell, IReadOnlyList<int> Iterations, int Length);
 
 /// <summary>Asks an aggregator for a <see cref="RunChain"/> from the chain's last persisted state.</summary>
 internal sealed record PrepareChain(long Lease, int Chain);
@@ -22,7 +23,8 @@ internal sealed record PrepareChain(long Lease, int Chain);
 internal sealed record RecordSegment(long Lease, SegmentRecorded Segment);
 
 /// <summary>An aggregator's answer to each write. A failure is written under no lease.</summary>
-internal sealed record WriteSettled(long Lease, int Cell, CellStatus Status, IReadOnlyList<Estimate> Estimates);
+/// <param name="Length">Where the cell's present stage ends. It grows with the write that ends a stage which was not enough.</param>
+internal sealed record WriteSettled(long Lease, int Cell, CellStatus Status, int Length, IReadOnlyList<Estimate> Estimates);
 
 internal enum RunEnd
 {
@@ -39,9 +41,13 @@ internal sealed record NodeActivity(string Name, int Threads, IReadOnlyList<Chai
 
 /// <summary>A run at one moment.</summary>
 /// <param name="Fraction">The share of the work that is done.</param>
+/// <param name="Work">All that is known to be needed, which grows when a cell lengthens.</param>
+/// <param name="MayLengthen">Whether a cell may yet add to it.</param>
 /// <param name="EstimatedCell">The cell that was last heard from, to which the estimates belong.</param>
 internal sealed record RunProgress(
     double Fraction,
+    double Work,
+    bool MayLengthen,
     int CellsDone,
     int Cells,
     IReadOnlyList<NodeActivity> Nodes,

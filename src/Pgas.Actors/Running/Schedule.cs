@@ -20,6 +20,9 @@ internal sealed class OpenCell(CellPlan plan, IActorRef aggregator)
 
     /// <summary>How far each chain has come; null until the aggregator has recovered.</summary>
     public int[]? Iterations { get; set; }
+
+    /// <summary>Where its present stage ends, the warm-up included.</summary>
+    public int Length { get; set; } = plan.Sampler.Length;
     public Dictionary<int, int> Failures { get; } = [];
 }
 
@@ -35,14 +38,13 @@ internal sealed class Schedule
     private readonly Dictionary<long, Lease> leases = [];
     private readonly IReadOnlyDictionary<int, int> finishedLengths;
     private readonly int cells;
-    private readonly double totalWork;
     private double workOutsideOpenCells;
     private long lastLease;
 
-    /// <param name="finishedLengths">For each cell that has finished before, its length then.</param>
+    /// <param name="finishedLengths">For each cell that has finished before, the length of its first stage then.</param>
     public Schedule(IReadOnlyList<CellPlan> plans, IReadOnlyDictionary<int, int> finishedLengths)
     {
-        (this.finishedLengths, cells, totalWork) = (finishedLengths, plans.Count, plans.Sum(plan => Work(plan, plan.Sampler.Length)));
+        (this.finishedLengths, cells, TotalWork) = (finishedLengths, plans.Count, plans.Sum(plan => Work(plan, plan.Sampler.Length)));
         // Longest first, so that the end of a run is made of short chains and no thread stands idle for long.
         unopened = new(plans.Where(plan => LengthBefore(plan) < plan.Sampler.Length).OrderByDescending(plan => plan.ChainWork));
         workOutsideOpenCells = plans.Sum(plan => Work(plan, LengthBefore(plan)));
@@ -52,9 +54,16 @@ internal sealed class Schedule
     public IReadOnlyCollection<Lease> Leases => leases.Values;
     public int CellsDone => cells - unopened.Count - open.Count;
 
+    /// <summary>Of the stages that are known to be needed.</summary>
+    public double TotalWork { get; private set; }
+
+    public bool MayLengthen =>
+        unopened.Any(plan => plan.Stages.Lengthens)
+        || open.Values.Any(cell => cell.Length - cell.Plan.Sampler.Warmup < cell.Plan.Stages.Cap);
+
     public double Fraction =>
         (workOutsideOpenCells + open.Values.Sum(cell => Work(cell.Plan, cell.Iterations?.Average() ?? LengthBefore(cell.Plan))))
-        / totalWork;
+        / TotalWork;
 
     public OpenCell? Cell(int number) => open.GetValueOrDefault(number);
 
@@ -71,11 +80,13 @@ internal sealed class Schedule
         }
     }
 
-    /// <returns>Whether any of the cell's chains has work left.</returns>
-    public bool Opened(OpenCell cell, IReadOnlyList<int> iterations)
+    /// <summary>Queues a cell's chains for a stage: when it opens, and when all have ended a stage that was not enough.</summary>
+    /// <returns>Whether any of them has work left.</returns>
+    public bool BeginStage(OpenCell cell, IReadOnlyList<int> iterations, int length)
     {
-        cell.Iterations = [.. iterations];
-        var unfinished = Enumerable.Range(1, iterations.Count).Where(chain => iterations[chain - 1] < cell.Plan.Sampler.Length).ToList();
+        TotalWork += Work(cell.Plan, length - cell.Length);
+        (cell.Iterations, cell.Length) = ([.. iterations], length);
+        var unfinished = Enumerable.Range(1, iterations.Count).Where(chain => iterations[chain - 1] < length).ToList();
         foreach (var chain in unfinished)
             waiting.AddLast((cell, chain));
         return unfinished.Count > 0;
@@ -114,7 +125,7 @@ internal sealed class Schedule
     public void Close(OpenCell cell)
     {
         open.Remove(cell.Plan.Cell.Number);
-        workOutsideOpenCells += Work(cell.Plan, cell.Plan.Sampler.Length);
+        workOutsideOpenCells += Work(cell.Plan, cell.Length);
     }
 
     private static double Work(CellPlan plan, double iterations) => plan.ChainWork * plan.Sampler.Chains * iterations / plan.Sampler.Length;

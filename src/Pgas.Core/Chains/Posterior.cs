@@ -34,6 +34,9 @@ public sealed class Posterior
     internal int DrawsPerChain { get; }
     internal IReadOnlyList<StateSums> Sums => [.. Chains.Select(chain => chain.State.Sums)];
 
+    /// <summary>For each row, the share of iterations in which the path left the reference particle.</summary>
+    internal double[] RenewalRates => field ??= RenewalRatesOf(Sums);
+
     /// <summary>The kept draws of one variable: an array for each chain.</summary>
     public IReadOnlyList<double[]> Draws(string variable)
     {
@@ -59,6 +62,12 @@ public sealed class Posterior
             .. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances.Sum(covariance => covariance[lag])),
         ];
         return sums.Length > 1 && sums[0] > 0 && double.IsFinite(sums[0]) ? [.. sums.Select(sum => sum / sums[0])] : [];
+    }
+
+    private static double[] RenewalRatesOf(IReadOnlyList<StateSums> chains)
+    {
+        var (total, rows) = (chains.Sum(chain => (double)chain.Count), chains.Count == 0 ? 0 : chains[0].Renewals.Length);
+        return [.. Enumerable.Range(0, rows).Select(row => chains.Sum(chain => (double)chain.Renewals[row]) / total)];
     }
 
     private VariableSummary Summarise(string variable)

@@ -24,21 +24,30 @@ public static class Sampler
             throw new ArgumentException(problem, nameof(settings));
 
         var models = Enumerable.Range(0, settings.Chains).Select(chain => chain == 0 ? first : createModel()).ToList();
-        var runs = models.Select(
-            (model, number) =>
-                Task.Run(() =>
-                {
-                    var (chain, output) = (new Chain(model, settings, Chain.Key((ulong)settings.Seed, number + 1)), new ChainOutput());
-                    while (chain.Iteration < settings.Length)
+        var (chains, outputs) = (new Chain?[models.Count], models.ConvertAll(_ => new ChainOutput()));
+        var stages = new Stages(settings, first.Structure.Space.Unknowns);
+        for (var length = settings.Length; ; )
+        {
+            var runs = models.Select(
+                (model, i) =>
+                    Task.Run(() =>
                     {
-                        cancellation.ThrowIfCancellationRequested();
-                        chain.Advance(output);
-                    }
-                    return new ChainRecord(number + 1, chain.Save(), output);
-                })
-        );
-        var chains = Task.WhenAll(runs).GetAwaiter().GetResult();
-        return new(Chain.VariableNames(first, settings), first.Shape.Summarised, settings.Method, chains);
+                        var chain = chains[i] ??= new(model, settings, Chain.Key((ulong)settings.Seed, i + 1));
+                        while (chain.Iteration < length)
+                        {
+                            cancellation.ThrowIfCancellationRequested();
+                            chain.Advance(outputs[i]);
+                        }
+                        return new ChainRecord(i + 1, chain.Save(), outputs[i]);
+                    })
+            );
+            var records = Task.WhenAll(runs).GetAwaiter().GetResult();
+            var posterior = new Posterior(Chain.VariableNames(first, settings), first.Shape.Summarised, settings.Method, records);
+            var standing = stages.Assess([length], () => posterior);
+            if (standing.IsDone)
+                return posterior;
+            length = settings.Warmup + standing.Iterations;
+        }
     }
 
     /// <summary>Why these settings cannot run this model, and the key of the setting to change; or null.</summary>
@@ -56,6 +65,10 @@ public static class Sampler
                 "particles (up to a million), chains, thin and parameter steps must be positive, and the warm-up not negative"
             );
         }
+        if (settings.TargetEss < 1)
+            return ("target_ess", "the target ESS must be positive");
+        if (settings.MaxIterations < Math.Max(1, settings.Iterations))
+            return ("max_iterations", $"a cap of {settings.MaxIterations} is below the {settings.Iterations} iterations to begin with");
         if (settings.Iterations < settings.Thin)
             return ("thin", $"a thin of {settings.Thin} keeps none of {settings.Iterations} iterations");
         if (settings.Method is Method.Kalman or Method.IdealGibbs && model.Structure.LinearSystem(out var obstacle) is null)

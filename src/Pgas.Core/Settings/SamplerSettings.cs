@@ -89,9 +89,12 @@ public sealed record Lookahead
 public sealed record SamplerSettings
 {
     internal const int MostParticles = 1_000_000,
-        UsualMarginalParticles = 200;
+        UsualMarginalParticles = 200,
+        UsualEss = 400,
+        MostIterations = 1_000_000_000;
 
-    private readonly int? particles;
+    private readonly int? particles,
+        iterations;
 
     /// <summary>The algorithm.</summary>
     public Method Method { get; init; } = Method.Pgas;
@@ -109,8 +112,21 @@ public sealed record SamplerSettings
     /// <summary>Iterations of each chain that tune it and are then discarded.</summary>
     public int Warmup { get; init; } = 1000;
 
-    /// <summary>Iterations of each chain after the warm-up.</summary>
-    public int Iterations { get; init; } = 5000;
+    /// <summary>Iterations of each chain after the warm-up; with a <see cref="TargetEss"/>, those of the first stage.</summary>
+    public int Iterations
+    {
+        get => iterations ?? 5000;
+        init => iterations = value;
+    }
+
+    /// <summary>
+    /// Doubles the iterations until the chains have converged with this effective sample size. If <see cref="Iterations"/> is not set,
+    /// it is 400 under <see cref="Method.Auto"/> or with a <see cref="MaxIterations"/>.
+    /// </summary>
+    public int? TargetEss { get; init; }
+
+    /// <summary>The most iterations that a <see cref="TargetEss"/> may take; by default 16 times those of the first stage.</summary>
+    public int? MaxIterations { get; init; }
 
     /// <summary>Keeps every n-th draw of the parameters.</summary>
     public int Thin { get; init; } = 1;
@@ -143,6 +159,7 @@ public sealed record SamplerSettings
 
     internal Extra Extra { get; init; }
 
+    /// <summary>With a <see cref="TargetEss"/>, that of the first stage.</summary>
     internal int Length => Warmup + Iterations;
 
     internal bool NeedsKnownParameters => Method is Method.Ffbs or Method.Filter or Method.Kalman;
@@ -157,7 +174,14 @@ public sealed record SamplerSettings
         && (Lookahead.IsAdaptive || Lookahead.Rows < shape.Rows - 1);
 
     /// <summary>Drops what the method has no use for, so that it cannot affect the results.</summary>
-    internal SamplerSettings Effective() =>
+    internal SamplerSettings Effective() => WithEffectiveMoves().WithEffectiveLength();
+
+    private SamplerSettings WithEffectiveLength() =>
+        NeedsKnownParameters || Method == Method.Psaem ? this with { TargetEss = null, MaxIterations = null }
+        : iterations is not null || (Method != Method.Auto && MaxIterations is null) ? this
+        : this with { TargetEss = TargetEss ?? UsualEss, Iterations = Math.Min(Iterations, MaxIterations ?? int.MaxValue) };
+
+    private SamplerSettings WithEffectiveMoves() =>
         Method switch
         {
             Method.Kalman => new()

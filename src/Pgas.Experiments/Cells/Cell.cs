@@ -48,10 +48,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     /// <summary>Cells with the same problem have the same posterior, whatever their method.</summary>
     public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate} {series?.Group}";
 
-    public IEnumerable<string> SweptValues =>
-        experiment.SweptKeys.Select(key =>
-            key == "iterations" && settings[key] is not null ? $"{Sampler.Iterations}" : settings[key]?.ToString() ?? ""
-        );
+    public IEnumerable<string> SweptValues => SweptValuesAt(Sampler.Iterations);
 
     /// <summary>For <see cref="Experiment.ShownKeys"/>.</summary>
     public IEnumerable<string> ShownValues => SweptValues.Append(series?.Group ?? "").Take(experiment.ShownKeys.Count);
@@ -64,6 +61,12 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
                 .Where(pair => pair.Second.Length > 0)
                 .Select(pair => $"{pair.First}={pair.Second}")
                 .Concat(series is null ? [] : [$"{settings.Reading.Split}={series.Group}"])
+        );
+
+    /// <param name="iterations">The length that it has grown to.</param>
+    public IEnumerable<string> SweptValuesAt(int iterations) =>
+        experiment.SweptKeys.Select(key =>
+            key == "iterations" && settings[key] is not null ? $"{iterations}" : settings[key]?.ToString() ?? ""
         );
 
     /// <summary>A row of the model, counted from 0, as messages name it.</summary>

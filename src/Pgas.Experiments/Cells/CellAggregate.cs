@@ -20,6 +20,8 @@ internal sealed class CellAggregate
 {
     private readonly SortedDictionary<int, ChainRecord> chains = [];
     private readonly Dictionary<int, double> cpuSeconds = [];
+    private Posterior? pooled;
+    private Standing? standing;
 
     /// <summary>In chain order, whatever order they came in.</summary>
     public IEnumerable<ChainRecord> Chains => chains.Values;
@@ -49,7 +51,7 @@ internal sealed class CellAggregate
         output.Rmse.AddRange(segment.Output.Rmse);
         chains[segment.Chain] = new(segment.Chain, segment.State, output);
         cpuSeconds[segment.Chain] = cpuSeconds.GetValueOrDefault(segment.Chain) + segment.CpuSeconds;
-        Failure = null;
+        (Failure, pooled, standing) = (null, null, null);
     }
 
     /// <summary>Each variable's running mean and sd, over all draws so far.</summary>
@@ -70,8 +72,15 @@ internal sealed class CellAggregate
             )
             .Where(estimate => double.IsFinite(estimate.Mean));
 
-    public CellStatus Status(SamplerSettings sampler) =>
-        Enumerable.Range(1, sampler.Chains).All(chain => Iteration(chain) >= sampler.Length) ? CellStatus.Done
+    public IReadOnlyList<int> Iterations(CellPlan plan) => [.. Enumerable.Range(1, plan.Sampler.Chains).Select(Iteration)];
+
+    /// <summary>The chains so far. It is kept, so that the tables and the end of a stage share their diagnostics.</summary>
+    public Posterior Pooled(CellPlan plan) => pooled ??= new(plan.Variables, plan.Shape.Summarised, plan.Sampler.Method, Chains);
+
+    public Standing Standing(CellPlan plan) => standing ??= plan.Stages.Assess(Iterations(plan), () => Pooled(plan));
+
+    public CellStatus Status(CellPlan plan) =>
+        Standing(plan).IsDone ? CellStatus.Done
         : Failure is null ? CellStatus.Unfinished
         : CellStatus.Failed;
 }

@@ -8,11 +8,24 @@ using Pgas.Vectors;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>What a cell will produce and roughly what it will cost.</summary>
-internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
+internal sealed record CellPlan
 {
     public CellPlan(Cell cell, StateSpaceModel model)
-        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) =>
-        (Unknowns, Auto) = (model.Structure.Space.Unknowns, cell.Sampler.Method == Method.Auto ? AutoPlan.For(model) : null);
+    {
+        (Cell, Shape, Variables, Faults) = (cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults);
+        (Unknowns, Auto) = (model.Structure.Space.Unknowns, Sampler.Method == Method.Auto ? AutoPlan.For(model) : null);
+        Stages = new(Sampler, Unknowns);
+
+        // A cap that nobody asked for gives way to the limit of the store.
+        while (Sampler.MaxIterations is null && Stages.Lengthens && StoredBytes(Stages.Cap) > Limits.CellBytes)
+            Stages = Stages with { Cap = Math.Max(Sampler.Iterations, Stages.Cap / 2) };
+    }
+
+    public Cell Cell { get; init; }
+    public ModelShape Shape { get; }
+    public IReadOnlyList<string> Variables { get; }
+    public IReadOnlyList<string> Faults { get; }
+    public Stages Stages { get; }
 
     /// <summary>Null under any other method.</summary>
     public AutoPlan? Auto { get; }
@@ -35,16 +48,11 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
     /// <summary>Why this group of a split cannot be fitted. It is never run, and its shape is only that of another group.</summary>
     public string? Refusal { get; init; }
 
-    /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
+    /// <summary>One chain's work in its first stage, in units that are only good for comparing cells.</summary>
     public double ChainWork => IterationWork(Expected, Shape) * Sampler.Length;
 
     public double CheckpointBytes =>
         8.0 * Trajectory.LengthOf(Shape) + Shape.Rows * (36 + Shape.Summarised.Count * (20.0 + QuantileSketches.BytesEach));
-
-    public double DrawBytes => 8.0 * (Variables.Count * (double)Draws + ExtraWidth * Extras.CountFor(Draws)) * Sampler.Chains;
-
-    /// <summary>What the cell's aggregator holds.</summary>
-    public double StoredBytes => DrawBytes + CheckpointBytes * Sampler.Chains;
 
     /// <summary>What one running chain holds, with a checkpoint in flight.</summary>
     public double ChainBytes
@@ -66,9 +74,16 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
         }
     }
 
-    private int Draws => Sampler.Iterations / Sampler.Thin;
-
     private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Extras.EndWidth(Shape) : Probes.Most);
+
+    public double DrawBytes(int iterations)
+    {
+        var draws = iterations / Sampler.Thin;
+        return 8.0 * (Variables.Count * (double)draws + ExtraWidth * Extras.CountFor(draws)) * Sampler.Chains;
+    }
+
+    /// <summary>What the cell's aggregator holds at this length.</summary>
+    public double StoredBytes(int iterations) => DrawBytes(iterations) + CheckpointBytes * Sampler.Chains;
 
     public static double IterationWork(SamplerSettings sampler, ModelShape shape)
     {

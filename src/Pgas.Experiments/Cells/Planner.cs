@@ -15,7 +15,7 @@ internal sealed class Planner
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
     private readonly DataNotices notices = new();
-    private readonly IEnumerable<string> overruled;
+    private readonly string[] idleKeys;
     private readonly bool hasBegun;
 
     public Planner(Experiment experiment, bool hasBegun = false)
@@ -23,10 +23,7 @@ internal sealed class Planner
         this.hasBegun = hasBegun;
         Cells = [.. experiment.Cells.GroupBy(cell => cell.Settings).SelectMany(PlanEach)];
         Runnable = [.. Cells.Where(plan => plan.Refusal is null)];
-        overruled = experiment
-            .Cells.SelectMany(cell => cell.Settings.Overruled)
-            .Distinct()
-            .Select(key => $"`{key}` has no effect under `method: auto`, which plans its own moves. To set it, use `method: pgas`");
+        idleKeys = [.. experiment.Cells.SelectMany(cell => cell.Settings.IdleKeys()).Distinct()];
         var centres = experiment.Cells.Select(cell => (cell.Problem, cell.Sampler.Method)).ToHashSet();
         foreach (
             var cell in experiment.Cells.Where(cell => cell.Settings.AcfCentre is { } method && !centres.Contains((cell.Problem, method)))
@@ -45,15 +42,16 @@ internal sealed class Planner
     public IReadOnlyList<CellPlan> Runnable { get; }
 
     /// <summary>What the user should know about how the data and the settings were read.</summary>
-    public IReadOnlyList<string> Notices => [.. notices.Brief(), .. overruled];
+    public IReadOnlyList<string> Notices => [.. notices.Brief(), .. idleKeys];
 
     /// <summary>By cell number, what was noticed in a group and not in most others.</summary>
     public ILookup<int, string> SeriesNotices => DataNotices.Peculiar(Runnable);
 
     /// <summary>The memory of a process that runs so many of the largest chains at once.</summary>
-    public double PeakBytes(int threads) =>
+    /// <param name="atCap">Whether the cells lengthen as far as they may, or not at all.</param>
+    public double PeakBytes(int threads, bool atCap) =>
         RuntimeBytes
-        + 2 * Runnable.Max(plan => plan.StoredBytes)
+        + 2 * Runnable.Max(plan => plan.StoredBytes(atCap ? plan.Stages.Cap : plan.Sampler.Iterations))
         + Runnable
             .OrderByDescending(plan => plan.ChainBytes)
             .SelectMany(plan => Enumerable.Repeat(plan.ChainBytes, plan.Sampler.Chains))
@@ -210,15 +208,16 @@ internal sealed class Planner
                     + $"Use fewer {(plan.Sampler.ChoosesParticles ? "rows" : "particles, or the method pgas")}"
             );
         }
-        if (plan.StoredBytes > Limits.CellBytes)
+        if (plan.StoredBytes(plan.Stages.Cap) is > Limits.CellBytes and var stored)
         {
+            var length = plan.Stages.Lengthens ? "max_iterations" : "iterations";
             var (key, remedy) =
-                plan.DrawBytes > plan.StoredBytes / 2
-                    ? ("iterations", "Raise `thin`, or lower `iterations`")
+                plan.DrawBytes(plan.Stages.Cap) > stored / 2
+                    ? (length, $"Raise `thin`, or lower `{length}`")
                     : ("chains", "Use fewer `chains` or fewer rows");
             throw settings.Error(
                 key,
-                $"a cell's draws and checkpoints would need about {Limits.Size(plan.StoredBytes)} of memory, "
+                $"a cell's draws and checkpoints would need about {Limits.Size(stored)} of memory, "
                     + $"above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}"
             );
         }

@@ -5,11 +5,16 @@ using Pgas.Statistics;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>Estimates a run's CPU time by timing a few iterations of its costliest kinds of cell, cut down if they are large.</summary>
+/// <remarks>Only the first stage is counted.</remarks>
 internal static class TimeEstimate
 {
     private const int TimedKinds = 8,
         MostRows = 2000,
         MostParticles = 1000;
+
+    /// <summary>Under <c>auto</c> the warm-up chooses the moves, so a short one comes before the timing, as far as time allows.</summary>
+    private const int TrialWarmup = 100,
+        MostWarmupMilliseconds = 600;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
     /// <returns>Null if anything did.</returns>
@@ -35,16 +40,24 @@ internal static class TimeEstimate
             .Select(unit => unit.UpTo(unit.LeadIn + Math.Min(unit.Rows, MostRows)))
             .ToList();
         var shape = plan.Shape with { Rows = units.Sum(unit => unit.Rows) };
-        var sampler = plan.Sampler with { Particles = Math.Min(plan.Sampler.Particles, MostParticles), Warmup = 0 };
+        var sampler = plan.Sampler with
+        {
+            Particles = Math.Min(plan.Sampler.Particles, MostParticles),
+            Warmup = plan.Auto is null ? 0 : Math.Min(plan.Sampler.Warmup, TrialWarmup),
+        };
+        var work = CellPlan.IterationWork(plan.Expected with { Particles = Math.Min(plan.Expected.Particles, MostParticles) }, shape);
         try
         {
             var job = plan.Cell.Job with { Data = units, Sampler = sampler, TracksRmse = false };
             var (chain, output) = (job.NewChain(plan.Cell.Experiment.Catalog, 1), new ChainOutput());
-            chain.Advance(output);
             var clock = Stopwatch.StartNew();
             do chain.Advance(output);
+            while (chain.Iteration <= sampler.Warmup && clock.ElapsedMilliseconds < MostWarmupMilliseconds);
+            var untimed = chain.Iteration;
+            clock.Restart();
+            do chain.Advance(output);
             while (clock.ElapsedMilliseconds < 150);
-            return clock.Elapsed.TotalSeconds / (chain.Iteration - 1) / CellPlan.IterationWork(sampler.ChoosesParticles ? plan.Expected : sampler with { Method = plan.Expected.Method }, shape);
+            return clock.Elapsed.TotalSeconds / (chain.Iteration - untimed) / work;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

@@ -11,6 +11,9 @@ internal sealed class CellOutline(CellResult result)
     public Cell Cell { get; } = result.Cell;
     public CellStatus Status { get; } = result.Status;
     public long Iterations { get; } = result.Aggregate.Chains.Sum(chain => (long)chain.State.Iteration);
+
+    /// <summary>Each chain's iterations after the warm-up, at the end of the present stage.</summary>
+    public int Length { get; } = result.Standing.Iterations;
     public double? Rmse { get; } = result.Rmse;
     public IReadOnlyList<VariableSummary> Variables { get; } = result.Posterior.Variables;
     public LikelihoodEstimate? Likelihood { get; } = result.Status == CellStatus.Done ? result.Likelihood?.Estimate : null;

@@ -28,11 +28,12 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public CellPlan Plan => plan;
     public Cell Cell => plan.Cell;
     public CellAggregate Aggregate => aggregate;
-    public CellStatus Status { get; } = plan.Refusal is null ? aggregate.Status(plan.Sampler) : CellStatus.Failed;
+    public CellStatus Status { get; } = plan.Refusal is null ? aggregate.Status(plan) : CellStatus.Failed;
+    public Standing Standing => field ??= aggregate.Standing(plan);
 
     /// <summary>A failed cell gives no estimates: the chains that happened to survive are no fair sample.</summary>
     public Posterior Posterior =>
-        field ??= new(plan.Variables, plan.Shape.Summarised, plan.Sampler.Method, Status == CellStatus.Failed ? [] : aggregate.Chains);
+        field ??= (Status == CellStatus.Failed ? new() : aggregate).Pooled(plan);
 
     /// <summary>Under <c>auto</c>, the family that most chains settled on, or else the one that they begin with.</summary>
     public Method MethodUsed =>
@@ -57,11 +58,9 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             ? aggregate.Chains.Sum(chain => chain.State.Lookaheads[0]) / count
             : null;
 
-    /// <summary>For each row, the share of iterations in which the path left the reference particle.</summary>
-    public double[] RenewalRates => field ??= RenewalRatesOf(Posterior.Sums);
-
     /// <summary>Whether more than a tenth of the rows changed in less than one iteration in a hundred.</summary>
-    public bool IsFrozen => !plan.Sampler.NeedsKnownParameters && RenewalRates.Count(rate => rate < 0.01) > 0.1 * plan.Shape.Rows;
+    public bool IsFrozen =>
+        !plan.Sampler.NeedsKnownParameters && Posterior.RenewalRates.Count(rate => rate < 0.01) > 0.1 * plan.Shape.Rows;
 
     /// <summary>Of the state means over all chains together.</summary>
     public double? Rmse => ExactMeans is { } exact ? StateSums.Rmse(StateSummaries.Means(Posterior.Sums), exact) : null;
@@ -173,10 +172,4 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             Method.Psaem => PointLikelihood.At(Cell.CreateModel(), ParameterDraws(1)[0], Stream(Purpose.Likelihood)),
             _ => null,
         };
-
-    private double[] RenewalRatesOf(IReadOnlyList<StateSums> chains)
-    {
-        var total = chains.Sum(chain => (double)chain.Count);
-        return [.. Enumerable.Range(0, plan.Shape.Rows).Select(row => chains.Sum(chain => (double)chain.Renewals[row]) / total)];
-    }
 }

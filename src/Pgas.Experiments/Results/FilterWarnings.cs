@@ -27,7 +27,7 @@ internal static class FilterWarnings
             );
         }
         else if (isTooSpread)
-            yield return TooSpread(result, $"Try more `particles`, or {MoreIterations(result.Plan.Sampler)}.");
+            yield return TooSpread(result, $"Try more `particles`, or {MoreIterations(result)}.");
     }
 
     /// <summary>The filters that are run once the chains have ended.</summary>

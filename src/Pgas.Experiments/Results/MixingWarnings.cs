@@ -1,6 +1,7 @@
 using Pgas.Chains;
 using Pgas.Smc;
 using Pgas.Statistics;
+using static Pgas.Chains.Convergence;
 using static Pgas.Experiments.Results.Phrases;
 
 namespace Pgas.Experiments.Results;
@@ -8,14 +9,7 @@ namespace Pgas.Experiments.Results;
 /// <summary>Signs that the chains have not explored the posterior.</summary>
 internal static class MixingWarnings
 {
-    private const double HighestRhat = 1.01,
-        LowestEss = 400,
-        LowestUpdateRate = 0.05;
-
-    /// <summary>
-    /// Looser than for a parameter, because it is the highest of thousands. A state's average over its rows gets no such grace.
-    /// </summary>
-    private const double HighestStateRhat = 1.05;
+    private const int LowestEss = SamplerSettings.UsualEss;
 
     /// <summary>With fewer effective draws of a value, a run that saw too little of it also reports too small an error.</summary>
     private const double FewestOfAValue = 10;
@@ -34,7 +28,7 @@ internal static class MixingWarnings
             Method.Kalman or Method.Filter => [],
             Method.Ffbs => [StatesDisagree(result), FewPaths(result)],
             Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
-            _ => [Approximation(result), Disagree(result), StatesDisagree(result), Scarce(result) ?? RareValue(result), Stuck(result)],
+            _ => [Approximation(result), Disagree(result), StatesDisagree(result), TooFew(result) ?? RareValue(result), Stuck(result)],
         };
         return found.OfType<Warning>();
     }
@@ -43,7 +37,7 @@ internal static class MixingWarnings
     public static IEnumerable<Warning> OfOtherModes(CellResult result)
     {
         var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);
-        var work = (double)result.ParticlesUsed * sampler.Length * sampler.Chains;
+        var work = (double)result.ParticlesUsed * (sampler.Warmup + result.Standing.Iterations) * sampler.Chains;
         if (sampler.NeedsKnownParameters || sampler.Method == Method.Psaem || work < 5 * Scouts.Filters * Scouts.Particles)
             yield break;
         var model = result.Cell.CreateModel().UpToLastObservation();
@@ -63,6 +57,28 @@ internal static class MixingWarnings
                 + $"but a path through {value:G4} fits the data as well. The posterior has another mode. "
                 + $"Rule one out in the model{OrPmmh(result)}."
         );
+    }
+
+    /// <summary>Why a cell that lengthens by itself ended before it had converged.</summary>
+    public static Warning? OfStages(CellResult result)
+    {
+        var (standing, sampler, cap) = (result.Standing, result.Plan.Sampler, result.Plan.Stages.Cap);
+        const string Apart = "The chains may be in different modes: rule all but one out with the priors, or try a longer `warmup`.";
+        var early = $"it stopped early, at {standing.Iterations} of at most {cap} iterations, because";
+        var message = standing.Shortfall switch
+        {
+            Shortfall.AtCap => $"it reached its cap of {cap} iterations (`max_iterations`) before it had converged.",
+            Shortfall.Disagreement(var variable, var earlier) =>
+                $"{early} the R-hat of `{variable.Name}` is not falling: it went from {earlier:G3} to {variable.Rhat:G3}. {Apart}",
+            Shortfall.StateDisagreement(var state) =>
+                $"{early} the chains are far apart on `{state.Name}` at {result.Cell.DescribeRow(state.Row)}. {Apart}",
+            Shortfall.SlowMixing({ EssBulk: null } variable, _) => $"{early} `{variable.Name}` does not move, or is not finite.",
+            Shortfall.SlowMixing(var variable, var needed) =>
+                $"{early} `{variable.Name}` mixes too slowly: an ESS of {sampler.TargetEss} would take about {needed:N0} iterations. "
+                    + "Check that the data and the priors can tell it from the other parameters, or raise `max_iterations`.",
+            _ => null,
+        };
+        return message is null ? null : new("stopped", Verdict.NotConverged, message);
     }
 
     private static string OrPmmh(CellResult result) => result.MethodUsed == Method.Pmmh ? "" : ", or try `method: pmmh`";
@@ -93,35 +109,29 @@ internal static class MixingWarnings
             Method.Pmmh => "more `particles` or a longer `warmup`",
             _ => "a longer `warmup`, or `method: pmmh`",
         };
-        return result.Posterior.Variables.Where(variable => variable.Rhat > HighestRhat).ToList() is { Count: > 0 } variables
+        return Disagreeing(result.Posterior) is { Count: > 0 } variables
             ? new(
                 "rhat",
                 Verdict.NotConverged,
                 "the chains disagree: R-hat is "
                     + $"{List(variables, variable => $"{variable.Rhat:0.000} for {variable.Name}", variable => variable.Rhat ?? 0)}, "
-                    + $"and should be at most {HighestRhat}. Do not trust these estimates yet. Try {MoreIterations(sampler)}, {other}."
+                    + $"and should be at most {HighestRhat}. Do not trust these estimates yet. Try {MoreIterations(result)}, {other}."
             )
             : null;
     }
 
     private static Warning? StatesDisagree(CellResult result)
     {
-        var worst = result
-            .Posterior.States.Where(state => state.Rhat is not null)
-            .GroupBy(state => state.Name)
-            .Where(rows => rows.Max(state => state.Rhat) > HighestStateRhat || rows.Average(state => state.Rhat) > HighestRhat)
-            .Select(rows => rows.MaxBy(state => state.Rhat)!)
-            .OrderByDescending(state => state.Rhat)
-            .ToList();
+        var worst = DisagreeingStates(result.Posterior);
         if (worst.Count == 0)
             return null;
         var remedy =
             result.Plan.Sampler.Method == Method.Ffbs ? "Try more `particles`."
-            : worst[0].Rhat > 2 && result.RenewalRates[worst[0].Row] >= LowestUpdateRate
+            : worst[0].Rhat > 2 && result.Posterior.RenewalRates[worst[0].Row] >= LowestUpdateRate
                 ? "Each chain moves, but in a place of its own, so the posterior may have several modes. "
                     + $"Rule all but one out in the model{OrPmmh(result)}."
-            : result.Plan.Auto is not null ? $"Try {MoreIterations(result.Plan.Sampler)}, or a longer `warmup`."
-            : $"Try more `particles`, or {MoreIterations(result.Plan.Sampler)}.";
+            : result.Plan.Auto is not null ? $"Try {MoreIterations(result)}, or a longer `warmup`."
+            : $"Try more `particles`, or {MoreIterations(result)}.";
         return new(
             "states",
             Verdict.NotConverged,
@@ -140,33 +150,22 @@ internal static class MixingWarnings
             )
             : null;
 
-    private static Warning? Scarce(CellResult result)
+    /// <summary>A target below the usual one ends a run sooner, but what is left unsure stays so.</summary>
+    private static Warning? TooFew(CellResult result) =>
+        TooFew(result, result.Plan.Sampler.TargetEss ?? LowestEss, Verdict.NotConverged) ?? TooFew(result, LowestEss, Verdict.Doubtful);
+
+    private static Warning? TooFew(CellResult result, int lowest, Verdict atBest)
     {
-        static double Ess(VariableSummary variable) =>
-            Math.Min(variable.EssBulk ?? double.PositiveInfinity, variable.EssTail ?? double.PositiveInfinity);
-        var (posterior, parameters) = (result.Posterior, result.Plan.Unknowns);
-        var scarce = posterior
-            .Variables.Where((variable, i) => Ess(variable) < LowestEss || (variable.EssBulk is null && i < parameters))
-            .ToList();
-        var renewals = result.RenewalRates.Min() * posterior.Sums.Sum(chain => (double)chain.Count);
+        static string Describe(VariableSummary variable) =>
+            $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}";
         var shortfall =
-            scarce.Count > 0
-                ? "the ESS is "
-                    + List(
-                        scarce,
-                        variable => $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}",
-                        variable => variable.EssBulk is null ? 0 : -Ess(variable)
-                    )
-            : posterior.Variables.Count == 0 && renewals < LowestEss && result.RenewalRates.Min() >= LowestUpdateRate
-                ? $"the ESS is at most {renewals:0} for the states"
+            Scarce(result.Posterior, result.Plan.Unknowns, lowest) is { Count: > 0 } scarce
+                ? $"the ESS is {List(scarce, Describe, variable => -Ess(variable))}"
+            : EssOfStates(result.Posterior) is { } most && most < lowest ? $"the ESS is at most {most:0} for the states"
             : null;
         return shortfall is null
             ? null
-            : new(
-                "ess",
-                Verdict.NotConverged,
-                $"too few effective draws: {shortfall}, and should be at least {LowestEss}. Try {MoreIterations(result.Plan.Sampler)}."
-            );
+            : new("ess", atBest, $"too few effective draws: {shortfall}, and should be at least {lowest}. Try {MoreIterations(result)}.");
     }
 
     /// <summary>The bulk and tail ESS look no further out than 5%, so they say nothing of a discrete variable's rarer values.</summary>
@@ -179,7 +178,7 @@ internal static class MixingWarnings
                 "rare",
                 Verdict.Doubtful,
                 $"the chains seldom reached {List(rare, value => value)}. A probability that rests on under {FewestOfAValue} effective "
-                    + $"draws may be out by a factor of two or more. Try {MoreIterations(result.Plan.Sampler)}."
+                    + $"draws may be out by a factor of two or more. Try {MoreIterations(result)}."
             );
     }
 
@@ -202,7 +201,7 @@ internal static class MixingWarnings
     /// <summary>A frozen path is worse than a stuck row: the parameters then mix well, but around the wrong values.</summary>
     private static Warning? Stuck(CellResult result)
     {
-        var rates = result.RenewalRates;
+        var rates = result.Posterior.RenewalRates;
         var (count, lowest) = (rates.Count(rate => rate < LowestUpdateRate), rates.Min());
         if (count == 0)
             return null;
@@ -250,7 +249,7 @@ internal static class MixingWarnings
         var remedy =
             sampler.Method == Method.Pg ? "Try `method: pgas`, or more `particles`."
             : sampler.Particles == 1 ? "With one particle it cannot: raise `particles`."
-            : areFew && result.RenewalRates[0] < LowestUpdateRate ? $"{FilterWarnings.VagueStart}, or try more `particles`."
+            : areFew && result.Posterior.RenewalRates[0] < LowestUpdateRate ? $"{FilterWarnings.VagueStart}, or try more `particles`."
             : areFew ? "Look for an outlier there, or try more `particles` or a `proposal` block."
             : !shape.IsMarkov
                 ? "States that have no noise of their own can tie each row to the next. Try `method: pmmh`, or more `particles`."

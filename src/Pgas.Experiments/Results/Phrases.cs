@@ -19,6 +19,10 @@ internal static class Phrases
 
     public static string Percent(double share) => $"{100 * share:0.#}%";
 
-    public static string MoreIterations(SamplerSettings sampler) =>
-        $"more iterations (`pgas resume DIR iterations={4L * sampler.Iterations}`)";
+    /// <summary>A cell that lengthened in vain needs more than its cap.</summary>
+    public static string MoreIterations(CellResult result)
+    {
+        var tooFew = result.Standing.Shortfall is null ? result.Standing.Iterations : result.Plan.Stages.Cap;
+        return $"more iterations (`pgas resume DIR iterations={4L * tooFew}`)";
+    }
 }

@@ -23,7 +23,7 @@ internal sealed class ResultTables
         acf = tables.Add("acf.csv", "cell", "variable", "lag", "acf");
         layout = tables.Add(
             "details/cells.csv",
-            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second"]
+            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second", "iterations", "account"]
         );
         if (plans.Any(plan => plan.Cell.Settings.TracksRmse))
             rmse = tables.Add("rmse.csv", "cell", "chain", "iteration", "rmse");
@@ -105,7 +105,9 @@ internal sealed class ResultTables
             cell.Rows.Units.Sum(unit => unit.Fitted),
             cell.Data.TimeName,
             isFeatured ? 1 : 0,
-            lowestEss / result.Aggregate.CpuSeconds
+            lowestEss / result.Aggregate.CpuSeconds,
+            result.Standing.Iterations,
+            Account.Of(result)
         );
     }
 

@@ -54,7 +54,7 @@ internal static class SaemCheck
         if (doubt is not null)
             return $"SAEM may have missed the maximum: {doubt}";
 
-        var longer = $"Try {Phrases.MoreIterations(sampler)}";
+        var longer = $"Try {Phrases.MoreIterations(result)}";
         var unsettled =
             posterior.Chains is [var lone]
                 ? lone.State.ConvergedAt > 0 ? null : $"its last {StochasticEm.Block} iterates vary by more than the `tolerance`. {longer}."

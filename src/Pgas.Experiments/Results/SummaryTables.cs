@@ -27,7 +27,7 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
         var (cell, outline) = (result.Cell, new CellOutline(result));
         cells.Row([
             cell.Number,
-            .. cell.SweptValues,
+            .. cell.SweptValuesAt(result.Standing.Iterations),
             MapReader.Spelling(result.Status),
             Math.Round(result.Aggregate.CpuSeconds, 6),
             result.MeanLookahead,

@@ -39,6 +39,8 @@ internal static class Verdicts
         // Chains that have collapsed or broken also mix badly, and the usual advice on that would mislead.
         if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
             warnings.AddRange([.. MixingWarnings.For(result), .. FilterWarnings.OfFit(result)]);
+        if (MixingWarnings.OfStages(result) is { } stopped)
+            warnings.Insert(0, stopped);
 
         // These run filters of their own, which a glance at a live run should not wait for.
         if (result.Status == CellStatus.Done)

@@ -31,6 +31,8 @@ internal sealed class CellSettings
         "chains",
         "warmup",
         "iterations",
+        "target_ess",
+        "max_iterations",
         "thin",
         "seed",
         "fixed",
@@ -159,15 +161,23 @@ internal sealed class CellSettings
     /// <summary>The method whose cell gives the mean that autocorrelations are taken about.</summary>
     public Method? AcfCentre { get; }
 
-    /// <summary>The keys that were given, and that the method <c>auto</c> passes over.</summary>
-    public IEnumerable<string> Overruled => MoveKeys.Where(key => Sampler.Method == Method.Auto && map[key] is not null);
-
     public Setting? this[string key] => Sweep.Find(map, key);
 
     /// <summary>Whether a cell's keys speak of PGAS, which is then the method of the file's cells that name none.</summary>
     public static bool SpeaksOfPgas(SettingMap cell) =>
         MoveKeys.Concat(["inspect", "reference"]).Any(key => cell[key] is not null)
         || (Sweep.Find(cell, "acf.center") is Scalar centre && centre.Text.Equals("pgas", StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>A notice for each key that was given in vain.</summary>
+    public IEnumerable<string> IdleKeys()
+    {
+        foreach (var key in MoveKeys.Where(key => Sampler.Method == Method.Auto && map[key] is not null))
+            yield return $"`{key}` has no effect under `method: auto`, which plans its own moves. To set it, use `method: pgas`";
+        if (Sampler is { MaxIterations: not null, TargetEss: null } && map["iterations"] is not null)
+            yield return "`max_iterations` has no effect, because a given `iterations` is exact. To go on from it, set `target_ess`";
+        if (Sampler is { MaxIterations: null, TargetEss: null } && (map["target_ess"] ?? map["max_iterations"]) is not null)
+            yield return $"`target_ess` and `max_iterations` have no effect under `method: {MapReader.Spelling(Sampler.Method)}`";
+    }
 
     /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
     public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
@@ -179,15 +189,16 @@ internal sealed class CellSettings
         var usual = new SamplerSettings();
         var method = reader.Choice<Method>("method") ?? usualMethod;
         var paths = reader.Count("paths", 1, Limits.Iterations) ?? 1000;
-        var iterations = reader.Count("iterations", 1, Limits.Iterations)
-            ?? method switch
-            {
-                Method.Filter => 100,
-                Method.Psaem => 20_000,
-                _ => usual.Iterations,
-            };
+        var (given, cap) = (reader.Count("iterations", 1, Limits.Iterations), reader.Count("max_iterations", 1, Limits.Iterations));
+        var iterations = method switch
+        {
+            Method.Ffbs => paths,
+            Method.Filter => lengthened ?? given ?? 100,
+            Method.Psaem => lengthened ?? given ?? 20_000,
+            _ => lengthened ?? given,
+        };
         var thin = reader.Count("thin", 1, Limits.Iterations) ?? 1;
-        return new SamplerSettings
+        var sampler = new SamplerSettings
         {
             Method = method,
             Particles = reader.Count("particles", 1, SamplerSettings.MostParticles)
@@ -200,7 +211,8 @@ internal sealed class CellSettings
             ChoosesParticles = method == Method.Auto && reader["particles"] is null,
             Chains = reader.Count("chains", 1, Limits.Chains) ?? usual.Chains,
             Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? usual.Warmup,
-            Iterations = method == Method.Ffbs ? paths : lengthened ?? iterations,
+            TargetEss = reader.Count("target_ess", 1, Limits.Iterations),
+            MaxIterations = lengthened > cap ? lengthened : cap,
             Thin = method == Method.Ffbs ? 1 : thin,
             Seed = reader.Seed() ?? usual.Seed,
             Init = reader.Numbers("init"),
@@ -210,7 +222,8 @@ internal sealed class CellSettings
             ParameterSteps = reader.Count("parameter_steps", 1, 100_000) ?? usual.ParameterSteps,
             Interweave = reader.Flag("interweave") ?? usual.Interweave,
             Tolerance = reader.Number("tolerance", value => value >= 0, "zero or more") ?? usual.Tolerance,
-        }.Effective();
+        };
+        return (iterations is { } length ? sampler with { Iterations = length } : sampler).Effective();
     }
 
     /// <summary>The adaptive rule's two numbers may stand beside <c>lookahead</c> or inside it.</summary>

@@ -16,7 +16,8 @@ internal static class CheckCommand
     {
         var planner = new Planner(experiment);
         List<string> warnings = [.. planner.Notices, .. DataNotices.Refusals(planner.Cells)];
-        var (seconds, bytes) = (TimeEstimate.CpuSeconds(planner.Runnable, warnings), planner.PeakBytes(Environment.ProcessorCount));
+        var seconds = TimeEstimate.CpuSeconds(planner.Runnable, warnings);
+        var bytes = planner.PeakBytes(Environment.ProcessorCount, atCap: true);
         var runnable = planner.Runnable.Select(plan => plan.Cell).ToList();
         var data = runnable
             .DistinctBy(cell => $"{cell.Settings["data"]} {cell.Settings.Holdout}")
@@ -44,7 +45,7 @@ internal static class CheckCommand
                 {
                     ["data"] = new JsonArray([.. data]),
                     ["models"] = new JsonArray([.. models]),
-                    ["cells"] = new JsonArray([.. experiment.Cells.Select(DescribeCell)]),
+                    ["cells"] = new JsonArray([.. planner.Cells.Select(DescribeCell)]),
                     ["estimated_cpu_seconds"] = seconds,
                     ["estimated_memory_bytes"] = (long)bytes,
                     ["warnings"] = List(warnings),
@@ -54,14 +55,15 @@ internal static class CheckCommand
         }
         data.ForEach(DataSummary.Show);
         models.ForEach(ModelSummary.Show);
-        var cells = experiment.Cells.Take(MostCells).Select(DescribeCell).ToList();
-        string[] columns = ["method", "particles", "chains", "warmup", "iterations"];
+        var cells = planner.Cells.Take(MostCells).Select(plan => (Plan: plan, Json: DescribeCell(plan))).ToList();
+        string[] columns = ["method", "particles", "chains", "warmup"];
         Print($"Cells: {experiment.Cells.Count}{(experiment.Cells.Count > MostCells ? $", of which the first {MostCells} are" : "")}");
         Table(
-            ["  cell", "swept", .. columns],
+            ["  cell", "swept", .. columns, "iterations"],
             [
                 .. cells.Select(
-                    (cell, i) => (string[])[$"  {i + 1}", experiment.Cells[i].Label, .. columns.Select(column => $"{cell[column]}")]
+                    (cell, i) =>
+                        (string[])[$"  {i + 1}", cell.Plan.Cell.Label, .. columns.Select(key => $"{cell.Json[key]}"), Iterations(cell.Plan)]
                 ),
             ],
             3
@@ -71,21 +73,31 @@ internal static class CheckCommand
             ? $"Estimated time: {Duration(cpu)} of CPU, about {Duration(cpu / threads)} on {Count(threads, "thread")}."
             : "The time cannot be estimated, because a trial failed.";
         Print($"\n{time} Estimated memory: {Limits.Size(bytes)}.");
+        if (planner.Runnable.Any(plan => plan.Stages.Lengthens))
+        {
+            var growth = planner.Runnable.Max(plan => (double)(plan.Sampler.Warmup + plan.Stages.Cap) / plan.Sampler.Length);
+            Print($"A cell that has not converged by then lengthens by itself, and may take up to {growth:0.#} times as long.");
+        }
         return ExitStatus.Done;
     }
 
     public static JsonArray List(IEnumerable<string> items) => [.. items.Select(item => (JsonNode)item)];
 
-    private static JsonObject DescribeCell(Cell cell) =>
+    public static string Iterations(CellPlan plan) => $"{plan.Sampler.Iterations}{(plan.Stages.Lengthens ? $" to {plan.Stages.Cap}" : "")}";
+
+    private static JsonObject DescribeCell(CellPlan plan) =>
         new()
         {
-            ["cell"] = cell.Number,
-            ["swept"] = StatusCommand.SweptValues(cell),
-            ["method"] = MapReader.Spelling(cell.Sampler.Method),
-            ["particles"] =
-                cell.Sampler.Method is Method.Kalman or Method.IdealGibbs || cell.Sampler.ChoosesParticles ? null : cell.Sampler.Particles,
-            ["chains"] = cell.Sampler.Chains,
-            ["warmup"] = cell.Sampler.Warmup,
-            ["iterations"] = cell.Sampler.Iterations,
+            ["cell"] = plan.Cell.Number,
+            ["swept"] = StatusCommand.SweptValues(plan.Cell),
+            ["method"] = MapReader.Spelling(plan.Sampler.Method),
+            ["particles"] = plan.Sampler is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true }
+                ? null
+                : plan.Sampler.Particles,
+            ["chains"] = plan.Sampler.Chains,
+            ["warmup"] = plan.Sampler.Warmup,
+            ["iterations"] = plan.Sampler.Iterations,
+            ["target_ess"] = plan.Sampler.TargetEss,
+            ["max_iterations"] = plan.Stages.Cap,
         };
 }

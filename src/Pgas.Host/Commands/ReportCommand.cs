@@ -83,12 +83,12 @@ internal static class ReportCommand
     private static Provenance Describe(RunFolder folder, Planner planner)
     {
         var (manifest, experiment) = (folder.Manifest, planner.Cells[0].Cell.Experiment);
-        (string, string) Setting(string name, Func<SamplerSettings, object> value) =>
+        (string, string) Setting(string name, Func<CellPlan, object> value) =>
             (
                 name,
                 string.Join(
                     ", ",
-                    planner.Cells.Select(plan => value(plan.Sampler)).Distinct().Take(21).Select((item, i) => i == 20 ? "..." : item)
+                    planner.Cells.Select(value).Distinct().Take(21).Select((item, i) => i == 20 ? "..." : item)
                 )
             );
         var arguments = manifest
@@ -108,12 +108,12 @@ internal static class ReportCommand
             [
                 ("command", string.Join(' ', [command, RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
                 ("version", $"pgas {manifest.Version}"),
-                Setting("seed", sampler => sampler.Seed),
-                Setting("method", sampler => MapReader.Spelling(sampler.Method)),
-                Setting("particles", sampler => sampler.ChoosesParticles ? "chosen in the warm-up" : sampler.Particles),
-                Setting("chains", sampler => sampler.Chains),
-                Setting("warmup", sampler => sampler.Warmup),
-                Setting("iterations", sampler => sampler.Iterations),
+                Setting("seed", plan => plan.Sampler.Seed),
+                Setting("method", plan => MapReader.Spelling(plan.Sampler.Method)),
+                Setting("particles", plan => plan.Sampler.ChoosesParticles ? "chosen in the warm-up" : plan.Sampler.Particles),
+                Setting("chains", plan => plan.Sampler.Chains),
+                Setting("warmup", plan => plan.Sampler.Warmup),
+                Setting("iterations", CheckCommand.Iterations),
                 .. manifest.Inputs.Concat(manifest.Plugins).Take(50).Select(input => ($"inputs/{input.File}", $"SHA-256 {input.Sha256}")),
             ],
             [(manifest.Inputs[0].File, experiment.File.Text.Text), .. models]

@@ -54,7 +54,7 @@ internal static class RunCommand
         var (planner, chosen) = (run.Plan(), options());
         if (changes.Count > 0)
         {
-            var iterations = NewLength(changes, planner);
+            var iterations = NewLength(changes, planner, run.Store);
             planner = run.Plan(iterations);
             run.Folder.Lengthen(iterations);
         }
@@ -108,7 +108,7 @@ internal static class RunCommand
         var manifest = run.Folder.Manifest;
         if (manifest.Format == RunFolder.Format && manifest.Version == RunFolder.Version)
             return;
-        if (planner.Runnable.All(plan => run.Store.Load(plan.Cell.Number).Status(plan.Sampler) == CellStatus.Done))
+        if (planner.Runnable.All(plan => run.Store.Load(plan.Cell.Number).Status(plan) == CellStatus.Done))
             return;
         run.Store.Upgrade();
         run.Folder.Upgrade(planner.Cells[0].Cell.Experiment);
@@ -118,7 +118,7 @@ internal static class RunCommand
         );
     }
 
-    private static int NewLength(IReadOnlyList<string> changes, Planner planner)
+    private static int NewLength(IReadOnlyList<string> changes, Planner planner, Store store)
     {
         if (changes is not [var change] || change.Split('=', 2) is not ["iterations", var text])
         {
@@ -129,7 +129,10 @@ internal static class RunCommand
         var place = new Place(new($"argument `{change}`", change), 0, IsCommandLine: true);
         var reader = new MapReader(new SettingMap(place, [(new(place, "iterations"), new Scalar(place, text))]), "", ["iterations"]);
         var iterations = reader.Count("iterations", 1, Limits.Iterations) ?? throw place.Error("`iterations` is given no value");
-        var longest = planner.Cells.Where(cell => cell.Sampler.Method != Method.Ffbs).Max(cell => (int?)cell.Sampler.Iterations);
+        int Grown(CellPlan plan) => plan.Stages.Lengthens ? store.Load(plan.Cell.Number).Iterations(plan).Max() - plan.Sampler.Warmup : 0;
+        var longest = planner
+            .Cells.Where(plan => plan.Sampler.Method != Method.Ffbs)
+            .Max(plan => (int?)Math.Max(plan.Sampler.Iterations, Grown(plan)));
         return iterations < longest
             ? throw place.Error($"a run can be lengthened but not shortened, and this one has {longest} iterations")
             : iterations;
@@ -137,7 +140,14 @@ internal static class RunCommand
 
     private static void RequireMemory(Planner planner, RunOptions options)
     {
-        var (needed, available) = (planner.PeakBytes(options.Threads), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        var (needed, available) = (planner.PeakBytes(options.Threads, atCap: false), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        if (needed <= available && planner.PeakBytes(options.Threads, atCap: true) is var most && most > available)
+        {
+            Terminal.Warning(
+                $"if it lengthens to its cap, this run will need about {Limits.Size(most)} of memory, and there is "
+                    + $"{Limits.Size(available)}. To be safe, raise `thin` or lower `max_iterations`"
+            );
+        }
         if (needed <= available)
             return;
         throw new InputException(

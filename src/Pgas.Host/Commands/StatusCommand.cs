@@ -24,7 +24,7 @@ internal static class StatusCommand
             : "done";
         var (stored, total) = (
             cells.Sum(cell => cell.Iterations),
-            plans.Where(plan => plan.Refusal is null).Sum(plan => (long)plan.Sampler.Length * plan.Sampler.Chains)
+            plans.Zip(cells, (plan, cell) => plan.Refusal is null ? (long)(plan.Sampler.Warmup + cell.Length) * plan.Sampler.Chains : 0).Sum()
         );
         if (asJson)
         {
@@ -61,6 +61,7 @@ internal static class StatusCommand
             ["swept"] = SweptValues(cell.Cell),
             ["status"] = MapReader.Spelling(cell.Status),
             ["verdict"] = cell.Verdict.Word(),
+            ["iterations"] = cell.Length,
             ["iterations_stored"] = cell.Iterations,
             ["variables"] = new JsonArray([
                 .. cell.Variables.Select(v => new JsonObject

@@ -13,7 +13,7 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(500);
 
     private readonly ConcurrentQueue<string> notices = [];
-    private readonly Queue<(double Seconds, double Fraction)> history = [];
+    private readonly Queue<(double Seconds, double Work)> history = [];
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private volatile RunProgress? latest;
 
@@ -71,7 +71,7 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
                 continue;
             // The recent pace predicts best: a run may have been resumed, or have gained or lost workers.
             if (progress.Fraction > 0)
-                history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction));
+                history.Enqueue((clock.Elapsed.TotalSeconds, progress.Fraction * progress.Work));
             if (history.Count > 120)
                 history.Dequeue();
             if (tick % 2 == 0)
@@ -83,17 +83,19 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
     private string Headline(RunProgress progress)
     {
         var cells = progress.Cells > 1 ? $", {progress.CellsDone} of {progress.Cells} cells done" : "";
+        var done = progress.Fraction * progress.Work;
         var left =
             progress.Nodes.Count == 0 ? ", waiting for a worker"
-            : history.Count > 2 && history.Peek() is var (then, before) && progress.Fraction > before
-                ? $", about {Terminal.Duration((1 - progress.Fraction) * (clock.Elapsed.TotalSeconds - then) / (progress.Fraction - before))} left"
+            : history.Count > 2 && history.Peek() is var (then, before) && done > before
+                ? $", about {Terminal.Duration((progress.Work - done) * (clock.Elapsed.TotalSeconds - then) / (done - before))} left"
+                    + (progress.MayLengthen ? " unless it lengthens" : "")
             : "";
         return $"{Math.Floor(100 * progress.Fraction):0}%{cells}{left}";
     }
 
     private Rows Render(RunProgress progress)
     {
-        var width = Math.Clamp(Terminal.Live.Profile.Width - 50, 10, 40);
+        var width = Math.Clamp(Terminal.Live.Profile.Width - 70, 10, 40);
         var filled = (int)(width * Math.Clamp(progress.Fraction, 0, 1));
         List<IRenderable> lines =
         [

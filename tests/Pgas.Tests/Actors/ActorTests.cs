@@ -56,6 +56,23 @@ public sealed class ActorTests : TestKit
     }
 
     [Fact]
+    public async Task A_run_that_died_between_a_stages_last_segment_and_its_decision_takes_the_same_decision()
+    {
+        var plan = box.Plan(Experiment, "target_ess=400", "max_iterations=60").Cells[0];
+        var aggregator = ChildActorOf(Props.Create<Aggregator>(store.CellId(1), plan));
+        Assert.Equal(30, ExpectMsg<CellOpened>(Long).Length);
+        aggregator.Tell(new RecordSegment(1, Segments(plan, 30)[0]));
+        Assert.Equal(60, ExpectMsg<WriteSettled>(Long).Length);
+        Sys.Stop(Watch(aggregator));
+        ExpectTerminated(aggregator, Long);
+        Assert.Equal(CellStatus.Unfinished, store.Load(1).Status(plan));
+
+        await Runner.RunAsync([plan], store, new(1), new Silent(), CancellationToken.None);
+        Assert.Equal(CellStatus.Done, store.Load(1).Status(plan));
+        Assert.Equal(Segments(plan, 60)[0].ToSegment().Output.Draws, store.Load(1).Chains.Single().Output.Draws);
+    }
+
+    [Fact]
     public void A_lost_nodes_chain_moves_on_from_its_last_persisted_state_and_its_late_segments_are_ignored()
     {
         var plan = box.Plan(Experiment).Cells[0];
@@ -137,7 +154,7 @@ public sealed class ActorTests : TestKit
         Assert.Equal(RunEnd.Finished, outcome.End);
         Assert.Equal(
             [CellStatus.Done, CellStatus.Done, CellStatus.Failed],
-            plans.Select(plan => store.Load(plan.Cell.Number).Status(plan.Sampler))
+            plans.Select(plan => store.Load(plan.Cell.Number).Status(plan))
         );
         Assert.Equal("chain 1 failed 3 times: InvalidOperationException: the model broke", store.Load(3).Failure);
         Assert.InRange(store.Load(3).Iteration(1), 80, 120);

@@ -75,6 +75,9 @@ public sealed class ExperimentTests : IDisposable
         InlineData("sweep: {seed: 1..99999999999}", "the `sweep` of `seed` has more than the limit"),
         InlineData("sweep: {seed: 1..1000, thin: 1..1000}", "1,000,000 cells")
     ]
+    [InlineData("target_ess: 0", "3:13: `target_ess` must be a whole number from 1")]
+    [InlineData("max_iterations: 1e9", "Raise `thin`, or lower `max_iterations`")]
+    [InlineData("iterations: 90\ntarget_ess: 400\nmax_iterations: 80", "5:17: a cap of 80 is below the 90 iterations")]
     [InlineData("iterations: 1e9", "Raise `thin`"), InlineData("{method: pgbs, particles: 1e6}", "not valid YAML")]
     [InlineData(
         "method: pgbs\nparticles: 1e6\nsweep: {data: [{simulate: {steps: 5000}}]}",
