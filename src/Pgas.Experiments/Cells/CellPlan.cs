@@ -8,37 +8,58 @@ using Pgas.Vectors;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>What a cell will produce and roughly what it will cost.</summary>
-internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<string> Variables, IReadOnlyList<string> Faults)
+internal sealed record CellPlan
 {
     public CellPlan(Cell cell, StateSpaceModel model)
-        : this(cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults) =>
-        Unknowns = model.Structure.Space.Unknowns;
+    {
+        (Cell, Shape, Variables, Faults) = (cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults);
+        (Unknowns, Auto) = (model.Structure.Space.Unknowns, Sampler.Method == Method.Auto ? AutoPlan.For(model) : null);
+        Stages = new(Sampler, Unknowns);
+
+        // A cap that nobody asked for gives way to the limit of the store.
+        while (Sampler.MaxIterations is null && Stages.Lengthens && StoredBytes(Stages.Cap) > Limits.CellBytes)
+            Stages = Stages with { Cap = Math.Max(Sampler.Iterations, Stages.Cap / 2) };
+    }
+
+    public Cell Cell { get; init; }
+    public ModelShape Shape { get; }
+    public IReadOnlyList<string> Variables { get; }
+    public IReadOnlyList<string> Faults { get; }
+    public Stages Stages { get; }
+
+    /// <summary>Null under any other method.</summary>
+    public AutoPlan? Auto { get; }
 
     /// <summary>How many of the first variables are parameters, rather than derived from them.</summary>
     public int Unknowns { get; }
 
     public SamplerSettings Sampler => Cell.Sampler;
 
+    /// <summary>The settings to estimate costs by: under <c>auto</c>, those of the family that it begins with.</summary>
+    public SamplerSettings Expected =>
+        Auto is not { Method: var family }
+            ? Sampler
+            : Sampler with
+            {
+                Method = family,
+                Particles = Sampler.ChoosesParticles && family == Method.Pmmh ? SamplerSettings.UsualMarginalParticles : Sampler.Particles,
+            };
+
     /// <summary>Why this group of a split cannot be fitted. It is never run, and its shape is only that of another group.</summary>
     public string? Refusal { get; init; }
 
-    /// <summary>One chain's work, in units that are only good for comparing cells.</summary>
-    public double ChainWork => IterationWork(Sampler, Shape) * Sampler.Length;
+    /// <summary>One chain's work in its first stage, in units that are only good for comparing cells.</summary>
+    public double ChainWork => IterationWork(Expected, Shape) * Sampler.Length;
 
     public double CheckpointBytes =>
         8.0 * Trajectory.LengthOf(Shape) + Shape.Rows * (36 + Shape.Summarised.Count * (20.0 + QuantileSketches.BytesEach));
-
-    public double DrawBytes => 8.0 * (Variables.Count * (double)Draws + ExtraWidth * Extras.CountFor(Draws)) * Sampler.Chains;
-
-    /// <summary>What the cell's aggregator holds.</summary>
-    public double StoredBytes => DrawBytes + CheckpointBytes * Sampler.Chains;
 
     /// <summary>What one running chain holds, with a checkpoint in flight.</summary>
     public double ChainBytes
     {
         get
         {
-            double lanes = Simd.Pad(Sampler.Particles),
+            double lanes = Simd.Pad(Expected.Particles),
                 rows = Shape.Rows,
                 order = Shape.Carried + Shape.Draws + 1;
             var history = Sampler.Method switch
@@ -53,9 +74,16 @@ internal sealed record CellPlan(Cell Cell, ModelShape Shape, IReadOnlyList<strin
         }
     }
 
-    private int Draws => Sampler.Iterations / Sampler.Thin;
-
     private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Extras.EndWidth(Shape) : Probes.Most);
+
+    public double DrawBytes(int iterations)
+    {
+        var draws = iterations / Sampler.Thin;
+        return 8.0 * (Variables.Count * (double)draws + ExtraWidth * Extras.CountFor(draws)) * Sampler.Chains;
+    }
+
+    /// <summary>What the cell's aggregator holds at this length.</summary>
+    public double StoredBytes(int iterations) => DrawBytes(iterations) + CheckpointBytes * Sampler.Chains;
 
     public static double IterationWork(SamplerSettings sampler, ModelShape shape)
     {

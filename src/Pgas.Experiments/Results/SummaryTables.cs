@@ -7,7 +7,13 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
 {
     private readonly TableWriter cells = tables.Add(
         "cells.csv",
-        ["cell", .. sweptKeys, "status", "cpu_seconds", "mean_lookahead", "rmse", "verdict", .. isSplit ? ["data.split"] : (string[])[]]
+        [
+            "cell",
+            .. sweptKeys,
+            .. (string[])["status", "cpu_seconds", "mean_lookahead", "rmse", "verdict"],
+            .. isSplit ? ["data.split"] : (string[])[],
+            "method_used",
+        ]
     );
     private readonly TableWriter summary = tables.Add(
         "summary.csv",
@@ -21,13 +27,14 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
         var (cell, outline) = (result.Cell, new CellOutline(result));
         cells.Row([
             cell.Number,
-            .. cell.SweptValues,
+            .. cell.SweptValuesAt(result.Standing.Iterations),
             MapReader.Spelling(result.Status),
             Math.Round(result.Aggregate.CpuSeconds, 6),
             result.MeanLookahead,
             outline.Rmse,
             outline.Verdict.Word(),
             .. isSplit ? [cell.Series?.Group] : (object?[])[],
+            MapReader.Spelling(result.MethodUsed),
         ]);
         foreach (var warning in outline.Warnings)
             warnings.Row(cell.Number, warning.Kind, warning.Message);

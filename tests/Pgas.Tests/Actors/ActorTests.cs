@@ -14,7 +14,8 @@ namespace Pgas.Tests.Actors;
 
 public sealed class ActorTests : TestKit
 {
-    private const string Experiment = "model: models/local-level.pgas\ndata: data/nile.csv\nchains: 1\nwarmup: 0\niterations: 30\n";
+    private const string Experiment =
+        "model: models/local-level.pgas\ndata: data/nile.csv\nmethod: pgas\nchains: 1\nwarmup: 0\niterations: 30\n";
     private static readonly TimeSpan Long = Sandbox.Forever,
         Moment = TimeSpan.FromMilliseconds(500);
     private readonly Sandbox box;
@@ -52,6 +53,23 @@ public sealed class ActorTests : TestKit
         aggregator.Tell(new RecordSegment(1, segments[9]));
         Assert.Equal(CellStatus.Done, ExpectMsg<WriteSettled>(Long).Status);
         Assert.Equal(Segments(plan, 30)[0].ToSegment().Output.Draws, store.Load(1).Chains.Single().Output.Draws);
+    }
+
+    [Fact]
+    public async Task A_run_that_died_between_a_stages_last_segment_and_its_decision_takes_the_same_decision()
+    {
+        var plan = box.Plan(Experiment, "target_ess=400", "max_iterations=60").Cells[0];
+        var aggregator = ChildActorOf(Props.Create<Aggregator>(store.CellId(1), plan));
+        Assert.Equal(30, ExpectMsg<CellOpened>(Long).Length);
+        aggregator.Tell(new RecordSegment(1, Segments(plan, 30)[0]));
+        Assert.Equal(60, ExpectMsg<WriteSettled>(Long).Length);
+        Sys.Stop(Watch(aggregator));
+        ExpectTerminated(aggregator, Long);
+        Assert.Equal(CellStatus.Unfinished, store.Load(1).Status(plan));
+
+        await Runner.RunAsync([plan], store, new(1), new Silent(), CancellationToken.None);
+        Assert.Equal(CellStatus.Done, store.Load(1).Status(plan));
+        Assert.Equal(Segments(plan, 60)[0].ToSegment().Output.Draws, store.Load(1).Chains.Single().Output.Draws);
     }
 
     [Fact]
@@ -123,7 +141,7 @@ public sealed class ActorTests : TestKit
     {
         // Each life of the model throws at its 40th sweep, so three lives reach the end only by going on from checkpoints.
         var plans = box.Plan(
-            "model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nchains: 1\nwarmup: 0\niterations: 300",
+            "model: {name: test}\ndata: data/switching.csv\ndata.columns.y: growth\nmethod: pgas\nchains: 1\nwarmup: 0\niterations: 300",
             "model.throws=0,2,1000"
         ).Cells;
         var outcome = await Runner.RunAsync(
@@ -136,7 +154,7 @@ public sealed class ActorTests : TestKit
         Assert.Equal(RunEnd.Finished, outcome.End);
         Assert.Equal(
             [CellStatus.Done, CellStatus.Done, CellStatus.Failed],
-            plans.Select(plan => store.Load(plan.Cell.Number).Status(plan.Sampler))
+            plans.Select(plan => store.Load(plan.Cell.Number).Status(plan))
         );
         Assert.Equal("chain 1 failed 3 times: InvalidOperationException: the model broke", store.Load(3).Failure);
         Assert.InRange(store.Load(3).Iteration(1), 80, 120);
