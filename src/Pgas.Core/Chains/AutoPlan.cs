@@ -1,16 +1,86 @@
+using Pgas.Guiding;
 using Pgas.Models;
 
 namespace Pgas.Chains;
 
 /// <summary>What <see cref="Method.Auto"/> makes of a model's structure, before any chain has run.</summary>
-/// <param name="Method">The family that its chains begin with: <see cref="Method.Pgas"/> or <see cref="Method.Pmmh"/>.</param>
-/// <param name="Sentence">What it chose and why, with no capital and no full stop.</param>
-internal sealed record AutoPlan(Method Method, string Sentence)
+internal sealed class AutoPlan
 {
-    public static AutoPlan For(StateSpaceModel model) =>
-        model.Structure.AccumulatesCounts
-            ? new(Method.Pmmh, "particle marginal Metropolis–Hastings, because each row's counts are drawn from those before")
-            : new(Method.Pgas, "particle Gibbs with ancestor sampling");
+    /// <summary>Past so many parameters, moves that know no gradient are too slow to be worth their code.</summary>
+    public const int MostWithoutGradient = 24;
 
-    public ISampler Create(Workspace chain) => Method == Method.Pmmh ? new PmmhSampler(chain) : new GibbsSampler(chain);
+    /// <summary>Past so many, they are too slow to find the posterior.</summary>
+    private const int MostToStartWithoutGradient = 8;
+
+    /// <summary>Up to so many rows, a series is drawn whole about as well as by a sweep.</summary>
+    private const int LongestShortSeries = 30;
+
+    private readonly StateSpaceModel model;
+    private readonly IReadOnlyList<PanelUnit> parts;
+
+    private AutoPlan(StateSpaceModel model) => (this.model, parts) = (model, GuidedUnit.PartsOf(model));
+
+    /// <summary>The family that its chains begin with: <see cref="Method.Pgas"/> or <see cref="Method.Pmmh"/>.</summary>
+    public Method Method => model.Structure.AccumulatesCounts ? Method.Pmmh : Method.Pgas;
+
+    public bool HasGuide => Guide is not null;
+
+    /// <summary>Whether some draws can be moved only by the paper's own sweep.</summary>
+    public bool NeedsPlainSweep => !HasGuide || Guides.Any(shape => shape.Held.Count > 0);
+
+    public bool HasNoise => HasGuide && Guides.Any(shape => shape.Noises > shape.Held.Count);
+
+    public int Latent => Guide?.Latent.Count * parts.Count ?? 0;
+
+    public int Free => model.Shape.Parameters.Count - Latent;
+
+    /// <summary>The guide of a linear-Gaussian model is exact, and needs no resampling.</summary>
+    public bool SweepsWithGuide =>
+        !NeedsPlainSweep
+        && model.Shape is { IsMarkov: true, Carried: > 0, Draws: > 0 }
+        && parts.Any(part => part.Model.Shape.Rows > LongestShortSeries)
+        && !IsLinear;
+
+    /// <summary>The routes that the warm-up takes from its start. It adds the others if these mix badly.</summary>
+    public IReadOnlyList<Route> FirstRoutes =>
+        [.. Routes.Where(route => route switch
+        {
+            Route.Plain => NeedsPlainSweep,
+            Route.Hamiltonian => Free > MostToStartWithoutGradient,
+            _ => true,
+        })];
+
+    public IReadOnlyList<Route> Routes => HasGuide ? [Route.Plain, Route.Guided, Route.Hamiltonian] : [Route.Plain];
+
+    /// <summary>What it chose and why, with no capital and no full stop.</summary>
+    public string Sentence =>
+        Method == Method.Pmmh ? "particle marginal Metropolis–Hastings, because each row's counts are drawn from those before"
+        : !HasGuide ? "particle Gibbs with ancestor sampling, because a model in C# gives only its densities"
+        : string.Join("; ", new[] { OfPath, OfParameters }.Where(part => part.Length > 0));
+
+    private GuideShape? Guide => parts[0].Model.Structure.Guide?.Shape;
+
+    private IEnumerable<GuideShape> Guides => parts.Select(part => part.Model.Structure.Guide!.Shape);
+
+    private bool IsLinear => parts[0].Model.Structure.LinearSystem(out _) is not null;
+
+    private string OfPath =>
+        NeedsPlainSweep ? "particle Gibbs with ancestor sampling for the path, because it has discrete draws"
+        : Trajectory.LengthOf(model.Shape) == 0 ? "no particles, because nothing is drawn along the path"
+        : IsLinear ? "whole paths from a Gaussian guide, because the model is linear and Gaussian"
+        : SweepsWithGuide ? "particle Gibbs with ancestor sampling from a Gaussian guide, because every draw is continuous"
+        : model.Shape.IsMarkov ? "whole paths from a Gaussian guide, because every draw is continuous and the series short"
+        : "whole paths from a Gaussian guide, because every draw is continuous and each row is tied to those before";
+
+    private string OfParameters =>
+        (Latent == 0 ? "" : $"{Latent} parameters drawn as a part of the path, and the others moved")
+        + (
+            Free == 0 ? ""
+            : (Latent == 0 ? "the parameters moved" : "")
+                + (Free > MostToStartWithoutGradient ? " along the gradient, as they are many" : " all at once, or along the gradient if that is quicker")
+        );
+
+    public static AutoPlan For(StateSpaceModel model) => new(model);
+
+    public ISampler Create(Workspace chain) => Method == Method.Pmmh ? new PmmhSampler(chain) : new AutoSampler(chain, this);
 }

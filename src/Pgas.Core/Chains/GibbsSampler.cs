@@ -21,7 +21,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
             !chain.Settings.IsTruncated(chain.Model.Shape)
         ),
         Method.IdealGibbs => new SimulationSmoother(KalmanSampler.SystemOf(chain.Model), chain.Model.Shape),
-        _ => AncestorSampling(chain),
+        _ => AncestorSampling(chain.Model, chain.Settings, chain.NewSweep(), chain.Lookaheads),
     };
 
     private readonly ILearning? learning =
@@ -62,10 +62,9 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
 
     public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 
-    private static IPathKernel AncestorSampling(Workspace chain)
+    public static IPathKernel AncestorSampling(StateSpaceModel model, SamplerSettings settings, ConditionalSmc sweep, double[] lookaheads)
     {
-        var (model, settings) = (chain.Model, chain.Settings);
-        var general = new LineageKernel(model.Shape, chain.NewSweep(), chain.NewAncestorRule());
+        var general = new LineageKernel(model.Shape, sweep, IAncestorRule.For(model, settings, lookaheads));
         return
             model.Shape is { IsMarkov: true, Carried: > 0 }
             && settings.AncestorMove == AncestorMove.Draw

@@ -52,6 +52,16 @@ internal sealed class PathReporter(Workspace chain)
             chain.Incidents.Note(Incident.DrawClamped);
     }
 
+    /// <summary>For a sampler that knows which draws its moves of the path have changed, as against those that were carried along.</summary>
+    public void AddChanges(StateSums sums, ReadOnlySpan<bool> changed)
+    {
+        Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
+            after = MemoryMarshal.Cast<double, long>(path.Values);
+        for (var i = 0; i < changed.Length; i++)
+            before[i] = after[i] ^ Unsafe.BitCast<bool, byte>(changed[i]);
+        AddChanges(sums);
+    }
+
     public void AddStates(StateSums sums, RandomStream random)
     {
         model.Trace(path, states);

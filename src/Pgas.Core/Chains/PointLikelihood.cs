@@ -26,15 +26,10 @@ internal static class PointLikelihood
             var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count], collapses);
             var logs = new double[Filters];
             foreach (ref var log in logs.AsSpan())
-                log = sweep.Filter(new Unobserved(), random) ? sweep.LogLikelihood : double.NegativeInfinity;
+                log = sweep.Filter(Unobserved.Instance, random) ? sweep.LogLikelihood : double.NegativeInfinity;
             var estimate = LikelihoodEstimate.Of(logs);
             if (!estimate.IsTooSpread || particles >= 100_000 || 10.0 * particles * Filters * model.Shape.Rows > MostParticleSteps)
                 return (estimate, CollapseTally.Rows([collapses]));
         }
-    }
-
-    private sealed class Unobserved : ISweepObserver
-    {
-        public void Observe(int row, ConditionalSmc sweep, RandomStream random) { }
     }
 }

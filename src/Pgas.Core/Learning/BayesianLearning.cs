@@ -40,9 +40,12 @@ internal sealed class BayesianLearning : ILearning
             (whitened, anchor) = (model.Structure.Whitened, new(model.Structure.Whitened!.LandmarkCount, drawsInFormat1, memory));
     }
 
-    public void Update(Span<double> parameters, Trajectory path, int iteration, RandomStream random)
+    public void Update(Span<double> parameters, Trajectory path, int iteration, RandomStream random) =>
+        Move(parameters, path, iteration <= warmup ? iteration : 0, random);
+
+    /// <inheritdoc cref="IParameterMove.Apply"/>
+    public void Move(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
-        var tuningStep = iteration <= warmup ? iteration : 0;
         if (tuningStep > 0)
             anchor?.Learn(whitened!.Landmarks(parameters, path), tuningStep);
         anchor?.OfferTo(whitened!);

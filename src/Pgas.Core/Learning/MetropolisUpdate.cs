@@ -6,11 +6,10 @@ namespace Pgas.Learning;
 /// A fixed number of random-walk Metropolis steps on several parameters at once. Most steps are rejected, so a batch of
 /// proposals from the same point is evaluated in one pass, and those after the first accepted one are thrown away.
 /// </summary>
-internal sealed class MetropolisUpdate(StateSpaceModel model, PathForm form, IReadOnlyList<int> moving, int steps, ChainMemory memory)
+internal sealed class MetropolisUpdate(StateSpaceModel model, PathDensity density, IReadOnlyList<int> moving, int steps, ChainMemory memory)
     : IParameterMove
 {
     private readonly CandidateBatch batch = new(model, moving);
-    private readonly PathDensity density = model.Structure.Form(form).Density(moving, withPrior: true);
     private readonly AdaptiveProposal proposal = new(moving.Count, moving.Count == 1 ? 0.44 : 0.25, memory);
     private readonly double[] position = new double[moving.Count],
         candidate = new double[moving.Count];

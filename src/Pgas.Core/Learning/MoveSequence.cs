@@ -7,7 +7,7 @@ namespace Pgas.Learning;
 internal sealed class MoveSequence
 {
     /// <summary>A joint move that only supports the slice updates takes as many steps as one pass can evaluate.</summary>
-    private const int SupportingSteps = 7;
+    public const int SupportingSteps = 7;
 
     private readonly (IPathForm Form, IParameterMove[] Moves)[] stages;
     private readonly IPathForm draws;
@@ -23,13 +23,15 @@ internal sealed class MoveSequence
         (converted, moved, unmoved) = (new(model.Shape), new(model.Shape), new double[model.Shape.Parameters.Count]);
         stages = [.. plan.GroupBy(move => move.Form, (form, moves) => (structure.Form(form), moves.Select(Create).ToArray()))];
 
+        PathDensity DensityOf(PlannedMove move) => structure.Form(move.Form).Density(move.Parameters, withPrior: true);
+
         IParameterMove Create(PlannedMove move) =>
             move.Kind switch
             {
-                MoveKind.Slice => new SliceUpdate(model, move.Form, move.Parameters[0], memory),
+                MoveKind.Slice => new SliceUpdate(model, DensityOf(move), move.Parameters[0], memory),
                 MoveKind.Metropolis => new MetropolisUpdate(
                     model,
-                    move.Form,
+                    DensityOf(move),
                     move.Parameters,
                     settings.ParameterUpdate == ParameterUpdate.Metropolis ? settings.ParameterSteps : SupportingSteps,
                     memory

@@ -13,14 +13,13 @@ internal interface IParameterMove
 /// Neal's slice sampler for one parameter, shrinking a randomly placed window. Where the window would shrink to after each
 /// rejection is known in advance, so a whole batch of successive candidates is evaluated in one pass over the data.
 /// </summary>
-internal sealed class SliceUpdate(StateSpaceModel model, PathForm form, int parameter, ChainMemory memory) : IParameterMove
+internal sealed class SliceUpdate(StateSpaceModel model, PathDensity density, int parameter, ChainMemory memory) : IParameterMove
 {
     /// <summary>About twelve posterior sd: wide enough to give a nearly independent draw, in three or four candidates.</summary>
     private const double WindowPerStep = 12;
     private const int MostCandidates = 200;
 
     private readonly CandidateBatch batch = new(model, [parameter]);
-    private readonly PathDensity density = model.Structure.Form(form).Density([parameter], withPrior: true);
     private readonly Memory<double> meanStep = memory.Reserve(1);
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)

@@ -36,6 +36,19 @@ internal static class Unconstrained
         return value;
     }
 
+    /// <summary>Takes a log density's slope in a value to that in its position, with the Jacobian's.</summary>
+    public static double SlopeAt(Parameter parameter, double value, double slope)
+    {
+        var (above, below) = (value - parameter.Lower, parameter.Upper - value);
+        return (double.IsFinite(parameter.Lower), double.IsFinite(parameter.Upper)) switch
+        {
+            (true, true) => (slope * above * below + below - above) / (above + below),
+            (true, false) => 1 + slope * above,
+            (false, true) => 1 - slope * below,
+            _ => slope,
+        };
+    }
+
     /// <summary>Whether the unconstrained scale is the parameter's own, on which 1 may be a huge step or a tiny one.</summary>
     public static bool HasUnits(Parameter parameter) => !double.IsFinite(parameter.Lower) && !double.IsFinite(parameter.Upper);
 }

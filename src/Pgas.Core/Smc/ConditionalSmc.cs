@@ -10,6 +10,14 @@ internal interface ISweepObserver
     void Observe(int row, ConditionalSmc sweep, RandomStream random);
 }
 
+/// <summary>For a filter of which only the likelihood is wanted.</summary>
+internal sealed class Unobserved : ISweepObserver
+{
+    public static Unobserved Instance { get; } = new();
+
+    public void Observe(int row, ConditionalSmc sweep, RandomStream random) { }
+}
+
 /// <summary>
 /// The one particle loop: the paper's Algorithm 2, or with no reference path its Algorithm 1. The reference is particle 0
 /// rather than particle N.

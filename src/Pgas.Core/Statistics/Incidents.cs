@@ -11,6 +11,9 @@ internal enum Incident
 
     /// <summary>The path died in the rows after the last observation.</summary>
     DiedAfterData = 2,
+
+    /// <summary>A Hamiltonian trajectory blew up, in a chain that relies on them.</summary>
+    Diverged = 3,
 }
 
 /// <summary>Counts the iterations in which each <see cref="Incident"/> occurred.</summary>

@@ -26,6 +26,28 @@ internal static class SpanMath
         return sum;
     }
 
+    /// <summary>target += factor × values.</summary>
+    [MethodImpl(Hot.Loop)]
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> values)
+    {
+        var i = 0;
+        for (; i + Vector<double>.Count <= target.Length; i += Vector<double>.Count)
+            (new Vector<double>(target[i..]) + factor * new Vector<double>(values[i..])).CopyTo(target[i..]);
+        for (; i < target.Length; i++)
+            target[i] += factor * values[i];
+    }
+
+    /// <summary>target = a × b, element by element.</summary>
+    [MethodImpl(Hot.Loop)]
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var i = 0;
+        for (; i + Vector<double>.Count <= target.Length; i += Vector<double>.Count)
+            (new Vector<double>(a[i..]) * new Vector<double>(b[i..])).CopyTo(target[i..]);
+        for (; i < target.Length; i++)
+            target[i] = a[i] * b[i];
+    }
+
     /// <summary>How many of twelve values are less than <paramref name="limit"/>, plus how many are at most that.</summary>
     [MethodImpl(Hot.Inline)]
     public static int PlaceAmongTwelve(ReadOnlySpan<double> values, double limit)

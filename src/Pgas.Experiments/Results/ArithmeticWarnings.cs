@@ -62,6 +62,8 @@ internal static class ArithmeticWarnings
                     + "centre the data or keep the sd larger.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
+                Incident.Diverged => "a Hamiltonian trajectory blew up, so the posterior may have a narrow neck that the chains seldom "
+                    + "enter. A prior that keeps each sd away from zero usually widens it.",
                 _ =>
                     "the path was no longer finite in the rows after the last observation. Such paths are left out, "
                         + "and where all died those rows are empty.",

@@ -1,0 +1,49 @@
+using Pgas.Models;
+
+namespace Pgas.Chains;
+
+/// <summary>How a route did in the warm-up's trial.</summary>
+/// <param name="Steps">How often it must be taken for one effective draw.</param>
+/// <param name="Work">Of taking it once, in instructions.</param>
+internal readonly record struct Showing(Route Route, double Steps, double Work);
+
+/// <summary>Decides how often an iteration takes each route.</summary>
+internal static class Pace
+{
+    /// <summary>The instructions that an iteration costs in any case, for its share of the start, the store and the tables.</summary>
+    private const double Overhead = 2e5;
+
+    /// <summary>Iterations for an effective draw, at which a run of the default length converges with room to spare.</summary>
+    private const double TargetSteps = 6;
+
+    /// <summary>An iteration that would cost more takes its main route just once, or less often if that is enough.</summary>
+    private const double CostlyWork = 5e6;
+
+    private const int MostRepeats = 32;
+
+    /// <summary>In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway.</summary>
+    public static void Fill(Func<double> move)
+    {
+        for (var (work, repeats) = (0.0, 0); work < Overhead && repeats < MostRepeats / 2; repeats++)
+            work += move();
+    }
+
+    /// <summary>
+    /// The route with the cheapest effective draw leads. The others get a share of its work by how well they did, and never none, since
+    /// each reaches places that the rest may not.
+    /// </summary>
+    /// <returns>The leader first.</returns>
+    public static List<(Route Route, double Rate)> Rates(IReadOnlyList<Showing> showings, ModelShape shape)
+    {
+        var overhead = Overhead + 30.0 * shape.Rows * shape.Summarised.Count;
+        static double Cost(Showing showing) => showing.Steps * (showing.Work + 1000);
+        var lead = showings.MinBy(Cost);
+        var efficient = Math.Sqrt((lead.Steps - 1) * overhead / (lead.Work + 1000));
+        var least = lead.Work > CostlyWork / 10 && lead.Route == Route.Hamiltonian ? 0.25 : 1;
+        var most = Math.Clamp(CostlyWork / (lead.Work + 1000), 1, MostRepeats);
+        var rate = Math.Clamp(Math.Max(efficient, lead.Steps / TargetSteps), least, most);
+        double RateOf(Showing other) =>
+            Math.Clamp(0.5 * Cost(lead) / Cost(other), other.Route == Route.Hamiltonian ? 0.25 : 0.05, 1) * (rate * lead.Work + overhead / 4) / (other.Work + 1000);
+        return [(lead.Route, rate), .. showings.Where(other => other != lead).Select(other => (other.Route, Math.Min(Math.Max(1, rate), RateOf(other))))];
+    }
+}

@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using Pgas.Learning;
+using Pgas.Models;
+using Pgas.Vectors;
+
+namespace Pgas.Guiding;
+
+/// <summary>Draws each unit's noise anew given the parameters, as far from the old as its guide is good for.</summary>
+internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParameterMove
+{
+    /// <summary>How much of the noise each lane gives up when <see cref="Settles"/>.</summary>
+    private static readonly double[] Ladder = [0, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
+
+    private readonly Memory<double> logSteps = memory.Reserve(whitened.Units.Length);
+    private readonly Particles noises = new(whitened.Units.Max(unit => unit.Noise.Length), Simd.Lanes);
+
+    /// <summary>
+    /// For a path far from the data, which an exact step would seldom leave: takes the longest step towards fresh noise that loses no
+    /// more density than chance would. That is a damped Gauss–Newton step, and is not exact.
+    /// </summary>
+    public bool Settles { get; set; }
+
+    [MethodImpl(Hot.Loop)]
+    public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
+    {
+        whitened.Work += whitened.ForwardWork + 100 * whitened.Noise.Length;
+        Span<double> logWeights = stackalloc double[Simd.Lanes];
+        foreach (var unit in whitened.Units)
+        {
+            ref var logStep = ref logSteps.Span[unit.Unit.Number];
+            Weigh(unit, parameters, PortableMath.Exp(logStep), logWeights, random);
+            var moveRate = 0.0;
+            var chosen = Settles ? LongestSafe(logWeights, unit.Noise.Length) : CrankNicolson.Choose(logWeights, random, out moveRate);
+            if (tuningStep > 0 && !Settles)
+                CrankNicolson.Tune(ref logStep, moveRate);
+            noises.Read(chosen, unit.Noise);
+            unit.IsRenewed |= chosen > 0;
+        }
+    }
+
+    /// <summary>Of the data and the free parameters, by importance sampling. No draw may be held.</summary>
+    public double EstimateLogDensity(ReadOnlySpan<double> parameters, RandomStream random)
+    {
+        var (sum, logWeights) = (0.0, new double[Simd.Lanes]);
+        foreach (var unit in whitened.Units)
+        {
+            unit.Noise.Clear();
+            Weigh(unit, parameters, 1, logWeights, random);
+            var fresh = logWeights.Skip(1).Where(double.IsFinite).DefaultIfEmpty(double.MinValue).ToList();
+            var top = fresh.Max();
+            sum += top + PortableMath.Log(fresh.Sum(logWeight => PortableMath.Exp(logWeight - top)) / (Simd.Lanes - 1));
+        }
+        return sum + whitened.Noise.Length * GammaFunction.HalfLogTwoPi;
+    }
+
+    private static int LongestSafe(ReadOnlySpan<double> logDensities, int draws)
+    {
+        for (var lane = 1; lane < logDensities.Length; lane++)
+        {
+            if (logDensities[lane] > logDensities[0] - 3 - 2 * Math.Sqrt(draws) && double.IsFinite(logDensities[lane]))
+                return lane;
+        }
+        return 0;
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Weigh(GuidedUnit unit, ReadOnlySpan<double> parameters, double step, Span<double> logWeights, RandomStream random)
+    {
+        Span<double> noise = unit.Noise,
+            all = noises.Padded[..(noise.Length * Simd.Lanes)];
+        random.FillNormal(all);
+        logWeights.Clear();
+        var (held, keep) = (unit.Guide.Shape.Held, Math.Sqrt(1 - step * step));
+        for (int i = 0, passed = 0; i < noise.Length; i++)
+        {
+            var lanes = all.Slice(i * Simd.Lanes, Simd.Lanes);
+            if (passed < held.Count && held[passed] == i)
+            {
+                lanes.Fill(noise[i]);
+                passed++;
+            }
+            else if (Settles)
+            {
+                for (var lane = 0; lane < lanes.Length; lane++)
+                    lanes[lane] = (1 - Ladder[lane]) * noise[i] + Math.Sqrt(Ladder[lane] * (2 - Ladder[lane])) * lanes[lane];
+            }
+            else
+            {
+                CrankNicolson.Propose(lanes, noise[i], step, keep);
+                for (var lane = 0; lane < lanes.Length; lane++)
+                    logWeights[lane] += 0.5 * lanes[lane] * lanes[lane];
+            }
+        }
+        SpanMath.AddScaled(logWeights, 1, unit.Guide.LogDensities(unit.Unit.Pick(parameters), noises));
+    }
+}

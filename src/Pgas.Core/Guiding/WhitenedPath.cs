@@ -1,0 +1,144 @@
+using System.Runtime.CompilerServices;
+using Pgas.Learning;
+using Pgas.Models;
+using Pgas.Statistics;
+using Pgas.Vectors;
+
+namespace Pgas.Guiding;
+
+/// <summary>
+/// The posterior of the free parameters and the guide's noise, which stands for the path and the latent parameters. Given the noise,
+/// the free parameters move almost as if all of those were integrated out (Osmundsen, Kleppe and Liesenfeld, 2021).
+/// </summary>
+internal sealed class WhitenedPath
+{
+    private readonly Incidents incidents;
+    private readonly Trajectory moved;
+    private readonly Particles unitCandidates;
+    private readonly double[] unmoved,
+        unmovedNoise,
+        unitSlopes;
+
+    /// <param name="model">Each of its series must have a guide.</param>
+    public WhitenedPath(StateSpaceModel model, Incidents incidents)
+    {
+        var parts = GuidedUnit.PartsOf(model);
+        GuideShape[] shapes = [.. parts.Select(part => part.Model.Structure.Guide!.Shape)];
+        (this.incidents, moved, Noise) = (incidents, new(model.Shape), new double[shapes.Sum(shape => shape.Noises)]);
+        var (units, held, end) = (new List<GuidedUnit>(), new List<int>(), 0);
+        foreach (var (part, shape) in parts.Zip(shapes))
+        {
+            units.Add(new(part, model is PanelModel, Noise.AsMemory(end, shape.Noises)));
+            held.AddRange(shape.Held.Select(place => end + place));
+            end += shape.Noises;
+        }
+        (Units, Held) = ([.. units], held);
+
+        IEnumerable<int> Everywhere(IEnumerable<int> ofUnit) => parts.SelectMany(part => ofUnit.Select(i => part.Parameters[i]));
+        Free = [.. Enumerable.Range(0, model.Shape.Parameters.Count).Except(Everywhere(shapes[0].Latent))];
+        Smooth = [.. Free.Except(Everywhere(shapes[0].Rough))];
+        (ForwardWork, BackwardWork) = (shapes.Sum(shape => shape.ForwardWork + CallWork), shapes.Sum(shape => shape.BackwardWork + CallWork));
+        (unmoved, unmovedNoise) = (new double[model.Shape.Parameters.Count], new double[Noise.Length]);
+        (unitCandidates, unitSlopes) = (new(parts[0].Parameters.Length, Simd.Lanes), new double[parts[0].Parameters.Length]);
+    }
+
+    public GuidedUnit[] Units { get; }
+
+    /// <summary>Of one unit after another.</summary>
+    public double[] Noise { get; }
+
+    /// <summary>The places in the noise of the draws that no move here may change.</summary>
+    public IReadOnlyList<int> Held { get; }
+
+    /// <summary>The parameters that are not latent.</summary>
+    public int[] Free { get; }
+
+    /// <summary>Those of them that a gradient can move.</summary>
+    public int[] Smooth { get; }
+
+    public double ForwardWork { get; }
+
+    public double BackwardWork { get; }
+
+    /// <summary>A running count of instructions. It takes no account of caches, so that it is the same after a restart.</summary>
+    public double Work { get; set; }
+
+    private static double CallWork => 200;
+
+    /// <summary>
+    /// A path can be rebuilt from its noise only from some states, so moves that end outside them are undone. That is exact only for a
+    /// reversible move, which a sequence becomes when it runs either way at random.
+    /// </summary>
+    /// <returns>False if the path has no usable noise, and so nothing was tried.</returns>
+    public bool Apply(ReadOnlySpan<IParameterMove> moves, Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
+    {
+        if (!TryWhiten(parameters, path))
+            return false;
+        parameters.CopyTo(unmoved);
+        Noise.CopyTo(unmovedNoise, 0);
+        var backward = moves.Length > 1 && random.Uniform() < 0.5;
+        for (var i = 0; i < moves.Length; i++)
+            moves[backward ? moves.Length - 1 - i : i].Apply(parameters, path, tuningStep, random);
+        if (parameters.SequenceEqual(unmoved) && Noise.SequenceEqual(unmovedNoise))
+            return true;
+
+        Work += ForwardWork + BackwardWork;
+        foreach (var each in Units)
+        {
+            var own = each.Unit.Pick(parameters);
+            each.Guide.Colour(own, each.Noise, each.PartOf(moved));
+            each.Unit.Put(own, parameters);
+        }
+        if (TryWhiten(parameters, moved))
+            path.CopyFrom(moved);
+        else
+        {
+            unmoved.CopyTo(parameters);
+            Array.ForEach(Units, each => each.IsRenewed = false);
+        }
+        return true;
+    }
+
+    /// <summary>A <see cref="PathDensity"/>, which holds the noise and so has no use for the path.</summary>
+    [MethodImpl(Hot.Loop)]
+    public void Density(Particles candidates, Trajectory path, Span<double> logDensities)
+    {
+        Work += ForwardWork + BackwardWork;
+        logDensities.Clear();
+        foreach (var each in Units)
+        {
+            foreach (var (i, parameter) in each.Unit.Parameters.Index())
+                candidates[parameter].CopyTo(unitCandidates[i]);
+            SpanMath.AddScaled(logDensities, 1, each.Guide.LogDensities(unitCandidates, each.Noise));
+        }
+    }
+
+    /// <returns>The log density.</returns>
+    [MethodImpl(Hot.Loop)]
+    public double Gradient(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise, Span<double> parameterSlopes, Span<double> noiseSlopes)
+    {
+        Work += 3 * (ForwardWork + BackwardWork);
+        parameterSlopes.Clear();
+        var (logDensity, at) = (0.0, 0);
+        foreach (var each in Units)
+        {
+            var length = each.Noise.Length;
+            logDensity += each.Guide.Gradient(each.Unit.Pick(parameters), noise.Slice(at, length), unitSlopes, noiseSlopes.Slice(at, length));
+            for (var i = 0; i < unitSlopes.Length; i++)
+                parameterSlopes[each.Unit.Parameters[i]] += unitSlopes[i];
+            at += length;
+        }
+        return logDensity;
+    }
+
+    private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path)
+    {
+        Work += 2 * ForwardWork;
+        var worst = Conversion.Faithful;
+        foreach (var each in Units)
+            worst = (Conversion)Math.Max((int)worst, (int)each.Guide.Whiten(each.Unit.Pick(parameters), each.PartOf(path), each.Noise));
+        if (worst == Conversion.NoiseRoundedAway)
+            incidents.Note(Incident.NoiseRoundedAway);
+        return worst == Conversion.Faithful;
+    }
+}
