@@ -24,7 +24,8 @@ internal sealed class AutoSampler : ISampler
     private readonly PathReporter reporter;
     private readonly Routes routes;
     private readonly ModeSearch search;
-    private readonly MixingMeter meter;
+    private readonly MixingMeter meter,
+        fineMeter;
     private readonly IReadOnlyList<Route> all,
         first;
     private readonly int[] windowEnds;
@@ -40,7 +41,7 @@ internal sealed class AutoSampler : ISampler
         (this.chain, reporter, all, first) = (chain, new(chain), plan.Routes, plan.FirstRoutes);
         routes = new(chain, plan, tuning);
         search = new(chain, plan, routes, tuning, (int)(SearchShare * warmup));
-        meter = new(chain.Model.Shape, chain.Memory);
+        (meter, fineMeter) = (new(chain.Model.Shape, chain.Memory), new(chain.Model.Shape, chain.Memory));
         windowEnds = [.. WindowEnds.Select(share => (int)(share * warmup))];
         (rates, works, steps) = (chain.Memory.Reserve(count), chain.Memory.ReserveForWarmup(count), chain.Memory.ReserveForWarmup(count));
     }
@@ -128,14 +129,23 @@ internal sealed class AutoSampler : ISampler
         var others = inUse.Where(other => other != route).Sum(other => works.Span[(int)other]);
         if (route == Route.Plain && inUse.Count > 1 && works.Span[(int)route] > 10 * others)
             return;
-        Pace.Fill(() =>
-        {
-            var work = Take(route, Stage.Final, iteration, random);
-            meter.Add(chain.Parameters, chain.Path);
-            return work;
-        });
-        if (TurnOf(done + 1) != TurnOf(done))
-            steps.Span[(int)route] = meter.Read(chain.Path, isOfOneMove: true) ?? 0;
+
+        // A slow drift shows only over many steps, so a cheap route is taken for as long as a gradient's would be.
+        Pace.Fill(
+            () =>
+            {
+                var work = Take(route, Stage.Final, iteration, random);
+                fineMeter.Add(chain.Parameters, chain.Path);
+                return work;
+            },
+            works.Span[(int)Route.Hamiltonian] * (route == Route.Hamiltonian ? 0 : 0.7)
+        );
+        meter.Add(chain.Parameters, chain.Path);
+        if (TurnOf(done + 1) == TurnOf(done))
+            return;
+        var repeats = fineMeter.Count / meter.Count;
+        var (coarse, fine) = (meter.Read(chain.Path, isOfOneMove: true), fineMeter.Read(chain.Path, isOfOneMove: true));
+        steps.Span[(int)route] = Math.Max(fine ?? 0, (coarse - 1.5) * repeats ?? 0);
     }
 
     private void Decide(RandomStream random)
@@ -149,6 +159,7 @@ internal sealed class AutoSampler : ISampler
         var paced = isMeasured ? Pace.Rates(showings, chain.Model.Shape) : [.. showings.Select(showing => (showing.Route, 1.0))];
         foreach (var (route, rate) in paced)
             rates.Span[(int)route] = rate;
+        if (Environment.GetEnvironmentVariable("PGAS_RATES") is { } forced) foreach (var (i, r) in forced.Split(',').Index()) rates.Span[i + 1] = double.Parse(r); // TRACE
         if (Environment.GetEnvironmentVariable("PGAS_TRACE") is not null) Console.Error.WriteLine(string.Join(" ", showings.Select(s => $"{s.Route} tau {s.Steps:G3} work {s.Work:G2} N {routes.ParticlesOf(s.Route)} rate {rates.Span[(int)s.Route]:G2};")) + " " + search);
         chain.Choices = new(paced[0].Route, routes.ParticlesOf(paced[0].Route)) { Rivals = search.Rivals(random) };
     }

@@ -10,10 +10,11 @@ internal static class ChainStart
         AttemptsInTails = 256,
         ParticlesInTails = 64;
 
-    public static void Find(Workspace chain, RandomStream random)
+    /// <param name="given">In place of the settings' own starting values, with NaN for those that are open.</param>
+    public static void Find(Workspace chain, RandomStream random, double[]? given = null)
     {
         var (model, parameters) = (chain.Model, chain.Parameters);
-        var given = model.ParametersOf(chain.Settings.Init);
+        given ??= model.ParametersOf(chain.Settings.Init);
         var failure = "";
         foreach (var particles in (int[])[64, 1024, Math.Max(8192, chain.Settings.Particles)])
         {
@@ -31,25 +32,31 @@ internal static class ChainStart
     }
 
     /// <summary>
-    /// Bounded observations can rule out the whole middle of the prior. Stretching the gap between two starts reaches its tails in any
-    /// units, and keeps parameters that bound each other together.
+    /// A start in the prior's tails. Stretching the gap between two ordinary starts reaches them in any units, and keeps parameters that
+    /// bound each other together.
     /// </summary>
+    public static double[] Scatter(StateSpaceModel model, double[] given, double stretch, RandomStream random)
+    {
+        double[] start = [.. given],
+            other = [.. given];
+        model.Structure.Space.DrawStart(start, random);
+        model.Structure.Space.DrawStart(other, random);
+        foreach (var (i, bounds) in model.Shape.Parameters.Index().Where(parameter => double.IsNaN(given[parameter.Index])))
+        {
+            var (from, to) = (Unconstrained.FromValue(bounds, other[i]), Unconstrained.FromValue(bounds, start[i]));
+            start[i] = Unconstrained.ToValue(bounds, to + stretch * (to - from), out _);
+        }
+        return start;
+    }
+
+    /// <summary>Bounded observations can rule out the whole middle of the prior.</summary>
     private static bool TryTails(Workspace chain, double[] given, RandomStream random)
     {
         var (model, parameters, ignored) = (chain.Model, chain.Parameters, "");
         var filter = new LineageKernel(model.Shape, new(model, ParticlesInTails, chain.Faults), KeepAncestor.Instance);
         for (var attempt = 0; attempt < AttemptsInTails; attempt++)
         {
-            double[] other = [.. given];
-            given.CopyTo(parameters, 0);
-            model.Structure.Space.DrawStart(parameters, random);
-            model.Structure.Space.DrawStart(other, random);
-            var stretch = 1 << (4 * attempt / AttemptsInTails);
-            foreach (var (i, bounds) in model.Shape.Parameters.Index().Where(parameter => double.IsNaN(given[parameter.Index])))
-            {
-                var (from, to) = (Unconstrained.FromValue(bounds, other[i]), Unconstrained.FromValue(bounds, parameters[i]));
-                parameters[i] = Unconstrained.ToValue(bounds, to + stretch * (to - from), out _);
-            }
+            Scatter(model, given, 1 << (4 * attempt / AttemptsInTails), random).CopyTo(parameters, 0);
             if (TryFrom(chain, filter, given, random, ref ignored))
                 return true;
         }

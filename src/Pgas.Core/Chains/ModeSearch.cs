@@ -5,26 +5,35 @@ using Pgas.Smc;
 namespace Pgas.Chains;
 
 /// <summary>
-/// The first part of the warm-up: short runs from several starts, of which the one that fits best goes on. Each is scored by its
-/// parameters' posterior density with the path integrated out, which unlike the joint density compares one mode with another.
+/// The first part of the warm-up: brief runs from many starts, longer ones from the best few of those, and then the best of all goes on.
+/// Each is scored by its parameters' posterior density with the path integrated out, which unlike the joint density compares one mode
+/// with another.
 /// </summary>
 internal sealed class ModeSearch
 {
-    private const int MostStarts = 8,
-        StartsWhenCostly = 3,
-        ShortestRun = 35,
-        ScoresOfEach = 4,
-        PlainParticles = 128,
+    /// <summary>In iterations. A run along the gradient has its scales to learn first.</summary>
+    private const int BriefRun = 6,
+        BriefRunWithGradient = 14;
+
+    private const int MostBriefRuns = 100,
+        LongRuns = 3,
+        ShortestSearch = 60,
+        ScoresOfLongRun = 4,
+        MostRivals = 8,
+        Scattered = 6,
+        PlainParticles = 64,
         GuidedParticles = 16,
-        WindowOfMetric = 12;
+        WindowOfMetric = 7;
     private const double Damping = 0.25;
 
     private readonly Workspace chain;
     private readonly AutoPlan plan;
     private readonly Routes routes;
     private readonly ChainMemory tuning;
-    private readonly int starts,
-        runLength;
+    private readonly int briefRuns,
+        briefLength,
+        longRuns,
+        longLength;
     private readonly Memory<double> scores,
         places,
         bestPath,
@@ -38,21 +47,24 @@ internal sealed class ModeSearch
     {
         (this.chain, this.plan, this.routes, this.tuning) = (chain, plan, routes, tuning);
         hasGradient = plan.FirstRoutes.Contains(Route.Hamiltonian);
-        var isGiven = !chain.Model.ParametersOf(chain.Settings.Init).Any(double.IsNaN);
-        starts = Math.Clamp(iterations / ShortestRun, 1, isGiven ? 1 : hasGradient ? StartsWhenCostly : MostStarts);
-        runLength = iterations / starts;
+        var hasChoice = iterations >= ShortestSearch && chain.Model.ParametersOf(chain.Settings.Init).Any(double.IsNaN);
+        briefLength = hasGradient ? BriefRunWithGradient : BriefRun;
+        briefRuns = hasChoice ? Math.Min(MostBriefRuns, iterations * 3 / 5 / briefLength) : 0;
+        longRuns = Math.Clamp(briefRuns / 4, 1, LongRuns);
+        longLength = (iterations - briefRuns * briefLength) / longRuns;
 
-        var memory = chain.Memory;
-        (scores, places) = (memory.ReserveForWarmup(starts), memory.ReserveForWarmup(starts * chain.Parameters.Length));
-        (bestPath, bestTuning) = (memory.ReserveForWarmup(starts > 1 ? chain.Path.Values.Length : 0), memory.ReserveForWarmup(starts > 1 ? tuning.Length : 0));
+        var (memory, runs, keeps) = (chain.Memory, briefRuns + longRuns, hasChoice ? 1 : 0);
+        (scores, places) = (memory.ReserveForWarmup(runs), memory.ReserveForWarmup(runs * chain.Parameters.Length));
+        (bestPath, bestTuning) = (memory.ReserveForWarmup(keeps * chain.Path.Values.Length), memory.ReserveForWarmup(keeps * tuning.Length));
     }
 
     /// <summary>In iterations.</summary>
-    public int Length => starts * runLength;
+    public int Length => briefRuns * briefLength + longRuns * longLength;
 
-    public void Start(RandomStream random)
+    /// <inheritdoc cref="ChainStart.Find"/>
+    public void Start(RandomStream random, double[]? given = null)
     {
-        ChainStart.Find(chain, random);
+        ChainStart.Find(chain, random, given);
         tuning.Clear();
         routes.Anchor?.Learn(chain.Parameters, chain.Path, Damping);
         routes.Anchor?.Update();
@@ -60,59 +72,85 @@ internal sealed class ModeSearch
 
     public void Advance(int iteration, RandomStream random)
     {
-        var (start, step) = Math.DivRem(iteration - 1, runLength);
-        if (step == 0 && start > 0)
-            Restart(start, random);
-        var stage = step < runLength / 2 ? Stage.Settling : Stage.Searching;
-        Pace.Fill(() => Move(stage, step + 1, random));
+        var isBrief = iteration <= briefRuns * briefLength;
+        var (length, scored) = isBrief ? (briefLength, 1) : (longLength, ScoresOfLongRun);
+        var (run, step) = Math.DivRem(iteration - 1 - (isBrief ? 0 : briefRuns * briefLength), length);
+        run += isBrief ? 0 : briefRuns;
+        if (step == 0 && run > 0)
+            Restart(run, random);
+        Pace.Fill(() => Move(step < length * 2 / 3 ? Stage.Settling : Stage.Searching, step + 1, random));
         if ((step + 1) % WindowOfMetric == 0)
             routes.RefitMetric();
 
-        if (starts > 1 && step >= runLength - ScoresOfEach)
-            scores.Span[start] += Score(random) / ScoresOfEach;
-        if (starts == 1 || step < runLength - 1)
+        if (briefRuns == 0 || step < length - scored)
             return;
-        chain.Parameters.CopyTo(PlaceOf(start));
-        if (BestOf(start + 1) == start)
+        scores.Span[run] += Score(random) / scored;
+        if (step < length - 1)
+            return;
+        chain.Parameters.CopyTo(PlaceOf(run));
+        if (Ranked(run + 1).First() == run)
         {
             chain.Path.Values.CopyTo(bestPath.Span);
             tuning.Save().CopyTo(bestTuning);
         }
-        if (start == starts - 1)
-            ReturnTo(BestOf(starts));
+        if (run == scores.Length - 1)
+            ReturnToBest(scores.Length);
     }
 
-    /// <summary>The starts that ended about as high as the chain now is, wherever they are.</summary>
+    /// <summary>Of the runs that ended about as high as the chain now is, those that lie furthest from it.</summary>
     public List<double[]> Rivals(RandomStream random)
     {
-        if (starts == 1)
+        if (briefRuns == 0)
             return [];
-        var own = Enumerable.Range(0, 2 * ScoresOfEach).Average(_ => Score(random));
-        var margin = 2 + Math.Sqrt(plan.Free);
-        return [.. Enumerable.Range(0, starts).Where(start => scores.Span[start] > own - margin).Select(start => PlaceOf(start).ToArray())];
+        var lowest = Enumerable.Range(0, ScoresOfLongRun).Average(_ => Score(random)) - 2 - Math.Sqrt(plan.Free);
+        double[][] high = [.. Ranked(scores.Length).Where(run => scores.Span[run] > lowest).Select(run => PlaceOf(run).ToArray())];
+        int Extremes(double[] place) =>
+            Enumerable.Range(0, place.Length).Count(i => high.All(other => Math.Abs(other[i] - chain.Parameters[i]) <= Math.Abs(place[i] - chain.Parameters[i])));
+        return [.. high.OrderByDescending(Extremes).Take(MostRivals)];
     }
 
-    public override string ToString() => string.Join(" ", scores.ToArray().Select(s => $"{s:F1}")); // TRACE
+    public override string ToString() => string.Join(" ", scores.ToArray()[..briefRuns].OrderDescending().Take(8).Append(0).Concat(scores.ToArray()[briefRuns..]).Select(s => $"{s:F0}")); // TRACE
 
     private Span<double> PlaceOf(int start) => places.Span.Slice(start * chain.Parameters.Length, chain.Parameters.Length);
 
-    private int BestOf(int count) => Enumerable.Range(0, count).MaxBy(start => scores.Span[start]);
+    private IEnumerable<int> Ranked(int runs) => Enumerable.Range(0, runs).OrderByDescending(run => scores.Span[run]);
 
-    private void Restart(int start, RandomStream random)
+    private void Restart(int run, RandomStream random)
     {
         try
         {
-            Start(random);
+            Start(
+                random,
+                run >= briefRuns ? PlaceOf(Ranked(briefRuns).ElementAt(run - briefRuns)).ToArray()
+                : run % 3 == 0 ? null
+                : BestScattered(random)
+            );
         }
         catch (ChainFailedException)
         {
-            ReturnTo(BestOf(start));
+            ReturnToBest(run);
         }
     }
 
-    private void ReturnTo(int best)
+    /// <summary>The data may lie where the prior hardly looks, and then all the starts from its middle can fall into one trap.</summary>
+    private double[]? BestScattered(RandomStream random)
     {
-        PlaceOf(best).CopyTo(chain.Parameters);
+        var (given, best, highest) = (chain.Model.ParametersOf(chain.Settings.Init), (double[]?)null, double.NegativeInfinity);
+        for (int tries = 0, filters = 0; tries < 4 * Scattered && filters < Scattered; tries++)
+        {
+            ChainStart.Scatter(chain.Model, given, 2 << (tries % 4), random).CopyTo(chain.Parameters, 0);
+            if (!double.IsFinite(chain.Model.LogPrior(chain.Parameters)))
+                continue;
+            filters++;
+            if (Filter(chain.Model, ref plainFilter, PlainParticles, random) + LogJacobian(Enumerable.Range(0, given.Length)) is var fit && fit > highest)
+                (best, highest) = ([.. chain.Parameters], fit);
+        }
+        return best;
+    }
+
+    private void ReturnToBest(int runs)
+    {
+        PlaceOf(Ranked(runs).First()).CopyTo(chain.Parameters);
         bestPath.Span.CopyTo(chain.Path.Values);
         tuning.Load(bestTuning.Span, ChainState.LatestFormat);
         routes.Anchor?.Offer(again: true);
@@ -145,13 +183,17 @@ internal sealed class ModeSearch
             score = Math.Max(score, Filter(model, ref plainFilter, PlainParticles, random));
         if (!integratesLatent && routes.Twisted is { } twisted)
             score = Math.Max(score, Filter(twisted, ref guidedFilter, GuidedParticles, random));
-        foreach (var i in integratesLatent ? routes.Free : Enumerable.Range(0, parameters.Length))
-        {
-            Unconstrained.ToValue(model.Shape.Parameters[i], Unconstrained.FromValue(model.Shape.Parameters[i], parameters[i]), out var logJacobian);
-            score += logJacobian;
-        }
+        score += LogJacobian(integratesLatent ? routes.Free : Enumerable.Range(0, parameters.Length));
         return double.IsNaN(score) ? double.NegativeInfinity : score;
     }
+
+    private double LogJacobian(IEnumerable<int> among) =>
+        among.Sum(i =>
+        {
+            var bounds = chain.Model.Shape.Parameters[i];
+            Unconstrained.ToValue(bounds, Unconstrained.FromValue(bounds, chain.Parameters[i]), out var logJacobian);
+            return logJacobian;
+        });
 
     private double Filter(StateSpaceModel model, ref ConditionalSmc? filter, int particles, RandomStream random)
     {

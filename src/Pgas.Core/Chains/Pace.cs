@@ -21,10 +21,10 @@ internal static class Pace
 
     private const int MostRepeats = 32;
 
-    /// <summary>In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway.</summary>
-    public static void Fill(Func<double> move)
+    /// <summary>In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway, or some other work.</summary>
+    public static void Fill(Func<double> move, double asMuchAs = 0)
     {
-        for (var (work, repeats) = (0.0, 0); work < Overhead && repeats < MostRepeats / 2; repeats++)
+        for (var (work, repeats) = (0.0, 0); work < Math.Max(Overhead, asMuchAs) && repeats < MostRepeats / 2; repeats++)
             work += move();
     }
 

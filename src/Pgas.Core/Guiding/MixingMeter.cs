@@ -29,6 +29,9 @@ internal sealed class MixingMeter
         (within, reached) = (memory.ReserveForWarmup(point.Length), memory.ReserveForWarmup(point.Length));
     }
 
+    /// <summary>In this stretch.</summary>
+    public double Count => batchMeans.Count * Batch + batch.Count;
+
     public void Add(ReadOnlySpan<double> parameters, Trajectory path)
     {
         for (var i = 0; i < parameters.Length; i++)
