@@ -3,8 +3,6 @@
 # Data: annual flow at Aswan, 1871-1970 (Cobb 1978; public domain).
 model: models/local-level.pgas
 data: data/nile.csv
-particles: 16
 chains: 4
 warmup: 1000
-iterations: 5000
 seed: 1

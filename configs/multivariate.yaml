@@ -6,5 +6,3 @@ data:
   file: data/seatbelts.csv
   compute: {log_front: log(front), log_rear: log(rear)}
   columns: {y: [log_front, log_rear]}
-method: ideal-gibbs
-iterations: 10000

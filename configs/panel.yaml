@@ -7,5 +7,3 @@ data:
   unit: chick
   time: day
   compute: {log_grams: log(grams)}
-method: ideal-gibbs
-iterations: 2000

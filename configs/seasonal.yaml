@@ -1,9 +1,7 @@
-# A monthly season and an intervention, with exact draws of the path.
+# A monthly season and an intervention.
 # yaml-language-server: $schema=experiment.schema.json
 # Data: Harvey and Durbin (1986), from R's Seatbelts.
 model: models/seasonal.pgas
 data:
   file: data/seatbelts.csv
   compute: {log_drivers: log(drivers)}
-method: ideal-gibbs
-iterations: 6000

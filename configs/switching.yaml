@@ -3,4 +3,3 @@
 # Data: simulated from this model with slump -0.5, boom 1, stay_slump 0.8, stay_boom 0.93, noise_sd 0.6.
 model: models/switching.pgas
 data: data/switching.csv
-iterations: 5000

@@ -3,4 +3,3 @@
 # Data: 100 x daily log returns, 1991-1998, less their mean; from R's EuStockMarkets, provided by Erste Bank AG.
 model: models/volatility.pgas
 data: data/dax.csv
-iterations: 2500

@@ -10,7 +10,7 @@ internal sealed class AutoPlan
     public const int MostWithoutGradient = 24;
 
     /// <summary>Past so many, they are too slow to find the posterior.</summary>
-    private const int MostToStartWithoutGradient = 8;
+    private const int MostToStartWithoutGradient = 12;
 
     /// <summary>Up to so many rows, a series is drawn whole about as well as by a sweep.</summary>
     private const int LongestShortSeries = 30;

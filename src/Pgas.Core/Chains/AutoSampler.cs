@@ -16,7 +16,10 @@ internal sealed class AutoSampler : ISampler
     private const double SearchShare = 0.3,
         LearningShare = 0.52;
 
-    /// <summary>Iterations for an effective draw, past which the other routes are brought in: while learning, and after it.</summary>
+    /// <summary>
+    /// Iterations for an effective draw. Past the first the other routes are brought in, and once the fit is good also past the second,
+    /// if a gradient could then be the cheaper.
+    /// </summary>
     private const double HopelessSteps = 25,
         PoorSteps = 4;
 
@@ -113,7 +116,10 @@ internal sealed class AutoSampler : ISampler
 
         if (Array.IndexOf(windowEnds, iteration) is not (>= 0 and var window))
             return;
-        var isPoor = meter.Read(chain.Path, isOfOneMove: false) > (window > 2 ? PoorSteps : HopelessSteps);
+        var breakEven = routes.LeastHamiltonianWork / Math.Max(Pace.Overhead, works.Span[(int)Route.Guided]);
+        var measured = meter.Read(chain.Path, isOfOneMove: false);
+        if (Environment.GetEnvironmentVariable("PGAS_TRACE") == "2") Console.Error.WriteLine($"tau window {window} {measured} even {breakEven}"); // TRACE
+        var isPoor = measured > (window > 2 ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
         routes.Retune(window < 2 ? 0.7 : 1, reliesOnPlain: first.Contains(Route.Plain) || (isPoor && inUse.Count == all.Count));
         foreach (var route in isPoor && window > 0 ? all : [])
             rates.Span[(int)route] = 1;

@@ -11,7 +11,7 @@ internal readonly record struct Showing(Route Route, double Steps, double Work);
 internal static class Pace
 {
     /// <summary>The instructions that an iteration costs in any case, for its share of the start, the store and the tables.</summary>
-    private const double Overhead = 2e5;
+    public const double Overhead = 2e5;
 
     /// <summary>Iterations for an effective draw, at which a run of the default length converges with room to spare.</summary>
     private const double TargetSteps = 6;

@@ -34,7 +34,7 @@ internal sealed class HamiltonianMove : IParameterMove
         (metric, stepSize, stepsTuned) = (new(size, bounds.Length, memory), memory.Reserve(1), memory.ReserveForWarmup(1));
         (position, gradient) = (new double[size], new double[size]);
         (values, slopes) = (new double[model.Shape.Parameters.Count], new double[model.Shape.Parameters.Count]);
-        var affordable = (int)Math.Clamp(MostWork / (3 * (whitened.ForwardWork + whitened.BackwardWork)), 64, 1 << NoUTurn.MostDoublings);
+        var affordable = (int)Math.Clamp(MostWork / whitened.GradientWork, 64, 1 << NoUTurn.MostDoublings);
         MostDoublings = Doublings = int.Log2(affordable);
     }
 

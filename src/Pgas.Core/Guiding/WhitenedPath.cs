@@ -60,6 +60,8 @@ internal sealed class WhitenedPath
 
     public double BackwardWork { get; }
 
+    public double GradientWork => 2.5 * (ForwardWork + BackwardWork);
+
     /// <summary>A running count of instructions. It takes no account of caches, so that it is the same after a restart.</summary>
     public double Work { get; set; }
 
@@ -117,7 +119,7 @@ internal sealed class WhitenedPath
     [MethodImpl(Hot.Loop)]
     public double Gradient(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise, Span<double> parameterSlopes, Span<double> noiseSlopes)
     {
-        Work += 3 * (ForwardWork + BackwardWork);
+        Work += GradientWork;
         parameterSlopes.Clear();
         var (logDensity, at) = (0.0, 0);
         foreach (var each in Units)

@@ -63,9 +63,8 @@ internal sealed class CompiledPrior(CompiledModel model)
                     arguments[i] = results[at++][lane];
                 if (!prior.IsOwn && !model.Schedule.Leads)
                     continue;
-                var logShare = new Truncation(prior.Site.Distribution, arguments, lower, upper).LogShare;
-                // Bounds that keep nothing must not make a point infinitely likely.
-                logDensities[lane] = logShare > double.NegativeInfinity ? logDensities[lane] - logShare : double.NegativeInfinity;
+                var logShare = new Truncation(prior.Site.Distribution, arguments, lower, upper).Normaliser;
+                logDensities[lane] = double.IsNaN(logShare) ? double.NegativeInfinity : logDensities[lane] - logShare;
             }
         }
     }

@@ -18,8 +18,7 @@ internal static class Bounded
         Expr[] Checked(Expr[] a) =>
             [.. a[..^2], Select(uncut.AllRequirements(a[..^2]).Aggregate(True, (all, r) => all & r.Holds), a[^2], double.NaN), a[^1]];
 
-        // Bounds that keep nothing must not make a value infinitely likely.
-        var logShare = new LaneFunction(a => Cut(a)?.LogShare is { } share && double.IsFinite(share) ? share : double.NaN);
+        var logShare = new LaneFunction(a => Cut(a)?.Normaliser ?? double.NaN);
 
         // One try by rejection, which is quick, and else inversion, which is sure.
         var draw = new LaneFunction(a => a[0] >= a[^2] && a[0] <= a[^1] ? a[0] : Cut(a[2..])?.Quantile(a[1]) ?? double.NaN);

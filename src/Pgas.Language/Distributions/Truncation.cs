@@ -9,6 +9,8 @@ internal readonly struct Truncation
     private const double LeastDifference = 1e-4;
     private const int MostSummands = 1000;
 
+    private const double LowestLogShare = -1e11;
+
     private readonly Distribution distribution;
     private readonly double[] arguments;
     private readonly double lower,
@@ -25,6 +27,12 @@ internal readonly struct Truncation
 
     /// <summary>The logarithm of the probability within the bounds; for <c>flat()</c>, of the distance between them.</summary>
     public double LogShare { get; }
+
+    /// <summary>
+    /// What to take from a log density to normalise it. NaN where the bounds keep nothing, or lie so far out that the difference of the
+    /// two would be all rounding, and could come out as any height.
+    /// </summary>
+    public double Normaliser => LogShare > LowestLogShare && double.IsFinite(LogShare) ? LogShare : double.NaN;
 
     /// <summary>The least value that has this probability at or below it, or NaN if the bounds keep nothing or an infinite mass.</summary>
     public double Quantile(double probability)
