@@ -63,7 +63,7 @@ internal static class MixingWarnings
     public static Warning? OfStages(CellResult result)
     {
         var (standing, sampler, cap) = (result.Standing, result.Plan.Sampler, result.Plan.Stages.Cap);
-        const string Apart = "The chains may be in different modes: rule all but one out with the priors, or try a longer `warmup`.";
+        const string Apart = "The chains are stuck, or in different modes. Narrow the priors, or try a longer `warmup`.";
         var early = $"it stopped early, at {standing.Iterations} of at most {cap} iterations, because";
         var message = standing.Shortfall switch
         {

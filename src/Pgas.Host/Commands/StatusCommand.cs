@@ -24,7 +24,9 @@ internal static class StatusCommand
             : "done";
         var (stored, total) = (
             cells.Sum(cell => cell.Iterations),
-            plans.Zip(cells, (plan, cell) => plan.Refusal is null ? (long)(plan.Sampler.Warmup + cell.Length) * plan.Sampler.Chains : 0).Sum()
+            plans
+                .Zip(cells, (plan, cell) => plan.Refusal is null ? (long)(plan.Sampler.Warmup + cell.Length) * plan.Sampler.Chains : 0)
+                .Sum()
         );
         if (asJson)
         {

@@ -135,7 +135,8 @@ public sealed class ExperimentTests : IDisposable
         Assert.Equal(
             alone,
             Key(
-                "model: models/local-level.pgas\ndata: renamed.csv\niterations: 7\nchains: 1\nmethod: auto\nfixed.level_sd: 4e1\nsweep: {particles: [5, 20]}",
+                "model: models/local-level.pgas\ndata: renamed.csv\niterations: 7\nchains: 1\nmethod: auto\n"
+                    + "fixed.level_sd: 4e1\nsweep: {particles: [5, 20]}",
                 1
             )
         );

@@ -36,7 +36,7 @@ public sealed class DataRunTests : IDisposable
         box.Start("run split.yaml seed=1,2 --out run").Exits(1);
         Assert.DoesNotContain("keeps the rows", box.Start("resume run iterations=30").Exits(1).Errors);
         var cells = box.Table("run/cells.csv");
-        Assert.Equal("data.split", cells[0].Columns.Last());
+        Assert.Equal(["data.split", "method_used"], cells[0].Columns.TakeLast(2));
         Assert.Equal(
             ["2 typo failed", "2 north done", "2 negative failed", "2 closed failed", "2 =<b>south done"],
             cells[5..].Select(cell => $"{cell["seed"]} {cell["data.split"]} {cell["status"]}")

@@ -92,8 +92,9 @@ public sealed class ForecastTests : IDisposable
     [Fact]
     public void Simulations_that_leave_the_model_are_not_dropped_in_silence()
     {
+        // The state is surely positive at row 4, and often negative at row 5.
         box.Write("d.csv", "y\n9\n7\n4\n");
-        box.Write("m.pgas", "initial { x ~ uniform(8, 10) }\ntransition { x' ~ uniform(x - 3, x - 2) }\nobservation { y ~ poisson(x) }");
+        box.Write("m.pgas", "initial { x ~ uniform(9, 10) }\ntransition { x' ~ uniform(x - 3, x - 2) }\nobservation { y ~ poisson(x) }");
         box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nforecast: {horizon: 3}");
         Assert.Contains("from row 5 on, over 1% of the forecast's simulations", box.Run("run e.yaml --out run").Errors);
     }
