@@ -44,11 +44,15 @@ public sealed class StageTests : IDisposable
                   - {target_ess: 2000, max_iterations: 150}
                   - {target_ess: 1000000}
                   - {target_ess: 20, chains: 1, fixed: {level_sd: 40, noise_sd: 120}}
+                  - {method: auto, chains: 1}
                 """
         );
         Assert.Contains("a given `iterations` is exact", box.Run("run e.yaml --out run").Errors);
-        Assert.Equal([100, 150, 200, 100], Lengths("run"));
-        Assert.Equal(["not converged", "not converged", "not converged", "doubtful"], box.Table("run/cells.csv").Select(c => c["verdict"]));
+        Assert.Equal([100, 150, 200, 100, 100], Lengths("run"));
+        var cells = box.Table("run/cells.csv");
+        Assert.Equal(["not converged", "not converged", "not converged", "doubtful"], cells[..4].Select(cell => cell["verdict"]));
+        Assert.Matches("^(pgas|pmmh)$", cells[4]["method_used"]);
+        Assert.Matches("Cell 5: .*auto.* chose ", File.ReadAllText(box["run/report.html"]));
         Assert.Collection(
             Stops(),
             stop => Assert.Contains("reached its cap of 150 iterations", stop),
@@ -57,24 +61,28 @@ public sealed class StageTests : IDisposable
 
         // A cell that was given up goes on as though it had begun with the new length.
         box.Run("resume run iterations=200");
-        Assert.Equal([200, 200, 400, 200], Lengths("run"));
+        Assert.Equal([200, 200, 400, 200, 200], Lengths("run"));
         Assert.All(box.Table("run/cells.csv"), row => Assert.Equal("done", row["status"]));
     }
 
-    [Theory]
-    [InlineData("param a ~ normal(0, 3)\nobservation { y ~ normal(a * a, 0.01) }", "pmmh", "the R-hat of `a` is not falling")]
-    [InlineData(
-        "initial { x ~ normal(0, 3) }\ntransition { x' ~ normal(x, 0.05) }\nobservation { y ~ normal(x * x, 0.5) }",
-        "pgas",
-        "the chains are far apart on `x`"
-    )]
-    public void Chains_in_modes_of_their_own_are_given_up(string model, string method, string obstacle)
+    [Fact]
+    public void Chains_in_modes_of_their_own_are_given_up()
     {
-        box.Write("m.pgas", model);
+        box.Write("a.pgas", "param a ~ normal(0, 3)\nobservation { y ~ normal(a * a, 0.01) }");
+        box.Write("x.pgas", "initial { x ~ normal(0, 3) }\ntransition { x' ~ normal(x, 0.05) }\nobservation { y ~ normal(x * x, 0.5) }");
         box.Write("d.csv", "y\n" + string.Join('\n', Enumerable.Repeat(4, 60)));
-        box.Write("e.yaml", $"model: m.pgas\ndata: d.csv\nmethod: {method}\nparticles: 4\nchains: 12\niterations: 200\ntarget_ess: 400");
+        box.Write(
+            "e.yaml",
+            "data: d.csv\nparticles: 4\nchains: 12\niterations: 200\ntarget_ess: 400\n"
+                + "sweep: [{model: a.pgas, method: pmmh}, {model: x.pgas, method: pgas}]"
+        );
         box.Run("run e.yaml --out run");
-        Assert.Contains($"stopped early, at 400 of at most 3200 iterations, because {obstacle}", Stops().Single());
+        const string Early = "stopped early, at 400 of at most 3200 iterations, because";
+        Assert.Collection(
+            Stops(),
+            stop => Assert.Contains($"{Early} the R-hat of `a` is not falling", stop),
+            stop => Assert.Contains($"{Early} the chains are far apart on `x`", stop)
+        );
     }
 
     [SkippableFact]
@@ -100,15 +108,11 @@ public sealed class StageTests : IDisposable
     }
 
     [Fact]
-    public void Auto_says_what_it_chose_and_that_it_may_lengthen()
+    public void Check_says_what_auto_chose_and_that_it_may_lengthen()
     {
         box.Write("e.yaml", Nile);
         var (said, plan) = (box.Run("check e.yaml").Output, box.Plan(Nile).Cells[0].Auto.Sentence);
         Assert.All([plan, "5000 to 80000", "lengthens by itself"], (string text) => Assert.Contains(text, said));
-        box.Run("run e.yaml warmup=200 max_iterations=100 --out run");
-        Assert.Matches("^(pgas|pmmh)$", box.Table("run/cells.csv").Single()["method_used"]);
-        Assert.Contains(plan, box.Table("run/details/cells.csv").Single()["account"]);
-        Assert.Contains("How it was sampled", File.ReadAllText(box["run/report.html"]));
     }
 
     [Theory]
