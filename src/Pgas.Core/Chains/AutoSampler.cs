@@ -21,7 +21,7 @@ internal sealed class AutoSampler : ISampler
     /// if a gradient could then be the cheaper.
     /// </summary>
     private const double HopelessSteps = 25,
-        PoorSteps = 4;
+        PoorSteps = 6;
 
     private readonly Workspace chain;
     private readonly PathReporter reporter;
@@ -151,7 +151,7 @@ internal sealed class AutoSampler : ISampler
             return;
         var repeats = fineMeter.Count / meter.Count;
         var (coarse, fine) = (meter.Read(chain.Path, isOfOneMove: true), fineMeter.Read(chain.Path, isOfOneMove: true));
-        steps.Span[(int)route] = Math.Max(fine ?? 0, (coarse - 1.5) * repeats ?? 0);
+        steps.Span[(int)route] = Math.Max(fine ?? 0, (coarse - 2.5) * repeats ?? 0);
     }
 
     private void Decide(RandomStream random)

@@ -23,9 +23,7 @@ internal enum Stage
 /// <summary>The moves of each <see cref="Route"/>. Any of them leaves the posterior invariant, so they may be taken in any mix.</summary>
 internal sealed class Routes
 {
-    private const int PlainParticles = 16,
-        GuidedParticles = 8,
-        DoublingsInSearch = 5,
+    private const int DoublingsInSearch = 5,
         ParametersForEachStep = 4;
     private const double UnknownRowWork = 100,
         MostWorkOfSafeguard = 3e8;
@@ -55,7 +53,7 @@ internal sealed class Routes
         (Renewed, Changed) = (new bool[model.Shape.Rows], new bool[chain.Path.Values.Length]);
         whitened = plan.HasGuide ? new(model, chain.Incidents) : null;
         var rowWork = whitened?.ForwardWork / rows ?? UnknownRowWork;
-        plain = new(chain, model, PlainParticles, rowWork, memory)
+        plain = new(chain, model, rowWork, memory)
         {
             KeepsAncestors = !needsPlainSweep && !model.Shape.IsMarkov && rows * rows * rowWork > MostWorkOfSafeguard * (model.Shape.Panel?.Units.Count ?? 1),
         };
@@ -72,7 +70,7 @@ internal sealed class Routes
         if (plan.SweepsWithGuide)
         {
             StateSpaceModel[] twins = [.. whitened.Units.Select(unit => unit.Guide.Twisted!)];
-            guided = new(chain, Twisted = (model as PanelModel)?.With(twins) ?? twins[0], GuidedParticles, rowWork, memory);
+            guided = new(chain, Twisted = (model as PanelModel)?.With(twins) ?? twins[0], rowWork, memory);
         }
         redraws = plan.HasNoise && (guided is null || plan.Latent > 0);
         IParameterMove[] Slices(int[] moving) => [.. moving.Select(parameter => new SliceUpdate(model, whitened.Density, parameter, memory))];

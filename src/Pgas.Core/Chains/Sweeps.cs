@@ -8,14 +8,15 @@ namespace Pgas.Chains;
 /// <summary>PGAS sweeps that take more particles while some row seldom moves.</summary>
 /// <param name="model">The chain's, or its twisted twin.</param>
 /// <param name="rowWork">The instructions of one row, for eight particles.</param>
-internal sealed class Sweeps(Workspace chain, StateSpaceModel model, int fewest, double rowWork, ChainMemory memory)
+internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowWork, ChainMemory memory)
 {
     private const int Growth = 4,
-        MostParticles = 512,
+        FewestParticles = 16,
+        MostParticles = 256,
         FewestToJudge = 30;
     private const double LowestRenewal = 0.15,
         MostWork = 3e7,
-        ResamplingWork = 150;
+        ResamplingWork = 100;
 
     private readonly Memory<double> chosen = memory.Reserve(1),
         renewals = memory.ReserveForWarmup(model.Shape.Rows),
@@ -24,7 +25,7 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, int fewest,
     private readonly bool[] renewed = new bool[model.Shape.Rows];
     private (int Particles, IPathKernel? Kernel) built;
 
-    public int Particles => !chain.Settings.ChoosesParticles ? chain.Settings.Particles : Math.Max(fewest, (int)chosen.Span[0]);
+    public int Particles => !chain.Settings.ChoosesParticles ? chain.Settings.Particles : Math.Max(FewestParticles, (int)chosen.Span[0]);
 
     /// <summary>Ancestor weights that replay the whole series can cost too much for a sweep that is only a safeguard.</summary>
     public bool KeepsAncestors { get; init; }
