@@ -4,6 +4,7 @@ using Pgas.Benchmarks;
 var sections = new Dictionary<string, Action<Bench>>
 {
     ["sweep"] = Speed.Sweep,
+    ["counts"] = CountSpeed.Filter,
     ["ess"] = Speed.EffectiveDraws,
     ["overhead"] = Speed.Overhead,
     ["start"] = Speed.Start,

@@ -81,6 +81,12 @@ internal unsafe interface IRegister<T> : ILanes<T>
     static abstract int CountUpTo(T a, T b);
     static abstract T RotateLeft(T a, int bits);
 
+    /// <summary>One bit for each lane of a mask, the first lane's lowest.</summary>
+    static abstract uint SetLanes(T mask);
+
+    /// <summary>Multiplies the lanes as 64-bit integers, and keeps the low half.</summary>
+    static abstract T MultiplyBits(T a, ulong factor);
+
     /// <summary>The largest lane, in every lane.</summary>
     static abstract T SpreadMax(T a);
 

@@ -84,6 +84,12 @@ internal readonly unsafe struct Lane(double value) : IRegister<Lane>
     public static Lane AddBits(Lane a, Lane b) => FromBits(a.Bits + b.Bits);
 
     [MethodImpl(Hot.Inline)]
+    public static Lane MultiplyBits(Lane a, ulong factor) => FromBits(a.Bits * factor);
+
+    [MethodImpl(Hot.Inline)]
+    public static uint SetLanes(Lane mask) => (uint)(mask.Bits >> 63);
+
+    [MethodImpl(Hot.Inline)]
     public static Lane Scale(Lane a, Lane n) => Elementary.ScaleByHalves(a, n);
 
     [MethodImpl(Hot.Inline)]

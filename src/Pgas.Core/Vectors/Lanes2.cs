@@ -78,6 +78,12 @@ internal readonly unsafe struct Lanes2(Vector128<double> lanes) : IRegister<Lane
     public static Lanes2 AddBits(Lanes2 a, Lanes2 b) => new((a.v.AsInt64() + b.v.AsInt64()).AsDouble());
 
     [MethodImpl(Hot.Inline)]
+    public static Lanes2 MultiplyBits(Lanes2 a, ulong factor) => new((a.v.AsUInt64() * factor).AsDouble());
+
+    [MethodImpl(Hot.Inline)]
+    public static uint SetLanes(Lanes2 mask) => mask.v.ExtractMostSignificantBits();
+
+    [MethodImpl(Hot.Inline)]
     public static Lanes2 Load(double* source) => new(Vector128.Load(source));
 
     [MethodImpl(Hot.Inline)]

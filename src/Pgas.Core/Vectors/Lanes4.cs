@@ -79,6 +79,12 @@ internal readonly unsafe struct Lanes4(Vector256<double> lanes) : IRegister<Lane
     public static Lanes4 AddBits(Lanes4 a, Lanes4 b) => new((a.v.AsInt64() + b.v.AsInt64()).AsDouble());
 
     [MethodImpl(Hot.Inline)]
+    public static Lanes4 MultiplyBits(Lanes4 a, ulong factor) => new((a.v.AsUInt64() * factor).AsDouble());
+
+    [MethodImpl(Hot.Inline)]
+    public static uint SetLanes(Lanes4 mask) => mask.v.ExtractMostSignificantBits();
+
+    [MethodImpl(Hot.Inline)]
     public static Lanes4 Load(double* source) => new(Vector256.Load(source));
 
     [MethodImpl(Hot.Inline)]

@@ -79,6 +79,12 @@ internal readonly unsafe struct Lanes8(Vector512<double> lanes) : IRegister<Lane
     public static Lanes8 AddBits(Lanes8 a, Lanes8 b) => new((a.v.AsInt64() + b.v.AsInt64()).AsDouble());
 
     [MethodImpl(Hot.Inline)]
+    public static Lanes8 MultiplyBits(Lanes8 a, ulong factor) => new((a.v.AsUInt64() * factor).AsDouble());
+
+    [MethodImpl(Hot.Inline)]
+    public static uint SetLanes(Lanes8 mask) => (uint)mask.v.ExtractMostSignificantBits();
+
+    [MethodImpl(Hot.Inline)]
     public static Lanes8 Load(double* source) => new(Vector512.Load(source));
 
     [MethodImpl(Hot.Inline)]

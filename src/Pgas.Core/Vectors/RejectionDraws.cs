@@ -13,6 +13,7 @@ internal enum RejectionDraw
 /// <summary>
 /// Draws that use up an unknown number of uniforms. Each seeds a private stream from one uniform, which makes it a pure
 /// function of its lane: the vector width cannot change the result. Arguments out of their domain give NaN.
+/// <see cref="BatchDraws"/> gives the same numbers faster. A run does not store simulated data, so neither may change them.
 /// </summary>
 internal static class RejectionDraws
 {

@@ -45,6 +45,15 @@ internal sealed class Kernel
             {
                 Ports = new Dictionary<Source, Access>(plan.Ports) { [Source.Data] = Access.PerRow(direction * byRow.Values.Count) },
             };
+        if (!DrawStages.Suits(plan))
+            return CompileStraight(plan, machine, inPieces);
+        var (stages, places) = DrawStages.Cut(plan);
+        var codes = stages.ConvertAll(stage => (Code: CompileStraight(stage.Plan, machine, inPieces), stage.Draws));
+        return () => new StageRunner([.. codes.Select(stage => (stage.Code(), stage.Draws))], (int)DrawStages.Work, places).Run;
+    }
+
+    private static Func<KernelCode> CompileStraight(KernelPlan plan, InstructionSet machine, bool? inPieces)
+    {
         if (inPieces ?? PieceCutter.Suits(plan))
         {
             var program = PieceCutter.Cut(plan, machine);

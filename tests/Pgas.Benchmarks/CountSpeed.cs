@@ -1,0 +1,72 @@
+namespace Pgas.Benchmarks;
+
+/// <summary>A filter of binomial draws against plain C++. Set PGAS_MEASLES to a file of `week,cases` to use real reports.</summary>
+internal static class CountSpeed
+{
+    private const int Particles = 2000,
+        Days = 7;
+    private const double Contact = 3.629,
+        Reported = 0.0557,
+        Susceptible = 0.6126,
+        Population = 38000;
+
+    public static void Filter(Bench bench)
+    {
+        bench.Measure("g++", ["-O3", "-march=native", "-o", "sir_filter", Path.GetFullPath("tests/Pgas.Benchmarks/sir_filter.cpp")]);
+        string[] lines = Environment.GetEnvironmentVariable("PGAS_MEASLES") is { } file ? File.ReadAllLines(file) : [.. MeanOutbreak()];
+        File.WriteAllLines(bench["cases.csv"], lines);
+        File.WriteAllText(bench["sir.yaml"], $"model: sir.pgas\ndata: cases.csv\nmethod: filter\nchains: 1\nparticles: {Particles}");
+        File.WriteAllText(
+            bench["sir.pgas"],
+            $$"""
+            initial(t = 0) {
+              S = round({{Susceptible}} * {{Population}})
+              I = 1
+              recovered = 0
+            }
+            transition(substeps = {{Days}}) {
+              infections ~ binomial(S, 1 - exp(-{{Contact}} * I / {{Population}} / {{Days}}))
+              recoveries ~ binomial(I, 1 - exp(-2 / {{Days}}))
+              S' = S - infections
+              I' = I + infections - recoveries
+              recovered' = if(substep == 1, 0, recovered) + recoveries
+            }
+            observation { cases ~ neg_binomial_2({{Reported}} * recovered, 10) }
+            """
+        );
+        double Baseline() =>
+            Bench.Number(
+                bench.Measure("sh", ["-c", $"echo {Contact} {Reported} {Susceptible} | ./sir_filter cases.csv {Particles}"]).Output.Split(' ')[1]
+            );
+
+        var perStep = 1e9 / Particles / Days / (lines.Length - 1);
+        foreach (var narrow in new[] { false, true })
+        {
+            var width = ("DOTNET_EnableAVX512", narrow ? "0" : "1");
+            var rounds = Bench.Rounds(3, () => OneCore.Beside(bench.PerIteration("sir.yaml", "", 200, width), Baseline));
+            Console.WriteLine(
+                $"  N = {Particles}{(narrow ? ", AVX-512 off" : "")}: {perStep * Bench.Median(rounds.Select(r => r.Job)):0.0} ns a "
+                    + $"particle-substep, baseline {perStep * Bench.Median(rounds.Select(r => r.Yardstick)):0.0}; "
+                    + $"{Bench.Ratios(rounds.Select(r => r.Yardstick / r.Job))} as fast"
+            );
+        }
+    }
+
+    /// <summary>The model's reports over 42 weeks if every draw were its mean.</summary>
+    private static IEnumerable<string> MeanOutbreak()
+    {
+        yield return "week,cases";
+        var (susceptible, infected) = (Susceptible * Population, 1.0);
+        for (var week = 1; week <= 42; week++)
+        {
+            var recovered = 0.0;
+            for (var day = 0; day < Days; day++)
+            {
+                double infections = susceptible * (1 - Math.Exp(-Contact * infected / Population / Days)),
+                    recoveries = infected * (1 - Math.Exp(-2.0 / Days));
+                (susceptible, infected, recovered) = (susceptible - infections, infected + infections - recoveries, recovered + recoveries);
+            }
+            yield return $"{week},{Math.Round(Reported * recovered)}";
+        }
+    }
+}
