@@ -82,5 +82,5 @@ internal sealed class AutoPlan
 
     public static AutoPlan For(StateSpaceModel model) => new(model);
 
-    public ISampler Create(Workspace chain) => Method == Method.Pmmh ? new PmmhSampler(chain) : new AutoSampler(chain, this);
+    public ISampler Create(Workspace chain) => Method == Method.Pmmh ? new MarginalSampler(chain) : new AutoSampler(chain, this);
 }
