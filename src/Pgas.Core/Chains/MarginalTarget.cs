@@ -15,14 +15,16 @@ internal sealed record Visit(double[] Values, double LogPrior, double LogLikelih
 internal sealed class MarginalTarget(Workspace chain)
 {
     public const int MostParticles = 8192;
-    private const int FewestParticles = 16,
-        FirstParticles = 64;
+
+    /// <summary>Fewer may do in the middle of the posterior, and yet in its tails give rare estimates that hold a chain for long.</summary>
+    private const int FewestParticles = 32;
+    private const int FirstParticles = 64;
 
     /// <summary>
     /// The sd of the log likelihood that it aims for. The best is about 0.9 for a perfect proposal and 1.7 for a poor one (Doucet,
     /// Pitt, Deligiannidis and Kohn, 2015).
     /// </summary>
-    private const double BestNoise = 1.1;
+    private const double BestNoise = 1;
 
     /// <summary>While the posterior is still being sought, anything within these will do.</summary>
     private const double LeastRoughNoise = 1,
@@ -74,7 +76,7 @@ internal sealed class MarginalTarget(Workspace chain)
         var noise = TakeNoise();
         Multiply(
             noise > MostRoughNoise ? 2
-            : noise < LeastRoughNoise && Particles >= 2 * FirstParticles ? 0.5
+            : noise < LeastRoughNoise ? 0.5
             : 1
         );
     }

@@ -12,8 +12,10 @@ internal sealed record ParameterFindings(bool ReachesStates, bool ReachesStatesB
 /// <summary>What is true of a model, whatever its data. It holds no code: samplers plan by it, and <c>check</c> prints it.</summary>
 /// <param name="LinearObstacle">The first thing that keeps it from being linear and Gaussian, or null.</param>
 /// <param name="HasOneNormalState">Whether it has one state, which is itself a normal draw at every step.</param>
+/// <param name="AccumulatesCounts">Whether a state adds drawn counts to the states before, so that its draws fit no other past.</param>
 internal sealed record Findings(
     bool IsMarkov,
+    bool AccumulatesCounts,
     string? LinearObstacle,
     bool HasOneNormalState,
     IReadOnlyList<ParameterFindings> Parameters,
@@ -23,6 +25,7 @@ internal sealed record Findings(
     public static Findings Of(CheckedModel model, Lazy<PathView> draws, Lazy<PathView> innovations) =>
         new(
             ForgetsItsState(model),
+            !ForgetsItsState(model) && AddsCountsToStates(model.Later),
             Linearity.Obstacle(model),
             IsOneNormalDraw(model.First) && IsOneNormalDraw(model.Later),
             [.. model.Priors.Select((_, parameter) => OfParameter(parameter, draws.Value, innovations.Value))],
@@ -37,6 +40,13 @@ internal sealed record Findings(
             ? new Rewriter { [Expr.Symbol(Source.Data, substep)] = 1 }.All(model.Later.Next)
             : model.Later.Next;
         return !next.Any(value => value.Reads(Source.State));
+    }
+
+    /// <summary>A regime is not a count: it has a few values, to any of which another ancestor can lead.</summary>
+    private static bool AddsCountsToStates(Step step)
+    {
+        var counts = step.Draws.Where(site => site.Distribution is { IsDiscrete: true, Name: not ("bernoulli" or "categorical") });
+        return Graph.Symbols(step.Next.Where(next => next.Reads(Source.State))).Intersect(counts.Select(site => site.Value)).Any();
     }
 
     private static bool IsOneNormalDraw(Step step) =>

@@ -27,8 +27,7 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
 
     public override ILikelihoodLimits LikelihoodLimits => field ??= new CompiledLimits(model);
 
-    public override bool AccumulatesCounts =>
-        !program.Findings.IsMarkov && program.Model.Later.Draws.Any(site => site.Distribution is { IsDiscrete: true, Name: not ("bernoulli" or "categorical") });
+    public override bool AccumulatesCounts => program.Findings.AccumulatesCounts;
 
     public override ISufficientStatistics? SufficientStatistics() =>
         program.Shared("statistics", () => Sufficiency.Find(program.Model, program.View(PathForm.Draws))) is { } form
