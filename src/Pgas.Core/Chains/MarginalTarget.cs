@@ -71,12 +71,12 @@ internal sealed class MarginalTarget(Workspace chain)
         chosen.Span[0] = Math.Clamp((chosen.Span[0] == 0 ? FirstParticles : chosen.Span[0]) * factor, FewestParticles, MostParticles);
 
     /// <summary>Doubles or halves the particles if the pairs since the last tuning call for it.</summary>
-    public void TuneRoughly()
+    public void TuneRoughly(bool mayHalve)
     {
         var noise = TakeNoise();
         Multiply(
             noise > MostRoughNoise ? 2
-            : noise < LeastRoughNoise ? 0.5
+            : noise < LeastRoughNoise && mayHalve ? 0.5
             : 1
         );
     }

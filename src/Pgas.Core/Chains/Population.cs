@@ -139,7 +139,7 @@ internal sealed class Population
         }
         if (members.Count > 0)
         {
-            target.TuneRoughly();
+            target.TuneRoughly(mayHalve: Tempering.Power > 0);
             // A stage lasts until the members have moved about. Otherwise each would thin them out, to the few that started best.
             if (accepted.Span[0] < MovesEach * size && visited.HasRoomFor(moves))
             {
