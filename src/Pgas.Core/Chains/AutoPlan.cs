@@ -30,6 +30,9 @@ internal sealed class AutoPlan
 
     public bool HasNoise => HasGuide && Guides.Any(shape => shape.Noises > shape.Held.Count);
 
+    /// <summary>Whether PMMH is worth a thought if the sweeps mix badly.</summary>
+    public bool MayTurnMarginal => NeedsPlainSweep && model.Shape.Parameters.Count is > 0 and <= MostToStartWithoutGradient;
+
     public int Latent => Guide?.Latent.Count * parts.Count ?? 0;
 
     public int Free => model.Shape.Parameters.Count - Latent;
@@ -81,6 +84,17 @@ internal sealed class AutoPlan
         );
 
     public static AutoPlan For(StateSpaceModel model) => new(model);
+
+    /// <summary>How a parameter moves, in a few words.</summary>
+    public string UpdateOf(int parameter)
+    {
+        var own = (model as PanelModel)?.WithinUnit(parameter) ?? parameter;
+        return Method == Method.Pmmh ? "jointly, on the particle filter's likelihood"
+            : Guide!.Latent.Contains(own) ? "drawn with the path"
+            : Guide.Rough.Contains(own) ? "slice sampling, as the density jumps with it"
+            : Free > MostToStartWithoutGradient ? "along the gradient"
+            : "jointly with the others";
+    }
 
     public ISampler Create(Workspace chain) => Method == Method.Pmmh ? new MarginalSampler(chain) : new AutoSampler(chain, this);
 }

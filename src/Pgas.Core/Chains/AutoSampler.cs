@@ -6,15 +6,16 @@ namespace Pgas.Chains;
 
 /// <summary>
 /// The Gibbs family of <see cref="Method.Auto"/>. Its warm-up searches for the posterior, tunes the routes over growing windows, and
-/// then tries each alone. From then on every iteration takes them at the rates that the trial earned them.
+/// then tries each alone. From then on every iteration takes them at the rates that the trial earned them. Where discrete draws pin the
+/// parameters down and filters are cheap, it hands the chain to a <see cref="MarginalSampler"/> instead.
 /// </summary>
 internal sealed class AutoSampler : ISampler
 {
     /// <summary>As shares of the warm-up, which the search opens and the trial closes.</summary>
     private static readonly double[] WindowEnds = [0.33, 0.37, 0.42, 0.52, 0.66, 0.8];
 
-    private const double SearchShare = 0.3,
-        LearningShare = 0.52;
+    private const double SearchShare = 0.3;
+    private const int LastLearningWindow = 3;
 
     /// <summary>
     /// Iterations for an effective draw. Past the first the other routes are brought in, and once the fit is good also past the second,
@@ -27,6 +28,7 @@ internal sealed class AutoSampler : ISampler
     private readonly PathReporter reporter;
     private readonly Routes routes;
     private readonly ModeSearch search;
+    private readonly MarginalSampler? marginal;
     private readonly MixingMeter meter,
         fineMeter;
     private readonly IReadOnlyList<Route> all,
@@ -46,10 +48,14 @@ internal sealed class AutoSampler : ISampler
         search = new(chain, plan, routes, tuning, (int)(SearchShare * warmup));
         (meter, fineMeter) = (new(chain.Model.Shape, chain.Memory), new(chain.Model.Shape, chain.Memory));
         windowEnds = [.. WindowEnds.Select(share => (int)(share * warmup))];
+        marginal = plan.MayTurnMarginal ? new(chain, windowEnds[LastLearningWindow] + 1) : null;
         (rates, works, steps) = (chain.Memory.Reserve(count), chain.Memory.ReserveForWarmup(count), chain.Memory.ReserveForWarmup(count));
     }
 
-    public ReadOnlySpan<double> States => reporter.States;
+    public ReadOnlySpan<double> States => Marginal is null ? reporter.States : Marginal.States;
+
+    /// <summary>Once it has taken the chain over.</summary>
+    private MarginalSampler? Marginal => chain.Choices.Route == Route.Marginal ? marginal : null;
 
     private List<Route> InUse => [.. all.Where(route => rates.Span[(int)route] > 0)];
 
@@ -62,6 +68,11 @@ internal sealed class AutoSampler : ISampler
 
     public void Advance(int iteration, RandomStream random, StateSums? sums)
     {
+        if (Marginal is not null)
+        {
+            Marginal.Advance(iteration, random, sums);
+            return;
+        }
         routes.Anchor?.Offer();
         if (sums is not null)
             Sample(sums, random);
@@ -77,7 +88,13 @@ internal sealed class AutoSampler : ISampler
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.Space.WriteVariables(chain.Parameters, variables);
 
-    public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
+    public void WriteEnd(Span<double> carried, RandomStream random)
+    {
+        if (Marginal is null)
+            reporter.WriteEnd(carried);
+        else
+            Marginal.WriteEnd(carried, random);
+    }
 
     private void Sample(StateSums sums, RandomStream random)
     {
@@ -100,7 +117,7 @@ internal sealed class AutoSampler : ISampler
 
     private void Tune(int iteration, RandomStream random)
     {
-        var (stage, inUse) = (iteration <= LearningShare * chain.Settings.Warmup ? Stage.Learning : Stage.Final, InUse);
+        var (stage, inUse) = (iteration <= windowEnds[LastLearningWindow] ? Stage.Learning : Stage.Final, InUse);
         Pace.Fill(() =>
         {
             var work = inUse.Where(route => route != Route.Plain).Sum(route => Take(route, stage, iteration, random));
@@ -119,7 +136,10 @@ internal sealed class AutoSampler : ISampler
         var breakEven = routes.LeastHamiltonianWork / Math.Max(Pace.Overhead, works.Span[(int)Route.Guided]);
         var measured = meter.Read(chain.Path, isOfOneMove: false);
         if (Environment.GetEnvironmentVariable("PGAS_TRACE") == "2") Console.Error.WriteLine($"tau window {window} {measured} even {breakEven}"); // TRACE
-        var isPoor = measured > (window > 2 ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
+        var isPoor = measured > (window >= LastLearningWindow ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
+        var spent = measured * inUse.Sum(route => works.Span[(int)route]);
+        if (window == LastLearningWindow && marginal is not null && measured > HopelessSteps && search.MarginalWork(random) < spent)
+            chain.Choices = new(Route.Marginal, 0);
         routes.Retune(window < 2 ? 0.7 : 1, reliesOnPlain: first.Contains(Route.Plain) || (isPoor && inUse.Count == all.Count));
         foreach (var route in isPoor && window > 0 ? all : [])
             rates.Span[(int)route] = 1;

@@ -61,6 +61,8 @@ internal sealed class ModeSearch
     /// <summary>In iterations.</summary>
     public int Length => briefRuns * briefLength + longRuns * longLength;
 
+    private bool IntegratesLatent => plan.Latent > 0 && !plan.NeedsPlainSweep;
+
     /// <inheritdoc cref="ChainStart.Find"/>
     public void Start(RandomStream random, double[]? given = null)
     {
@@ -106,7 +108,17 @@ internal sealed class ModeSearch
         double[][] high = [.. Ranked(scores.Length).Where(run => scores.Span[run] > lowest).Select(run => PlaceOf(run).ToArray())];
         int Extremes(double[] place) =>
             Enumerable.Range(0, place.Length).Count(i => high.All(other => Math.Abs(other[i] - chain.Parameters[i]) <= Math.Abs(place[i] - chain.Parameters[i])));
-        return [.. high.OrderByDescending(Extremes).Take(MostRivals)];
+        var scored = IntegratesLatent ? routes.Free : Enumerable.Range(0, chain.Parameters.Length);
+        return [.. high.OrderByDescending(Extremes).Take(MostRivals).Select(place => place.Select((value, i) => scored.Contains(i) ? value : double.NaN).ToArray())];
+    }
+
+    /// <summary>Roughly what an effective draw would cost by PMMH, from the spread of some filters here. Infinite if any dies.</summary>
+    public double MarginalWork(RandomStream random)
+    {
+        double[] logs = [.. Enumerable.Range(0, 16).Select(_ => Filter(chain.Model, ref plainFilter, PlainParticles, random))];
+        var mean = logs.Average();
+        var particles = PlainParticles * Math.Max(0.25, logs.Sum(log => (log - mean) * (log - mean)) / (logs.Length - 1));
+        return double.IsFinite(mean) ? (6 + 2 * chain.Parameters.Length) * routes.FilterWork(particles) : double.PositiveInfinity;
     }
 
     public override string ToString() => string.Join(" ", scores.ToArray()[..briefRuns].OrderDescending().Take(8).Append(0).Concat(scores.ToArray()[briefRuns..]).Select(s => $"{s:F0}")); // TRACE
@@ -175,15 +187,14 @@ internal sealed class ModeSearch
     private double Score(RandomStream random)
     {
         var (model, parameters) = (chain.Model, chain.Parameters);
-        var integratesLatent = plan.Latent > 0 && !plan.NeedsPlainSweep;
         var score = double.NegativeInfinity;
         if (!plan.NeedsPlainSweep)
             score = routes.Redraw!.EstimateLogDensity(parameters, random);
-        if (plan.NeedsPlainSweep || (!integratesLatent && !chain.Path.Values.IsEmpty))
+        if (plan.NeedsPlainSweep || (!IntegratesLatent && !chain.Path.Values.IsEmpty))
             score = Math.Max(score, Filter(model, ref plainFilter, PlainParticles, random));
-        if (!integratesLatent && routes.Twisted is { } twisted)
+        if (!IntegratesLatent && routes.Twisted is { } twisted)
             score = Math.Max(score, Filter(twisted, ref guidedFilter, GuidedParticles, random));
-        score += LogJacobian(integratesLatent ? routes.Free : Enumerable.Range(0, parameters.Length));
+        score += LogJacobian(IntegratesLatent ? routes.Free : Enumerable.Range(0, parameters.Length));
         return double.IsNaN(score) ? double.NegativeInfinity : score;
     }
 

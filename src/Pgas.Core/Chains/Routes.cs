@@ -107,6 +107,8 @@ internal sealed class Routes
     /// <summary>Of one trajectory, if the guide were exact. Its steps grow as the fourth root of the dimension.</summary>
     public double LeastHamiltonianWork => whitened is null ? 0 : whitened.GradientWork * (4 + 1.5 * Math.Sqrt(Math.Sqrt(whitened.Noise.Length)));
 
+    public double FilterWork(double particles) => plain.WorkOfRows(particles);
+
     /// <summary>Of the sweep in a route; 0 if it has none.</summary>
     public int ParticlesOf(Route route) =>
         chain.Path.Values.IsEmpty ? 0

@@ -30,6 +30,9 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
     /// <summary>Ancestor weights that replay the whole series can cost too much for a sweep that is only a safeguard.</summary>
     public bool KeepsAncestors { get; init; }
 
+    /// <summary>Without any replay for the ancestor weights.</summary>
+    public double WorkOfRows(double particles) => particles / Simd.Lanes * renewed.Length * (rowWork + ResamplingWork);
+
     /// <param name="everRenewed">Is set where the path left the old one.</param>
     /// <returns>The work.</returns>
     public double Run(Span<bool> everRenewed, bool isTuning, RandomStream random)
@@ -41,7 +44,7 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
         built.Kernel!.Update(chain.Path, renewed, random);
         for (var row = 0; row < renewed.Length; row++)
             everRenewed[row] |= renewed[row];
-        var work = Simd.Pad(Particles) / Simd.Lanes * (renewed.Length * (rowWork + ResamplingWork) + (chain.Lookaheads[0] - replayedBefore) * rowWork);
+        var work = WorkOfRows(Simd.Pad(Particles)) + Simd.Pad(Particles) / Simd.Lanes * (chain.Lookaheads[0] - replayedBefore) * rowWork;
         if (!isTuning)
             return work;
         for (var row = 0; row < renewed.Length; row++)

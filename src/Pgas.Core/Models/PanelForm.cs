@@ -9,13 +9,13 @@ internal sealed class PanelForm(PanelModel panel, PathForm form) : IWhitenedForm
     public int Candidates => forms[0].Candidates;
     public int LandmarkCount => forms.Cast<IWhitenedForm>().Sum(each => each.LandmarkCount);
 
-    public bool ActsThroughState(int parameter) => forms[0].ActsThroughState(WithinUnit(parameter));
+    public bool ActsThroughState(int parameter) => forms[0].ActsThroughState(panel.WithinUnit(parameter));
 
-    public bool Helps(int parameter) => ((IConvertedForm)forms[0]).Helps(WithinUnit(parameter));
+    public bool Helps(int parameter) => ((IConvertedForm)forms[0]).Helps(panel.WithinUnit(parameter));
 
     public PathDensity Density(IReadOnlyList<int> moving, bool withPrior)
     {
-        int[] within = [.. moving.Select(WithinUnit).Distinct()];
+        int[] within = [.. moving.Select(panel.WithinUnit).Distinct()];
         var (densities, own) = (
             Array.ConvertAll(forms, each => each.Density(within, withPrior)),
             new Particles(panel.IsOwnParameter.Count, Candidates)
@@ -80,15 +80,5 @@ internal sealed class PanelForm(PanelModel panel, PathForm form) : IWhitenedForm
             each.Anchor(means.Slice(start, each.LandmarkCount), spreads.Slice(start, each.LandmarkCount));
             start += each.LandmarkCount;
         }
-    }
-
-    /// <summary>Which of a unit's parameters one of the panel's is.</summary>
-    private int WithinUnit(int parameter)
-    {
-        var own = panel.IsOwnParameter.Count - panel.Shared;
-        return Array.IndexOf(
-            panel.Units[0].Parameters,
-            parameter < panel.Shared ? parameter : panel.Shared + (parameter - panel.Shared) % own
-        );
     }
 }

@@ -99,6 +99,10 @@ internal sealed class PanelModel : StateSpaceModel
     /// <summary>The same panel of other models.</summary>
     public PanelModel With(IReadOnlyList<StateSpaceModel> models) => new(models, [.. IsOwnParameter], isOwnVariable);
 
+    /// <summary>Which of a unit's parameters one of the panel's is.</summary>
+    public int WithinUnit(int parameter) =>
+        Array.IndexOf(units[0].Parameters, parameter < Shared ? parameter : Shared + (parameter - Shared) % (IsOwnParameter.Count - Shared));
+
     /// <summary>A row's number within its unit.</summary>
     [MethodImpl(Hot.Inline)]
     public int Within(int row) => row - UnitAt(row).FirstRow;

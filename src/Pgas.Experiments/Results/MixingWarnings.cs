@@ -33,9 +33,11 @@ internal static class MixingWarnings
         return found.OfType<Warning>();
     }
 
-    /// <summary>Left out where it would cost more than a fifth of the run.</summary>
+    /// <summary>The fresh filters are left out where they would cost more than a fifth of the run.</summary>
     public static IEnumerable<Warning> OfOtherModes(CellResult result)
     {
+        if (RivalModes.Find(result) is { } rival)
+            yield return rival;
         var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);
         var work = (double)result.ParticlesUsed * (sampler.Warmup + result.Standing.Iterations) * sampler.Chains;
         if (sampler.NeedsKnownParameters || sampler.Method == Method.Psaem || work < 5 * Scouts.Filters * Scouts.Particles)

@@ -19,7 +19,9 @@ internal static class ModelSummary
         var cell = plan.Cell;
         var (model, source) = (cell.CreateModel(), cell.Factory.Source);
         var panel = model as PanelModel;
-        var updates = Updates(model, plan.Expected);
+        var updates = plan.Auto is { } auto && (auto.Method == Method.Pmmh || auto.HasGuide)
+            ? [.. Enumerable.Range(0, model.Shape.Parameters.Count).Select(auto.UpdateOf)]
+            : Updates(model, plan.Sampler);
 
         // One unit stands for all, under the names that the model file uses.
         var declared = (panel?.Units[0].Model ?? model).Shape.Parameters.Select((parameter, i) =>

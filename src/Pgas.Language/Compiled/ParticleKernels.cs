@@ -160,15 +160,25 @@ internal sealed class ParticleKernels
     private static KernelPlan PropagatePlan(Step step, Twist? twist, Noise noise, Expr weight)
     {
         var drawn = new Rewriter();
+        noise.SetAside(normals: twist?.Draws.Count ?? 0);
         foreach (var site in twist is null ? DrawOrder.Of(step.Draws)! : step.Draws)
         {
-            var fresh = twist is null ? Proposed(site, drawn, noise) : drawn[twist.Draws[noise.Normal().Slot]];
+            Expr Drawn(Site law) => (law with { Arguments = drawn.All(law.Arguments) }).Draw(noise);
+            Expr Mixed(Expr own, Expr proposed, Expr present) => Expr.Select(present & (noise.Uniform() > UnguidedShare), proposed, own);
+            var fresh = (twist?.Draws[site.Value.Slot], site.Proposal) switch
+            {
+                ({ HasHeavierTails: true } draw, _) => Mixed(Drawn(site), drawn[draw.Value], Expr.True),
+                ({ } draw, _) => drawn[draw.Value],
+                (_, { } proposal) => Mixed(Drawn(site), Drawn(proposal), drawn[proposal.Present]),
+                _ => Drawn(site),
+            };
             drawn[site.Value] = Expr.Select(Expr.Symbol(Source.IsReference, 0), site.Value, fresh);
         }
         step = step.Rewritten(drawn);
 
-        var ratios = twist?.Terms.Select(term => term with { Value = drawn[term.Value] })
-            ?? step.Draws.SelectMany(site => site.Guards).Concat(step.Draws.Where(site => site.Proposal is not null).Select(ProposalRatio));
+        var ratios = twist is null
+            ? step.Draws.SelectMany(site => site.Guards).Concat(step.Draws.Where(site => site.Proposal is not null).Select(ProposalRatio))
+            : drawn.All([twist.After - twist.Before, .. twist.Draws.SelectMany(TwistedRatio)]).Select(value => new Term(value, Expr.True));
         Term[] terms = [.. step.Guards, .. ratios, .. step.Observations.SelectMany(site => site.Terms)];
         return Map(
             [
@@ -183,20 +193,17 @@ internal sealed class ParticleKernels
         );
     }
 
-    private static Expr Proposed(Site site, Rewriter drawn, Noise noise)
-    {
-        var fresh = (site with { Arguments = drawn.All(site.Arguments) }).Draw(noise);
-        if (site.Proposal is not { } proposal)
-            return fresh;
-        var proposed = (proposal with { Arguments = drawn.All(proposal.Arguments) }).Draw(noise);
-        return Expr.Select(drawn[proposal.Present] & (noise.Uniform() > UnguidedShare), proposed, fresh);
-    }
+    private static Term ProposalRatio(Site site) => new(MixtureRatio(site.Proposal!.LogDensity - site.LogDensity), site.Proposal!.Present);
 
-    private static Term ProposalRatio(Site site)
+    private static IEnumerable<Expr> TwistedRatio(TwistedDraw draw) =>
+        draw.HasHeavierTails ? [MixtureRatio(-draw.LogRatio.Aggregate((sum, term) => sum + term))] : draw.LogRatio;
+
+    /// <param name="proposalOverOwn">log q − log f.</param>
+    private static Expr MixtureRatio(Expr proposalOverOwn)
     {
         Expr unguided = Expr.Log(UnguidedShare),
-            guided = site.Proposal!.LogDensity - site.LogDensity + Expr.Log(1 - UnguidedShare);
-        return new(-Expr.Greater(unguided, guided) - Expr.Log1p(Expr.Exp(-Expr.Abs(guided - unguided))), site.Proposal!.Present);
+            guided = proposalOverOwn + Expr.Log(1 - UnguidedShare);
+        return -Expr.Greater(unguided, guided) - Expr.Log1p(Expr.Exp(-Expr.Abs(guided - unguided)));
     }
 
     private static KernelPlan ReplayPlan(Step step)

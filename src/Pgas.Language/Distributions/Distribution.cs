@@ -29,6 +29,9 @@ internal sealed class Noise
     public int Normals { get; private set; }
     public int Uniforms { get; private set; }
 
+    /// <summary>For a caller that names those slots itself.</summary>
+    public void SetAside(int normals) => Normals += normals;
+
     public Expr Normal() => Expr.Symbol(Source.Normal, Normals++);
 
     public Expr Uniform() => Expr.Symbol(Source.Uniform, Uniforms++);

@@ -1,18 +1,20 @@
-using Pgas.Language.Checking;
 using Pgas.Language.Symbolic;
 using Pgas.Vectors;
 using static Pgas.Language.Symbolic.Expr;
 
 namespace Pgas.Language.Guiding;
 
+/// <param name="Value">Given that its noise is the normal of its own slot.</param>
+/// <param name="LogRatio">The terms of the transition's log density less the guide's.</param>
+/// <param name="HasHeavierTails">Whether the transition's tails may be heavier than any normal's.</param>
+internal sealed record TwistedDraw(Expr Value, IReadOnlyList<Expr> LogRatio, bool HasHeavierTails);
+
 /// <summary>
 /// A guide as one step of a twisted filter (Guarniero, Johansen and Lee, 2017), in the model's own symbols. Each draw comes from the
 /// guide, and the weight gains the message after the step and loses that before it. The tape holds the one and then the other.
 /// </summary>
-/// <param name="Draws">Each draw's value, given that its noise is the normal of its own slot.</param>
-/// <param name="Terms">What the log weight has beside the observations.</param>
 /// <param name="Before">The logarithm of the message that the ancestors' weights hold.</param>
-internal sealed record Twist(IReadOnlyList<Expr> Draws, IReadOnlyList<Term> Terms, Expr Before)
+internal sealed record Twist(IReadOnlyList<TwistedDraw> Draws, Expr Before, Expr After)
 {
     /// <param name="step">It must hold no draw as it is.</param>
     /// <param name="latent">How many of its first draws are parameters.</param>
@@ -24,20 +26,20 @@ internal sealed record Twist(IReadOnlyList<Expr> Draws, IReadOnlyList<Term> Term
                 slot => Symbol(Source.Tape, firstSlot + slot),
                 state => expansion.Positions[firstVariable + state] - Expansion.Anchor(firstVariable + state)
             );
-        var (draws, written) = (step.Draws.Skip(latent).Cast<GuidedDraw>().ToList(), guide.Model.AsWritten(isFirst));
-        var before = isFirst ? 0 : LogMessage(0, 0);
-        Expr[] ratios =
-        [
-            LogMessage(guide.MessageLength, expansion.FirstAfter) - before,
-            GuidedStep.LogOfProduct(draws.Where(draw => draw.IsSettled).Select(draw => draw.Root), draws.Count * GammaFunction.HalfLogTwoPi),
-            GuidedStep.LogOfProduct(draws.Where(draw => !draw.IsSettled).Select(draw => draw.Root), 0),
-            .. draws.Select(draw => draw.Noise(draw.Site.Value)).Select(noise => noise * 0.5 * noise),
-        ];
-        var terms = draws.SelectMany(draw => draw.Terms(draw.Bell.Standardised(draw.Site.Value))).Select(term => term.Value);
+        var written = guide.Model.AsWritten(isFirst);
+        TwistedDraw Twisted(GuidedDraw draw, int slot)
+        {
+            var (noise, own) = (draw.Noise(draw.Site.Value), draw.Terms(draw.Bell.Standardised(draw.Site.Value)));
+            return new(
+                written[draw.Bell.Value(draw.Standardised(Symbol(Source.Normal, slot)))],
+                written.All([Log(draw.Root) + GammaFunction.HalfLogTwoPi, noise * 0.5 * noise, .. own.Select(term => term.Value)]),
+                !draw.Bell.IsNormal
+            );
+        }
         return new(
-            written.All(draws.Select((draw, k) => draw.Bell.Value(draw.Standardised(Symbol(Source.Normal, k))))),
-            [.. written.All(ratios.Concat(terms)).Select(value => new Term(value, True))],
-            written[before]
+            [.. step.Draws.Skip(latent).Cast<GuidedDraw>().Select(Twisted)],
+            isFirst ? 0 : written[LogMessage(0, 0)],
+            written[LogMessage(guide.MessageLength, expansion.FirstAfter)]
         );
     }
 }

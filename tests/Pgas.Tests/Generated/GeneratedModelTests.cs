@@ -6,6 +6,7 @@ namespace Pgas.Tests.Generated;
 public class GeneratedModelTests(ITestOutputHelper log)
 {
     /// <summary>PGAS_MODELS=1..1000 runs others than the first thirty scalar models and the first ten of the rest.</summary>
+    /// <remarks>PGAS_METHOD=auto runs just that method.</remarks>
     [Fact]
     public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
     {
@@ -23,14 +24,14 @@ public class GeneratedModelTests(ITestOutputHelper log)
             seed =>
             {
                 using var trial = new Trial(seed);
-                foreach (var method in trial.Methods)
+                foreach (var method in Environment.GetEnvironmentVariable("PGAS_METHOD") is { } only ? [only] : trial.Methods)
                 {
                     var crash = Record.Exception(() =>
                     {
                         var outcome = trial.Fit(method);
                         outcomes.Add(outcome);
                         var errors = string.Join("; ", outcome.Errors ?? []);
-                        if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true })
+                        if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true } or { Method: "auto", IsClean: false })
                             log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
                         Assert.False(outcome.IsSilentlyWrong, errors);
                     });
@@ -51,7 +52,7 @@ public class GeneratedModelTests(ITestOutputHelper log)
         Assert.True(faults.IsEmpty, string.Join('\n', faults.Order()));
 
         // Warning of everything would pass the test above.
-        var usual = outcomes.Where(outcome => outcome.Method == "pgas").ToList();
+        var usual = outcomes.Where(outcome => outcome.Method is "pgas" or "auto").ToList();
         Assert.True(usual.Count < 20 || usual.Count(outcome => outcome.Verdict == "converged") > usual.Count / 2);
 
         // So would a reference that judged nothing.

@@ -60,6 +60,7 @@ internal sealed class Trial : IDisposable
     /// <summary>Each method, and other settings that have code of their own.</summary>
     public IEnumerable<string> Methods =>
         [
+            "auto",
             "pgas",
             (seed % 4) switch
             {
@@ -118,7 +119,7 @@ internal sealed class Trial : IDisposable
 
         var result = new CellResult(plan, Run(plan, sabotage ?? (sound => sound)));
         var (verdict, warnings) = Verdicts.Reach(result);
-        if (method == "pgas")
+        if (method == "auto")
             WriteEverything(result);
         Assert.Empty(result.Mishaps);
         var said = string.Join(' ', warnings.Select(warning => warning.Message));

@@ -1,0 +1,201 @@
+using MathNet.Numerics.Distributions;
+using Pgas.Chains;
+using Pgas.Guiding;
+using Pgas.Learning;
+using Pgas.Models;
+
+namespace Pgas.Tests.Core;
+
+public class AutoTests
+{
+    private const string Counts = """
+        param a ~ uniform(-1, 1)
+        param s ~ half_normal(1)
+        initial { x ~ normal(0, 1) }
+        transition { x' ~ normal(a * x, s) }
+        observation { y ~ poisson(exp(x)) }
+        """;
+
+    private const string Pooled = """
+        param a ~ normal(0, 1)
+        param s ~ half_normal(1)
+        param effect[i in 1:4] ~ normal(a, s)
+        observation { y ~ normal(effect[1 + mod(t, 4)], 0.7) }
+        """;
+
+    private const string Switching = """
+        param a ~ normal(1, 1)
+        param s ~ lognormal(0, 0.5)
+        initial { z ~ bernoulli(0.5)
+          x ~ normal(0, 1) }
+        transition { z' ~ bernoulli(0.2 + 0.6 * z)
+          x' ~ normal(a * z', s) }
+        observation { y ~ normal(x, 0.5) }
+        """;
+
+    /// <summary>Long enough for a guided sweep, and mostly missing, so that a bad guide still lets the chain move.</summary>
+    private static readonly double[] Sparse = [.. Enumerable.Range(0, 32).Select(row => row % 4 == 3 || row == 30 ? row * row % 7 : double.NaN)];
+
+    private static readonly double[] Short = [0.4, 2.2, -0.7, 1.5, 0.9, 3.1, -1.3, 1.2];
+
+    private static readonly Dictionary<string, (string Text, double[] Data, Lazy<(double, double)[]> Exact)> Cases = new()
+    {
+        ["counts"] = (Counts, Sparse, new(() => Fit.Quadrature(LogPosteriorOfCounts, 24, (-1, 1), (0, 3.6)))),
+        ["pooled"] = (Pooled, Short, new(() => Fit.Quadrature(LogPosteriorOfPooled, 200, (-4, 5), (0, 5)))),
+        ["switching"] = (Switching, Short, new(() => Fit.Quadrature(LogPosteriorOfSwitching, 200, (-4, 6), (0, 7)))),
+    };
+
+    /// <summary>
+    /// A bad guide is anchored on noise, slopes and curvatures included. Each route is taken alone, so that no other makes up for it.
+    /// </summary>
+    [Theory]
+    [InlineData("counts", "Guided", false), InlineData("counts", "Guided", true)]
+    [InlineData("counts", "Hamiltonian", false), InlineData("counts", "Hamiltonian", true)]
+    [InlineData("pooled", "Guided", true), InlineData("pooled", "Hamiltonian", true)]
+    [InlineData("switching", "Guided", true), InlineData("switching", "Hamiltonian", true), InlineData("switching", "Plain", false)]
+    public void Each_route_alone_matches_quadrature(string name, string route, bool hasBadGuide)
+    {
+        var (text, data, exact) = Cases[name];
+        var chain = new Workspace(Fit.Compile(text).On(data), new() { Method = Method.Auto });
+        var (routes, random) = (new Routes(chain, AutoPlan.For(chain.Model), chain.Memory), new RandomStream(1));
+        ChainStart.Find(chain, random);
+        for (var step = 1; step <= 900; step++)
+        {
+            routes.Learn();
+            if (step is 1 or 50 or 200 or 600)
+                routes.Retune(1, reliesOnPlain: false);
+            if (hasBadGuide)
+                Spoil(chain.Model.Structure.Guide);
+            routes.Take(Enum.Parse<Route>(route), step < 200 ? Stage.Learning : Stage.Final, step, random);
+        }
+        var draws = Draws(30_000, chain, () => routes.Take(Enum.Parse<Route>(route), Stage.Final, 0, random));
+        Fit.AssertMatches([draws[0]], "a", exact.Value[0]);
+        Fit.AssertMatches([draws[1]], "s", exact.Value[1]);
+    }
+
+    [Theory, InlineData(false), InlineData(true)]
+    public void Fresh_noise_gives_the_right_path_only_if_it_is_weighed(bool takesAnyProposal)
+    {
+        var model = Fit.Compile("initial { x ~ normal(0, 1) }\ntransition { x' = x }\nobservation { y ~ poisson(exp(x)) }").On([0, 1]);
+        var chain = new Workspace(model, new() { Method = Method.Auto });
+        var (whitened, random) = (new WhitenedPath(model, chain.Incidents), new RandomStream(1));
+        var redraw = new Redraw(whitened, chain.Memory) { Settles = takesAnyProposal };
+        Spoil(model.Structure.Guide);
+        var draws = new double[40_000];
+        foreach (ref var draw in draws.AsSpan())
+        {
+            whitened.Apply([redraw], [], chain.Path, 0, random);
+            draw = chain.Path.Values[0];
+        }
+        var exact = Fit.Quadrature(x => x[0] - 2 * Math.Exp(x[0]) - x[0] * x[0] / 2, 2000, (-8, 5))[0];
+        Assert.Equal(takesAnyProposal, Record.Exception(() => Fit.AssertMatches([draws], "x", exact)) is not null);
+    }
+
+    /// <summary>A skewed target with a wall, at a step so long that trajectories often turn, blow up or leave the support.</summary>
+    [Theory, InlineData(0.15, 8), InlineData(0.9, 8), InlineData(0.4, 2)]
+    public void A_trajectory_keeps_its_target(double step, int doublings)
+    {
+        var metric = new Metric(2, 2, new ChainMemory());
+        metric.Unmix();
+        metric.Scales.Fill(1);
+        var sampler = new NoUTurn(2, (x, slopes) =>
+        {
+            (slopes[0], slopes[1]) = (2 - Math.Exp(x[0]), -x[1]);
+            return x[1] < 0 ? double.NegativeInfinity : 2 * x[0] - Math.Exp(x[0]) - x[1] * x[1] / 2;
+        }, metric);
+        var (position, random, logs, halves) = (new double[] { 0, 1 }, new RandomStream(1), new double[100_000], new double[100_000]);
+        for (var i = 0; i < logs.Length; i++)
+        {
+            sampler.Fly(position, step, doublings, random);
+            (logs[i], halves[i]) = (position[0], position[1]);
+        }
+        Fit.AssertMatches([logs], "a log gamma", (MathNet.Numerics.SpecialFunctions.DiGamma(2), Math.Sqrt(Math.PI * Math.PI / 6 - 1)));
+        Fit.AssertMatches([halves], "a half normal", (Math.Sqrt(2 / Math.PI), Math.Sqrt(1 - 2 / Math.PI)));
+    }
+
+    [Theory, InlineData("counts"), InlineData("pooled"), InlineData("switching"), InlineData("many")]
+    public void A_chain_that_is_restored_at_every_iteration_gives_the_same_draws(string name)
+    {
+        const string Many = "param b[i in 1:14] ~ normal(0, 1)\nobservation { y ~ normal(sum(j in 1:14, b[j] * cos(j * t)), 0.1) }";
+        var (program, data) = name == "many" ? (Fit.Compile(Many), Short) : (Fit.Compile(Cases[name].Text), Cases[name].Data);
+        var settings = new SamplerSettings { Method = Method.Auto, Warmup = 220, Iterations = 20, ChoosesParticles = true };
+        var (whole, straight, restored, state) = (new Chain(program.On(data), settings, 1), new ChainOutput(), new ChainOutput(), (ChainState)null);
+        while (whole.Iteration < settings.Length)
+        {
+            var fresh = new Chain(program.On(data), settings, 1);
+            if (state is not null)
+                fresh.Restore(state);
+            whole.Advance(straight);
+            fresh.Advance(restored);
+            state = fresh.Save();
+        }
+        Assert.Equal(straight.Draws, restored.Draws);
+        Assert.Equal(whole.Save().Sums.Updates, state.Sums.Updates);
+    }
+
+    [Fact]
+    public void Where_counts_pin_the_parameters_down_the_chain_turns_to_the_filter()
+    {
+        const string Text = """
+            param rate ~ lognormal(8, 1)
+            initial { n ~ poisson(rate) }
+            transition { n' ~ poisson(rate) }
+            observation { y ~ normal(log(n), 1) }
+            """;
+        var settings = new SamplerSettings { Method = Method.Auto, Chains = 2, Iterations = 2000, ChoosesParticles = true };
+        var posterior = Fit.Compile(Text).Sample(settings, [9.1, 8.2, 9.5, 8.8]);
+        Assert.All(posterior.Chains, chain => Assert.Equal(Route.Marginal, chain.State.Choices.Route));
+        Fit.AssertMatches([.. posterior.Draws("rate").Select(chain => Array.ConvertAll(chain, Math.Log))], "log rate", (8.72, Math.Sqrt(0.2)));
+    }
+
+    private static double[][] Draws(int count, Workspace chain, Action move)
+    {
+        double[][] draws = [new double[count], new double[count]];
+        for (var i = 0; i < count; i++)
+        {
+            move();
+            (draws[0][i], draws[1][i]) = (chain.Parameters[0], chain.Parameters[1]);
+        }
+        return draws;
+    }
+
+    private static void Spoil(IGuide guide)
+    {
+        new RandomStream(7).FillUniform(guide.Anchor);
+        guide.AnchorMoved();
+    }
+
+    /// <summary>By the forward recursion on a grid, from one observation to the next.</summary>
+    private static double LogPosteriorOfCounts(double[] at)
+    {
+        var (a, s) = (at[0], at[1]);
+        double[] grid = [.. Enumerable.Range(0, 260).Select(i => -9.5 + 0.05 * i)];
+        double[] belief = [.. grid.Select(x => Normal.PDF(0, 1, x) * 0.05)];
+        var last = 0;
+        foreach (var row in Enumerable.Range(0, Sparse.Length).Where(row => !double.IsNaN(Sparse[row])))
+        {
+            var (slope, sd, before) = (Math.Pow(a, row - last), s * Math.Sqrt(Enumerable.Range(0, row - last).Sum(k => Math.Pow(a, 2 * k))), belief);
+            belief = new double[grid.Length];
+            for (var j = 0; j < grid.Length; j++)
+            {
+                for (var i = 0; i < grid.Length; i++)
+                    belief[j] += (grid[j] - slope * grid[i]) / sd is var z && Math.Abs(z) < 7 ? before[i] * Math.Exp(-z * z / 2) : 0;
+                belief[j] *= Math.Exp(Sparse[row] * grid[j] - Math.Exp(grid[j])) / sd;
+            }
+            last = row;
+        }
+        return Math.Log(belief.Sum()) - s * s / 2;
+    }
+
+    private static double LogPosteriorOfPooled(double[] at) =>
+        -(at[0] * at[0] + at[1] * at[1]) / 2
+        + Enumerable.Range(0, 4).Sum(i => Normal.PDFLn(at[0], Math.Sqrt(at[1] * at[1] + 0.49 / 2), (Short[i] + Short[i + 4]) / 2));
+
+    private static double LogPosteriorOfSwitching(double[] at)
+    {
+        var (off, on, sd) = (0.5, 0.5, double.Hypot(at[1], 0.5));
+        foreach (var y in Short.Skip(1))
+            (off, on) = ((0.8 * off + 0.2 * on) * Normal.PDF(0, sd, y), (0.2 * off + 0.8 * on) * Normal.PDF(at[0], sd, y));
+        return Math.Log(off + on) + Normal.PDFLn(1, 1, at[0]) + LogNormal.PDFLn(0, 0.5, at[1]);
+    }
+}
