@@ -21,10 +21,10 @@ internal sealed class MarginalTarget(Workspace chain)
     private const int FirstParticles = 64;
 
     /// <summary>
-    /// The sd of the log likelihood that it aims for. The best is about 0.9 for a perfect proposal and 1.7 for a poor one (Doucet,
-    /// Pitt, Deligiannidis and Kohn, 2015).
+    /// The sd of the log likelihood that it aims for. A proposal near the posterior repays less noise than a random walk does, and
+    /// the noise in the tails is greater than what is measured.
     /// </summary>
-    private const double BestNoise = 1;
+    private const double BestNoise = 0.9;
 
     /// <summary>While the posterior is still being sought, anything within these will do.</summary>
     private const double LeastRoughNoise = 1,

@@ -6,7 +6,7 @@ namespace Pgas.Chains;
 /// <summary>
 /// The warm-up of <see cref="MarginalSampler"/>: many short chains that go through the <see cref="Tempering"/> together, and then
 /// show the proposal the posterior. A round moves each a few times, and then measures the filter's noise. Between stages they are
-/// drawn anew from all that the round visited, as in waste-free SMC (Dau and Chopin, 2022). Nothing here need be exact.
+/// drawn anew from all that the round visited, as in waste-free SMC. Nothing here need be exact.
 /// </summary>
 internal sealed class Population
 {

@@ -12,7 +12,7 @@ internal sealed class StudentMixture(int dimension, ChainMemory memory)
     private readonly Memory<double> stored = memory.Reserve(MostClustersIn(dimension) * (1 + dimension + dimension * dimension));
 
     /// <summary>In many dimensions, a few degrees of freedom would put most draws far inside or outside a Gaussian's shell.</summary>
-    private readonly double freedom = 4 + dimension;
+    private readonly double freedom = 1 + dimension;
 
     public int MostClusters => MostClustersIn(dimension);
 
