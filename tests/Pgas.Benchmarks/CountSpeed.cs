@@ -34,10 +34,8 @@ internal static class CountSpeed
             observation { cases ~ neg_binomial_2({{Reported}} * recovered, 10) }
             """
         );
-        double Baseline() =>
-            Bench.Number(
-                bench.Measure("sh", ["-c", $"echo {Contact} {Reported} {Susceptible} | ./sir_filter cases.csv {Particles}"]).Output.Split(' ')[1]
-            );
+        var command = $"echo {Contact} {Reported} {Susceptible} | ./sir_filter cases.csv {Particles}";
+        double Baseline() => Bench.Number(bench.Measure("sh", ["-c", command]).Output.Split(' ')[1]);
 
         var perStep = 1e9 / Particles / Days / (lines.Length - 1);
         foreach (var narrow in new[] { false, true })

@@ -58,7 +58,7 @@ internal sealed class MarginalTarget(Workspace chain)
 
     /// <summary>For parameters that are known to be possible, at which the chain stands.</summary>
     public ChainFailedException CannotStart() =>
-        new($"the chain cannot start: filters of {Particles} particles all but never survive{chain.DescribeParameters()}. Raise `particles`");
+        new($"the chain cannot start: filters of {Particles} particles seldom survive{chain.DescribeParameters()}. Raise `particles`");
 
     /// <summary>Notes two log estimates at one point, by the smaller over their mean. Unlike a variance, that allows for deaths.</summary>
     public void Compare(double one, double other)

@@ -28,5 +28,5 @@ internal static class ScatteredStarts
 
     /// <summary>A modest step from these values on the unconstrained scale, for want of anything better.</summary>
     public static double[] StepsAt(StateSpaceModel model, double[] values) =>
-        [.. model.Shape.Parameters.Zip(values, (bounds, value) => Unconstrained.HasUnits(bounds) && value != 0 ? 0.1 * Math.Abs(value) : 0.1)];
+        [.. model.Shape.Parameters.Zip(values, (bounds, at) => 0.1 * (Unconstrained.HasUnits(bounds) && at != 0 ? Math.Abs(at) : 1))];
 }

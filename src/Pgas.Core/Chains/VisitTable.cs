@@ -31,7 +31,7 @@ internal sealed class VisitTable(int capacity, int dimension, ChainMemory memory
         added.Span[0] = 0;
     }
 
-    /// <summary>Each point once, with the number of visits to it. A point's repeats share one estimate, and so say no more than it does.</summary>
+    /// <summary>Each point once, with the number of visits to it. Its repeats share one estimate, and say nothing new.</summary>
     public (Visit Visit, double Count)[] Distinct() =>
         [
             .. Enumerable

@@ -78,12 +78,10 @@ internal static class MixtureFit
     private static (Cluster[] Clusters, double Fit) FromSeeds(PointCloud cloud, Cluster whole, int count, RandomStream random)
     {
         var seeds = new List<Cluster>();
+        double FromNearest(double[] point) => seeds.Select(seed => seed.Distance(point)).DefaultIfEmpty(1).Min();
         while (seeds.Count < count)
         {
-            double[] chances =
-            [
-                .. cloud.Points.Zip(cloud.Weights, (point, weight) => weight * seeds.Select(seed => seed.Distance(point)).DefaultIfEmpty(1).Min()),
-            ];
+            double[] chances = [.. cloud.Points.Zip(cloud.Weights, (point, weight) => weight * FromNearest(point))];
             seeds.Add(new(1, cloud.Points[PointCloud.Pick(chances, random.Uniform())], Array.ConvertAll(whole.Root, entry => entry / 4)));
         }
         var (clusters, total) = (seeds.ToArray(), cloud.Weights.Sum());
@@ -92,7 +90,8 @@ internal static class MixtureFit
             var fit = Assign(cloud, clusters, out var weights);
             if (step == Steps)
                 return (clusters, fit);
-            clusters = [.. weights.Select(own => ClusterOf(cloud with { Weights = own }, own.Sum() / total, Fewest(cloud.Dimension))).OfType<Cluster>()];
+            var refitted = weights.Select(own => ClusterOf(cloud with { Weights = own }, own.Sum() / total, Fewest(cloud.Dimension)));
+            clusters = [.. refitted.OfType<Cluster>()];
             if (clusters.Length < count)
                 return (clusters, double.NegativeInfinity);
         }

@@ -9,7 +9,7 @@ internal sealed class MixtureProposal(IReadOnlyList<Parameter> parameters, Chain
 {
     private const double Forgetting = 0.7;
 
-    /// <summary>Every move keeps a least chance: the bold ones cross between modes, and the walks leave places that the mixture missed.</summary>
+    /// <summary>Each keeps a least chance: the bold ones cross between modes, and the walks leave what the mixture missed.</summary>
     private static readonly (bool IsWalk, double Step, double LeastChance)[] Moves =
     [
         (false, 1, 0.05),
@@ -102,7 +102,8 @@ internal sealed class MixtureProposal(IReadOnlyList<Parameter> parameters, Chain
         foreach (var (m, (_, step, _)) in Moves.Index())
         {
             var reach = (distances.Span[m] + 0.3 * step) / (tries.Span[m] + 1);
-            (merits[m], tries.Span[m], distances.Span[m]) = (reach * reach * reach, Forgetting * tries.Span[m], Forgetting * distances.Span[m]);
+            merits[m] = reach * reach * reach;
+            (tries.Span[m], distances.Span[m]) = (Forgetting * tries.Span[m], Forgetting * distances.Span[m]);
         }
         var free = (1 - Moves.Sum(each => each.LeastChance)) / merits.Sum();
         foreach (var (m, merit) in merits.Index())

@@ -76,7 +76,7 @@ internal sealed class ParameterScales(IReadOnlyList<Parameter> parameters, Chain
             for (var step = 0; step < 2 * choice.Length; step++)
             {
                 var i = step % choice.Length;
-                choice = Enumerable.Range(0, options[i].Length).Select(option => (int[])[.. choice[..i], option, .. choice[(i + 1)..]]).MinBy(cost)!;
+                choice = options[i].Select((_, option) => (int[])[.. choice[..i], option, .. choice[(i + 1)..]]).MinBy(cost)!;
             }
             return choice;
         }

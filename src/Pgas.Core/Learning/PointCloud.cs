@@ -10,7 +10,7 @@ internal sealed record PointCloud(double[][] Points, double[] Weights)
     /// <summary>How many points of equal weight would say as much, were they independent.</summary>
     public double EffectiveCount => Weights.Sum() is > 0 and var total ? total * total / Weights.Sum(weight => weight * weight) : 0;
 
-    /// <summary>What few points need added to their covariance's diagonal, as a share of it. It fades fast, to spare a thin ridge.</summary>
+    /// <summary>The share by which few points need their variances raised. It fades fast, to spare a thin ridge.</summary>
     public static double Ridge(int dimension, double count) => 1e-12 + dimension * dimension * (dimension / (count * count * count));
 
     /// <summary>Half the log determinant of the matrix with this Cholesky factor.</summary>

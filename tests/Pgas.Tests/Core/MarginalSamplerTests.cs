@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Pgas.Actors.Schemas;
 using Pgas.Chains;
+using Pgas.Language;
 using Pgas.Language.Compiled;
 using Pgas.Models;
 using Pgas.Statistics;
@@ -41,12 +42,11 @@ public class MarginalSamplerTests
     [Fact]
     public void A_panel_of_counts_has_its_exact_posterior()
     {
-        var program = Fit.Compile($"param own[unit] ~ uniform(0.05, 1.5)\nparam seen ~ uniform(0, 1)\n{Spread.Replace("rate", "own[unit]")}");
+        const string Priors = "param own[unit] ~ uniform(0.05, 1.5)\nparam seen ~ uniform(0, 1)\n";
+        var program = Fit.Compile(Priors + Spread.Replace("rate", "own[unit]"));
         double[][] units = [Reports, [1, 0, 0, 2, 1, 3]];
-        var posterior = Sampler.Run(
-            () => program.Bind([.. units.Select((y, i) => new Pgas.Language.Series(new Dictionary<string, double[]> { ["y"] = y }) { Unit = $"u{i}" })]),
-            Auto
-        );
+        Series Unit(double[] y, int number) => new(new Dictionary<string, double[]> { ["y"] = y }) { Unit = $"u{number}" };
+        var posterior = Sampler.Run(() => program.Bind([.. units.Select(Unit)]), Auto);
         double OverRates(double seen, double[] y) => Enumerable.Range(0, 40).Sum(k => Forward(0.05 + 1.45 * (k + 0.5) / 40, seen, y).Sum());
         posterior.AssertMatches("seen", Fit.Quadrature(at => units.Sum(y => Math.Log(OverRates(at[0], y))), 60, (0, 1))[0]);
     }
@@ -84,7 +84,7 @@ public class MarginalSamplerTests
     public void It_chooses_particles_for_a_noise_near_1_unless_they_are_given()
     {
         var (program, reports) = (Fit.Compile(Repository.Model("binomial-sir")), Repository.Series("binomial-sir"));
-        int Chosen(SamplerSettings settings) => Fit.States(program.On(reports), settings with { Iterations = 1 }).Single().Choices.Particles;
+        int Chosen(SamplerSettings settings) => Fit.States(program.On(reports), settings).First().Choices.Particles;
         var filter = new SamplerSettings
         {
             Method = Method.Filter,

@@ -26,7 +26,8 @@ public class MixtureProposalTests
     public void A_product_that_is_pinned_down_is_straightened_by_logarithms()
     {
         var (scales, position) = (new ParameterScales(Bounds, new()), new double[2]);
-        scales.TryChoose(CloudOf(new(1), random => 1.5 + 4 * random.Uniform() is var x ? [x, (1.2 + 0.01 * random.Normal()) / x] : []), _ => true);
+        static double[] OnRidge(double x, double noise) => [x, (1.2 + 0.01 * noise) / x];
+        scales.TryChoose(CloudOf(new(1), random => OnRidge(1.5 + 4 * random.Uniform(), random.Normal())), _ => true);
         scales.Locate([3, 0.4], position);
         Assert.Equal([PortableMath.Log(3), PortableMath.Log(0.4)], position);
     }
