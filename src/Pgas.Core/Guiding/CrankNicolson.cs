@@ -12,6 +12,20 @@ internal static class CrankNicolson
 {
     private const double TargetMoveRate = 0.55;
 
+    /// <summary>
+    /// The shares of the tuned step to take. One that suits the bulk of a posterior can be far too long for a tail, where the chain would
+    /// stick, so now and then a shorter one is added. It is as often first as last, which keeps the pair reversible.
+    /// </summary>
+    public static double[] Shares(RandomStream random) =>
+        random.Uniform() switch
+        {
+            < 0.1 => [1, 0.4],
+            < 0.2 => [0.4, 1],
+            < 0.25 => [1, 0.12],
+            < 0.3 => [0.12, 1],
+            _ => [1],
+        };
+
     /// <summary>Turns a coordinate's standard normals into its proposals. Lane 0 is the current point.</summary>
     public static void Propose(Span<double> lanes, double current, double step, double keep)
     {

@@ -44,6 +44,12 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
+        foreach (var share in CrankNicolson.Shares(random))
+            Step(parameters, path, share, tuningStep > 0 && share == 1, random);
+    }
+
+    private void Step(Span<double> parameters, Trajectory path, double share, bool isTuning, RandomStream random)
+    {
         var factor = root.Span;
         batch.Locate(parameters, position);
         for (var i = 0; i < size; i++)
@@ -52,7 +58,7 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
         for (var i = 0; i < Freedom + size; i++)
             chiSquare += random.Normal() is var normal ? normal * normal : 0;
         double scale = Math.Sqrt((Freedom + SpanMath.Dot(point, point)) / chiSquare),
-            step = PortableMath.Exp(logStep.Span[0]);
+            step = share * PortableMath.Exp(logStep.Span[0]);
         random.FillNormal(standard.Padded);
         for (var i = 0; i < size; i++)
             CrankNicolson.Propose(standard[i], point[i], step * scale, Math.Sqrt(1 - step * step));
@@ -72,7 +78,7 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
             logWeights[lane] += batch.LogTarget(lane);
         if (CrankNicolson.Choose(logWeights, random, out var moveRate) is > 0 and var chosen)
             batch.Values.Read(chosen, parameters);
-        if (tuningStep > 0)
+        if (isTuning)
             CrankNicolson.Tune(ref logStep.Span[0], moveRate);
     }
 }

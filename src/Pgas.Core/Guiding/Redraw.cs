@@ -20,18 +20,24 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     /// </summary>
     public bool Settles { get; set; }
 
-    [MethodImpl(Hot.Loop)]
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
+    {
+        foreach (var share in Settles ? [1] : CrankNicolson.Shares(random))
+            Step(parameters, share, tuningStep > 0 && share == 1 && !Settles, random);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Step(Span<double> parameters, double share, bool isTuning, RandomStream random)
     {
         whitened.Work += whitened.ForwardWork + 100 * whitened.Noise.Length;
         Span<double> logWeights = stackalloc double[Simd.Lanes];
         foreach (var unit in whitened.Units)
         {
             ref var logStep = ref logSteps.Span[unit.Unit.Number];
-            Weigh(unit, parameters, PortableMath.Exp(logStep), logWeights, random);
+            Weigh(unit, parameters, share * PortableMath.Exp(logStep), logWeights, random);
             var moveRate = 0.0;
             var chosen = Settles ? LongestSafe(logWeights, unit.Noise.Length) : CrankNicolson.Choose(logWeights, random, out moveRate);
-            if (tuningStep > 0 && !Settles)
+            if (isTuning)
                 CrankNicolson.Tune(ref logStep, moveRate);
             noises.Read(chosen, unit.Noise);
             unit.IsRenewed |= chosen > 0;

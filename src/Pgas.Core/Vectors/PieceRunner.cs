@@ -8,6 +8,7 @@ internal readonly record struct Transfer(int Address, int Slot, bool IsLanes, in
 
 /// <summary>Code that loops over the rows of a table, each of which holds the places of its operands and its result.</summary>
 /// <param name="Address">Which of the frame's addresses it takes the table from.</param>
+/// <param name="Places">Empty for code that knows its places, and takes the work memory itself.</param>
 internal sealed record Pieces(KernelCode Code, int Address, int[] Places, int Count);
 
 internal sealed record Stage(Transfer[] Loads, Pieces[] Work, Transfer[] Stores)
@@ -80,7 +81,7 @@ internal sealed unsafe class PieceRunner
         }
         foreach (var pieces in stage.Work)
         {
-            (inner.Addresses[pieces.Address], inner.Rows) = ((nint)table, pieces.Count);
+            (inner.Addresses[pieces.Address], inner.Rows) = (pieces.Places.Length == 0 ? (nint)places : (nint)table, pieces.Count);
             pieces.Code(ref inner);
             table += pieces.Places.Length;
         }

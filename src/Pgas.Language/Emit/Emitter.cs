@@ -161,26 +161,45 @@ internal sealed class Emitter
     {
         static bool IsMasked(Expr node) => node.Op == Op.And && node[0] is { Op: Op.Symbol, Source: Source.Data };
         var outside = Graph.InOrder(roots, node => locals.ContainsKey(node) || IsMasked(node));
-        var needed = outside.ToHashSet();
-        foreach (var masked in outside.Where(node => IsMasked(node) && !locals.ContainsKey(node)))
+        var (needed, seen) = (outside.ToHashSet(), new HashSet<Expr>());
+        List<Expr> Inside(IEnumerable<Expr> masked) =>
+            Graph.InOrder(masked.Select(node => node[1]), node => needed.Contains(node) || locals.ContainsKey(node));
+
+        // What two masks share is computed once, outside both.
+        var groups = outside.Where(node => IsMasked(node) && !locals.ContainsKey(node)).GroupBy(node => node[0]).ToList();
+        needed.UnionWith([.. groups.SelectMany(Inside).Where(node => !seen.Add(node))]);
+        foreach (var group in groups)
         {
-            var inside = Graph.InOrder([masked[1]], node => needed.Contains(node) || locals.ContainsKey(node));
+            var inside = Inside(group);
             if (inside.Count < FewestSkipped && !inside.Exists(node => Operations.IsLaneByLane(node.Op) && !locals.ContainsKey(node)))
                 continue;
             Compute([.. inside.Where(node => node.Operands.Length > 0 && needed.Contains(node))]);
-            var (result, skipped, known) = (il.DeclareLocal(machine.Vector), il.DefineLabel(), locals.Keys.ToHashSet());
+            Skip(group.Key, [.. group.Where(node => !locals.ContainsKey(node))]);
+        }
+    }
+
+    private void Skip(Expr mask, Expr[] masked)
+    {
+        var (skipped, known) = (il.DefineLabel(), locals.Keys.ToHashSet());
+        var results = Array.ConvertAll(masked, _ => il.DeclareLocal(machine.Vector));
+        foreach (var result in results)
+        {
             Push(0);
             il.Emit(OpCodes.Stloc, result);
-            PushAddress(masked[0]);
-            il.Emit(OpCodes.Ldind_I8);
-            il.Emit(OpCodes.Brfalse, skipped);
-            Compute([masked[1]]);
-            Push(masked);
-            il.Emit(OpCodes.Stloc, result);
-            il.MarkLabel(skipped);
-            Forget(known);
-            locals[masked] = result;
         }
+        PushAddress(mask);
+        il.Emit(OpCodes.Ldind_I8);
+        il.Emit(OpCodes.Brfalse, skipped);
+        Compute([.. masked.Select(node => node[1])]);
+        foreach (var (node, result) in masked.Zip(results))
+        {
+            Push(node);
+            il.Emit(OpCodes.Stloc, result);
+        }
+        il.MarkLabel(skipped);
+        Forget(known);
+        foreach (var (node, result) in masked.Zip(results))
+            locals[node] = result;
     }
 
     /// <summary>Drops the locals that were set in code that may not have run.</summary>

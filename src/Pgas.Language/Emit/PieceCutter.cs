@@ -15,6 +15,13 @@ internal sealed class PieceCutter
     private const int MostInWhole = 1200,
         LargestTree = 12;
 
+    /// <summary>Trees of a shape pay for their loop if there are about so many in a row.</summary>
+    private const int FewestInLoop = 6;
+
+    /// <summary>In instructions: what is cut into stretches at all, since each must be compiled, and the length of one.</summary>
+    private const int MostInStretches = 12_000,
+        LongestStretch = 500;
+
     private static readonly ConcurrentDictionary<(Expr Shape, int Width), KernelCode> Compiled = [];
 
     private readonly KernelPlan plan;
@@ -36,7 +43,7 @@ internal sealed class PieceCutter
             places[carried.Symbol] = count++;
         Expr[] next = [.. plan.Loop.Select(carried => carried.Next)],
             starts = [.. plan.Loop.Select(carried => carried.Start)];
-        var start = StageOf([.. starts, .. plan.Invariants([.. next, .. eachRow.Select(store => store.Value)])], before);
+        var start = StageOf([.. starts, .. plan.Invariants([.. next, .. eachRow.Select(store => store.Value)])], before, isSharedOn: true);
         var outside = places.Keys.ToHashSet();
 
         // A next value that is another state's old one goes by way of a spare place, lest that be overwritten first.
@@ -60,7 +67,8 @@ internal sealed class PieceCutter
             ? new((int)symbol.Source, symbol.Slot, access.IsLanes, access.RowStride, place)
             : default;
 
-    private Stage StageOf(Expr[] values, Store[] stores)
+    /// <param name="isSharedOn">Whether later stages may read any of its values.</param>
+    private Stage StageOf(Expr[] values, Store[] stores, bool isSharedOn = false)
     {
         List<Expr> roots = [.. values, .. stores.Select(store => store.Value)];
         var order = Graph.InOrder(roots, places.ContainsKey).FindAll(node => !places.ContainsKey(node));
@@ -79,7 +87,45 @@ internal sealed class PieceCutter
                 trees.Add(TreeOf(node, count));
             places[node] = count++;
         }
-        return new([.. loads], [.. Grouped(trees)], [.. stores.Select(store => TransferOf(store.Target, places[store.Value]))]);
+        var groups = Grouped(trees).ToList();
+        var work = FewestInLoop * groups.Count > trees.Count && trees.Sum(tree => Operations.Work([tree.Shape])) <= MostInStretches
+            ? Stretches(trees, isSharedOn ? [.. trees.Select(tree => tree.Places[^1])] : [.. roots.Select(root => places[root])])
+            : groups.Select(group => new Pieces(
+                Compiled.GetOrAdd((group[0].Shape, machine.Width), _ => Compile(group[0].Shape, group[0].Places.Length)),
+                (int)Source.State,
+                [.. group.SelectMany(tree => tree.Places)],
+                group.Count
+            ));
+        return new([.. loads], [.. work], [.. stores.Select(store => TransferOf(store.Target, places[store.Value]))]);
+    }
+
+    /// <summary>
+    /// Where shapes seldom repeat, as in a matrix's root or a gradient, the trees are joined again into straight code, in stretches short
+    /// enough for the JIT to optimise. Only what a later one needs is stored.
+    /// </summary>
+    private IEnumerable<Pieces> Stretches(List<Tree> trees, HashSet<int> wanted)
+    {
+        var (stretches, length) = (new List<List<Tree>>(), LongestStretch);
+        foreach (var tree in trees)
+        {
+            if (length >= LongestStretch)
+                stretches.Add([]);
+            length = (stretches[^1].Count == 0 ? 0 : length) + Operations.Work([tree.Shape]);
+            stretches[^1].Add(tree);
+        }
+        var code = new Stack<Pieces>();
+        foreach (var stretch in Enumerable.Reverse(stretches))
+        {
+            var values = new Dictionary<int, Expr>();
+            Expr At(int place) => values.GetValueOrDefault(place) ?? Expr.Symbol(Source.State, place);
+            foreach (var tree in stretch)
+                values[tree.Places[^1]] = new Rewriter(node => node.Op == Op.Symbol ? At(tree.Places[node.Slot]) : null)[tree.Shape];
+            Store[] stores = [.. values.Where(value => wanted.Contains(value.Key)).Select(value => new Store(Expr.Symbol(Source.State, value.Key), value.Value))];
+            wanted.UnionWith(stretch.SelectMany(tree => tree.Places[..^1]));
+            var ports = new Dictionary<Source, Access> { [Source.State] = Access.LanesPerRow(0) };
+            code.Push(new(Emitter.Compile(new(ports, stores, []), machine), (int)Source.State, [], 1));
+        }
+        return code;
     }
 
     private Tree TreeOf(Expr root, int result)
@@ -99,7 +145,7 @@ internal sealed class PieceCutter
     }
 
     /// <summary>Each tree comes after those that it needs, and each shape goes on for as long as one of its trees is ready.</summary>
-    private IEnumerable<Pieces> Grouped(List<Tree> trees)
+    private static IEnumerable<List<Tree>> Grouped(List<Tree> trees)
     {
         var results = trees.Select(tree => tree.Places[^1]).ToHashSet();
         var users = trees
@@ -117,20 +163,15 @@ internal sealed class PieceCutter
         trees.FindAll(tree => waiting[tree.Places[^1]] == 0).ForEach(Release);
         while (shapes.TryDequeue(out var shape))
         {
-            var (table, width) = (new List<int>(), ready[shape].Peek().Places.Length);
+            var group = new List<Tree>();
             while (ready[shape].TryDequeue(out var tree))
             {
-                table.AddRange(tree.Places);
+                group.Add(tree);
                 foreach (var user in users[tree.Places[^1]].Where(user => --waiting[user.Places[^1]] == 0))
                     Release(user);
             }
             ready.Remove(shape);
-            yield return new(
-                Compiled.GetOrAdd((shape, machine.Width), _ => Compile(shape, width)),
-                (int)Source.State,
-                [.. table],
-                table.Count / width
-            );
+            yield return group;
         }
     }
 
