@@ -1,5 +1,4 @@
 using Pgas.Learning;
-using Pgas.Smc;
 using Pgas.Statistics;
 
 namespace Pgas.Chains;
@@ -18,8 +17,10 @@ internal sealed class PmmhSampler : ISampler
     /// </summary>
     private const int RefreshPeriod = 8;
 
+    private const int FirstReview = 64;
+
     private readonly Workspace chain;
-    private readonly LineageKernel filter;
+    private readonly SteadyFilter filter;
     private readonly PathReporter reporter;
     private readonly CandidateBatch batch;
     private readonly AdaptiveProposal? proposal;
@@ -32,9 +33,9 @@ internal sealed class PmmhSampler : ISampler
     {
         var size = chain.Parameters.Length;
         (this.chain, reporter, logTarget) = (chain, new(chain), chain.Memory.Reserve(1));
-        filter = new(chain.Model.Shape, chain.NewFilter(), KeepAncestor.Instance);
         batch = new(chain.Model, [.. Enumerable.Range(0, size)]);
         proposal = size > 0 ? new(size, TargetAcceptance, chain.Memory) : null;
+        filter = new(chain);
         (position, candidate, values) = (new double[size], new double[size], new double[size]);
     }
 
@@ -43,6 +44,7 @@ internal sealed class PmmhSampler : ISampler
     public void Start(RandomStream random)
     {
         ChainStart.Find(chain, random);
+        filter.Reconsider(random);
         batch.Locate(chain.Parameters, position);
         proposal?.Prepare(position, FirstSteps.Find(batch, chain.Parameters, at => Estimate(at, random)));
         logTarget.Span[0] = Estimate(position, random);
@@ -55,7 +57,11 @@ internal sealed class PmmhSampler : ISampler
         // A lucky overestimate would hold the chain, and tuning would answer by shrinking the proposal to nothing.
         // Estimating afresh is not exact, so it ends well before the warm-up does.
         if (iteration % RefreshPeriod == 0 && iteration < 0.9 * chain.Settings.Warmup)
+        {
+            if (iteration >= FirstReview && int.IsPow2(iteration))
+                filter.Reconsider(random);
             current = Estimate(position, random);
+        }
 
         proposal?.Propose(position, candidate, random);
         var proposed = Estimate(candidate, random);
@@ -66,7 +72,7 @@ internal sealed class PmmhSampler : ISampler
         {
             current = proposed;
             values.CopyTo(chain.Parameters, 0);
-            filter.DrawPath(chain.Path, reporter.Renewed, random);
+            filter.Latest.DrawPath(chain.Path, reporter.Renewed, random);
         }
         if (sums is null)
         {
@@ -90,8 +96,6 @@ internal sealed class PmmhSampler : ISampler
         batch.LogDensities[0] = chain.Model.LogPrior(values);
         if (!double.IsFinite(batch.LogTarget(0)))
             return double.NegativeInfinity;
-        chain.Model.SetParameters(values);
-        filter.Filter(random);
-        return batch.LogTarget(0) + filter.Sweep.LogLikelihood;
+        return batch.LogTarget(0) + filter.LogLikelihood(values, random);
     }
 }

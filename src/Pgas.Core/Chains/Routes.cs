@@ -68,10 +68,7 @@ internal sealed class Routes
 
         (Anchor, Redraw, hamiltonian) = (new(whitened, memory), new(whitened, memory), new(model, whitened, memory));
         if (plan.SweepsWithGuide)
-        {
-            StateSpaceModel[] twins = [.. whitened.Units.Select(unit => unit.Guide.Twisted!)];
-            guided = new(chain, Twisted = (model as PanelModel)?.With(twins) ?? twins[0], rowWork, memory);
-        }
+            guided = new(chain, Twisted = whitened.Twisted(), rowWork, memory);
         redraws = plan.HasNoise && (guided is null || plan.Latent > 0);
         IParameterMove[] Slices(int[] moving) => [.. moving.Select(parameter => new SliceUpdate(model, whitened.Density, parameter, memory))];
         roughSlices = needsLearning ? [] : Slices(rough);

@@ -17,7 +17,7 @@ internal sealed class GuideAnchor
     {
         units = whitened.Units;
         var length = units.Sum(unit => unit.Guide.Shape.Landmarks);
-        (means, sums, count) = (memory.Reserve(length), memory.ReserveForWarmup(length), memory.ReserveForWarmup(1));
+        (means, sums, count) = (memory.Reserve(length, lengthInFormat1: 0), memory.ReserveForWarmup(length), memory.ReserveForWarmup(1));
     }
 
     /// <inheritdoc cref="IGuide.Survey"/>

@@ -13,6 +13,7 @@ namespace Pgas.Guiding;
 internal sealed class WhitenedPath
 {
     private readonly Incidents incidents;
+    private readonly PanelModel? panel;
     private readonly Trajectory moved;
     private readonly Particles unitCandidates;
     private readonly double[] unmoved,
@@ -23,12 +24,13 @@ internal sealed class WhitenedPath
     public WhitenedPath(StateSpaceModel model, Incidents incidents)
     {
         var parts = GuidedUnit.PartsOf(model);
+        panel = model as PanelModel;
         GuideShape[] shapes = [.. parts.Select(part => part.Model.Structure.Guide!.Shape)];
         (this.incidents, moved, Noise) = (incidents, new(model.Shape), new double[shapes.Sum(shape => shape.Noises)]);
         var (units, held, end) = (new List<GuidedUnit>(), new List<int>(), 0);
         foreach (var (part, shape) in parts.Zip(shapes))
         {
-            units.Add(new(part, model is PanelModel, Noise.AsMemory(end, shape.Noises)));
+            units.Add(new(part, panel is not null, Noise.AsMemory(end, shape.Noises)));
             held.AddRange(shape.Held.Select(place => end + place));
             end += shape.Noises;
         }
@@ -99,6 +101,13 @@ internal sealed class WhitenedPath
             Array.ForEach(Units, each => each.IsRenewed = false);
         }
         return true;
+    }
+
+    /// <inheritdoc cref="IGuide.Twisted"/>
+    public StateSpaceModel Twisted()
+    {
+        StateSpaceModel[] twins = [.. Units.Select(unit => unit.Guide.Twisted!)];
+        return panel?.With(twins) ?? twins[0];
     }
 
     /// <summary>A <see cref="PathDensity"/>, which holds the noise and so has no use for the path.</summary>

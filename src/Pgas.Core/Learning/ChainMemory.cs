@@ -12,7 +12,7 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
     public Memory<double> Reserve(int length, int? lengthInFormat1 = null) => Add(new(new double[length], lengthInFormat1 ?? length, true));
 
     /// <summary>For what only the warm-up reads. Later checkpoints leave it out.</summary>
-    public Memory<double> ReserveForWarmup(int length) => Add(new(new double[length], length, false));
+    public Memory<double> ReserveForWarmup(int length) => Add(new(new double[length], 0, false));
 
     /// <summary>A part that can be cleared by itself.</summary>
     public ChainMemory Section() => new(this);

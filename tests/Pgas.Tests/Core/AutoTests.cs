@@ -148,6 +148,22 @@ public class AutoTests
         Fit.AssertMatches([.. posterior.Draws("rate").Select(chain => Array.ConvertAll(chain, Math.Log))], "log rate", (8.72, Math.Sqrt(0.2)));
     }
 
+    /// <summary>From so vague a start, no filter of the model's own has a particle near the first observation.</summary>
+    [Fact]
+    public void Pmmh_takes_the_guide_where_its_own_filter_is_too_noisy()
+    {
+        const string Text = """
+            param s ~ lognormal(0, 0.5)
+            initial { x ~ lognormal(0, 300) }
+            transition { x' ~ lognormal(log(x), s) }
+            observation { y ~ lognormal(log(x), 0.01) }
+            """;
+        var posterior = Fit.Compile(Text).Sample(new() { Method = Method.Pmmh, Chains = 2 }, Array.ConvertAll(Short, Math.Exp));
+        var walk = Fit.Compile("param s ~ flat()\ninitial { x ~ normal(0, 300) }\ntransition { x' ~ normal(x, s) }\nobservation { y ~ normal(x, 0.01) }").On(Short);
+        var exact = Fit.Quadrature(s => LogNormal.PDFLn(0, 0.5, s[0]) + PointLikelihood.At(walk, s, new(1)).Estimate.LogLikelihood, 300, (0, 10));
+        posterior.AssertMatches("s", exact[0]);
+    }
+
     private static double[][] Draws(int count, Workspace chain, Action move)
     {
         double[][] draws = [new double[count], new double[count]];
