@@ -6,6 +6,7 @@ var sections = new Dictionary<string, Action<Bench>>
     ["sweep"] = Speed.Sweep,
     ["counts"] = CountSpeed.Filter,
     ["ess"] = Speed.EffectiveDraws,
+    ["peers"] = Peers.EffectiveDraws,
     ["overhead"] = Speed.Overhead,
     ["start"] = Speed.Start,
     ["threads"] = Scale.Threads,

@@ -32,11 +32,15 @@ internal static class Speed
     public static void EffectiveDraws(Bench bench)
     {
         File.WriteAllText(bench["dax.yaml"], $"model: {Bench.Config("models/volatility.pgas")}\ndata: {Bench.Config("data/dax.csv")}");
-        var start = bench.Run("dax.yaml", "method=pgas --threads 1 warmup=0 iterations=4").Cpu;
-        var seconds = bench.Run("dax.yaml", "method=pgas --threads 1").Cpu - start;
+        var start = bench.Run("dax.yaml", "--threads 1 warmup=0 iterations=4").Cpu;
+        var seconds = bench.Run("dax.yaml", "--threads 1").Cpu - start;
         var ours = Row.Read(Path.Combine(bench.LastRun, "summary.csv"))
             .ToDictionary(row => row["variable"], row => row.Number("ess_bulk") / seconds);
         Console.WriteLine($"  pgas: sigma {ours["sigma"]:0}, phi {ours["phi"]:0} effective draws a CPU second, warm-up included");
+        var rarest = Row.Read(Path.Combine(bench.LastRun, "states.csv")).Min(row => row.Number("update_rate"));
+        var overPgas = Bench.Rounds(3, () =>
+            Peers.LowestRate(bench, "dax.yaml", "method=auto") / Peers.LowestRate(bench, "dax.yaml", "method=pgas"));
+        Console.WriteLine($"  every day moves in at least {rarest:P0} of the iterations; auto gives {Bench.Ratios(overPgas)} what pgas does");
 
         File.WriteAllText(
             bench["peer.R"],
