@@ -46,11 +46,11 @@ internal sealed class MarginalSampler : ISampler
 
     public ReadOnlySpan<double> States => reporter.States;
 
-    /// <summary>A checkpoint needs parameters that the model can take, even while the population is at work.</summary>
+    /// <summary>A chain that cannot start says so at once, and any other has possible parameters in every checkpoint.</summary>
     public void Start(RandomStream random)
     {
         if (firstIteration == 1)
-            ScatteredStarts.Draw(chain.Model, chain.Model.ParametersOf(chain.Settings.Init), 0, random).CopyTo(chain.Parameters, 0);
+            population.Survivor(random).Values.CopyTo(chain.Parameters, 0);
     }
 
     public void Advance(int iteration, RandomStream random, StateSums? sums)
@@ -109,11 +109,9 @@ internal sealed class MarginalSampler : ISampler
         target.DrawPath(reporter.Renewed, random);
     }
 
-    /// <summary>Ends the tuning. However short the warm-up, the search goes on until a filter has survived.</summary>
+    /// <summary>Ends the tuning.</summary>
     private void Settle(RandomStream random)
     {
-        while (population.Best is null)
-            population.Step(random);
         var values = population.Disband(random).Values;
         if (population.Tempering.Power < LeastUsefulPower)
             proposal.WalkFrom(values, StepsNear(values, random));
@@ -129,7 +127,7 @@ internal sealed class MarginalSampler : ISampler
         Adopt(first, random);
         chain.Choices = new(Route.Marginal, target.Particles)
         {
-            Rivals = population.Tempering.IsDone ? [.. proposal.OtherCentres(values, LeastRivalShare)] : [],
+            Rivals = population.Tempering.IsDone ? proposal.Centres(LeastRivalShare) : [],
         };
     }
 

@@ -54,8 +54,13 @@ internal sealed class Population
     /// <summary>How many more steps it would like, once the tempering is done.</summary>
     public double StepsWanted => (roundsWanted - roundsAtPosterior.Span[0]) * RoundLength - steps.Span[0];
 
-    /// <summary>The visit of the highest likelihood so far, if any filter has survived.</summary>
-    public Visit? Best => best.Count > 0 ? best[0] : null;
+    /// <summary>The visit of the highest likelihood so far. It first takes as many steps as it needs for a filter to survive.</summary>
+    public Visit Survivor(RandomStream random)
+    {
+        while (best.Count == 0)
+            Step(random);
+        return best[0];
+    }
 
     /// <summary>Makes the chain's present parameters one of the starts, and puts some others near them.</summary>
     public void StartNearChain() => foothold.Span[0] = 1;
@@ -78,16 +83,17 @@ internal sealed class Population
     /// <returns>Where the chain should go on from.</returns>
     public Visit Disband(RandomStream random)
     {
+        var survivor = Survivor(random);
         if (roundsAtPosterior.Span[0] > 0)
             FitToVisits(random);
         visited.Clear();
-        return Tempering.IsDone ? members[(int)(random.Uniform() * size)] : best[0];
+        return Tempering.IsDone ? members[(int)(random.Uniform() * size)] : survivor;
     }
 
     private Visit Estimate(double[] values, RandomStream random)
     {
         var visit = target.Estimate(values, random);
-        if (visit.LogLikelihood > (Best?.LogLikelihood ?? double.NegativeInfinity))
+        if (visit.LogLikelihood > (best.Count > 0 ? best[0].LogLikelihood : double.NegativeInfinity))
             best.Add(visit);
         return visit;
     }

@@ -83,16 +83,16 @@ internal sealed class MixtureProposal(IReadOnlyList<Parameter> parameters, Chain
         distances.Span[move] += acceptance * Math.Sqrt(squares);
     }
 
-    /// <summary>The centre of each cluster with this share or more, apart from the cluster nearest to these values.</summary>
-    public IEnumerable<double[]> OtherCentres(double[] values, double leastShare)
+    /// <summary>The centres of the clusters with this share or more, unless there is just one.</summary>
+    public List<double[]> Centres(double leastShare)
     {
-        scales.Locate(values, from);
-        foreach (var cluster in mixture.Clusters.OrderBy(cluster => cluster.Distance(from)).Skip(1))
+        var centres = new List<double[]>();
+        foreach (var cluster in mixture.Clusters.Where(cluster => cluster.Share >= leastShare))
         {
-            var centre = new double[values.Length];
-            if (cluster.Share >= leastShare && double.IsFinite(scales.ToValues(cluster.Mean, centre)))
-                yield return centre;
+            if (double.IsFinite(scales.ToValues(cluster.Mean, to)))
+                centres.Add([.. to]);
         }
+        return centres.Count > 1 ? centres : [];
     }
 
     /// <summary>Each move starts from one imagined try that went well, so that one that is seldom made is not written off.</summary>

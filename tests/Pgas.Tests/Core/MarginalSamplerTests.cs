@@ -66,18 +66,13 @@ public class MarginalSamplerTests
     }
 
     [Fact]
-    public void One_chain_visits_two_modes_in_proportion_and_notes_the_other_as_a_rival()
+    public void One_chain_visits_two_modes_in_proportion_and_notes_both_as_rivals()
     {
         var model = Fit.Compile($"param root ~ normal(0.3, 1)\nrate = root^2\nconst seen = 0.6\n{Spread}").On(Reports);
         var states = Fit.States(model, Auto).ToList();
         var exact = Fit.Quadrature(at => Normal.PDFLn(0.3, 1, at[0]) + LogLikelihood(at[0] * at[0], 0.6, Reports), 300, (-1.5, 1.5));
         Fit.AssertMatches([[.. states.Select(state => state.Parameters[0])]], "root", exact[0]);
-
-        var chain = new Chain(model, Auto, 1);
-        while (chain.Save().Choices.Rivals.Count == 0 && chain.Iteration < Auto.Warmup)
-            chain.Advance(new());
-        var settled = chain.Save();
-        Assert.Contains(settled.Choices.Rivals, rival => rival[0] * settled.Parameters[0] < 0);
+        Assert.Equal([-1, 1], states[^1].Choices.Rivals.Select(rival => Math.Sign(rival[0])).Distinct().Order());
     }
 
     [Fact]
