@@ -45,7 +45,7 @@ internal sealed class HamiltonianMove : IParameterMove
     /// <summary>In the latest move.</summary>
     public bool Diverged { get; private set; }
 
-    private NoUTurn Sampler => field ??= new(position.Length, Evaluate, metric);
+    private NoUTurn Trajectories => field ??= new(position.Length, Evaluate, metric);
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
@@ -58,7 +58,7 @@ internal sealed class HamiltonianMove : IParameterMove
 
         // A step that varies keeps a trajectory from resonating, and now and then gets into a narrow place.
         var jitter = random.Uniform();
-        var flight = Sampler.Fly(position, stepSize.Span[0] * (jitter < 0.05 ? 0.3 : 0.8 + 0.4 * jitter), Doublings, random);
+        var flight = Trajectories.Fly(position, stepSize.Span[0] * (jitter < 0.05 ? 0.3 : 0.8 + 0.4 * jitter), Doublings, random);
         Diverged = flight.Diverged;
         if (tuningStep > 0 && double.IsFinite(flight.Acceptance))
             Tune(flight);
