@@ -138,7 +138,7 @@ internal sealed class AutoSampler : ISampler
         if (Environment.GetEnvironmentVariable("PGAS_TRACE") == "2") Console.Error.WriteLine($"tau window {window} {measured} even {breakEven}"); // TRACE
         var isPoor = measured > (window >= LastLearningWindow ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
         var spent = measured * inUse.Sum(route => works.Span[(int)route]);
-        if (window == LastLearningWindow && marginal is not null && measured > HopelessSteps && search.MarginalWork(random) < spent)
+        if (window == LastLearningWindow && marginal is not null && measured > HopelessSteps && search.Score.MarginalWork(random) < spent)
             chain.Choices = new(Route.Marginal, 0);
         routes.Retune(window < 2 ? 0.7 : 1, reliesOnPlain: first.Contains(Route.Plain) || (isPoor && inUse.Count == all.Count));
         foreach (var route in isPoor && window > 0 ? all : [])

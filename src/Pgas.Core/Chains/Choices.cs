@@ -24,6 +24,5 @@ internal sealed record Choices(Route Route, int Particles)
     public static Choices None { get; } = new(Route.Undecided, 0);
 
     /// <summary>Parameters at which other starts ended, and which fit the data about as well as the start that was kept.</summary>
-    /// <remarks>One that was integrated out of that comparison is NaN.</remarks>
     public IReadOnlyList<double[]> Rivals { get; init; } = [];
 }

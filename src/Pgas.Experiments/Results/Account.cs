@@ -33,8 +33,8 @@ internal static class Account
             : $"{chains.Count} of the {among} chains";
         var moves = route switch
         {
-            Route.Guided => "paths drawn from a Gaussian approximation and then corrected",
-            Route.Hamiltonian => "gradient moves of the parameters and the path together",
+            Route.Guided => "moving the parameters all at once, with continuous draws following a Gaussian guide",
+            Route.Hamiltonian => "gradient moves of the parameters with all continuous draws",
             Route.Marginal => "moving the parameters by a particle filter's likelihood",
             _ => "drawing the path and the parameters in turn",
         };

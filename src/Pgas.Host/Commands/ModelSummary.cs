@@ -62,13 +62,14 @@ internal static class ModelSummary
     {
         string Names(string key) => ArrayNames.List(model[key]!.AsArray().Select(name => (string)name!));
         var linear = $"{((bool)model["linear_gaussian"]! ? "" : "not ")}linear-Gaussian";
+        var replays = model["plan"] is null ? ", so ancestor weights replay the path" : "";
         Print($"Model: {model["name"]}, by {model["method"]}");
         if (model["plan"] is { } plan)
             Print($"  {plan}");
         Print(
             Names("states") is { Length: > 0 } states
                 ? $"  states {states}; {Count((int)model["draws_per_row"]!, "draw")} at each row; "
-                    + $"{((bool)model["markov"]! ? "Markov" : "non-Markovian, so ancestor weights replay the path")}; {linear}"
+                    + $"{((bool)model["markov"]! ? "Markov" : $"non-Markovian{replays}")}; {linear}"
                 : "  no states"
         );
         if (model["units"] is { } units)

@@ -1,0 +1,65 @@
+using Pgas.Models;
+using Pgas.Smc;
+
+namespace Pgas.Chains;
+
+/// <summary>
+/// The posterior density of the chain's parameters on their unconstrained scale, with the path integrated out. Unlike the joint density,
+/// that compares one mode with another.
+/// </summary>
+internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
+{
+    private const int PlainParticles = 64,
+        GuidedParticles = 16,
+        FiltersForSpread = 16;
+
+    private ConditionalSmc? plainFilter,
+        guidedFilter;
+
+    /// <summary>The parameters that the density is of. A guide integrates out the latent ones too, around where they are.</summary>
+    public IEnumerable<int> Parameters => IntegratesLatent ? routes.Free : All;
+
+    private IEnumerable<int> All => Enumerable.Range(0, chain.Parameters.Length);
+
+    private bool IntegratesLatent => plan.Latent > 0 && !plan.NeedsPlainSweep;
+
+    /// <summary>Each estimate of the likelihood is mostly too low, so the highest is taken.</summary>
+    public double Estimate(RandomStream random)
+    {
+        var score = plan.NeedsPlainSweep ? double.NegativeInfinity : routes.Redraw!.EstimateLogDensity(chain.Parameters, random);
+        if (plan.NeedsPlainSweep || (!IntegratesLatent && !chain.Path.Values.IsEmpty))
+            score = Math.Max(score, Filter(chain.Model, ref plainFilter, PlainParticles, random));
+        if (!IntegratesLatent && routes.Twisted is { } twisted)
+            score = Math.Max(score, Filter(twisted, ref guidedFilter, GuidedParticles, random));
+        score += LogJacobian(Parameters);
+        return double.IsNaN(score) ? double.NegativeInfinity : score;
+    }
+
+    /// <summary>Needs no path and no anchor.</summary>
+    public double EstimateRoughly(RandomStream random) => Filter(chain.Model, ref plainFilter, PlainParticles, random) + LogJacobian(All);
+
+    /// <summary>Roughly what an effective draw would cost by PMMH, from the spread of some filters here. Infinite if any dies.</summary>
+    public double MarginalWork(RandomStream random)
+    {
+        double[] logs = [.. Enumerable.Range(0, FiltersForSpread).Select(_ => EstimateRoughly(random))];
+        var mean = logs.Average();
+        var particles = PlainParticles * Math.Max(0.25, logs.Sum(log => (log - mean) * (log - mean)) / (logs.Length - 1));
+        return double.IsFinite(mean) ? (6 + 2 * chain.Parameters.Length) * routes.FilterWork(particles) : double.PositiveInfinity;
+    }
+
+    private double LogJacobian(IEnumerable<int> among) =>
+        among.Sum(i =>
+        {
+            var bounds = chain.Model.Shape.Parameters[i];
+            Unconstrained.ToValue(bounds, Unconstrained.FromValue(bounds, chain.Parameters[i]), out var logJacobian);
+            return logJacobian;
+        });
+
+    private double Filter(StateSpaceModel model, ref ConditionalSmc? filter, int particles, RandomStream random)
+    {
+        filter ??= new(model, particles, new double[chain.Faults.Length]);
+        model.SetParameters(chain.Parameters);
+        filter.Filter(Unobserved.Instance, random);
+        return filter.LogLikelihood + chain.Model.LogPrior(chain.Parameters);
+    }
+}
