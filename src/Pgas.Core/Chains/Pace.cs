@@ -19,6 +19,9 @@ internal static class Pace
     /// <summary>An iteration that would cost more takes its main route just once, or less often if that is enough.</summary>
     private const double CostlyWork = 5e6;
 
+    /// <summary>A trial is short, so a route that seems to need more steps than this probably needs many more.</summary>
+    private const double TrustedSteps = 8;
+
     private const int MostRepeats = 32;
 
     /// <summary>In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway, or some other work.</summary>
@@ -36,10 +39,10 @@ internal static class Pace
     public static List<(Route Route, double Rate)> Rates(IReadOnlyList<Showing> showings, ModelShape shape)
     {
         var overhead = Overhead + 30.0 * shape.Rows * shape.Summarised.Count;
-        static double Cost(Showing showing) => showing.Steps * (showing.Work + 1000);
+        static double Cost(Showing showing) => showing.Steps * (1 + showing.Steps / TrustedSteps) * (showing.Work + 1000);
         var lead = showings.MinBy(Cost);
         var efficient = Math.Sqrt((lead.Steps - 1) * overhead / (lead.Work + 1000));
-        var least = lead.Work > CostlyWork / 10 && lead.Route == Route.Hamiltonian ? 0.25 : 1;
+        var least = lead.Route == Route.Hamiltonian ? Math.Clamp(CostlyWork / lead.Work, 0.25, 1) : 1;
         var most = Math.Clamp(CostlyWork / (lead.Work + 1000), 1, MostRepeats);
         var rate = Math.Clamp(Math.Max(efficient, lead.Steps / TargetSteps), least, most);
         double RateOf(Showing other) =>

@@ -62,7 +62,7 @@ internal sealed class WhitenedPath
 
     public double BackwardWork { get; }
 
-    public double GradientWork => 2.5 * (ForwardWork + BackwardWork);
+    public double GradientWork => 1.7 * (ForwardWork + BackwardWork);
 
     /// <summary>A running count of instructions. It takes no account of caches, so that it is the same after a restart.</summary>
     public double Work { get; set; }
