@@ -182,7 +182,7 @@ internal sealed class AutoSampler : ISampler
                 new Showing(route, steps.Span[(int)route] is > 0 and var measured ? measured : MixingMeter.Slowest, works.Span[(int)route])),
         ];
         var isMeasured = InUse.Exists(route => steps.Span[(int)route] > 0);
-        var paced = isMeasured ? Pace.Rates(showings, chain.Model.Shape) : [.. showings.Select(showing => (showing.Route, 1.0))];
+        var paced = isMeasured ? Pace.Rates(showings, chain.Model.Shape) : Pace.Evenly(showings);
         foreach (var (route, rate) in paced)
             rates.Span[(int)route] = rate;
         if (Environment.GetEnvironmentVariable("PGAS_RATES") is { } forced) foreach (var (i, r) in forced.Split(',').Index()) rates.Span[i + 1] = double.Parse(r); // TRACE

@@ -31,6 +31,14 @@ internal static class Pace
             work += move();
     }
 
+    /// <summary>After a warm-up too short for a trial: each route once, but the paper's sweep with no more work than the others.</summary>
+    public static List<(Route Route, double Rate)> Evenly(IReadOnlyList<Showing> showings)
+    {
+        var others = showings.Where(showing => showing.Route != Route.Plain).Sum(showing => showing.Work);
+        double RateOf(Showing showing) => showing.Route == Route.Plain && others > 0 ? Math.Min(1, others / showing.Work) : 1;
+        return [.. showings.Select(showing => (showing.Route, RateOf(showing)))];
+    }
+
     /// <summary>
     /// The route with the cheapest effective draw leads. The others get a share of its work by how well they did, and never none, since
     /// each reaches places that the rest may not.

@@ -13,7 +13,8 @@ internal static class TimeEstimate
         MostParticles = 1000;
 
     /// <summary>Under <c>auto</c> the warm-up chooses the moves, so a short one comes before the timing, as far as time allows.</summary>
-    private const int TrialWarmup = 100,
+    private const int TrialWarmup = 24,
+        MarginalWarmup = 100,
         MostWarmupMilliseconds = 600;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
@@ -43,21 +44,27 @@ internal static class TimeEstimate
         var sampler = plan.Sampler with
         {
             Particles = Math.Min(plan.Sampler.Particles, MostParticles),
-            Warmup = plan.Auto is null ? 0 : Math.Min(plan.Sampler.Warmup, TrialWarmup),
+            Warmup = plan.Auto is null ? 0 : Math.Min(plan.Sampler.Warmup, plan.Auto.Method == Method.Pmmh ? MarginalWarmup : TrialWarmup),
         };
         var work = CellPlan.IterationWork(plan.Expected with { Particles = Math.Min(plan.Expected.Particles, MostParticles) }, shape);
         try
         {
             var job = plan.Cell.Job with { Data = units, Sampler = sampler, TracksRmse = false };
             var (chain, output) = (job.NewChain(plan.Cell.Experiment.Catalog, 1), new ChainOutput());
+            chain.Advance(output);
             var clock = Stopwatch.StartNew();
-            do chain.Advance(output);
-            while (chain.Iteration <= sampler.Warmup && clock.ElapsedMilliseconds < MostWarmupMilliseconds);
-            var untimed = chain.Iteration;
-            clock.Restart();
-            do chain.Advance(output);
-            while (clock.ElapsedMilliseconds < 150);
-            return clock.Elapsed.TotalSeconds / (chain.Iteration - untimed) / work;
+            while (chain.Iteration <= sampler.Warmup && clock.ElapsedMilliseconds < MostWarmupMilliseconds)
+                chain.Advance(output);
+
+            // The slowest iteration is left out, since it has probably had code to compile.
+            var seconds = new List<double>();
+            for (var total = 0.0; seconds.Count < 2 || total < 0.15; total += seconds[^1])
+            {
+                clock.Restart();
+                chain.Advance(output);
+                seconds.Add(clock.Elapsed.TotalSeconds);
+            }
+            return (seconds.Sum() - seconds.Max()) / (seconds.Count - 1) / work;
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {

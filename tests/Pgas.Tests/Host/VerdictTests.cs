@@ -166,6 +166,17 @@ public sealed class VerdictTests : IDisposable
         Assert.Contains("predictions of the data could not be worked out", File.ReadAllText(box["run/report.html"]));
     }
 
+    /// <summary>The first is a pooled parameter's mirror image. In the second the higher peak is so narrow that it has 3% of the mass.</summary>
+    [Theory]
+    [InlineData("param m ~ normal(0.3, 1)\nparam a ~ normal(m, 1)\nobservation { y ~ normal(a^2, 0.1) }", 1.732)]
+    [InlineData("param a ~ normal(0, 1)\nobservation { y ~ normal(if(a > 0, 3000 * a, -a), 0.1) }", 2.993)]
+    public void Auto_takes_the_mode_with_the_mass_and_does_not_hide_the_other(string model, double size)
+    {
+        Assert.Matches("another mode|chains disagree", Run(model, "3 3 3 3", "method=auto iterations=500").Errors);
+        Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
+        Assert.Equal(size, box.Table("run/draws/1.csv").Average(row => Math.Abs(row.Number("a"))), 0.02);
+    }
+
     [Fact]
     public void Check_gives_no_time_when_its_trial_fails()
     {

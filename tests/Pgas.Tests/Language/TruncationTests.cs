@@ -74,6 +74,15 @@ public class TruncationTests
         { "neg_binomial_2(1e12, 2)", 1e12, 1000000005000, -19.7273335858908 },
     };
 
+    /// <summary>The two logarithms are near −10¹⁹⁹, so their difference could come out as any height.</summary>
+    [Theory, InlineData(1e100), InlineData(3e17), InlineData(7e9)]
+    public void An_observation_cut_absurdly_far_out_gets_no_density_from_rounding(double distance)
+    {
+        var model = Fit.Compile("param m ~ flat()\nobservation { y ~ normal(-m, 0.7) in (0, inf) }").On([0.3]);
+        model.SetParameters([distance]);
+        Assert.False(model.LogDensity(new(model.Shape)) > -1e6);
+    }
+
     [Theory, MemberData(nameof(Shares))]
     [InlineData("categorical(0.5, 1e-20, 0.5)", 2, 2, -46.051701859880914)]
     [InlineData("categorical(0.25, 0.5, 0.25)", 0, 1.5, -1.3862943611198906)]
