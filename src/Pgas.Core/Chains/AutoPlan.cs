@@ -58,8 +58,7 @@ internal sealed class AutoPlan
     /// <summary>What it chose and why, with no capital and no full stop.</summary>
     public string Sentence =>
         Method == Method.Pmmh ? "particle marginal Metropolis–Hastings, because each row's counts are drawn from those before"
-        : !HasGuide ? "particle Gibbs with ancestor sampling, because a model in C# gives only its densities"
-        : string.Join("; ", new[] { OfPath, OfParameters }.Where(part => part.Length > 0));
+        : string.Join("; ", ((string[])[OfPath, .. HasGuide ? [OfLatent, OfParameters] : (string[])[], OfFallback]).Where(part => part.Length > 0));
 
     private GuideShape? Guide => parts[0].Model.Structure.Guide?.Shape;
 
@@ -68,20 +67,22 @@ internal sealed class AutoPlan
     private bool IsLinear => parts[0].Model.Structure.LinearSystem(out _) is not null;
 
     private string OfPath =>
-        NeedsPlainSweep ? "particle Gibbs with ancestor sampling for the path, because it has discrete draws"
-        : Trajectory.LengthOf(model.Shape) == 0 ? "no particles, because nothing is drawn along the path"
+        !HasGuide ? "particle Gibbs with ancestor sampling, because a model in C# gives only its densities"
+        : NeedsPlainSweep ? "particle Gibbs with ancestor sampling for the path, because it has discrete draws"
+        : Trajectory.LengthOf(model.Shape) == 0 ? "no particles, because no row has a draw"
         : IsLinear ? "whole paths from a Gaussian guide, because the model is linear and Gaussian"
         : SweepsWithGuide ? "particle Gibbs with ancestor sampling from a Gaussian guide, because every draw is continuous"
         : model.Shape.IsMarkov ? "whole paths from a Gaussian guide, because every draw is continuous and the series short"
         : "whole paths from a Gaussian guide, because every draw is continuous and each row is tied to those before";
 
+    private string OfLatent => Latent == 0 ? "" : $"{Latent} pooled {(Latent == 1 ? "parameter" : "parameters")} drawn from the guide";
+
     private string OfParameters =>
-        (Latent == 0 ? "" : $"{Latent} parameters drawn as a part of the path, and the others moved")
-        + (
-            Free == 0 ? ""
-            : (Latent == 0 ? "the parameters moved" : "")
-                + (Free > MostToStartWithoutGradient ? " along the gradient, as they are many" : " all at once, or along the gradient if that is quicker")
-        );
+        Free == 0 ? ""
+        : (Latent == 0 ? "the parameters moved " : "the others moved ")
+            + (Free > MostToStartWithoutGradient ? "along the gradient, as they are many" : "all at once, or along the gradient if that is quicker");
+
+    private string OfFallback => MayTurnMarginal ? "or particle marginal Metropolis–Hastings, if the warm-up finds that cheaper" : "";
 
     public static AutoPlan For(StateSpaceModel model) => new(model);
 

@@ -194,6 +194,10 @@ internal sealed class AutoSampler : ISampler
     {
         var work = routes.Take(route, stage, iteration - search.Length, random);
         ref var usual = ref works.Span[(int)route];
+
+        // A route that was blocked has cost nothing, which says nothing of what it will cost where it is not.
+        if (routes.WasBlocked)
+            work = usual > 0 ? usual : Math.Max(work, route == Route.Hamiltonian ? 4 * routes.LeastHamiltonianWork : 0);
         usual += (work - usual) * (usual == 0 ? 1 : 0.1);
         return work;
     }

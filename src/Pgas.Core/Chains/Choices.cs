@@ -23,6 +23,6 @@ internal sealed record Choices(Route Route, int Particles)
 {
     public static Choices None { get; } = new(Route.Undecided, 0);
 
-    /// <summary>Parameters at which other starts ended, and which fit the data about as well as the start that was kept.</summary>
+    /// <summary>Each <see cref="Place"/> at which another start ended with about as much mass. Its states may be NaN, or left off.</summary>
     public IReadOnlyList<double[]> Rivals { get; init; } = [];
 }

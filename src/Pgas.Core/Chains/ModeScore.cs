@@ -19,6 +19,9 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
     /// <summary>The parameters that the density is of. A guide integrates out the latent ones too, around where they are.</summary>
     public IEnumerable<int> Parameters => IntegratesLatent ? routes.Free : All;
 
+    /// <summary>Whether the guide found the latest estimate around the chain's own path, so that it speaks for that path too.</summary>
+    public bool WasLocal { get; private set; }
+
     private IEnumerable<int> All => Enumerable.Range(0, chain.Parameters.Length);
 
     private bool IntegratesLatent => plan.Latent > 0 && !plan.NeedsPlainSweep;
@@ -27,10 +30,12 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
     public double Estimate(RandomStream random)
     {
         var score = plan.NeedsPlainSweep ? double.NegativeInfinity : routes.Redraw!.EstimateLogDensity(chain.Parameters, random);
-        if (plan.NeedsPlainSweep || (!IntegratesLatent && !chain.Path.Values.IsEmpty))
-            score = Math.Max(score, Filter(chain.Model, ref plainFilter, PlainParticles, random));
         if (!IntegratesLatent && routes.Twisted is { } twisted)
             score = Math.Max(score, Filter(twisted, ref guidedFilter, GuidedParticles, random));
+        var local = score;
+        if (plan.NeedsPlainSweep || (!IntegratesLatent && !chain.Path.Values.IsEmpty))
+            score = Math.Max(score, Filter(chain.Model, ref plainFilter, PlainParticles, random));
+        WasLocal = local > score - 2;
         score += LogJacobian(Parameters);
         return double.IsNaN(score) ? double.NegativeInfinity : score;
     }

@@ -1,5 +1,6 @@
 using Pgas.Learning;
 using Pgas.Models;
+using Pgas.Vectors;
 
 namespace Pgas.Chains;
 
@@ -26,6 +27,8 @@ internal sealed class ModeSearch
     private readonly Routes routes;
     private readonly ChainMemory tuning;
     private readonly SearchLog log;
+    private readonly IReadOnlyList<(int Row, int State)> probed;
+    private readonly AlignedBuffer<double> states;
     private readonly int briefRuns,
         briefLength,
         longRuns,
@@ -45,7 +48,9 @@ internal sealed class ModeSearch
         longRuns = Math.Clamp(briefRuns / 4, 1, LongRuns);
         longLength = (iterations - briefRuns * briefLength) / longRuns;
 
-        log = new(chain.Model.Shape.Parameters, briefRuns, longRuns, chain.Memory);
+        var shape = chain.Model.Shape;
+        (probed, states) = (Place.StatesOf(shape), new(hasChoice ? (long)shape.Rows * shape.States.Count : 0));
+        log = new([.. shape.Parameters, .. probed.Select(_ => new Parameter("", 0))], briefRuns, longRuns, chain.Memory);
         bestPath = chain.Memory.ReserveForWarmup(hasChoice ? chain.Path.Values.Length : 0);
         bestTuning = chain.Memory.ReserveForWarmup(hasChoice ? tuning.Length : 0);
     }
@@ -77,8 +82,8 @@ internal sealed class ModeSearch
         Pace.Fill(() =>
         {
             var work = Move(step < settling ? Stage.Settling : Stage.Searching, step + 1, random);
-            if (!isBrief && step >= length / 2)
-                log.Visit(chain.Parameters);
+            if (!isBrief && briefRuns > 0 && step >= length / 2)
+                log.Visit(Here(withStates: true));
             return work;
         });
         if ((step + 1) % WindowOfMetric == 0)
@@ -97,9 +102,19 @@ internal sealed class ModeSearch
 
     public override string ToString() => log.ToString(); // TRACE
 
+    /// <summary>The chain's <see cref="Place"/>.</summary>
+    private double[] Here(bool withStates)
+    {
+        chain.Model.SetParameters(chain.Parameters);
+        if (probed.Count > 0)
+            chain.Model.Trace(chain.Path, states);
+        var width = chain.Model.Shape.States.Count;
+        return [.. chain.Parameters, .. probed.Select(at => withStates ? states.Span[at.Row * width + at.State] : double.NaN)];
+    }
+
     private void End(int run)
     {
-        log.End(run, chain.Parameters, Score.Parameters);
+        log.End(run, Here(withStates: Score.WasLocal), Score.Parameters);
         if (log.Best(run + 1) == run)
         {
             chain.Path.Values.CopyTo(bestPath.Span);
@@ -113,7 +128,7 @@ internal sealed class ModeSearch
     {
         try
         {
-            Start(random, run >= briefRuns ? log.NextStart(run) : run % 3 == 0 ? null : BestScattered(random));
+            Start(random, run >= briefRuns ? log.NextStart(run)[..chain.Parameters.Length] : run % 3 == 0 ? null : BestScattered(random));
         }
         catch (ChainFailedException)
         {
@@ -139,7 +154,7 @@ internal sealed class ModeSearch
 
     private void ReturnToBest(int runs)
     {
-        log.PlaceOf(log.Best(runs)).CopyTo(chain.Parameters);
+        log.PlaceOf(log.Best(runs))[..chain.Parameters.Length].CopyTo(chain.Parameters);
         bestPath.Span.CopyTo(chain.Path.Values);
         tuning.Load(bestTuning.Span, ChainState.LatestFormat);
         routes.Anchor?.Offer(again: true);

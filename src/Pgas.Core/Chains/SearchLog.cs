@@ -5,6 +5,7 @@ using Pgas.Models;
 namespace Pgas.Chains;
 
 /// <summary>Where the runs of a <see cref="ModeSearch"/> ended, and how high. The brief ones come first, and the long ones also have a spread.</summary>
+/// <param name="ranges">Of each number in a <see cref="Place"/>.</param>
 internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, int longRuns, ChainMemory memory)
 {
     private const double FarInSds = 6;
@@ -26,12 +27,12 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
     public Span<double> PlaceOf(int run) => places.Span.Slice(run * size, size);
 
     /// <summary>Adds a point to the spread of the long run that is under way.</summary>
-    public void Visit(double[] parameters) => cloud.Add([.. parameters.Select((value, i) => Unconstrained.FromValue(ranges[i], value))]);
+    public void Visit(double[] place) => cloud.Add([.. place.Select((value, i) => Unconstrained.FromValue(ranges[i], value))]);
 
     /// <param name="scored">The parameters that its score is a density of.</param>
-    public void End(int run, double[] parameters, IEnumerable<int> scored)
+    public void End(int run, double[] place, IEnumerable<int> scored)
     {
-        parameters.CopyTo(PlaceOf(run));
+        place.CopyTo(PlaceOf(run));
         if (run < briefRuns)
             return;
         for (var i = 0; i < size; i++)
@@ -79,6 +80,8 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
     private double LogMass(int longRun) => ScoreOf(longRun) + logVolumes.Span[longRun - briefRuns];
 
     private double Distance(int run, int longRun) =>
-        Enumerable.Range(0, size).Max(i =>
-            Math.Abs(Unconstrained.FromValue(ranges[i], PlaceOf(run)[i]) - Unconstrained.FromValue(ranges[i], PlaceOf(longRun)[i])) / Sd(longRun, i));
+        Enumerable.Range(0, size).Where(i => Sd(longRun, i) > 0).Select(i => Gap(run, longRun, i) / Sd(longRun, i)).Append(0).Max();
+
+    private double Gap(int run, int other, int i) =>
+        Math.Abs(Unconstrained.FromValue(ranges[i], PlaceOf(run)[i]) - Unconstrained.FromValue(ranges[i], PlaceOf(other)[i]));
 }

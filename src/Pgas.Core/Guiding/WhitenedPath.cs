@@ -76,7 +76,7 @@ internal sealed class WhitenedPath
     /// <returns>False if the path has no usable noise, and so nothing was tried.</returns>
     public bool Apply(ReadOnlySpan<IParameterMove> moves, Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
-        if (!TryWhiten(parameters, path))
+        if (!TryWhiten(parameters, path, Incident.MoveSkipped))
             return false;
         parameters.CopyTo(unmoved);
         Noise.CopyTo(unmovedNoise, 0);
@@ -93,7 +93,7 @@ internal sealed class WhitenedPath
             each.Guide.Colour(own, each.Noise, each.PartOf(moved));
             each.Unit.Put(own, parameters);
         }
-        if (TryWhiten(parameters, moved))
+        if (TryWhiten(parameters, moved, Incident.MoveUndone))
             path.CopyFrom(moved);
         else
         {
@@ -142,14 +142,12 @@ internal sealed class WhitenedPath
         return logDensity;
     }
 
-    private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path)
+    private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path, Incident otherwise)
     {
         Work += 2 * ForwardWork;
         var worst = Conversion.Faithful;
         foreach (var each in Units)
             worst = (Conversion)Math.Max((int)worst, (int)each.Guide.Whiten(each.Unit.Pick(parameters), each.PartOf(path), each.Noise));
-        if (worst == Conversion.NoiseRoundedAway)
-            incidents.Note(Incident.NoiseRoundedAway);
-        return worst == Conversion.Faithful;
+        return worst.IsFaithful(incidents, otherwise);
     }
 }

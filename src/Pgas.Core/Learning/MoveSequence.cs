@@ -66,7 +66,7 @@ internal sealed class MoveSequence
         RandomStream random
     )
     {
-        if (!TryConvert(form, parameters, path))
+        if (!form.Convert(parameters, path, converted).IsFaithful(incidents, Incident.MoveSkipped))
             return;
         parameters.CopyTo(unmoved);
         var backward = moves.Length > 1 && random.Uniform() < 0.5;
@@ -76,18 +76,10 @@ internal sealed class MoveSequence
             return;
 
         form.ToDraws(parameters, converted, moved);
-        if (TryConvert(form, parameters, moved))
+        if (form.Convert(parameters, moved, converted).IsFaithful(incidents, Incident.MoveUndone))
             path.CopyFrom(moved);
         else
             unmoved.CopyTo(parameters);
-    }
-
-    private bool TryConvert(IConvertedForm form, ReadOnlySpan<double> parameters, Trajectory path)
-    {
-        var outcome = form.Convert(parameters, path, converted);
-        if (outcome == Conversion.NoiseRoundedAway)
-            incidents.Note(Incident.NoiseRoundedAway);
-        return outcome == Conversion.Faithful;
     }
 
     private sealed class ConjugateUpdate(IConjugate conjugate) : IParameterMove

@@ -1,3 +1,5 @@
+using Pgas.Models;
+
 namespace Pgas.Statistics;
 
 /// <summary>Where the arithmetic could not follow the model. The numbers are part of the stored format.</summary>
@@ -14,6 +16,23 @@ internal enum Incident
 
     /// <summary>A Hamiltonian trajectory blew up, in a chain that relies on them.</summary>
     Diverged = 3,
+
+    /// <summary>A move that carries the path along was skipped, because the path cannot be rebuilt from its noise.</summary>
+    MoveSkipped = 4,
+
+    /// <summary>Such a move was undone, because it ended in such a state.</summary>
+    MoveUndone = 5,
+}
+
+internal static class Conversions
+{
+    /// <param name="ifUnusable">What is noted if the path cannot be rebuilt.</param>
+    public static bool IsFaithful(this Conversion outcome, Incidents incidents, Incident ifUnusable)
+    {
+        if (outcome != Conversion.Faithful)
+            incidents.Note(outcome == Conversion.NoiseRoundedAway ? Incident.NoiseRoundedAway : ifUnusable);
+        return outcome == Conversion.Faithful;
+    }
 }
 
 /// <summary>Counts the iterations in which each <see cref="Incident"/> occurred.</summary>

@@ -52,7 +52,7 @@ internal static class ArithmeticWarnings
 
     private static IEnumerable<Warning> Incidents(CellResult result)
     {
-        foreach (var incident in Enum.GetValues<Incident>())
+        foreach (var incident in Enum.GetValues<Incident>().Except([Incident.MoveSkipped, Incident.MoveUndone]))
         {
             var share = ShareOf(incident, result);
             var cause = incident switch
@@ -70,6 +70,17 @@ internal static class ArithmeticWarnings
             };
             if (share > Rare)
                 yield return new("arithmetic", Verdict.Doubtful, $"in {Percent(share)} of iterations {cause}");
+        }
+
+        // Moves that keep knocking at a region show that it has mass. The moves that can enter it should then be found there too.
+        if (ShareOf(Incident.MoveUndone, result) is > 0.02 and var undone && ShareOf(Incident.MoveSkipped, result) < undone / 20)
+        {
+            yield return new(
+                "arithmetic",
+                Verdict.Doubtful,
+                $"in {Percent(undone)} of iterations a move was undone because it ended where the steps are chaotic or explosive, and the "
+                    + "chains hardly get there in any other way, so they may miss a part of the posterior. Try `method: pmmh`."
+            );
         }
     }
 

@@ -1,3 +1,4 @@
+using Pgas.Chains;
 using Pgas.Models;
 
 namespace Pgas.Experiments.Results;
@@ -16,30 +17,46 @@ internal static class RivalModes
         var rivals = result.Posterior.Chains.SelectMany(chain => chain.State.Choices.Rivals).ToList();
         if (rivals.Count == 0 || result.Posterior.DrawsPerChain == 0)
             return null;
-        var (model, ranges) = (result.Cell.CreateModel(), result.Plan.Shape.Parameters.ToDictionary(parameter => parameter.Name));
-        var places = rivals.ConvertAll(rival => model.VariablesOf(rival));
-        foreach (var variable in result.Posterior.Variables.Take(result.Plan.Unknowns))
-        {
-            double[] values = [.. places.Select(place => place[variable.Name]).Where(double.IsFinite)];
-            if (values.Length == 0 || variable.Median is not { } median)
-                continue;
-            double Gap(double value) =>
-                ranges.TryGetValue(variable.Name, out var range)
-                    ? Unconstrained.FromValue(range, value) - Unconstrained.FromValue(range, median)
-                    : value - median;
-            var draws = result.Posterior.Draws(variable.Name);
-            var (below, above) = (Gap(draws.Min(chain => chain.Min())), Gap(draws.Max(chain => chain.Max())));
-            foreach (var value in values.Where(value => Gap(value) < FarBeyond * below || Gap(value) > FarBeyond * above))
-            {
-                return new(
-                    "modes",
-                    Verdict.Doubtful,
-                    $"the posterior seems to have another mode. The chains have `{variable.Name}` = {median:G4} ± {variable.Sd:G2}, but "
-                        + $"the warm-up found a place with {value:G4} that fits about as well, and no chain went there. "
-                        + "Rule one out by the priors, or fit each with `init`."
-                );
-            }
-        }
-        return null;
+        var model = result.Cell.CreateModel().UpToLastObservation();
+        return OfParameters(result, model, rivals).Concat(OfStates(result, model.Shape, rivals)).FirstOrDefault();
     }
+
+    private static IEnumerable<Warning> OfParameters(CellResult result, StateSpaceModel model, List<double[]> rivals)
+    {
+        var ranges = model.Shape.Parameters.ToDictionary(parameter => parameter.Name);
+        var places = rivals.ConvertAll(rival => model.VariablesOf(rival.AsSpan(0, ranges.Count)));
+        return from variable in result.Posterior.Variables.Take(result.Plan.Unknowns)
+            let range = ranges.GetValueOrDefault(variable.Name) ?? new("", 0)
+            let draws = result.Posterior.Draws(variable.Name)
+            let seen = (draws.Min(chain => chain.Min()), variable.Median ?? double.NaN, draws.Max(chain => chain.Max()))
+            from value in places.Select(place => place[variable.Name])
+            where IsFar(value, seen, range)
+            select Warn($"`{variable.Name}` = {variable.Median:G4} ± {variable.Sd:G2}", value);
+    }
+
+    private static IEnumerable<Warning> OfStates(CellResult result, ModelShape shape, List<double[]> rivals) =>
+        from probe in Place.StatesOf(shape).Index()
+        let at = probe.Item.Row * shape.Summarised.Count + probe.Item.State
+        let state = result.Posterior.States[at]
+        let ends = result.Posterior.Sums.SelectMany(sums => EndsOf(sums.Sketches, at)).DefaultIfEmpty(double.NaN).ToList()
+        from value in rivals.SelectMany(rival => rival.Skip(shape.Parameters.Count + probe.Index).Take(1))
+        where IsFar(value, (ends.Min(), state.Mean, ends.Max()), new("", 0)) && Math.Abs(value - state.Mean) > 5 * state.Sd + 1e-9 * Math.Abs(value)
+        select Warn($"`{state.Name}` = {state.Mean:G4} ± {state.Sd:G2} at {result.Cell.DescribeRow(state.Row)}", value);
+
+    private static double[] EndsOf(Statistics.QuantileSketches sketches, int place) =>
+        sketches[place] is { Length: > 0 } seen ? [seen.Edges[0], seen.Edges[seen.Length - 1]] : [];
+
+    private static bool IsFar(double value, (double Least, double Median, double Most) seen, Parameter range)
+    {
+        double Gap(double other) => Unconstrained.FromValue(range, other) - Unconstrained.FromValue(range, seen.Median);
+        return Gap(value) < FarBeyond * Gap(seen.Least) || Gap(value) > FarBeyond * Gap(seen.Most);
+    }
+
+    private static Warning Warn(string found, double value) =>
+        new(
+            "modes",
+            Verdict.Doubtful,
+            $"the posterior seems to have another mode. The chains have {found}, but the warm-up found a place with {value:G4} that fits "
+                + "about as well, and no chain went there. Rule one out in the model, or fit each with `init`."
+        );
 }
