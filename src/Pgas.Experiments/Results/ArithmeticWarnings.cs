@@ -73,7 +73,7 @@ internal static class ArithmeticWarnings
         }
 
         // Moves that keep knocking at a region show that it has mass. The moves that can enter it should then be found there too.
-        if (ShareOf(Incident.MoveUndone, result) is > 0.02 and var undone && ShareOf(Incident.MoveSkipped, result) < undone / 20)
+        if (ShareOf(Incident.MoveUndone, result) is > 0.02 and var undone && ShareOf(Incident.MoveSkipped, result) < undone / 5)
         {
             yield return new(
                 "arithmetic",
