@@ -1,9 +1,12 @@
+using Pgas.Reports;
+
 namespace Pgas.Benchmarks;
 
 /// <summary>A filter of binomial draws against plain C++. Set PGAS_MEASLES to a file of `week,cases` to use real reports.</summary>
 internal static class CountSpeed
 {
     private const int Particles = 2000,
+        Filters = 400,
         Days = 7;
     private const double Contact = 3.629,
         Reported = 0.0557,
@@ -37,11 +40,17 @@ internal static class CountSpeed
         var command = $"echo {Contact} {Reported} {Susceptible} | ./sir_filter cases.csv {Particles}";
         double Baseline() => Bench.Number(bench.Measure("sh", ["-c", command]).Output.Split(' ')[1]);
 
+        // The chain's own time: the report runs further filters, and more of them after a longer run.
+        double Ours(bool narrow)
+        {
+            bench.Run("sir.yaml", $"--threads 1 iterations={Filters}", ("DOTNET_EnableAVX512", narrow ? "0" : "1"));
+            return Row.Read(Path.Combine(bench.LastRun, "cells.csv")).Single().Number("cpu_seconds") / Filters;
+        }
+
         var perStep = 1e9 / Particles / Days / (lines.Length - 1);
         foreach (var narrow in new[] { false, true })
         {
-            var width = ("DOTNET_EnableAVX512", narrow ? "0" : "1");
-            var rounds = Bench.Rounds(3, () => OneCore.Beside(bench.PerIteration("sir.yaml", "", 200, width), Baseline));
+            var rounds = Bench.Rounds(3, () => OneCore.Beside(() => Ours(narrow), Baseline));
             Console.WriteLine(
                 $"  N = {Particles}{(narrow ? ", AVX-512 off" : "")}: {perStep * Bench.Median(rounds.Select(r => r.Job)):0.0} ns a "
                     + $"particle-substep, baseline {perStep * Bench.Median(rounds.Select(r => r.Yardstick)):0.0}; "
