@@ -40,7 +40,9 @@ internal static class Speed
         var rarest = Row.Read(Path.Combine(bench.LastRun, "states.csv")).Min(row => row.Number("update_rate"));
         var overPgas = Bench.Rounds(3, () =>
             Peers.LowestRate(bench, "dax.yaml", "method=auto") / Peers.LowestRate(bench, "dax.yaml", "method=pgas"));
-        Console.WriteLine($"  every day moves in at least {rarest:P0} of the iterations; auto gives {Bench.Ratios(overPgas)} what pgas does");
+        Console.WriteLine(
+            $"  every day moves in at least {rarest:P0} of the iterations; auto gives {Bench.Ratios(overPgas)} what pgas does"
+        );
 
         File.WriteAllText(
             bench["peer.R"],

@@ -58,7 +58,7 @@ internal sealed class AutoPlan
     /// <summary>What it chose and why, with no capital and no full stop.</summary>
     public string Sentence =>
         Method == Method.Pmmh ? "particle marginal Metropolis–Hastings, because each row's counts are drawn from those before"
-        : string.Join("; ", ((string[])[OfPath, .. HasGuide ? [OfLatent, OfParameters] : (string[])[], OfFallback]).Where(part => part.Length > 0));
+        : string.Join("; ", new[] { OfPath, OfLatent, OfParameters, OfFallback }.Where(part => part.Length > 0));
 
     private GuideShape? Guide => parts[0].Model.Structure.Guide?.Shape;
 
@@ -78,9 +78,13 @@ internal sealed class AutoPlan
     private string OfLatent => Latent == 0 ? "" : $"{Latent} pooled {(Latent == 1 ? "parameter" : "parameters")} drawn from the guide";
 
     private string OfParameters =>
-        Free == 0 ? ""
+        Free == 0 || !HasGuide ? ""
         : (Latent == 0 ? "the parameters moved " : "the others moved ")
-            + (Free > MostToStartWithoutGradient ? "along the gradient, as they are many" : "all at once, or along the gradient if that is quicker");
+            + (
+                Free > MostToStartWithoutGradient
+                    ? "along the gradient, as they are many"
+                    : "all at once, or along the gradient if that is quicker"
+            );
 
     private string OfFallback => MayTurnMarginal ? "or particle marginal Metropolis–Hastings, if the warm-up finds that cheaper" : "";
 

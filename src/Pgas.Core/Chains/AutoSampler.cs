@@ -1,5 +1,4 @@
 using Pgas.Guiding;
-using Pgas.Learning;
 using Pgas.Statistics;
 
 namespace Pgas.Chains;
@@ -135,7 +134,6 @@ internal sealed class AutoSampler : ISampler
             return;
         var breakEven = routes.LeastHamiltonianWork / Math.Max(Pace.Overhead, works.Span[(int)Route.Guided]);
         var measured = meter.Read(chain.Path, isOfOneMove: false);
-        if (Environment.GetEnvironmentVariable("PGAS_TRACE") == "2") Console.Error.WriteLine($"tau window {window} {measured} even {breakEven}"); // TRACE
         var isPoor = measured > (window >= LastLearningWindow ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
         var spent = measured * inUse.Sum(route => works.Span[(int)route]);
         if (window == LastLearningWindow && marginal is not null && measured > HopelessSteps && search.Score.MarginalWork(random) < spent)
@@ -179,14 +177,16 @@ internal sealed class AutoSampler : ISampler
         List<Showing> showings =
         [
             .. InUse.Union([Route.Plain]).Select(route =>
-                new Showing(route, steps.Span[(int)route] is > 0 and var measured ? measured : MixingMeter.Slowest, works.Span[(int)route])),
+                new Showing(
+                    route,
+                    steps.Span[(int)route] is > 0 and var measured ? measured : MixingMeter.Slowest,
+                    works.Span[(int)route]
+                )),
         ];
         var isMeasured = InUse.Exists(route => steps.Span[(int)route] > 0);
         var paced = isMeasured ? Pace.Rates(showings, chain.Model.Shape) : Pace.Evenly(showings);
         foreach (var (route, rate) in paced)
             rates.Span[(int)route] = rate;
-        if (Environment.GetEnvironmentVariable("PGAS_RATES") is { } forced) foreach (var (i, r) in forced.Split(',').Index()) rates.Span[i + 1] = double.Parse(r); // TRACE
-        if (Environment.GetEnvironmentVariable("PGAS_TRACE") is not null) Console.Error.WriteLine(string.Join(" ", showings.Select(s => $"{s.Route} tau {s.Steps:G3} work {s.Work:G2} N {routes.ParticlesOf(s.Route)} rate {rates.Span[(int)s.Route]:G2};")) + " " + search);
         chain.Choices = new(paced[0].Route, routes.ParticlesOf(paced[0].Route)) { Rivals = search.Rivals(random) };
     }
 

@@ -23,6 +23,8 @@ internal sealed record Choices(Route Route, int Particles)
 {
     public static Choices None { get; } = new(Route.Undecided, 0);
 
-    /// <summary>Each <see cref="Place"/> at which another start ended with about as much mass. Its states may be NaN, or left off.</summary>
+    /// <summary>
+    /// Each <see cref="Place"/> at which another start ended with about as much mass. Its states may be NaN, or left off.
+    /// </summary>
     public IReadOnlyList<double[]> Rivals { get; init; } = [];
 }

@@ -1,5 +1,4 @@
 using Pgas.Learning;
-using Pgas.Models;
 using Pgas.Statistics;
 
 namespace Pgas.Chains;

@@ -98,9 +98,9 @@ internal sealed class ModeSearch
 
     /// <inheritdoc cref="Choices.Rivals"/>
     public List<double[]> Rivals(RandomStream random) =>
-        briefRuns == 0 ? [] : log.Rivals(Enumerable.Range(0, ScoresOfLongRun).Average(_ => Score.Estimate(random)), Math.Sqrt(plan.Free / 2.0));
-
-    public override string ToString() => log.ToString(); // TRACE
+        briefRuns == 0
+            ? []
+            : log.Rivals(Enumerable.Range(0, ScoresOfLongRun).Average(_ => Score.Estimate(random)), Math.Sqrt(plan.Free / 2.0));
 
     /// <summary>The chain's <see cref="Place"/>.</summary>
     private double[] Here(bool withStates)

@@ -1,5 +1,3 @@
-using Pgas.Models;
-
 namespace Pgas.Chains;
 
 /// <summary>How a route did in the warm-up's trial.</summary>
@@ -22,9 +20,14 @@ internal static class Pace
     /// <summary>A trial is short, so a route that seems to need more steps than this probably needs many more.</summary>
     private const double TrustedSteps = 8;
 
+    /// <summary>What any route costs besides its passes over the data.</summary>
+    private const double CallWork = 1000;
+
     private const int MostRepeats = 32;
 
-    /// <summary>In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway, or some other work.</summary>
+    /// <summary>
+    /// In the warm-up, repeats a cheap move until it has cost about as much as an iteration does anyway, or some other work.
+    /// </summary>
     public static void Fill(Func<double> move, double asMuchAs = 0)
     {
         for (var (work, repeats) = (0.0, 0); work < Math.Max(Overhead, asMuchAs) && repeats < MostRepeats / 2; repeats++)
@@ -47,14 +50,17 @@ internal static class Pace
     public static List<(Route Route, double Rate)> Rates(IReadOnlyList<Showing> showings, ModelShape shape)
     {
         var overhead = Overhead + 30.0 * shape.Rows * shape.Summarised.Count;
-        static double Cost(Showing showing) => showing.Steps * (1 + showing.Steps / TrustedSteps) * (showing.Work + 1000);
+        static double Cost(Showing showing) => showing.Steps * (1 + showing.Steps / TrustedSteps) * (showing.Work + CallWork);
         var lead = showings.MinBy(Cost);
-        var efficient = Math.Sqrt((lead.Steps - 1) * overhead / (lead.Work + 1000));
+        var efficient = Math.Sqrt((lead.Steps - 1) * overhead / (lead.Work + CallWork));
         var least = lead.Route == Route.Hamiltonian ? Math.Clamp(CostlyWork / lead.Work, 0.25, 1) : 1;
-        var most = Math.Clamp(CostlyWork / (lead.Work + 1000), 1, MostRepeats);
+        var most = Math.Clamp(CostlyWork / (lead.Work + CallWork), 1, MostRepeats);
         var rate = Math.Clamp(Math.Max(efficient, lead.Steps / TargetSteps), least, most);
-        double RateOf(Showing other) =>
-            Math.Clamp(0.5 * Cost(lead) / Cost(other), other.Route == Route.Hamiltonian ? 0.25 : 0.05, 1) * (rate * lead.Work + overhead / 4) / (other.Work + 1000);
-        return [(lead.Route, rate), .. showings.Where(other => other != lead).Select(other => (other.Route, Math.Min(Math.Max(1, rate), RateOf(other))))];
+        double RateOf(Showing other)
+        {
+            var share = Math.Clamp(0.5 * Cost(lead) / Cost(other), other.Route == Route.Hamiltonian ? 0.25 : 0.05, 1);
+            return Math.Min(Math.Max(1, rate), share * (rate * lead.Work + overhead / 4) / (other.Work + CallWork));
+        }
+        return [(lead.Route, rate), .. showings.Where(other => other != lead).Select(other => (other.Route, RateOf(other)))];
     }
 }

@@ -52,7 +52,9 @@ internal sealed class PathReporter(Workspace chain)
             chain.Incidents.Note(Incident.DrawClamped);
     }
 
-    /// <summary>For a sampler that knows which draws its moves of the path have changed, as against those that were carried along.</summary>
+    /// <summary>
+    /// For a sampler that knows which draws its moves of the path have changed, as against those that were carried along.
+    /// </summary>
     public void AddChanges(StateSums sums, ReadOnlySpan<bool> changed)
     {
         Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),

@@ -1,5 +1,3 @@
-using Pgas.Models;
-
 namespace Pgas.Chains;
 
 /// <summary>What tells one mode from another: the parameters, and then some states at some rows.</summary>

@@ -55,7 +55,8 @@ internal sealed class Routes
         var rowWork = whitened?.ForwardWork / rows ?? UnknownRowWork;
         plain = new(chain, model, rowWork, memory)
         {
-            KeepsAncestors = !needsPlainSweep && !model.Shape.IsMarkov && rows * rows * rowWork > MostWorkOfSafeguard * (model.Shape.Panel?.Units.Count ?? 1),
+            KeepsAncestors = !needsPlainSweep && !model.Shape.IsMarkov
+                && rows * rows * rowWork > MostWorkOfSafeguard * (model.Shape.Panel?.Units.Count ?? 1),
         };
 
         int[] rough = [.. whitened?.Free.Except(whitened.Smooth) ?? []];
@@ -70,12 +71,15 @@ internal sealed class Routes
         if (plan.SweepsWithGuide)
             guided = new(chain, Twisted = whitened.Twisted(), rowWork, memory);
         redraws = plan.HasNoise && (guided is null || plan.Latent > 0);
-        IParameterMove[] Slices(int[] moving) => [.. moving.Select(parameter => new SliceUpdate(model, whitened.Density, parameter, memory))];
+        IParameterMove[] Slices(int[] moving) =>
+            [.. moving.Select(parameter => new SliceUpdate(model, whitened.Density, parameter, memory))];
         roughSlices = needsLearning ? [] : Slices(rough);
         if (whitened.Smooth.Length is > 0 and <= AutoPlan.MostWithoutGradient)
         {
             (slices, fitted) = (Slices(whitened.Smooth), new(model, whitened.Density, whitened.Smooth, memory));
-            walk = slices.Length > 1 ? [new MetropolisUpdate(model, whitened.Density, whitened.Smooth, MoveSequence.SupportingSteps, memory)] : [];
+            walk = slices.Length > 1
+                ? [new MetropolisUpdate(model, whitened.Density, whitened.Smooth, MoveSequence.SupportingSteps, memory)]
+                : [];
         }
     }
 
@@ -102,7 +106,8 @@ internal sealed class Routes
     public bool WasBlocked { get; private set; }
 
     /// <summary>Of one trajectory, if the guide were exact. Its steps grow as the fourth root of the dimension.</summary>
-    public double LeastHamiltonianWork => whitened is null ? 0 : whitened.GradientWork * (4 + 1.5 * Math.Sqrt(Math.Sqrt(whitened.Noise.Length)));
+    public double LeastHamiltonianWork =>
+        whitened is null ? 0 : whitened.GradientWork * (4 + 1.5 * Math.Sqrt(Math.Sqrt(whitened.Noise.Length)));
 
     public double FilterWork(double particles) => plain.WorkOfRows(particles);
 

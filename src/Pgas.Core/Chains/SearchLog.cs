@@ -4,7 +4,9 @@ using Pgas.Models;
 
 namespace Pgas.Chains;
 
-/// <summary>Where the runs of a <see cref="ModeSearch"/> ended, and how high. The brief ones come first, and the long ones also have a spread.</summary>
+/// <summary>
+/// Where the runs of a <see cref="ModeSearch"/> ended, and how high. The brief ones come first, and the long ones also have a spread.
+/// </summary>
 /// <param name="ranges">Of each number in a <see cref="Place"/>.</param>
 internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, int longRuns, ChainMemory memory)
 {
@@ -43,14 +45,23 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
 
     /// <summary>Of the first so many: the long run with the most mass, or while there is none the highest brief one.</summary>
     public int Best(int runs) =>
-        runs > briefRuns ? Enumerable.Range(briefRuns, runs - briefRuns).MaxBy(LogMass) : Enumerable.Range(0, runs).MaxBy(run => ScoreOf(run));
+        runs > briefRuns
+            ? Enumerable.Range(briefRuns, runs - briefRuns).MaxBy(LogMass)
+            : Enumerable.Range(0, runs).MaxBy(run => ScoreOf(run));
 
     /// <summary>For a long run: the highest brief one that lies far from the long runs before, if any does.</summary>
     public double[] NextStart(int run)
     {
-        var left = Enumerable.Range(0, briefRuns).Where(brief => isRetried.Span[brief] == 0).OrderByDescending(brief => ScoreOf(brief)).ToList();
+        var left = Enumerable
+            .Range(0, briefRuns)
+            .Where(brief => isRetried.Span[brief] == 0)
+            .OrderByDescending(brief => ScoreOf(brief))
+            .ToList();
         var earlier = Enumerable.Range(briefRuns, run - briefRuns);
-        var chosen = left.FirstOrDefault(brief => double.IsFinite(ScoreOf(brief)) && earlier.All(other => Distance(brief, other) > FarInSds), left[0]);
+        var chosen = left.FirstOrDefault(
+            brief => double.IsFinite(ScoreOf(brief)) && earlier.All(other => Distance(brief, other) > FarInSds),
+            left[0]
+        );
         isRetried.Span[chosen] = 1;
         return PlaceOf(chosen).ToArray();
     }
@@ -72,8 +83,6 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
                 .Select(run => PlaceOf(run).ToArray()),
         ];
     }
-
-    public override string ToString() => string.Join(" ", scores.ToArray()[..briefRuns].OrderDescending().Take(6).Append(0).Concat(Enumerable.Range(briefRuns, longRuns).SelectMany(r => new[] { ScoreOf(r), LogMass(r) })).Select(s => $"{s:F0}")); // TRACE
 
     private double Sd(int longRun, int parameter) => sds.Span[(longRun - briefRuns) * size + parameter];
 

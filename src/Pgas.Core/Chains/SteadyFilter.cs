@@ -35,7 +35,11 @@ internal sealed class SteadyFilter
     public LineageKernel Latest => isGuided.Span[0] > 0 ? Guided : plain;
 
     private LineageKernel Guided =>
-        guided ??= new(chain.Model.Shape, new(twisted = whitened!.Twisted(), chain.Settings.Particles, new double[chain.Faults.Length], chain.Collapses), KeepAncestor.Instance);
+        guided ??= new(
+            chain.Model.Shape,
+            new(twisted = whitened!.Twisted(), chain.Settings.Particles, new double[chain.Faults.Length], chain.Collapses),
+            KeepAncestor.Instance
+        );
 
     public double LogLikelihood(ReadOnlySpan<double> parameters, RandomStream random) => Run(Latest, parameters, random);
 

@@ -1,5 +1,4 @@
 using Pgas.Learning;
-using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Vectors;
 
@@ -70,6 +69,8 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
     {
         // A guide may propose what the model would never draw, so only the model's own particles are counted as faults.
         var sweep = new ConditionalSmc(model, settings.Particles, model == chain.Model ? chain.Faults : new double[chain.Faults.Length]);
-        return KeepsAncestors ? new LineageKernel(model.Shape, sweep, KeepAncestor.Instance) : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads);
+        return KeepsAncestors
+            ? new LineageKernel(model.Shape, sweep, KeepAncestor.Instance)
+            : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads);
     }
 }

@@ -1,4 +1,3 @@
-using Pgas.Vectors;
 using static Pgas.PortableMath;
 
 namespace Pgas.Guiding;
@@ -35,7 +34,9 @@ internal static class CrankNicolson
         lanes[0] = current;
     }
 
-    /// <summary>Proposes another lane by its weight, and accepts it by Liu's rule, which moves more often than a plain draw would.</summary>
+    /// <summary>
+    /// Proposes another lane by its weight, and accepts it by Liu's rule, which moves more often than a plain draw would.
+    /// </summary>
     /// <param name="logWeights">Are overwritten.</param>
     public static int Choose(Span<double> logWeights, RandomStream random, out double moveRate)
     {
@@ -58,7 +59,11 @@ internal static class CrankNicolson
         return chosen;
     }
 
-    public static void Tune(ref double logStep, double moveRate) => logStep = Math.Clamp(logStep + 0.2 * (moveRate - TargetMoveRate), -12, 0);
+    public static void Tune(ref double logStep, double moveRate) => logStep = Math.Clamp(
+        logStep + 0.2 * (moveRate - TargetMoveRate),
+        -12,
+        0
+    );
 
     private static double AllBut(ReadOnlySpan<double> weights, int lane)
     {

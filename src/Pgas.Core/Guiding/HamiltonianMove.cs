@@ -97,7 +97,6 @@ internal sealed class HamiltonianMove : IParameterMove
         var gain = 1.5 * PortableMath.Pow(++stepsTuned.Span[0] + 1, -0.6);
         var excess = flight.Acceptance - TargetAcceptance - (flight.Diverged && stepsTuned.Span[0] > 10 ? DivergencePenalty : 0);
         stepSize.Span[0] = Math.Clamp(stepSize.Span[0] * PortableMath.Exp(flight.Acceptance < 0.01 ? -1 : gain * excess), 1e-12, 2);
-        if (Environment.GetEnvironmentVariable("PGAS_TRACE") == "4") Console.Error.WriteLine($"hmc {stepsTuned.Span[0]} eps {stepSize.Span[0]:F3} acc {flight.Acceptance:F2} {flight.Diverged} scales {string.Join(' ', metric.Scales[..14].ToArray().Select(x => $"{x:F2}"))}"); // TRACE
         Evaluate(position, gradient);
         metric.Learn(position, gradient);
     }

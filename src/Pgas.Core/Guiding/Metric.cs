@@ -85,18 +85,27 @@ internal sealed class Metric(int size, int parameters, ChainMemory memory)
         var (count, scale) = (positions.Count, Scales.ToArray());
         var ridge = count * (1e-6 + 0.1 * Math.Min(10, joint * joint / (count * count)));
         double[] Scaled(RunningMoments moments, Func<double, double> by) =>
-            [.. moments.Products.ToArray().Select((sum, at) => sum * by(scale[at / joint] * scale[at % joint]) + (at / joint == at % joint ? ridge : 0))];
+            [
+                .. moments.Products.ToArray().Select(
+                    (sum, at) => sum * by(scale[at / joint] * scale[at % joint]) + (at / joint == at % joint ? ridge : 0)
+                ),
+            ];
         var (spread, root) = (Scaled(positions, both => 1 / both), new double[joint * joint]);
         if (!spread.All(double.IsFinite) || !Cholesky.TryFactor(Scaled(gradients, both => both), joint, 0, root))
             return;
 
         // By hand, since a library's products may add in an order that depends on the machine.
         double[] Product(Func<int, int, double> left, double[] right) =>
-            [.. Enumerable.Range(0, joint * joint).Select(at => Enumerable.Range(0, joint).Sum(k => left(at / joint, k) * right[k * joint + at % joint]))];
+            [
+                .. Enumerable.Range(0, joint * joint).Select(
+                    at => Enumerable.Range(0, joint).Sum(k => left(at / joint, k) * right[k * joint + at % joint])
+                ),
+            ];
         var inner = Product((i, k) => root[k * joint + i], Product((i, k) => spread[i * joint + k], root));
         if (!inner.All(entry => Math.Abs(entry) < 1e100))
             return;
-        var eigen = Matrix<double>.Build.Dense(joint, joint, (i, j) => inner[Math.Max(i, j) * joint + Math.Min(i, j)]).Evd(Symmetricity.Symmetric);
+        var symmetric = Matrix<double>.Build.Dense(joint, joint, (i, j) => inner[Math.Max(i, j) * joint + Math.Min(i, j)]);
+        var eigen = symmetric.Evd(Symmetricity.Symmetric);
         if (eigen.EigenValues.Any(value => !(value.Real > 0)))
             return;
         var matrix = mixing.Span;

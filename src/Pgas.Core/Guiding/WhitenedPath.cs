@@ -12,6 +12,9 @@ namespace Pgas.Guiding;
 /// </summary>
 internal sealed class WhitenedPath
 {
+    /// <summary>What a pass costs for each unit, however short.</summary>
+    private const double CallWork = 200;
+
     private readonly Incidents incidents;
     private readonly PanelModel? panel;
     private readonly Trajectory moved;
@@ -39,7 +42,10 @@ internal sealed class WhitenedPath
         IEnumerable<int> Everywhere(IEnumerable<int> ofUnit) => parts.SelectMany(part => ofUnit.Select(i => part.Parameters[i]));
         Free = [.. Enumerable.Range(0, model.Shape.Parameters.Count).Except(Everywhere(shapes[0].Latent))];
         Smooth = [.. Free.Except(Everywhere(shapes[0].Rough))];
-        (ForwardWork, BackwardWork) = (shapes.Sum(shape => shape.ForwardWork + CallWork), shapes.Sum(shape => shape.BackwardWork + CallWork));
+        (ForwardWork, BackwardWork) = (
+            shapes.Sum(shape => shape.ForwardWork + CallWork),
+            shapes.Sum(shape => shape.BackwardWork + CallWork)
+        );
         (unmoved, unmovedNoise) = (new double[model.Shape.Parameters.Count], new double[Noise.Length]);
         (unitCandidates, unitSlopes) = (new(parts[0].Parameters.Length, Simd.Lanes), new double[parts[0].Parameters.Length]);
     }
@@ -66,8 +72,6 @@ internal sealed class WhitenedPath
 
     /// <summary>A running count of instructions. It takes no account of caches, so that it is the same after a restart.</summary>
     public double Work { get; set; }
-
-    private static double CallWork => 200;
 
     /// <summary>
     /// A path can be rebuilt from its noise only from some states, so moves that end outside them are undone. That is exact only for a
@@ -112,7 +116,7 @@ internal sealed class WhitenedPath
 
     /// <summary>A <see cref="PathDensity"/>, which holds the noise and so has no use for the path.</summary>
     [MethodImpl(Hot.Loop)]
-    public void Density(Particles candidates, Trajectory path, Span<double> logDensities)
+    public void Density(Particles candidates, Trajectory _, Span<double> logDensities)
     {
         Work += ForwardWork + BackwardWork;
         logDensities.Clear();
@@ -126,7 +130,12 @@ internal sealed class WhitenedPath
 
     /// <returns>The log density.</returns>
     [MethodImpl(Hot.Loop)]
-    public double Gradient(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise, Span<double> parameterSlopes, Span<double> noiseSlopes)
+    public double Gradient(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> noise,
+        Span<double> parameterSlopes,
+        Span<double> noiseSlopes
+    )
     {
         Work += GradientWork;
         parameterSlopes.Clear();
@@ -134,7 +143,12 @@ internal sealed class WhitenedPath
         foreach (var each in Units)
         {
             var length = each.Noise.Length;
-            logDensity += each.Guide.Gradient(each.Unit.Pick(parameters), noise.Slice(at, length), unitSlopes, noiseSlopes.Slice(at, length));
+            logDensity += each.Guide.Gradient(
+                each.Unit.Pick(parameters),
+                noise.Slice(at, length),
+                unitSlopes,
+                noiseSlopes.Slice(at, length)
+            );
             for (var i = 0; i < unitSlopes.Length; i++)
                 parameterSlopes[each.Unit.Parameters[i]] += unitSlopes[i];
             at += length;

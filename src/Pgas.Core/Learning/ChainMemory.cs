@@ -21,7 +21,8 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
 
     public void Clear() => blocks.ForEach(block => Array.Clear(block.Values));
 
-    public double[] Save(bool isWarmingUp = true) => [.. blocks.Where(block => isWarmingUp || block.Lasts).SelectMany(block => block.Values)];
+    public double[] Save(bool isWarmingUp = true) =>
+        [.. blocks.Where(block => isWarmingUp || block.Lasts).SelectMany(block => block.Values)];
 
     /// <remarks>
     /// Format 1 unrolled every substep, and may have planned other moves for a model that now keeps its loop. Its tuning is then left

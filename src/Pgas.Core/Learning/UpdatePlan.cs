@@ -34,7 +34,8 @@ internal static class UpdatePlan
                 .Conjugates.Where(conjugate => all.Contains(conjugate.Parameters[0]))
                 .Select(conjugate => new PlannedMove(MoveKind.Conjugate, PathForm.Draws, conjugate.Parameters)),
         ];
-        var whitens = settings is { Interweave: true, Method: not Method.Auto, ParameterUpdate: not ParameterUpdate.Slice } && structure.Whitened is not null;
+        var whitens = settings is { Interweave: true, Method: not Method.Auto, ParameterUpdate: not ParameterUpdate.Slice }
+            && structure.Whitened is not null;
         AddGeneral(PathForm.Draws, [.. moving.Except([.. plan.SelectMany(move => move.Parameters)])]);
         if (settings.Interweave && structure.Innovations is { } innovations)
             AddGeneral(PathForm.Innovations, [.. moving.Where(innovations.Helps)]);

@@ -1,5 +1,3 @@
-using Pgas.Vectors;
-
 namespace Pgas.Models;
 
 /// <summary>What is true of a guide whatever its anchor.</summary>

@@ -101,7 +101,10 @@ internal sealed class PanelModel : StateSpaceModel
 
     /// <summary>Which of a unit's parameters one of the panel's is.</summary>
     public int WithinUnit(int parameter) =>
-        Array.IndexOf(units[0].Parameters, parameter < Shared ? parameter : Shared + (parameter - Shared) % (IsOwnParameter.Count - Shared));
+        Array.IndexOf(
+            units[0].Parameters,
+            parameter < Shared ? parameter : Shared + (parameter - Shared) % (IsOwnParameter.Count - Shared)
+        );
 
     /// <summary>A row's number within its unit.</summary>
     [MethodImpl(Hot.Inline)]

@@ -26,12 +26,12 @@ internal static class RivalModes
         var ranges = model.Shape.Parameters.ToDictionary(parameter => parameter.Name);
         var places = rivals.ConvertAll(rival => model.VariablesOf(rival.AsSpan(0, ranges.Count)));
         return from variable in result.Posterior.Variables.Take(result.Plan.Unknowns)
-            let range = ranges.GetValueOrDefault(variable.Name) ?? new("", 0)
-            let draws = result.Posterior.Draws(variable.Name)
-            let seen = (draws.Min(chain => chain.Min()), variable.Median ?? double.NaN, draws.Max(chain => chain.Max()))
-            from value in places.Select(place => place[variable.Name])
-            where IsFar(value, seen, range)
-            select Warn($"`{variable.Name}` = {variable.Median:G4} ± {variable.Sd:G2}", value);
+               let range = ranges.GetValueOrDefault(variable.Name) ?? new("", 0)
+               let draws = result.Posterior.Draws(variable.Name)
+               let seen = (draws.Min(chain => chain.Min()), variable.Median ?? double.NaN, draws.Max(chain => chain.Max()))
+               from value in places.Select(place => place[variable.Name])
+               where IsFar(value, seen, range)
+               select Warn($"`{variable.Name}` = {variable.Median:G4} ± {variable.Sd:G2}", value);
     }
 
     private static IEnumerable<Warning> OfStates(CellResult result, ModelShape shape, List<double[]> rivals) =>
@@ -40,7 +40,8 @@ internal static class RivalModes
         let state = result.Posterior.States[at]
         let ends = result.Posterior.Sums.SelectMany(sums => EndsOf(sums.Sketches, at)).DefaultIfEmpty(double.NaN).ToList()
         from value in rivals.SelectMany(rival => rival.Skip(shape.Parameters.Count + probe.Index).Take(1))
-        where IsFar(value, (ends.Min(), state.Mean, ends.Max()), new("", 0)) && Math.Abs(value - state.Mean) > 5 * state.Sd + 1e-9 * Math.Abs(value)
+        where IsFar(value, (ends.Min(), state.Mean, ends.Max()), new("", 0))
+            && Math.Abs(value - state.Mean) > 5 * state.Sd + 1e-9 * Math.Abs(value)
         select Warn($"`{state.Name}` = {state.Mean:G4} ± {state.Sd:G2} at {result.Cell.DescribeRow(state.Row)}", value);
 
     private static double[] EndsOf(Statistics.QuantileSketches sketches, int place) =>

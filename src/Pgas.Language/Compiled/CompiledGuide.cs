@@ -33,7 +33,12 @@ internal sealed class CompiledGuide : IGuide
     {
         (this.model, this.program, steps, parameterCount) = (model, program, model.Schedule.Steps, model.Shape.Parameters.Count);
         var (guide, width) = (program.Guide, 2 + Math.Max(program.Guide.MessageLength, 2 * program.Guide.Model.States));
-        (anchor, noise, draws, gains) = (Table(step => step.Landmarks), Table(step => step.Draws), Table(step => step.Draws), Table(step => step.Gains));
+        (anchor, noise, draws, gains) = (
+            Table(step => step.Landmarks),
+            Table(step => step.Draws),
+            Table(step => step.Draws),
+            Table(step => step.Gains)
+        );
         (messages, states) = (Table(_ => guide.MessageLength), Table(_ => guide.Model.States));
         (point, carried, lanes) = (new(parameterCount), new(parameterCount + width), new(width, Simd.Lanes));
 
@@ -44,7 +49,10 @@ internal sealed class CompiledGuide : IGuide
             anchor.Values.Length,
             program.Latent,
             program.Rough,
-            [.. HeldIn(guide.First), .. Enumerable.Range(0, steps - 1).SelectMany(i => heldLater.Select(k => first.Draws + i * later.Draws + k))],
+            [
+                .. HeldIn(guide.First),
+                .. Enumerable.Range(0, steps - 1).SelectMany(i => heldLater.Select(k => first.Draws + i * later.Draws + k)),
+            ],
             first.ForwardWork + (steps - 1.0) * later.ForwardWork,
             first.BackwardWork + (steps - 1.0) * later.BackwardWork
         );
@@ -107,7 +115,12 @@ internal sealed class CompiledGuide : IGuide
         return lanes[0];
     }
 
-    public double Gradient(ReadOnlySpan<double> parameters, ReadOnlySpan<double> noise, Span<double> parameterSlopes, Span<double> noiseSlopes)
+    public double Gradient(
+        ReadOnlySpan<double> parameters,
+        ReadOnlySpan<double> noise,
+        Span<double> parameterSlopes,
+        Span<double> noiseSlopes
+    )
     {
         var logDensity = Forward(parameters, noise);
         gainSlopes ??= Table(step => step.Gains);

@@ -36,7 +36,9 @@ internal sealed class CompiledModel : StateSpaceModel
     public ModelProgram Program { get; }
     public Schedule Schedule { get; }
 
-    /// <summary>What its sweeps draw from, if not the transition. Such a model cannot replay, so it is for filters and Markov sweeps.</summary>
+    /// <summary>
+    /// What its sweeps draw from, if not the transition. Such a model cannot replay, so it is for filters and Markov sweeps.
+    /// </summary>
     public CompiledGuide? Guide { get; private init; }
 
     public ParticleKernels Kernels => Guide?.Kernels ?? Program.Particles;

@@ -18,7 +18,10 @@ internal sealed class GuideProgram
         Latent = ParameterRoles.Latent(model, Rough);
         Guide = new(model, Latent);
         (First, Later) = (new(Guide, Guide.First, model.Priors.Count), new(Guide, Guide.Later, model.Priors.Count));
-        kernels = [.. Enum.GetValues<Pass>().SelectMany(pass => (Lazy<Kernel>[])[new(() => First.Build(pass)), new(() => Later.Build(pass))])];
+        kernels =
+        [
+            .. Enum.GetValues<Pass>().SelectMany(pass => (Lazy<Kernel>[])[new(() => First.Build(pass)), new(() => Later.Build(pass))]),
+        ];
         twisted = new(() =>
             new(
                 model,

@@ -37,7 +37,9 @@ internal sealed class ParticleKernels
     /// <param name="guidePorts">How the later steps' twist reaches the guide's tables.</param>
     public ParticleKernels(CheckedModel model, (Twist First, Twist Later)? twists = null, Dictionary<Source, Access>? guidePorts = null)
     {
-        var ofGuide = new Rewriter(node => (node.Uses & GuideTables) == 0 ? node : (node.Uses & ~KnownBeforehand) == 0 ? byRow.Add(node) : null);
+        var ofGuide = new Rewriter(
+            node => (node.Uses & GuideTables) == 0 ? node : (node.Uses & ~KnownBeforehand) == 0 ? byRow.Add(node) : null
+        );
         Expr Hoist(Expr value) => once.Hoist(byRow.Hoist(ofGuide[value]));
         var (first, later) = (new Noise(), new Noise());
         var weight = model.Stepping.KeepsLoop ? LogWeight : 0;

@@ -120,7 +120,12 @@ internal sealed class PieceCutter
             Expr At(int place) => values.GetValueOrDefault(place) ?? Expr.Symbol(Source.State, place);
             foreach (var tree in stretch)
                 values[tree.Places[^1]] = new Rewriter(node => node.Op == Op.Symbol ? At(tree.Places[node.Slot]) : null)[tree.Shape];
-            Store[] stores = [.. values.Where(value => wanted.Contains(value.Key)).Select(value => new Store(Expr.Symbol(Source.State, value.Key), value.Value))];
+            Store[] stores =
+            [
+                .. values.Where(value => wanted.Contains(value.Key)).Select(
+                    value => new Store(Expr.Symbol(Source.State, value.Key), value.Value)
+                ),
+            ];
             wanted.UnionWith(stretch.SelectMany(tree => tree.Places[..^1]));
             var ports = new Dictionary<Source, Access> { [Source.State] = Access.LanesPerRow(0) };
             code.Push(new(Emitter.Compile(new(ports, stores, []), machine), (int)Source.State, [], 1));

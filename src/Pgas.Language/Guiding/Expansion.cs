@@ -99,7 +99,8 @@ internal sealed class Expansion
     private static Bell? BellOf(Site site) => site.Distribution.Bell?.Invoke(site.Arguments);
 
     /// <summary>An anchor may lie where the model has no value, and an observation may be missing. The guide then goes without.</summary>
-    private static Expr OrZero(Expr value) => value.Reads(Source.Anchor) || value.Reads(Source.Data) || IsRandom(value) ? IsFinite(value) & value : value;
+    private static Expr OrZero(Expr value) =>
+        value.Reads(Source.Anchor) || value.Reads(Source.Data) || IsRandom(value) ? IsFinite(value) & value : value;
 
     /// <summary>The slope and the curvature of a log density in <see cref="Point"/>, where that is at some value.</summary>
     private static (Expr Slope, Expr Curvature) Bend(IEnumerable<Expr> terms, Expr at)
@@ -115,7 +116,11 @@ internal sealed class Expansion
         if (bell.IsNormal)
             return (-at, 1);
         var terms = bell.Standard?.Invoke(Point)
-            ?? [.. site.Distribution.LogDensity(bell.Value(Point), site.Arguments), bell.Link.LogSlope(Fma(bell.Scale, Point, bell.Location))];
+            ??
+            [
+                .. site.Distribution.LogDensity(bell.Value(Point), site.Arguments),
+                bell.Link.LogSlope(Fma(bell.Scale, Point, bell.Location)),
+            ];
         var (slope, curvature) = Bend(terms, at);
         return (slope, Greater(curvature, Abs(slope) / (Abs(at) + 1)));
     }
@@ -127,7 +132,10 @@ internal sealed class Expansion
         {
             var (slope, curvature) = Bend(site, bell);
             var precision = Greater(Learn(curvature, site, view), 1e-4);
-            (shift, stretch) = (Learn(slope, site, view) / precision + Learn(bell.Standardised(site.Value), site, view), 1 / Sqrt(precision));
+            (shift, stretch) = (
+                Learn(slope, site, view) / precision + Learn(bell.Standardised(site.Value), site, view),
+                1 / Sqrt(precision)
+            );
         }
         AddScale(site, bell, view, isOtherwiseRandom: true);
         Expr location = view.AtAnchor[bell.Location],
@@ -214,7 +222,11 @@ internal sealed class Expansion
     private Line LineOf(Expr atAnchor, Expr offset, Expr unit) =>
         new(
             OrZero(offset),
-            [.. Calculus.Slopes(atAnchor, variables.Contains).Select(slope => (slope.Variable.Slot, OrZero(Calculus.Times(slope.Slope, unit))))]
+            [
+                .. Calculus.Slopes(atAnchor, variables.Contains).Select(
+                    slope => (slope.Variable.Slot, OrZero(Calculus.Times(slope.Slope, unit)))
+                ),
+            ]
         );
 
     /// <summary>Rewrites a site's expressions in terms of the anchor, or of the step's own states and draws.</summary>

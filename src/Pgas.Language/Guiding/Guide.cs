@@ -39,16 +39,20 @@ internal sealed class Guide
     public Expr[] Message => [.. entries.Select(entry => Later.Belief[entry.First, entry.Second]), Later.LogRoots];
 
     /// <summary>The logarithm of a message, at some distances of the states from their anchors.</summary>
-    public Expr LogMessage(Func<int, Expr> slot, Func<int, Expr> distance) =>
-        entries
-            .Index()
-            .GroupBy(entry => entry.Item.First)
-            .Aggregate((Expr)0, (total, row) =>
-                Calculus.MultiplyAdd(distance(row.Key), row.Aggregate((Expr)0, (sum, entry) =>
-                    entry.Item.Second == Quadratic.InPull
-                        ? sum + slot(entry.Index)
-                        : Calculus.MultiplyAdd(slot(entry.Index) * (entry.Item.Second == row.Key ? -0.5 : -1), distance(entry.Item.Second), sum)
-                ), total));
+    public Expr LogMessage(Func<int, Expr> slot, Func<int, Expr> distance)
+    {
+        Expr total = 0;
+        foreach (var row in entries.Index().GroupBy(entry => entry.Item.First))
+        {
+            Expr factor = 0;
+            foreach (var (k, (i, j)) in row)
+                factor = j == Quadratic.InPull
+                    ? factor + slot(k)
+                    : Calculus.MultiplyAdd(slot(k) * (i == j ? -0.5 : -1), distance(j), factor);
+            total = Calculus.MultiplyAdd(distance(row.Key), factor, total);
+        }
+        return total;
+    }
 
     /// <summary>Goes back step by step until the message has gained no further entry.</summary>
     private (GuidedStep, GuidedStep)? Pass(Expansion first, Expansion later, Func<int, bool> isLoose)

@@ -7,7 +7,9 @@ using static Pgas.Language.Symbolic.Expr;
 
 namespace Pgas.Language.Guiding;
 
-/// <summary>A pass along a series. Each is compiled when first used, once for the first step and once for the loop over the others.</summary>
+/// <summary>
+/// A pass along a series. Each is compiled when first used, once for the first step and once for the loop over the others.
+/// </summary>
 internal enum Pass
 {
     /// <summary>From the parameters to the gains, with the messages on the tape.</summary>
@@ -40,7 +42,6 @@ internal sealed class GuideKernels
 {
     private static readonly Expr Total = Symbol(Source.Sum, 0);
 
-    private readonly Guide guide;
     private readonly GuidedStep step;
     private readonly int parameters;
     private readonly Expr[] draws,
@@ -50,7 +51,7 @@ internal sealed class GuideKernels
 
     public GuideKernels(Guide guide, GuidedStep step, int parameters)
     {
-        (this.guide, this.step, this.parameters) = (guide, step, parameters);
+        (this.step, this.parameters) = (step, parameters);
         var (drawn, terms, roots) = (new Rewriter(), new List<Term>(), new List<Expr>());
         foreach (var (k, (site, draw)) in step.Step.Draws.Zip(step.Draws).Index())
         {
@@ -90,15 +91,35 @@ internal sealed class GuideKernels
     public Kernel Build(Pass pass) =>
         new(pass switch
         {
-            Pass.Backward => Plan(-1, [], Carry(Source.Message, message), GainsAnd(Taped(Source.Message, message.Length)), Writes(Source.Tape, -message.Length)),
+            Pass.Backward =>
+                Plan(
+                    -1,
+                    [],
+                    Carry(Source.Message, message),
+                    GainsAnd(Taped(Source.Message, message.Length)),
+                    Writes(Source.Tape, -message.Length)
+                ),
             Pass.BackwardForCandidates => Plan(-1, [Source.Parameter, Source.Gain], Carry(Source.Message, message), GainsAnd([])),
-            Pass.Forward => Plan(1, [], Onward, [.. Taped(Source.State, next.Length), .. StoresOf(Source.Output, draws)], Writes(Source.Tape, next.Length)),
+            Pass.Forward =>
+                Plan(
+                    1,
+                    [],
+                    Onward,
+                    [.. Taped(Source.State, next.Length), .. StoresOf(Source.Output, draws)],
+                    Writes(Source.Tape, next.Length)
+                ),
             Pass.ForwardForCandidates => Plan(1, [Source.Parameter, Source.Gain], Onward, []),
             Pass.ForwardForNoises => Plan(1, [Source.Normal], Onward, []),
             Pass.SlopesOfForward => SlopesOfForward(),
             Pass.SlopesOfBackward => SlopesOfBackward(),
             Pass.Whiten => Whiten(),
-            _ => Plan(1, [], Carry(Source.State, step.Step.Next), StoresOf(Source.Output, step.Expansion.Landmarks), Writes(Source.Output, Landmarks)),
+            _ => Plan(
+                1,
+                [],
+                Carry(Source.State, step.Step.Next),
+                StoresOf(Source.Output, step.Expansion.Landmarks),
+                Writes(Source.Output, Landmarks)
+            ),
         });
 
     private Carried[] Onward => [new(Total, Symbol(Source.After, 0), Total + logDensity), .. Carry(Source.State, next, 1)];
@@ -115,14 +136,28 @@ internal sealed class GuideKernels
 
     private KernelPlan SlopesOfForward()
     {
-        var (carried, slopeIn) = Reverse([(logDensity, 1), .. Weighted(next, Source.Slope)], Source.State, next.Length, Source.Normal, Source.Gain);
-        Store[] stores = [.. StoresOf(Source.Output, slopeIn(Source.Normal, Draws)), .. StoresOf(Source.GainSlope, slopeIn(Source.Gain, Gains))];
+        var (carried, slopeIn) = Reverse(
+            [(logDensity, 1), .. Weighted(next, Source.Slope)],
+            Source.State,
+            next.Length,
+            Source.Normal,
+            Source.Gain
+        );
+        Store[] stores =
+        [
+            .. StoresOf(Source.Output, slopeIn(Source.Normal, Draws)),
+            .. StoresOf(Source.GainSlope, slopeIn(Source.Gain, Gains)),
+        ];
         return Plan(-1, [], carried, stores, (Source.State, Access.PerRow(-next.Length)));
     }
 
     private KernelPlan SlopesOfBackward()
     {
-        var (carried, _) = Reverse([.. Weighted(step.Gains, Source.GainSlope), .. Weighted(message, Source.Slope)], Source.Message, message.Length);
+        var (carried, _) = Reverse(
+            [.. Weighted(step.Gains, Source.GainSlope), .. Weighted(message, Source.Slope)],
+            Source.Message,
+            message.Length
+        );
         return Plan(1, [], carried, [], (Source.Message, Access.PerRow(message.Length)));
     }
 
@@ -138,13 +173,18 @@ internal sealed class GuideKernels
         IEnumerable<Expr> SlopesIn(Source source, int slots) =>
             Enumerable.Range(0, slots).Select(slot => slopes.GetValueOrDefault(Symbol(source, slot), 0));
         var sums = Carry(Source.Sum, SlopesIn(Source.Parameter, parameters).Select((slope, i) => Symbol(Source.Sum, i) + slope));
-        return ([.. sums.Where(total => !total.Next.Equals(total.Symbol)), .. Carry(Source.Slope, SlopesIn(carried, count), parameters)], SlopesIn);
+        return (
+            [.. sums.Where(total => !total.Next.Equals(total.Symbol)), .. Carry(Source.Slope, SlopesIn(carried, count), parameters)],
+            SlopesIn
+        );
     }
 
     /// <summary>The rebuilt states follow the real ones.</summary>
     private KernelPlan Whiten()
     {
-        var again = new Rewriter(node => node is { Op: Op.Symbol, Source: Source.State } ? Symbol(Source.State, next.Length + node.Slot) : null);
+        var again = new Rewriter(
+            node => node is { Op: Op.Symbol, Source: Source.State } ? Symbol(Source.State, next.Length + node.Slot) : null
+        );
         var (noises, trip) = (new List<Expr>(), new RoundTrip(Total, Symbol(Source.Sum, 1)));
         foreach (var (k, (site, draw)) in step.Step.Draws.Zip(step.Draws).Index())
         {

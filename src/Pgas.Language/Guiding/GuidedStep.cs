@@ -99,7 +99,8 @@ internal sealed class GuidedStep
         var (inside, outside) = isSettled ? (reach, (Expr)1) : (1, reach);
         var pull = known.Couplings.Aggregate(
             Times(inside, known.Pull),
-            (sum, term) => MultiplyAdd(-Times(inside, term.Coupling), Expansion.Positions[term.Variable] - Expansion.Anchor(term.Variable), sum)
+            (sum, term) =>
+                MultiplyAdd(-Times(inside, term.Coupling), Expansion.Positions[term.Variable] - Expansion.Anchor(term.Variable), sum)
         );
         pull = MultiplyAdd(-Times(inside, known.Precision), MultiplyAdd(bell.Scale, draw.Shift, bell.Location) - anchor, pull);
         return new(site, bell, MultiplyAdd(outside, pull, draw.Shift), Sqrt(shrinkage) * draw.Stretch, isSettled);

@@ -25,7 +25,8 @@ internal sealed class LatentModel
             asDraws[site.Value] = Symbol(Source.Draw, latent.Count + k);
 
         Site[] priors = [.. latent.Select(parameter => model.Priors[parameter].Site)];
-        Step Keeping(Step step) => step with { States = [.. step.States, .. priors.Select(site => new NextState(site.Target, site.Name, site.Value))] };
+        Step Keeping(Step step) =>
+            step with { States = [.. step.States, .. priors.Select(site => new NextState(site.Target, site.Name, site.Value))] };
         First = (Keeping(model.First) with { Draws = [.. priors, .. model.First.Draws] }).Rewritten(asDraws);
         Later = Keeping(model.Later).Rewritten(asStates);
         OfState = [.. model.OfState.Select(site => site.Rewritten(asStates))];

@@ -17,7 +17,10 @@ internal sealed class Quadratic(int variables, Func<int, int, bool> keepsApart, 
     /// <summary>In place of a second variable, names the entry in the pull.</summary>
     public const int InPull = -1;
 
-    private readonly SortedDictionary<int, Expr>[] rows = [.. Enumerable.Range(0, variables).Select(_ => new SortedDictionary<int, Expr>())];
+    private readonly SortedDictionary<int, Expr>[] rows =
+    [
+        .. Enumerable.Range(0, variables).Select(_ => new SortedDictionary<int, Expr>()),
+    ];
     private double spent;
 
     /// <summary>If so, its entries mean nothing.</summary>
@@ -46,7 +49,9 @@ internal sealed class Quadratic(int variables, Func<int, int, bool> keepsApart, 
         AddProducts(x.Slopes, [.. x.Slopes.Select(term => (term.Variable, Times(curvature, term.Slope)))]);
     }
 
-    /// <summary>Averages over a variable that is normal about a line in the others. With no spread, that is to substitute the line.</summary>
+    /// <summary>
+    /// Averages over a variable that is normal about a line in the others. With no spread, that is to substitute the line.
+    /// </summary>
     /// <remarks>Nothing is divided by the spread, so lagged and deterministic states need no care.</remarks>
     public Lookout Integrate(int variable, Line mean, Expr spread)
     {

@@ -34,7 +34,10 @@ public class AutoTests
         """;
 
     /// <summary>Long enough for a guided sweep, and mostly missing, so that a bad guide still lets the chain move.</summary>
-    private static readonly double[] Sparse = [.. Enumerable.Range(0, 32).Select(row => row % 4 == 3 || row == 30 ? row * row % 7 : double.NaN)];
+    private static readonly double[] Sparse =
+    [
+        .. Enumerable.Range(0, 32).Select(row => row % 4 == 3 || row == 30 ? row * row % 7 : double.NaN),
+    ];
 
     private static readonly double[] Short = [0.4, 2.2, -0.7, 1.5, 0.9, 3.1, -1.3, 1.2];
 
@@ -119,7 +122,12 @@ public class AutoTests
         const string Many = "param b[i in 1:14] ~ normal(0, 1)\nobservation { y ~ normal(sum(j in 1:14, b[j] * cos(j * t)), 0.1) }";
         var (program, data) = name == "many" ? (Fit.Compile(Many), Short) : (Fit.Compile(Cases[name].Text), Cases[name].Data);
         var settings = new SamplerSettings { Method = Method.Auto, Warmup = 220, Iterations = 20, ChoosesParticles = true };
-        var (whole, straight, restored, state) = (new Chain(program.On(data), settings, 1), new ChainOutput(), new ChainOutput(), (ChainState)null);
+        var (whole, straight, restored, state) = (
+            new Chain(program.On(data), settings, 1),
+            new ChainOutput(),
+            new ChainOutput(),
+            (ChainState)null
+        );
         while (whole.Iteration < settings.Length)
         {
             var fresh = new Chain(program.On(data), settings, 1);
@@ -145,7 +153,11 @@ public class AutoTests
         var settings = new SamplerSettings { Method = Method.Auto, Chains = 2, Iterations = 2000, ChoosesParticles = true };
         var posterior = Fit.Compile(Text).Sample(settings, [9.1, 8.2, 9.5, 8.8]);
         Assert.All(posterior.Chains, chain => Assert.Equal(Route.Marginal, chain.State.Choices.Route));
-        Fit.AssertMatches([.. posterior.Draws("rate").Select(chain => Array.ConvertAll(chain, Math.Log))], "log rate", (8.72, Math.Sqrt(0.2)));
+        Fit.AssertMatches(
+            [.. posterior.Draws("rate").Select(chain => Array.ConvertAll(chain, Math.Log))],
+            "log rate",
+            (8.72, Math.Sqrt(0.2))
+        );
     }
 
     /// <summary>From so vague a start, no filter of the model's own has a particle near the first observation.</summary>
@@ -159,8 +171,14 @@ public class AutoTests
             observation { y ~ lognormal(log(x), 0.01) }
             """;
         var posterior = Fit.Compile(Text).Sample(new() { Method = Method.Pmmh, Chains = 2 }, Array.ConvertAll(Short, Math.Exp));
-        var walk = Fit.Compile("param s ~ flat()\ninitial { x ~ normal(0, 300) }\ntransition { x' ~ normal(x, s) }\nobservation { y ~ normal(x, 0.01) }").On(Short);
-        var exact = Fit.Quadrature(s => LogNormal.PDFLn(0, 0.5, s[0]) + PointLikelihood.At(walk, s, new(1)).Estimate.LogLikelihood, 300, (0, 10));
+        var walk = Fit.Compile(
+            "param s ~ flat()\ninitial { x ~ normal(0, 300) }\ntransition { x' ~ normal(x, s) }\nobservation { y ~ normal(x, 0.01) }"
+        ).On(Short);
+        var exact = Fit.Quadrature(
+            s => LogNormal.PDFLn(0, 0.5, s[0]) + PointLikelihood.At(walk, s, new(1)).Estimate.LogLikelihood,
+            300,
+            (0, 10)
+        );
         posterior.AssertMatches("s", exact[0]);
     }
 
@@ -190,7 +208,11 @@ public class AutoTests
         var last = 0;
         foreach (var row in Enumerable.Range(0, Sparse.Length).Where(row => !double.IsNaN(Sparse[row])))
         {
-            var (slope, sd, before) = (Math.Pow(a, row - last), s * Math.Sqrt(Enumerable.Range(0, row - last).Sum(k => Math.Pow(a, 2 * k))), belief);
+            var (slope, sd, before) = (
+                Math.Pow(a, row - last),
+                s * Math.Sqrt(Enumerable.Range(0, row - last).Sum(k => Math.Pow(a, 2 * k))),
+                belief
+            );
             belief = new double[grid.Length];
             for (var j = 0; j < grid.Length; j++)
             {

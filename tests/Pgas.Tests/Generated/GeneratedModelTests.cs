@@ -31,7 +31,9 @@ public class GeneratedModelTests(ITestOutputHelper log)
                         var outcome = trial.Fit(method);
                         outcomes.Add(outcome);
                         var errors = string.Join("; ", outcome.Errors ?? []);
-                        if (outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true } or { Method: "auto", IsClean: false })
+                        if (
+                            outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true } or { Method: "auto", IsClean: false }
+                        )
                             log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
                         Assert.False(outcome.IsSilentlyWrong, errors);
                     });

@@ -166,7 +166,9 @@ public sealed class VerdictTests : IDisposable
         Assert.Contains("predictions of the data could not be worked out", File.ReadAllText(box["run/report.html"]));
     }
 
-    /// <summary>The first is a pooled parameter's mirror image. In the second the higher peak is so narrow that it has 3% of the mass.</summary>
+    /// <summary>
+    /// The first is a pooled parameter's mirror image. In the second the higher peak is so narrow that it has 3% of the mass.
+    /// </summary>
     [Theory]
     [InlineData("param m ~ normal(0.3, 1)\nparam a ~ normal(m, 1)\nobservation { y ~ normal(a^2, 0.1) }", 1.732)]
     [InlineData("param a ~ normal(0, 1)\nobservation { y ~ normal(if(a > 0, 3000 * a, -a), 0.1) }", 2.993)]

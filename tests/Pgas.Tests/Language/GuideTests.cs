@@ -141,7 +141,13 @@ public class GuideTests
         {
             var (filter, random) = (new ConditionalSmc(filtered, 200, new double[model.Structure.Rows.Faults.Count]), new RandomStream(2));
             filtered.SetParameters(parameters);
-            return LikelihoodEstimate.Of([.. Enumerable.Range(0, 2000).Select(_ => filter.Filter(Unobserved.Instance, random) ? filter.LogLikelihood : double.NegativeInfinity)]);
+            return LikelihoodEstimate.Of(
+                [
+                    .. Enumerable.Range(0, 2000).Select(
+                        _ => filter.Filter(Unobserved.Instance, random) ? filter.LogLikelihood : double.NegativeInfinity
+                    ),
+                ]
+            );
         }
         var (plain, twisted) = (Estimate(model), Estimate(guide.Twisted));
         Fit.AssertNear(plain.LogLikelihood, twisted.LogLikelihood, Fit.Errors * double.Hypot(plain.Error.Value, twisted.Error.Value));
