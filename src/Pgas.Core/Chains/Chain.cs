@@ -109,7 +109,7 @@ internal sealed class Chain
             Iteration,
             [.. workspace.Parameters],
             [.. workspace.Path.Values],
-            workspace.Memory.Save(Iteration < workspace.Settings.Warmup),
+            workspace.Memory.Save(Iteration <= workspace.Settings.Warmup),
             sums.Copy(),
             [.. workspace.Lookaheads],
             [.. workspace.Faults],
@@ -131,7 +131,7 @@ internal sealed class Chain
         state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);
         state.Lookaheads.CopyTo(workspace.Lookaheads, 0);
         state.Faults.CopyTo(workspace.Faults, 0);
-        workspace.Memory.Load(state.Tuning, state.Format, Iteration < workspace.Settings.Warmup);
+        workspace.Memory.Load(state.Tuning, state.Format, Iteration <= workspace.Settings.Warmup);
         workspace.Model.SetParameters(workspace.Parameters);
     }
 

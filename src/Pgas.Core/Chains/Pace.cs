@@ -51,7 +51,9 @@ internal static class Pace
     {
         var overhead = Overhead + 30.0 * shape.Rows * shape.Summarised.Count;
         static double Cost(Showing showing) => showing.Steps * (1 + showing.Steps / TrustedSteps) * (showing.Work + CallWork);
-        var lead = showings.MinBy(Cost);
+
+        // A route that is slow in the bulk of the posterior tends to stick in its tails, which matters most in the leader.
+        var lead = showings.MinBy(showing => Cost(showing) * (1 + showing.Steps / TrustedSteps));
         var efficient = Math.Sqrt((lead.Steps - 1) * overhead / (lead.Work + CallWork));
         var least = lead.Route == Route.Hamiltonian ? Math.Clamp(CostlyWork / lead.Work, 0.25, 1) : 1;
         var most = Math.Clamp(CostlyWork / (lead.Work + CallWork), 1, MostRepeats);

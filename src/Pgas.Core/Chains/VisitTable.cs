@@ -5,8 +5,8 @@ namespace Pgas.Chains;
 /// <summary>Visits that are kept in a chain's checkpoint.</summary>
 internal sealed class VisitTable(int capacity, int dimension, ChainMemory memory)
 {
-    private readonly Memory<double> rows = memory.Reserve(capacity * (dimension + 3)),
-        added = memory.Reserve(1);
+    private readonly Memory<double> rows = memory.ReserveForWarmup(capacity * (dimension + 3)),
+        added = memory.ReserveForWarmup(1);
 
     public int Count => (int)Math.Min(added.Span[0], capacity);
 

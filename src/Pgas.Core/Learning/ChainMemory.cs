@@ -11,7 +11,7 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
     /// <param name="lengthInFormat1">If it was another. Such a block keeps as much of its start as fits, and is otherwise zero.</param>
     public Memory<double> Reserve(int length, int? lengthInFormat1 = null) => Add(new(new double[length], lengthInFormat1 ?? length, true));
 
-    /// <summary>For what only the warm-up reads. Later checkpoints leave it out.</summary>
+    /// <summary>For what only the warm-up, and the iteration after it, read. Later checkpoints leave it out.</summary>
     public Memory<double> ReserveForWarmup(int length) => Add(new(new double[length], 0, false));
 
     /// <summary>A part that can be cleared by itself.</summary>

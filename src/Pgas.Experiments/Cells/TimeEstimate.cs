@@ -14,7 +14,6 @@ internal static class TimeEstimate
 
     /// <summary>Under <c>auto</c> the warm-up chooses the moves, so a short one comes before the timing, as far as time allows.</summary>
     private const int TrialWarmup = 24,
-        MarginalWarmup = 100,
         MostWarmupMilliseconds = 600;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
@@ -43,10 +42,11 @@ internal static class TimeEstimate
         var shape = plan.Shape with { Rows = units.Sum(unit => unit.Rows) };
         var sampler = plan.Sampler with
         {
-            Particles = Math.Min(plan.Sampler.Particles, MostParticles),
-            Warmup = plan.Auto is null ? 0 : Math.Min(plan.Sampler.Warmup, plan.Auto.Method == Method.Pmmh ? MarginalWarmup : TrialWarmup),
+            Particles = Math.Min(plan.Expected.Particles, MostParticles),
+            ChoosesParticles = false,
+            Warmup = plan.Auto?.Method == Method.Pgas ? Math.Min(plan.Sampler.Warmup, TrialWarmup) : 0,
         };
-        var work = CellPlan.IterationWork(plan.Expected with { Particles = Math.Min(plan.Expected.Particles, MostParticles) }, shape);
+        var work = CellPlan.IterationWork(plan.Expected with { Particles = sampler.Particles }, shape);
         try
         {
             var job = plan.Cell.Job with { Data = units, Sampler = sampler, TracksRmse = false };

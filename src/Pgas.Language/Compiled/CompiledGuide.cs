@@ -45,8 +45,8 @@ internal sealed class CompiledGuide : IGuide
         int[] HeldIn(GuidedStep step) => [.. Enumerable.Range(0, step.Draws.Count).Where(k => step.Draws[k] is null)];
         var (first, later, heldLater) = (program.First, program.Later, HeldIn(guide.Later));
         Shape = new(
-            noise.Values.Length,
-            anchor.Values.Length,
+            noise.Length,
+            anchor.Length,
             program.Latent,
             program.Rough,
             [

@@ -18,10 +18,13 @@ public sealed class OneAnswerTests : IDisposable
         iterations: 60
         particles: 37
         sweep:
-          - {model: models/volatility.pgas, data: data/dax.csv, method: [pgas, auto], particles: [5, 16], iterations: 60}
+          - {model: models/volatility.pgas, data: data/dax.csv, method: pgas, particles: [5, 16], iterations: 60}
+          - {model: models/volatility.pgas, data: {file: data/dax.csv, to: 60}, method: auto, particles: 16}
+          - {model: many.pgas, data: {file: data/dax.csv, to: 20}, method: auto}
+          - {model: models/binomial-sir.pgas, data: data/binomial-sir.csv, method: auto, warmup: 2, chains: 1}
           - {model: models/local-level.pgas, data: data/nile.csv, method: [pg, pgbs, pmmh, psaem, ideal-gibbs], holdout: 3, thin: 7}
           - {model: models/binomial-sir.pgas, data: data/binomial-sir.csv, ancestor_move: [forced, corrected], lookahead: adaptive}
-          - {model: models/counts.pgas, data: data/counts.csv, method: [pgas, auto]}
+          - {model: models/counts.pgas, data: data/counts.csv, method: pgas}
           - {model: {name: linear-gaussian, order: 5}, data: {simulate: {steps: 40}}, method: [pgas, ffbs, filter, kalman], reference: exact, paths: 20}
         """;
 
@@ -33,6 +36,7 @@ public sealed class OneAnswerTests : IDisposable
     public void Threads_vector_width_locale_and_lengthening_change_no_byte()
     {
         box.Write("all.yaml", EveryMethod);
+        box.Write("many.pgas", "param b[i in 1:13] ~ normal(0, 1)\nobservation { y ~ normal(sum(j in 1:13, b[j] * cos(j * t)), 1) }");
         box.Run("run all.yaml --threads 1 --out plain");
         box.Run(
             "run all.yaml --threads 2 --out avx2",
@@ -51,7 +55,7 @@ public sealed class OneAnswerTests : IDisposable
     [Fact]
     public void The_portable_path_gives_the_same_bytes()
     {
-        const string Small = "run counts.yaml warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 --out";
+        const string Small = "run counts.yaml method=pgas warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 --out";
         box.Run($"{Small} plain");
         box.Run($"{Small} portable", ("DOTNET_EnableHWIntrinsic", "0"));
         box.AssertSameTables("plain", "portable");

@@ -140,7 +140,7 @@ public sealed class VerdictTests : IDisposable
             box.Write("d.csv", string.Join('\n', Repository.Series("nile")[..30].Select(Scaled).Prepend("y")));
             box.Write(
                 "e.yaml",
-                "model: m.pgas\ndata: {file: d.csv, decimal: point}\nsweep:\n  - method: [pgas, pgbs, ideal-gibbs]\n  - {method: pmmh, "
+                "model: m.pgas\ndata: {file: d.csv, decimal: point}\nsweep:\n  - method: [auto, pgas, pgbs, ideal-gibbs]\n  - {method: pmmh, "
                     + "particles: 100}"
             );
             Assert.DoesNotContain("warning", box.Run($"run e.yaml --out {folder}").Errors);
