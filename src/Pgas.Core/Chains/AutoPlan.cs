@@ -37,6 +37,8 @@ internal sealed class AutoPlan
 
     public int Free => model.Shape.Parameters.Count - Latent;
 
+    public bool HasManyParameters => HasGuide && Free > MostToStartWithoutGradient;
+
     /// <summary>The guide of a linear-Gaussian model is exact, and needs no resampling.</summary>
     public bool SweepsWithGuide =>
         !NeedsPlainSweep
@@ -49,7 +51,7 @@ internal sealed class AutoPlan
         [.. Routes.Where(route => route switch
         {
             Route.Plain => NeedsPlainSweep,
-            Route.Hamiltonian => Free > MostToStartWithoutGradient,
+            Route.Hamiltonian => HasManyParameters || Guide!.HasRandomScales,
             _ => true,
         })];
 
@@ -81,7 +83,7 @@ internal sealed class AutoPlan
         Free == 0 || !HasGuide ? ""
         : (Latent == 0 ? "the parameters moved " : "the others moved ")
             + (
-                Free > MostToStartWithoutGradient
+                HasManyParameters
                     ? "along the gradient, as they are many"
                     : "all at once, or along the gradient if that is quicker"
             );
@@ -97,7 +99,7 @@ internal sealed class AutoPlan
         return Method == Method.Pmmh ? "jointly, on the particle filter's likelihood"
             : Guide!.Latent.Contains(own) ? "drawn with the path"
             : Guide.Rough.Contains(own) ? "slice sampling, as the density jumps with it"
-            : Free > MostToStartWithoutGradient ? "along the gradient"
+            : HasManyParameters ? "along the gradient"
             : "jointly with the others";
     }
 

@@ -33,15 +33,14 @@ internal sealed class ModeSearch
         briefLength,
         longRuns,
         longLength;
-    private readonly Memory<double> bestPath,
-        bestTuning;
+    private readonly Memory<double> best;
     private readonly bool hasGradient;
 
     /// <param name="tuning">All that the routes have learnt, which belongs with the start that they learnt it at.</param>
     public ModeSearch(Workspace chain, AutoPlan plan, Routes routes, ChainMemory tuning, int iterations)
     {
         (this.chain, this.plan, this.routes, this.tuning, Score) = (chain, plan, routes, tuning, new(chain, plan, routes));
-        hasGradient = plan.FirstRoutes.Contains(Route.Hamiltonian);
+        hasGradient = plan.HasManyParameters;
         var hasChoice = iterations >= ShortestSearch && Given.Any(double.IsNaN);
         briefLength = hasGradient ? BriefRunWithGradient : BriefRun;
         briefRuns = hasChoice ? Math.Min(MostBriefRuns, iterations * 3 / 5 / briefLength) : 0;
@@ -51,8 +50,7 @@ internal sealed class ModeSearch
         var shape = chain.Model.Shape;
         (probed, states) = (Place.StatesOf(shape), new(hasChoice ? (long)shape.Rows * shape.States.Count : 0));
         log = new([.. shape.Parameters, .. probed.Select(_ => new Parameter("", 0))], briefRuns, longRuns, chain.Memory);
-        bestPath = chain.Memory.ReserveForWarmup(hasChoice ? chain.Path.Values.Length : 0);
-        bestTuning = chain.Memory.ReserveForWarmup(hasChoice ? tuning.Length : 0);
+        best = chain.Memory.ReserveForWarmup(hasChoice ? chain.Parameters.Length + chain.Path.Values.Length + tuning.Length : 0);
     }
 
     public ModeScore Score { get; }
@@ -83,7 +81,7 @@ internal sealed class ModeSearch
         {
             var work = Move(step < settling ? Stage.Settling : Stage.Searching, step + 1, random);
             if (!isBrief && briefRuns > 0 && step >= length / 2)
-                log.Visit(Here(withStates: true));
+                log.Visit(PlaceOf(chain.Parameters, chain.Path));
             return work;
         });
         if ((step + 1) % WindowOfMetric == 0)
@@ -102,26 +100,28 @@ internal sealed class ModeSearch
             ? []
             : log.Rivals(Enumerable.Range(0, ScoresOfLongRun).Average(_ => Score.Estimate(random)), Math.Sqrt(plan.Free / 2.0));
 
-    /// <summary>The chain's <see cref="Place"/>.</summary>
-    private double[] Here(bool withStates)
+    private double[] PlaceOf(double[] parameters, Trajectory? path)
     {
-        chain.Model.SetParameters(chain.Parameters);
-        if (probed.Count > 0)
-            chain.Model.Trace(chain.Path, states);
+        chain.Model.SetParameters(parameters);
+        if (probed.Count > 0 && path is not null)
+            chain.Model.Trace(path, states);
         var width = chain.Model.Shape.States.Count;
-        return [.. chain.Parameters, .. probed.Select(at => withStates ? states.Span[at.Row * width + at.State] : double.NaN)];
+        return [.. parameters, .. probed.Select(at => path is null ? double.NaN : states.Span[at.Row * width + at.State])];
     }
 
+    /// <summary>
+    /// A score by the guide is of the guide's own paths, which the chain's may not yet have reached. So it notes their centre.
+    /// </summary>
     private void End(int run)
     {
-        log.End(run, Here(withStates: Score.WasLocal), Score.Parameters);
+        var (parameters, centre) = ((double[])[.. chain.Parameters], Score.WasLocal ? new Trajectory(chain.Model.Shape) : null);
+        if (centre is not null)
+            routes.Centre(parameters, centre);
+        log.End(run, PlaceOf(parameters, centre), Score.Parameters);
         if (log.Best(run + 1) == run)
-        {
-            chain.Path.Values.CopyTo(bestPath.Span);
-            tuning.Save().CopyTo(bestTuning);
-        }
+            ((double[])[.. chain.Parameters, .. chain.Path.Values, .. tuning.Save()]).CopyTo(best);
         if (run == briefRuns + longRuns - 1)
-            ReturnToBest(run + 1);
+            ReturnToBest();
     }
 
     private void Restart(int run, RandomStream random)
@@ -132,14 +132,14 @@ internal sealed class ModeSearch
         }
         catch (ChainFailedException)
         {
-            ReturnToBest(run);
+            ReturnToBest();
         }
     }
 
     /// <summary>The data may lie where the prior hardly looks, and then all the starts from its middle can fall into one trap.</summary>
     private double[]? BestScattered(RandomStream random)
     {
-        var (given, best, highest) = (Given, (double[]?)null, double.NegativeInfinity);
+        var (given, found, highest) = (Given, (double[]?)null, double.NegativeInfinity);
         for (int tries = 0, filters = 0; tries < 4 * Scattered && filters < Scattered; tries++)
         {
             ChainStart.Scatter(chain.Model, given, 2 << (tries % 4), random).CopyTo(chain.Parameters, 0);
@@ -147,16 +147,17 @@ internal sealed class ModeSearch
                 continue;
             filters++;
             if (Score.EstimateRoughly(random) is var fit && fit > highest)
-                (best, highest) = ([.. chain.Parameters], fit);
+                (found, highest) = ([.. chain.Parameters], fit);
         }
-        return best;
+        return found;
     }
 
-    private void ReturnToBest(int runs)
+    private void ReturnToBest()
     {
-        log.PlaceOf(log.Best(runs))[..chain.Parameters.Length].CopyTo(chain.Parameters);
-        bestPath.Span.CopyTo(chain.Path.Values);
-        tuning.Load(bestTuning.Span, ChainState.LatestFormat);
+        var (parameters, draws) = (chain.Parameters.Length, chain.Path.Values.Length);
+        best.Span[..parameters].CopyTo(chain.Parameters);
+        best.Span.Slice(parameters, draws).CopyTo(chain.Path.Values);
+        tuning.Load(best.Span[(parameters + draws)..], ChainState.LatestFormat);
         routes.Anchor?.Offer(again: true);
     }
 

@@ -151,6 +151,9 @@ internal sealed class Routes
         guided?.Retune(isReliedOn: true);
     }
 
+    /// <inheritdoc cref="WhitenedPath.Centre"/>
+    public void Centre(Span<double> parameters, Trajectory path) => whitened!.Centre(parameters, path);
+
     public void RefitMetric() => hamiltonian?.Refit();
 
     [MethodImpl(Hot.Loop)]

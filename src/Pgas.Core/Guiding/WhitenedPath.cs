@@ -90,13 +90,7 @@ internal sealed class WhitenedPath
         if (parameters.SequenceEqual(unmoved) && Noise.SequenceEqual(unmovedNoise))
             return true;
 
-        Work += ForwardWork + BackwardWork;
-        foreach (var each in Units)
-        {
-            var own = each.Unit.Pick(parameters);
-            each.Guide.Colour(own, each.Noise, each.PartOf(moved));
-            each.Unit.Put(own, parameters);
-        }
+        Colour(parameters, moved);
         if (TryWhiten(parameters, moved, Incident.MoveUndone))
             path.CopyFrom(moved);
         else
@@ -105,6 +99,13 @@ internal sealed class WhitenedPath
             Array.ForEach(Units, each => each.IsRenewed = false);
         }
         return true;
+    }
+
+    /// <summary>Writes the path, and the latent parameters, that have no noise. No draw may be held.</summary>
+    public void Centre(Span<double> parameters, Trajectory path)
+    {
+        Array.Clear(Noise);
+        Colour(parameters, path);
     }
 
     /// <inheritdoc cref="IGuide.Twisted"/>
@@ -154,6 +155,17 @@ internal sealed class WhitenedPath
             at += length;
         }
         return logDensity;
+    }
+
+    private void Colour(Span<double> parameters, Trajectory path)
+    {
+        Work += ForwardWork + BackwardWork;
+        foreach (var each in Units)
+        {
+            var own = each.Unit.Pick(parameters);
+            each.Guide.Colour(own, each.Noise, each.PartOf(path));
+            each.Unit.Put(own, parameters);
+        }
     }
 
     private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path, Incident otherwise)

@@ -14,7 +14,11 @@ internal sealed record GuideShape(
     IReadOnlyList<int> Held,
     double ForwardWork,
     double BackwardWork
-);
+)
+{
+    /// <summary>Whether a state sets the scale of a draw. The guide is then poor in the tails, however well it does in the bulk.</summary>
+    public bool HasRandomScales { get; init; }
+}
 
 /// <summary>
 /// A Gaussian approximation of one series' path given the data. It maps noise to the latent parameters and the path, one to one, so

@@ -55,7 +55,10 @@ internal sealed class CompiledGuide : IGuide
             ],
             first.ForwardWork + (steps - 1.0) * later.ForwardWork,
             first.BackwardWork + (steps - 1.0) * later.BackwardWork
-        );
+        )
+        {
+            HasRandomScales = guide.Later.Draws.Any(draw => draw is { IsSettled: false }),
+        };
     }
 
     public GuideShape Shape { get; }

@@ -141,6 +141,21 @@ public sealed class OneAnswerTests : IDisposable
         }
     }
 
+    /// <summary>One chain of each family, whose checkpoints hold all that its warm-up tuned.</summary>
+    [Fact]
+    public void A_stored_run_of_auto_keeps_its_draws_and_goes_on()
+    {
+        Sandbox.Copy(Repository.Fixture("format-2-auto/run"), box["run"]);
+        box.Run("resume run iterations=60");
+        Assert.All(box.Table("run/cells.csv"), cell => Assert.Equal("done", cell["status"]));
+        foreach (var stored in Directory.GetFiles(Repository.Fixture("format-2-auto/draws")))
+        {
+            var lines = File.ReadAllLines(box[$"run/draws/{Path.GetFileName(stored)}"]);
+            Assert.Equal(File.ReadAllLines(stored), lines[..21]);
+            Assert.InRange(lines[21..].Select(line => line.Split(',')[^1]).Distinct().Count(), 5, 40);
+        }
+    }
+
     [Fact]
     public void A_released_run_that_names_no_method_stays_pgas_when_it_is_upgraded()
     {
