@@ -48,7 +48,7 @@ internal static class ModelSize
 
         string Checking(string experiment, int small, int large)
         {
-            double Cpu(int size) => bench.Measure(bench.Tool, ["check", experiment, $"fixed.n={size}"]).Cpu;
+            double Cpu(int size) => bench.Measure(bench.Tool, ["check", experiment, "method=auto", $"fixed.n={size}"]).Cpu;
             return Bench.Ratios(Bench.Rounds(3, () => Cpu(large) / Cpu(small)));
         }
         Console.WriteLine($"  checking 1,000 substeps takes {Checking("diffusion.yaml", 10, 1000)} as long as 10");

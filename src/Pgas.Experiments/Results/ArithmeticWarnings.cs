@@ -15,6 +15,9 @@ internal static class ArithmeticWarnings
     /// <summary>The share of iterations below which an incident or an extreme draw cannot move an estimate.</summary>
     private const double Rare = 0.002;
 
+    /// <summary>For a move that fails where other moves of the chain still work, and so need not mean that a region is missed.</summary>
+    private const double Frequent = 0.02;
+
     public static IEnumerable<Warning> For(CellResult result) =>
         [.. Deaths(result), .. Incidents(result), .. Extremes(result), .. NotFinite(result)];
 
@@ -68,12 +71,12 @@ internal static class ArithmeticWarnings
                     "the path was no longer finite in the rows after the last observation. Such paths are left out, "
                         + "and where all died those rows are empty.",
             };
-            if (share > Rare)
+            if (share > (incident == Incident.Diverged ? Frequent : Rare))
                 yield return new("arithmetic", Verdict.Doubtful, $"in {Percent(share)} of iterations {cause}");
         }
 
         // Moves that keep knocking at a region show that it has mass. The moves that can enter it should then be found there too.
-        if (ShareOf(Incident.MoveUndone, result) is > 0.02 and var undone && ShareOf(Incident.MoveSkipped, result) < undone / 5)
+        if (ShareOf(Incident.MoveUndone, result) is > Frequent and var undone && ShareOf(Incident.MoveSkipped, result) < undone / 5)
         {
             yield return new(
                 "arithmetic",
