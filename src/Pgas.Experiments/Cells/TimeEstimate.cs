@@ -14,7 +14,7 @@ internal static class TimeEstimate
 
     /// <summary>Under <c>auto</c> the warm-up chooses the moves, so a short one comes before the timing, as far as time allows.</summary>
     private const int TrialWarmup = 24,
-        MostWarmupMilliseconds = 600;
+        MostWarmupMilliseconds = 800;
 
     /// <param name="failures">Receives what stops a timed chain.</param>
     /// <returns>Null if anything did.</returns>
@@ -51,10 +51,9 @@ internal static class TimeEstimate
         {
             var job = plan.Cell.Job with { Data = units, Sampler = sampler, TracksRmse = false };
             var (chain, output) = (job.NewChain(plan.Cell.Experiment.Catalog, 1), new ChainOutput());
-            chain.Advance(output);
             var clock = Stopwatch.StartNew();
-            while (chain.Iteration <= sampler.Warmup && clock.ElapsedMilliseconds < MostWarmupMilliseconds)
-                chain.Advance(output);
+            do chain.Advance(output);
+            while (chain.Iteration <= sampler.Warmup && clock.ElapsedMilliseconds < MostWarmupMilliseconds);
 
             // The slowest iteration is left out, since it has probably had code to compile.
             var seconds = new List<double>();
