@@ -20,7 +20,8 @@ internal sealed class ModeSearch
         ScoresOfLongRun = 4,
         Scattered = 6,
         WindowOfMetric = 7;
-    private const double Damping = 0.25;
+    private const double Damping = 0.25,
+        FarBelow = 20;
 
     private readonly Workspace chain;
     private readonly AutoPlan plan;
@@ -115,8 +116,10 @@ internal sealed class ModeSearch
     private void End(int run)
     {
         var (parameters, centre) = ((double[])[.. chain.Parameters], Score.WasLocal ? new Trajectory(chain.Model.Shape) : null);
-        if (centre is not null)
-            routes.Centre(parameters, centre);
+
+        // Without its noise a chaotic path can run off, and is then no place at all.
+        if (centre is not null && !(routes.Centre(parameters, centre) > log.ScoreOf(run) - FarBelow - centre.Values.Length))
+            (parameters, centre) = ([.. chain.Parameters], null);
         log.End(run, PlaceOf(parameters, centre), Score.Parameters);
         if (log.Best(run + 1) == run)
             ((double[])[.. chain.Parameters, .. chain.Path.Values, .. tuning.Save()]).CopyTo(best);

@@ -152,7 +152,7 @@ internal sealed class Routes
     }
 
     /// <inheritdoc cref="WhitenedPath.Centre"/>
-    public void Centre(Span<double> parameters, Trajectory path) => whitened!.Centre(parameters, path);
+    public double Centre(Span<double> parameters, Trajectory path) => whitened!.Centre(parameters, path);
 
     public void RefitMetric() => hamiltonian?.Refit();
 

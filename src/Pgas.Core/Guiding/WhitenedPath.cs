@@ -102,10 +102,11 @@ internal sealed class WhitenedPath
     }
 
     /// <summary>Writes the path, and the latent parameters, that have no noise. No draw may be held.</summary>
-    public void Centre(Span<double> parameters, Trajectory path)
+    /// <returns>Laplace's estimate of the free parameters' log density.</returns>
+    public double Centre(Span<double> parameters, Trajectory path)
     {
         Array.Clear(Noise);
-        Colour(parameters, path);
+        return Colour(parameters, path) + Noise.Length * GammaFunction.HalfLogTwoPi;
     }
 
     /// <inheritdoc cref="IGuide.Twisted"/>
@@ -157,15 +158,17 @@ internal sealed class WhitenedPath
         return logDensity;
     }
 
-    private void Colour(Span<double> parameters, Trajectory path)
+    private double Colour(Span<double> parameters, Trajectory path)
     {
+        var logDensity = 0.0;
         Work += ForwardWork + BackwardWork;
         foreach (var each in Units)
         {
             var own = each.Unit.Pick(parameters);
-            each.Guide.Colour(own, each.Noise, each.PartOf(path));
+            logDensity += each.Guide.Colour(own, each.Noise, each.PartOf(path));
             each.Unit.Put(own, parameters);
         }
+        return logDensity;
     }
 
     private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path, Incident otherwise)
