@@ -1,7 +1,5 @@
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
-using Pgas.Language.Checking;
 using Pgas.Models;
 using Pgas.Smc;
 
@@ -10,10 +8,6 @@ namespace Pgas.Experiments.Results;
 /// <summary>The tables under <c>details/</c>: what the report draws beside the results.</summary>
 internal sealed class DetailTables(TableSet tables, bool hasUnits)
 {
-    private const int PriorSamples = 50_000,
-        MostPriorValues = 10_000_000,
-        PriorBins = 30;
-
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
     private readonly RowTable series = new(tables, hasUnits, "details/series.csv", "cell", "t", "time", "kind", "variable", "value");
@@ -84,34 +78,7 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
             }
         }
         if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)
-            result.Attempt("the priors' curves", () => AddPriors(result, source));
-    }
-
-    /// <summary>A histogram of draws from the prior, over the posterior's range, which serves derived values too.</summary>
-    private void AddPriors(CellResult result, CheckedModel source)
-    {
-        // Every prior's samples are held at once, and one that each unit has of its own is binned once for each unit.
-        var (reported, own) = (result.Plan.Variables.ToHashSet(), source.Variables.Where(v => v.IsOwn).Select(v => v.Name).ToHashSet());
-        var count = Math.Min(PriorSamples, MostPriorValues / Math.Max(source.Variables.Count, reported.Count));
-        IEnumerable<string> Names(string name) =>
-            own.Contains(name) ? result.Cell.Rows.Units.Select(unit => UnitNames.In(unit.Data.Unit, name)) : [name];
-        var curves = PriorDraws
-            .OfVariables(source, count, new(0))
-            .SelectMany(prior => Names(prior.Key), (prior, name) => (name, prior.Value));
-        foreach (var (name, samples) in curves.Where(curve => reported.Contains(curve.name)))
-        {
-            var draws = result.Posterior.Draws(name).SelectMany(chain => chain).ToList();
-            var (least, width, proper) = (
-                draws.Min(),
-                (draws.Max() - draws.Min()) / PriorBins,
-                samples.Count(sample => !double.IsNaN(sample))
-            );
-            if (!double.IsNormal(width) || proper == 0 || draws.All(double.IsInteger))
-                continue;
-            var counts = samples.Where(double.IsFinite).CountBy(sample => Math.Floor((sample - least) / width)).ToDictionary();
-            for (var bin = 0; bin < PriorBins; bin++)
-                priors.Row(result.Cell.Number, name, least + (bin + 0.5) * width, counts.GetValueOrDefault(bin) / (width * proper));
-        }
+            result.Attempt("the priors' curves", () => PriorCurves.Write(priors, result, source));
     }
 
     /// <summary>One more sweep, from where the first chain stands.</summary>
