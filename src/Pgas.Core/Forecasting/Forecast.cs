@@ -1,27 +1,61 @@
 namespace Pgas.Forecasting;
 
-/// <summary>The rows, counted from 0, from each of which to predict 1 to <paramref name="Horizon"/> rows ahead.</summary>
+/// <summary>The rows, counted from 0, from each of which to predict 1 to <paramref name="Horizon"/> rows ahead. −1 is before any.</summary>
 /// <param name="Variables">How many to predict, of the observations, then the states, then the reports.</param>
 internal sealed record Origins(int First, int Last, int Horizon, int Variables)
 {
     public int Count => Last - First + 1;
 
+    /// <summary>What happened, for the predictions to be judged by: each observation's rows, as far as they are known.</summary>
+    public IReadOnlyList<double[]> Observed { get; init; } = [];
+
+    /// <summary>Past so many origins, predictions are judged and not described, which takes no room for their samples.</summary>
+    public int MostDescribed { get; init; } = int.MaxValue;
+
     /// <summary>In the order of <see cref="Slot"/>.</summary>
-    public IEnumerable<(int Origin, int Row, int Variable)> Targets =>
-        from origin in Enumerable.Range(First, Count)
-        from row in Enumerable.Range(origin + 1, Horizon)
-        from variable in Enumerable.Range(0, Variables)
-        select (origin, row, variable);
+    public IEnumerable<(int Origin, int Row, int Variable)> Targets
+    {
+        get
+        {
+            for (var slot = 0; slot < Slots; slot++)
+            {
+                var origin = First + slot / Variables / Horizon;
+                yield return (origin, origin + 1 + slot / Variables % Horizon, slot % Variables);
+            }
+        }
+    }
 
     public int Slots => Count * Horizon * Variables;
 
+    public int DescribedSlots => Math.Min(Count, MostDescribed) * Horizon * Variables;
+
     public int Slot(int origin, int row, int variable) => ((origin - First) * Horizon + row - origin - 1) * Variables + variable;
+
+    /// <summary>NaN if it is not known.</summary>
+    public double Actual(int row, int variable) =>
+        variable < Observed.Count && row < Observed[variable].Length ? Observed[variable][row] : double.NaN;
 }
 
 /// <summary>A mean, a median and a central 95% interval. With nothing to go on they are NaN.</summary>
 internal readonly record struct Prediction(double Mean, double Lower, double Median, double Upper)
 {
+    public static Prediction None { get; } = Of(double.NaN, _ => double.NaN);
+
+    public Surprise Surprise { get; init; } = Surprise.None;
+
     public static Prediction Of(double mean, Func<double, double> quantile) => new(mean, quantile(0.025), quantile(0.5), quantile(0.975));
+}
+
+/// <summary>What a prediction made of the observation that came.</summary>
+/// <param name="Below">The probability of less.</param>
+/// <param name="At">That of just so much. A uniform point in between is uniform from 0 to 1, if the model is right.</param>
+/// <param name="Crps">The continuous ranked probability score, where the prediction is described.</param>
+internal readonly record struct Surprise(double Below, double At, double LogScore, double Crps)
+{
+    public static Surprise None { get; } = new(double.NaN, double.NaN, double.NaN, double.NaN);
+
+    /// <summary>Whether the log score rests on a few simulations, and so is probably too low.</summary>
+    public bool IsRough { get; init; }
 }
 
 /// <param name="Predictions">One for each of the origins' targets.</param>
@@ -39,3 +73,6 @@ internal sealed record Forecast(Origins Origins, IReadOnlyList<Prediction> Predi
 
 /// <summary>A posterior draw: the parameters, and all that its path carries at the last fitted row.</summary>
 internal sealed record FittedEnd(double[] Parameters, double[] Carried);
+
+/// <summary>A posterior draw: the parameters, and the draws of its path. Those are none under a method that draws no path.</summary>
+internal sealed record FittedPath(double[] Parameters, double[] Draws);

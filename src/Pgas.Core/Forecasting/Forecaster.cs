@@ -4,10 +4,9 @@ using Pgas.Vectors;
 namespace Pgas.Forecasting;
 
 /// <summary>Chooses how to predict, and checks every filter that it relies on.</summary>
-/// <param name="model">Bound to data that reach the horizon past the last origin.</param>
+/// <param name="modelOf">The model, bound to so many first rows of its data.</param>
 /// <param name="key">Names the random streams.</param>
-/// <param name="mostExactWork">A step of the Kalman filter costs the cube of the states. Past this in all, particles are used.</param>
-internal sealed class Forecaster(StateSpaceModel model, Origins origins, int particles, ulong key, double mostExactWork = 3e10)
+internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins origins, int particles, ulong key)
 {
     public const int SamplesPerDraw = Simd.Lanes;
 
@@ -16,6 +15,16 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
     private const int FewestPaths = 50;
 
     private readonly RandomStream random = new(0);
+    private readonly StateSpaceModel model = modelOf(origins.Last + 1 + origins.Horizon);
+
+    /// <summary>A step of the Kalman filter costs the cube of the states. Past this in all, particles are used.</summary>
+    public double MostExactWork { get; init; } = 3e10;
+
+    /// <summary>The samples that each draw of the parameters gives.</summary>
+    public int Each { get; init; } = SamplesPerDraw;
+
+    /// <summary>Tells a guide where to look.</summary>
+    public FittedPath? Path { get; init; }
 
     /// <param name="parameters">Posterior draws.</param>
     /// <param name="ends">More of them, with their states at the first origin; or none.</param>
@@ -25,8 +34,8 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
         {
             var distinct = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0])) ? [parameters[0]] : parameters;
             random.Restart(key, 0);
-            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= mostExactWork)
-                return LinearForecast.Run(model, system, origins, distinct, parameters.Count * SamplesPerDraw, random);
+            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= MostExactWork)
+                return LinearForecast.Run(model, system, origins, distinct, parameters.Count * Each, random);
         }
         if (ends.Count == 0)
             return FromFirstRow(parameters, out _);
@@ -41,7 +50,7 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
         {
             filtered = filtered with
             {
-                Predictions = [.. first.Predictions, .. filtered.Predictions.Skip(first.Predictions.Count)],
+                Predictions = [.. filtered.Predictions.Select((each, i) => i < first.Predictions.Count ? Better(first.Predictions[i], each) : each)],
                 CollapsedRows = [.. filtered.CollapsedRows.Where(row => row >= origins.First)],
             };
             return filtered.CollapsedRows.Count > 0 && FromFit(ends, origins) is { CollapsedRows: [] } weighed ? weighed : filtered;
@@ -49,27 +58,43 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
         return FromFit(ends, origins);
     }
 
-    /// <summary>A whole filter for each draw of the parameters.</summary>
+    /// <summary>From before the first row, with no look at the data.</summary>
+    public Forecast Unconditioned(IReadOnlyList<double[]> parameters)
+    {
+        var futures = new Futures(model, origins, parameters.Count, each: 1, isWeighted: false);
+        random.Restart(key, 0);
+        foreach (var draw in parameters)
+        {
+            model.SetParameters(draw);
+            futures.ForNextFilter(random);
+        }
+        return futures.Summarise();
+    }
+
+    private static Prediction Better(Prediction ofFit, Prediction ofFilter) =>
+        ofFit.Surprise.IsRough ? ofFit with { Surprise = ofFilter.Surprise } : ofFit;
+
+    /// <summary>A whole filter for each draw of the parameters. It goes one row past the last origin, to score that row.</summary>
     private Forecast FromFirstRow(IReadOnlyList<double[]> parameters, out Particles starts)
     {
-        var (futures, collapses) = (
-            new Futures(model, origins, parameters.Count, SamplesPerDraw, isWeighted: false),
-            new CollapseTally(model.Shape.Rows)
-        );
-        var sweep = new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count], collapses);
+        var isScored = Enumerable.Range(0, origins.Observed.Count).Any(variable => !double.IsNaN(origins.Actual(origins.Last + 1, variable)));
+        var rows = origins.Last + (isScored ? 2 : 1);
+        var filtered = rows == model.Shape.Rows ? model : modelOf(rows);
+        random.Restart(key, parameters.Count);
+        var choice = FilterChoice.Make(filtered, origins, particles, parameters, Path, random);
+        var (futures, collapses) = (new Futures(model, origins, parameters.Count, Each, isWeighted: false), new CollapseTally(rows));
         foreach (var (i, draw) in parameters.Index())
         {
             random.Restart(key, i);
             model.SetParameters(draw);
-            sweep.Filter(futures.ForNextFilter(), random, origins.Last + 1);
+            choice.Filter.Run(draw, rows - 1, futures.ForNextFilter(random), collapses, random);
         }
         starts = futures.Starts;
 
         // Filters that died one by one have left too few to stand for the posterior.
         var deserted = Enumerable.Range(origins.First, origins.Count).Where(row => futures.EffectiveFilters(row) < 0.9 * parameters.Count);
-        var thinned = TwinFilters.Disagree(model, origins, particles, parameters, random);
-        var rows = CollapseTally.Rows([collapses]).Where(row => row <= origins.Last);
-        return futures.Summarise() with { CollapsedRows = [.. rows.Union(deserted.Take(1)).Union(thinned).Order()] };
+        var collapsed = CollapseTally.Rows([collapses]).Where(row => row <= origins.Last);
+        return futures.Summarise() with { CollapsedRows = [.. collapsed.Union(deserted.Take(1)).Union(choice.Disagreements).Order()] };
     }
 
     /// <summary>Each fitted path goes on as a small filter, and counts by how well it has foretold the held-out rows.</summary>
@@ -82,7 +107,7 @@ internal sealed class Forecaster(StateSpaceModel model, Origins origins, int par
         {
             random.Restart(key, ~i);
             model.SetParameters(end.Parameters);
-            sweep.FilterBetween(from.First, from.Last, end.Carried, futures.ForNextFilter(), random);
+            sweep.FilterBetween(from.First, from.Last, end.Carried, futures.ForNextFilter(random), random);
         }
         var fewest = Math.Min(FewestPaths, ends.Count / 2.0);
         return futures.Summarise() with

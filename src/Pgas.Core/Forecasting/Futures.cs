@@ -13,23 +13,34 @@ namespace Pgas.Forecasting;
 /// <param name="isWeighted">Whether a filter's samples count by its likelihood so far, or all alike.</param>
 internal sealed class Futures(StateSpaceModel model, Origins origins, int filters, int each, bool isWeighted) : ISweepObserver
 {
+    private const double FewestForDensity = 10;
+
     private readonly int count = filters * each;
-    private readonly double[] samples = new double[checked(origins.Slots * filters * each)],
+    private readonly double[] samples = new double[checked(origins.DescribedSlots * filters * each)],
         logWeights = [.. Enumerable.Repeat(double.NegativeInfinity, origins.Count * filters)];
-    private readonly Rollout rollout = new(model, each);
+    private readonly Tally[] tallies = new Tally[origins.Observed.Count == 0 ? 0 : origins.Slots];
+    private readonly LogSum[] rowDensities = new LogSum[origins.Count];
+    private readonly Rollout rollout = new(model, each, isScored: origins.Observed.Count > 0);
     private int filter = -1;
+    private double earlierLikelihood;
 
     /// <summary>The particles that were picked at the first origin.</summary>
     public Particles Starts { get; } = new(model.Shape.Carried, filters * each);
 
-    public Futures ForNextFilter()
+    /// <summary>The model must have the filter's parameters.</summary>
+    public Futures ForNextFilter(RandomStream random)
     {
-        filter++;
+        (filter, earlierLikelihood) = (filter + 1, 0);
+        if (origins.First < 0)
+            SimulateFrom(-1, 0, random);
         return this;
     }
 
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)
     {
+        if (!isWeighted && row > origins.First)
+            rowDensities[row - 1 - origins.First].Add(sweep.LogLikelihood - earlierLikelihood);
+        earlierLikelihood = sweep.LogLikelihood;
         if (row < origins.First || row > origins.Last)
             return;
         for (var i = 0; i < each; i++)
@@ -44,46 +55,56 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
     /// <summary>The same for a Kalman filter.</summary>
     public void Observe(int origin, GaussianState filtered, RandomStream random)
     {
+        if (origin < 0)
+            return;
         filtered.Draw(rollout.States, random);
         SimulateFrom(origin, 0, random);
     }
 
     /// <summary>How many equally weighted filters those at this origin are worth.</summary>
-    public double EffectiveFilters(int origin) =>
-        WeightsAt(origin) is var weights && weights.Sum() is > 0 and var total ? total * total / SpanMath.Dot(weights, weights) : 0;
+    public double EffectiveFilters(int origin) => TotalAt(origin).EffectiveCount;
 
     public Forecast Summarise()
     {
-        var (predictions, weights, lostRow) = (new List<Prediction>(), Array.Empty<double>(), (int?)null);
-        foreach (var (origin, row, variable) in origins.Targets)
+        var (predictions, sample, lostRow) = (new List<Prediction>(origins.Slots), new Sample(count), (int?)null);
+        var (weights, logTotal) = (new double[filters], 0.0);
+        foreach (var (slot, (origin, row, variable)) in origins.Targets.Index())
         {
             if (row == origin + 1 && variable == 0)
-                weights = WeightsAt(origin);
-            var start = origins.Slot(origin, row, variable) * count;
-            int[] kept = [.. Enumerable.Range(0, count).Where(i => weights[i / each] > 0 && double.IsFinite(samples[start + i]))];
-            double[] values = Array.ConvertAll(kept, i => samples[start + i]),
-                shares = Array.ConvertAll(kept, i => weights[i / each]);
-            if (shares.Sum() < 0.99 * each * weights.Sum())
+            {
+                logTotal = TotalAt(origin).Log;
+                for (var i = 0; i < filters; i++)
+                    weights[i] = PortableMath.Exp(logWeights[(origin - origins.First) * filters + i] - logTotal);
+            }
+            sample.Clear();
+            for (var i = 0; i < filters && slot < origins.DescribedSlots; i++)
+                sample.Add(samples.AsSpan(slot * count + i * each, each), weights[i]);
+            if (slot < origins.DescribedSlots && double.IsFinite(logTotal) && sample.Total < 0.99 * each)
                 lostRow = Math.Min(row, lostRow ?? row);
-            predictions.Add(Summarise(values, shares));
+            predictions.Add(sample.Describe() with { Surprise = Judge(origin, row, variable, sample, logTotal) });
         }
         return new(origins, predictions) { LostRow = lostRow };
     }
 
-    /// <summary>Each quantile is one of the samples, so that of a count is a count.</summary>
-    private static Prediction Summarise(double[] values, double[] weights)
+    /// <summary>The observation ranks among the samples as one more of them, so no rank is 0 or 1.</summary>
+    private Surprise Judge(int origin, int row, int variable, Sample sample, double logTotal)
     {
-        if (values.Length == 0)
-            return Prediction.Of(double.NaN, _ => double.NaN);
-        Array.Sort(values, weights);
-        var total = weights.Sum();
-        return Prediction.Of(Math.Clamp(SpanMath.Dot(values, weights) / total, values[0], values[^1]), probability =>
+        var actual = origins.Actual(row, variable);
+        if (double.IsNaN(actual) || tallies[origins.Slot(origin, row, variable)] is not { Finite: > 0 } tally)
+            return Surprise.None;
+        var (logScore, isRough) = LogScore();
+        return new(tally.Below / (tally.Finite + 1.0), (tally.Ties + 1.0) / (tally.Finite + 1.0), logScore, sample.Crps(actual))
         {
-            var at = 0;
-            for (var below = weights[0]; below < probability * total && at + 1 < values.Length;)
-                below += weights[++at];
-            return values[at];
-        });
+            IsRough = isRough,
+        };
+
+        // A row's only observation has the filter's own density, which all its particles and the guide have a part in.
+        (double, bool) LogScore() =>
+            row == origin + 1 && rowDensities[origin - origins.First] is { IsEmpty: false } ofRow && IsAlone() ? (ofRow.Log - logTotal, false)
+            : tally.Density.EffectiveCount < FewestForDensity && sample.LogDensity(actual) is { } spaced ? (spaced, false)
+            : (tally.Density.Log - logTotal - PortableMath.Log(each), tally.Density.EffectiveCount < FewestForDensity);
+
+        bool IsAlone() => Enumerable.Range(0, origins.Observed.Count).All(other => other == variable || double.IsNaN(origins.Actual(row, other)));
     }
 
     private void SimulateFrom(int origin, double logWeight, RandomStream random)
@@ -94,14 +115,40 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
         {
             rollout.Advance(random);
             for (var i = 0; i < origins.Variables; i++)
-                rollout[i].CopyTo(samples.AsSpan(origins.Slot(origin, future, i) * count + filter * each));
+            {
+                var slot = origins.Slot(origin, future, i);
+                if (slot < origins.DescribedSlots)
+                    rollout[i].CopyTo(samples.AsSpan(slot * count + filter * each));
+                if (origins.Actual(future, i) is var actual && !double.IsNaN(actual))
+                    tallies[slot].Add(actual, rollout[i], rollout.Scores![i], logWeight);
+            }
         }
     }
 
-    private double[] WeightsAt(int origin)
+    private LogSum TotalAt(int origin)
     {
-        var logs = logWeights.AsSpan((origin - origins.First) * filters, filters).ToArray();
-        var top = logs.Max();
-        return Array.ConvertAll(logs, log => double.IsFinite(log) ? PortableMath.Exp(log - top) : 0);
+        var total = new LogSum();
+        foreach (var log in logWeights.AsSpan((origin - origins.First) * filters, filters))
+            total.Add(log);
+        return total;
+    }
+
+    private struct Tally
+    {
+        public int Finite,
+            Below,
+            Ties;
+        public LogSum Density;
+
+        public void Add(double actual, ReadOnlySpan<double> simulated, ReadOnlySpan<double> logDensities, double logWeight)
+        {
+            for (var i = 0; i < simulated.Length; i++)
+            {
+                Finite += double.IsNaN(simulated[i]) ? 0 : 1;
+                Below += simulated[i] < actual ? 1 : 0;
+                Ties += simulated[i] == actual ? 1 : 0;
+                Density.Add(logDensities[i] + logWeight);
+            }
+        }
     }
 }

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.RootFinding;
 using Pgas.Exact;
 using Pgas.Models;
 
@@ -29,7 +27,8 @@ internal static class LinearForecast
         var futures = new Futures(model, origins, parameters.Count, samples / parameters.Count, isWeighted: false);
         foreach (var draw in parameters)
         {
-            futures.ForNextFilter();
+            model.SetParameters(draw);
+            futures.ForNextFilter(random);
             Filter(model, system, origins, draw, (origin, filtered) => futures.Observe(origin, filtered, random));
         }
         var simulated = futures.Summarise();
@@ -55,9 +54,10 @@ internal static class LinearForecast
     {
         var filtered = new GaussianState(model.Shape.Carried);
         model.SetParameters(parameters);
-        for (var row = 0; row <= origins.Last; row++)
+        for (var row = -1; row <= origins.Last; row++)
         {
-            filtered.Pass(system, row, observes: true);
+            if (row >= 0)
+                filtered.Pass(system, row, observes: true);
             if (row >= origins.First)
                 atOrigin(row, filtered);
         }
@@ -65,14 +65,21 @@ internal static class LinearForecast
 
     private static Forecast Exact(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
     {
-        var mixtures = Normals(model, system, origins, parameters).Chunk(parameters.Count).ToList();
+        var mixtures = Normals(model, system, origins, parameters);
         var plain = mixtures.Select(mixture => mixture[0]).Chunk(origins.Variables);
-        var jittered = Normals(model, new Jittered(system), origins, [parameters[0]]).Chunk(origins.Variables);
+        var jittered = Normals(model, new Jittered(system), origins, [parameters[0]]).Select(alone => alone[0]).Chunk(origins.Variables);
         var rows = origins.Targets.Where(target => target.Variable == 0).Select(target => (int?)target.Row);
         var unstable = rows.Zip(plain, jittered).Where(row => Jittered.Differ(row.Second, row.Third)).Min(row => row.First);
 
-        mixtures = mixtures.ConvertAll(all => Array.FindAll(all, normal => double.IsFinite(normal.Mean + normal.Sd)));
-        return new(origins, [.. mixtures.Select(Summarise)])
+        foreach (ref var normals in mixtures.AsSpan())
+            normals = Array.FindAll(normals, normal => double.IsFinite(normal.Mean + normal.Sd));
+        Prediction Summarise((int Origin, int Row, int Variable) target, int slot)
+        {
+            var (mixture, isDescribed) = (new NormalMixture(mixtures[slot]), slot < origins.DescribedSlots);
+            var surprise = mixture.Judge(origins.Actual(target.Row, target.Variable), withCrps: isDescribed && origins.First >= 0);
+            return (isDescribed ? mixture.Describe() : Prediction.None) with { Surprise = surprise };
+        }
+        return new(origins, [.. origins.Targets.Select(Summarise)])
         {
             LostRow = origins.Targets.Where((_, slot) => mixtures[slot].Length < 0.99 * parameters.Count).Min(target => (int?)target.Row),
             UnstableRow = unstable,
@@ -80,7 +87,7 @@ internal static class LinearForecast
     }
 
     /// <returns>For each target, one for each draw.</returns>
-    private static (double Mean, double Sd)[] Normals(
+    private static (double Mean, double Sd)[][] Normals(
         StateSpaceModel model,
         ILinearSystem system,
         Origins origins,
@@ -88,7 +95,7 @@ internal static class LinearForecast
     )
     {
         var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
-        var normals = new (double Mean, double Sd)[checked(origins.Slots * draws)];
+        var normals = Enumerable.Range(0, origins.Slots).Select(_ => new (double Mean, double Sd)[draws]).ToArray();
         var (ahead, states) = (new GaussianState(model.Shape.Carried), model.Shape.States.Count);
         for (var draw = 0; draw < draws; draw++)
         {
@@ -103,35 +110,11 @@ internal static class LinearForecast
                         var (mean, variance) = i < observations ? ahead.Of(system.Outcome(row, i))
                             : i < observations + states ? ahead.Of(i - observations)
                             : ahead.Of(system.Report(row, i - observations - states));
-                        normals[origins.Slot(origin, row, i) * draws + draw] = (mean, Math.Sqrt(variance));
+                        normals[origins.Slot(origin, row, i)][draw] = (mean, Math.Sqrt(variance));
                     }
                 }
             });
         }
         return normals;
-    }
-
-    private static Prediction Summarise((double Mean, double Sd)[] mixture) =>
-        mixture.Length == 0
-            ? Prediction.Of(double.NaN, _ => double.NaN)
-            : Prediction.Of(mixture.Average(normal => normal.Mean), probability => Quantile(mixture, probability));
-
-    /// <summary>
-    /// It lies among the components' own quantiles. The search goes by rank among those first, so that no scale is assumed.
-    /// </summary>
-    private static double Quantile((double Mean, double Sd)[] mixture, double probability)
-    {
-        var z = probability == 0.5 ? 0 : Normal.InvCDF(0, 1, probability);
-        double[] own = [.. mixture.Select(normal => normal.Mean + z * normal.Sd).Order()];
-        double Excess(double x) =>
-            mixture.Average(normal => normal.Sd > 0 ? Normal.CDF(normal.Mean, normal.Sd, x) : (x < normal.Mean ? 0 : 1)) - probability;
-
-        var (low, high) = (0, own.Length - 1);
-        while (high - low > 1)
-            (low, high) = Excess(own[(low + high) / 2]) < 0 ? ((low + high) / 2, high) : (low, (low + high) / 2);
-        double At(double share) => own[low] + share * (own[high] - own[low]);
-        return own[low] < own[high] && Brent.TryFindRoot(share => Excess(At(share)), 0, 1, 1e-6, 60, out var root) ? At(root)
-            : Excess(own[low]) < 0 ? own[high]
-            : own[low];
     }
 }

@@ -9,32 +9,34 @@ namespace Pgas.Forecasting;
 /// </summary>
 internal sealed class TwinFilters(int carried, Origins origins) : ISweepObserver
 {
-    private const int Pairs = 24;
+    private const int FewestPairs = 4,
+        MostPairs = 24;
 
-    private readonly Tally[] tallies = [.. Enumerable.Range(0, origins.Count * carried).Select(_ => new Tally())];
+    private readonly Tally[] tallies = new Tally[origins.Count * carried];
     private bool isSecond;
 
-    /// <returns>The origins at which they disagree by much, beside the spread of the states over all the parameters.</returns>
-    public static IEnumerable<int> Disagree(
-        StateSpaceModel model,
-        Origins origins,
-        int particles,
-        IReadOnlyList<double[]> parameters,
-        RandomStream random
-    )
+    /// <summary>The origins at which they disagree by much, beside the spread of the states over all the parameters.</summary>
+    public IEnumerable<int> Disagreements => Strays.Index().Where(at => at.Item > CollapseTally.MostStray).Select(at => origins.First + at.Index);
+
+    /// <summary>At the median origin, the inverse of the number of particles that a filter is worth.</summary>
+    public double UsualStray => Strays.Median();
+
+    private IEnumerable<double> Strays =>
+        carried == 0 ? [0] : tallies.Chunk(carried).Select(states => states.Max(state => state.Stray));
+
+    public static TwinFilters Run(MendedFilter filter, Origins origins, IReadOnlyList<double[]> parameters, CollapseTally collapses, RandomStream random)
     {
-        var (carried, sweep) = (model.Shape.Carried, new ConditionalSmc(model, particles, new double[model.Structure.Rows.Faults.Count]));
-        var twins = new TwinFilters(carried, origins);
-        for (var pair = 0; pair < Pairs; pair++)
+        var (twins, pairs) = (new TwinFilters(filter.Model.Shape.Carried, origins), Math.Clamp(parameters.Count / 8, FewestPairs, MostPairs));
+        for (var pair = 0; pair < pairs; pair++)
         {
-            model.SetParameters(parameters[pair * parameters.Count / Pairs]);
+            var draw = parameters[pair * parameters.Count / pairs];
             twins.isSecond = false;
-            if (!sweep.Filter(twins, random, origins.Last + 1))
+            if (!filter.Run(draw, origins.Last, twins, collapses, random))
                 continue;
             twins.isSecond = true;
-            sweep.Filter(twins, random, origins.Last + 1);
+            filter.Run(draw, origins.Last, twins, collapses, random);
         }
-        return twins.tallies.Index().Where(at => at.Item.IsTooWide).Select(at => origins.First + at.Index / carried).Distinct();
+        return twins;
     }
 
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)
@@ -43,19 +45,21 @@ internal sealed class TwinFilters(int carried, Origins origins) : ISweepObserver
             tallies[(row - origins.First) * carried + k].Add(sweep.Weights.MomentsOf(sweep.Swarm.States[k]), isSecond);
     }
 
-    private sealed class Tally
+    private struct Tally
     {
-        private readonly RunningStatistics means = new();
         private double previous,
             gaps,
-            variances;
+            spread,
+            mean;
+        private int count;
 
-        public bool IsTooWide => gaps > CollapseTally.MostStray * (variances + means.Count * means.PopulationVariance);
+        public readonly double Stray => gaps > 0 ? gaps / spread : 0;
 
         public void Add((double Mean, double Variance) filtered, bool isSecond)
         {
-            means.Push(filtered.Mean);
-            variances += filtered.Variance;
+            var deviation = filtered.Mean - mean;
+            mean += deviation / ++count;
+            spread += filtered.Variance + deviation * (filtered.Mean - mean);
             gaps += isSecond ? (filtered.Mean - previous) * (filtered.Mean - previous) : 0;
             previous = filtered.Mean;
         }

@@ -34,6 +34,12 @@ internal sealed class FittedGuide
         return shapes.All(shape => shape is { Held.Count: 0 }) && shapes.Any(shape => shape!.Noises > 0) ? new(model, memory ?? new()) : null;
     }
 
+    /// <inheritdoc cref="IGuide.EndAt"/>
+    public void EndAt(int row) => whitened.Units.Single().Guide.EndAt(row);
+
+    /// <inheritdoc cref="IGuide.RowByRow"/>
+    public StateSpaceModel RowByRow() => whitened.Units.Single().Guide.RowByRow();
+
     /// <param name="rough">A path to begin from, which may be far from the data.</param>
     /// <param name="filter">Of <see cref="Twisted"/>.</param>
     public void Fit(ReadOnlySpan<double> parameters, Trajectory rough, LineageKernel filter, RandomStream random)

@@ -33,6 +33,9 @@ internal abstract class ForwardingModel(StateSpaceModel inner, ModelShape shape)
 
     internal override void Trace(Trajectory path, AlignedBuffer<double> states) => inner.Trace(path, states);
 
+    internal override void Foresee(int row, Particles before, Particles after, Particles seen, Particles scores, RandomStream random) =>
+        inner.Foresee(row, before, after, seen, scores, random);
+
     internal override void Report(int row, Particles states, Particles reports) => inner.Report(row, states, reports);
 
     internal override double Lagged(int row, int lag) => inner.Lagged(row, lag);

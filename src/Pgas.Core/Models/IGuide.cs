@@ -37,6 +37,12 @@ internal interface IGuide
 
     void AnchorMoved();
 
+    /// <summary>Hides the data after this row from <see cref="Twisted"/>, whose parameters must then be set again.</summary>
+    void EndAt(int row);
+
+    /// <summary>As <see cref="Twisted"/> at the present anchor, but each row sees only its own data, as a filter's rows must.</summary>
+    StateSpaceModel RowByRow();
+
     /// <param name="damping">For a path that may be far from the data: the inverse of the longest step, in log units.</param>
     /// <returns>The landmarks of one path, valid until the next call.</returns>
     ReadOnlySpan<double> Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping);

@@ -15,9 +15,10 @@ internal sealed class Rollout
     private int firstRow,
         nextRow;
 
-    public Rollout(StateSpaceModel model, int count)
+    public Rollout(StateSpaceModel model, int count, bool isScored = false)
     {
         var shape = model.Shape;
+        Scores = isScored ? new(shape.Observations.Count, count) : null;
         (this.model, observations) = (model, shape.Observations.Count);
         depth = observations == 0 ? 0 : shape.Lags.Select(lag => lag.Rows).DefaultIfEmpty().Max();
         (States, spare, reports) = (new(shape.Carried, count), new(shape.Carried, count), new(shape.Reports.Count, count));
@@ -26,6 +27,9 @@ internal sealed class Rollout
 
     /// <summary>All that is carried at the row last simulated. Before that, the caller sets it.</summary>
     public Particles States { get; private set; }
+
+    /// <summary>At the row last simulated, the log densities of <see cref="StateSpaceModel.Foresee"/>.</summary>
+    public Particles? Scores { get; }
 
     /// <summary>At the row last simulated: the observations, then what <see cref="ModelShape.Summarised"/> names.</summary>
     public Span<double> this[int variable] =>
@@ -47,7 +51,10 @@ internal sealed class Rollout
             else
                 seen[observations + i].Fill(model.Lagged(row, i));
         }
-        model.Simulate(row, States, spare, seen, random);
+        if (Scores is null)
+            model.Simulate(row, States, spare, seen, random);
+        else
+            model.Foresee(row, States, spare, seen, Scores, random);
         (States, spare) = (spare, States);
         if (depth > 0)
             history.TurnTo(row % depth).CopyFrom(seen);

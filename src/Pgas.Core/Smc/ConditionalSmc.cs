@@ -57,6 +57,18 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
         return Run(null, KeepAncestor.Instance, observer, random, row + 1, lastRow + 1);
     }
 
+    /// <summary>One row of a filter whose caller goes through the rows.</summary>
+    public bool FilterRow(int row, RandomStream random) => Run(null, KeepAncestor.Instance, Unobserved.Instance, random, row, row + 1);
+
+    /// <summary>Goes on from the particles of another filter, of the same size and at the same row.</summary>
+    public void TakeOver(ConditionalSmc other, double logLikelihood)
+    {
+        Swarm.States.CopyFrom(other.Swarm.States);
+        Swarm.LogWeights.CopyFrom(other.Swarm.LogWeights);
+        Weights.Set(Swarm.LogWeights);
+        LogLikelihood = logLikelihood;
+    }
+
     /// <returns>Whether any particle survived to the end.</returns>
     public bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random) =>
         Run(referencePath, ancestorRule, observer, random, 0, model.Shape.Rows);
@@ -64,7 +76,8 @@ internal sealed class ConditionalSmc(StateSpaceModel model, int particles, Memor
     [MethodImpl(Hot.Loop)]
     private bool Run(Trajectory? referencePath, IAncestorRule ancestorRule, ISweepObserver observer, RandomStream random, int from, int to)
     {
-        LogLikelihood = 0;
+        if (from == 0)
+            LogLikelihood = 0;
         for (var row = from; row < to; row++)
         {
             if (row > 0)

@@ -27,11 +27,13 @@ internal sealed class CompiledGuide : IGuide
     private StepTable? landmarks,
         gainSlopes,
         candidateGains;
-    private bool hasGains;
+    private bool hasGains,
+        isRowByRow;
 
     public CompiledGuide(CompiledModel model, GuideProgram program)
     {
         (this.model, this.program, steps, parameterCount) = (model, program, model.Schedule.Steps, model.Shape.Parameters.Count);
+        SeenSteps = steps;
         var (guide, width) = (program.Guide, 2 + Math.Max(program.Guide.MessageLength, 2 * program.Guide.Model.States));
         (anchor, noise, draws, gains) = (
             Table(step => step.Landmarks),
@@ -69,7 +71,19 @@ internal sealed class CompiledGuide : IGuide
 
     public ParticleKernels Kernels => program.Twisted;
 
+    /// <summary>Those whose data it knows of.</summary>
+    public int SeenSteps { get; private set; }
+
     public void AnchorMoved() => hasGains = false;
+
+    public void EndAt(int row) => (SeenSteps, hasGains) = (model.Schedule.LastStep(row) + 1, false);
+
+    public StateSpaceModel RowByRow()
+    {
+        var other = new CompiledGuide(model, program) { isRowByRow = true };
+        Anchor.CopyTo(other.Anchor);
+        return other.Twisted!;
+    }
 
     public ReadOnlySpan<double> Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping)
     {
@@ -143,8 +157,13 @@ internal sealed class CompiledGuide : IGuide
         MoveTo(parameters);
         if (hasGains)
             return;
-        carried.Span.Clear();
-        Run(Pass.Backward, -1, draws);
+        for (int row = model.Schedule.Rows - 1, end = SeenSteps, first; end > 0; row--, end = first)
+        {
+            first = isRowByRow ? model.Schedule.FirstStep(row) : 0;
+            carried.Span.Clear();
+            Run(Pass.Backward, false, end - 1, end - Math.Max(1, first), draws, null);
+            Run(Pass.Backward, true, 0, first == 0 ? 1 : 0, draws, null);
+        }
         hasGains = true;
     }
 
@@ -183,13 +202,13 @@ internal sealed class CompiledGuide : IGuide
 
     private void Run(Pass pass, int direction, StepTable output, Particles? varying = null)
     {
-        Run(pass, direction > 0, direction > 0 ? 0 : steps - 1, output, varying);
-        Run(pass, direction < 0, direction > 0 ? 1 : 0, output, varying);
+        Run(pass, direction > 0, direction > 0 ? 0 : steps - 1, direction > 0 ? 1 : steps - 1, output, varying);
+        Run(pass, direction < 0, direction > 0 ? 1 : 0, direction > 0 ? steps - 1 : 1, output, varying);
     }
 
-    private void Run(Pass pass, bool isFirst, int step, StepTable output, Particles? varying)
+    private void Run(Pass pass, bool isFirst, int step, int count, StepTable output, Particles? varying)
     {
-        if (!isFirst && steps == 1)
+        if (count == 0)
             return;
         var kernel = bound[2 * (int)pass + (isFirst ? 0 : 1)] ??= model.Bind(program[pass, isFirst], isFirst ? 1 : null);
         var hasCandidates = pass is Pass.BackwardForCandidates or Pass.ForwardForCandidates;
@@ -204,7 +223,7 @@ internal sealed class CompiledGuide : IGuide
         (kernel[Source.Anchor], kernel[Source.Hoisted]) = (anchor.AddressOf(step), damping.AddressOf(0));
         (kernel[Source.Draw], kernel[Source.Output]) = (draws.AddressOf(step), output.AddressOf(step));
         kernel[Source.GainSlope] = gainSlopes?.AddressOf(step) ?? 0;
-        kernel.Run(varying is null ? 1 : Simd.Lanes, step, isFirst ? 1 : steps - 1);
+        kernel.Run(varying is null ? 1 : Simd.Lanes, step, count);
         Simd.KeepAlive(this, varying);
     }
 }

@@ -74,7 +74,7 @@ internal sealed class CompiledModel : StateSpaceModel
         Rows.AddTo(logDensities, nameof(Advance), ParticleKernels.Advance, row, before, after, draws);
 
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
-        Rows.Simulate(row, before, after, observations, random);
+        Rows.Simulate(row, before, after, observations, null, random);
 
     public CompiledModel GuidedBy(CompiledGuide guide) => new(Program, Schedule) { Guide = guide };
 
@@ -155,6 +155,9 @@ internal sealed class CompiledModel : StateSpaceModel
             steps.Slice(Schedule.LastStep(row) * width, width).CopyTo(states.Slice(row * width, width));
         GC.KeepAlive(states);
     }
+
+    internal override void Foresee(int row, Particles before, Particles after, Particles seen, Particles scores, RandomStream random) =>
+        Rows.Simulate(row, before, after, seen, scores, random);
 
     internal override void Report(int row, Particles states, Particles reports)
     {

@@ -118,7 +118,8 @@ internal sealed class ParticleKernels
     public static NoisyKernel Advance(Step step) => Adding(step, step.Observations.SelectMany(site => site.Terms).Concat(step.Guards));
 
     /// <summary>Draws the states, and the observations if they can be. Lagged observations are those that it is given.</summary>
-    public static NoisyKernel Simulate(CheckedModel model, Step step)
+    /// <param name="isScored">Adds the density of each of the data's observations, given all else that was drawn.</param>
+    public static NoisyKernel Simulate(CheckedModel model, Step step, bool isScored)
     {
         var (noise, seen) = (new Noise(), model.SimulationObstacle is null ? step.Observations : []);
         var drawn = model
@@ -131,8 +132,10 @@ internal sealed class ParticleKernels
         var rewriter = DrawAll(seen, drawn, noise);
         var guard = Term.Sum(step.Checks.Select(check => (check with { Holds = rewriter[check.Holds] }).Guard), 0);
         var isSeen = model.Stepping.KeepsLoop ? Expr.Symbol(Source.Data, model.SlotOf(new(ColumnKind.EndsRow))) > 0 : Expr.True;
+        Expr Score(Site site) => Term.Sum((site with { Arguments = rewriter.All(site.Arguments) }).Terms, guard);
         Store[] stores =
         [
+            .. StoresOf(Source.LogWeight, isScored ? seen.Select(Score) : []),
             .. StoresOf(Source.After, step.Next.Select(next => rewriter[next] + guard)),
             .. StoresOf(Source.Result, seen.Select(site => isSeen & (drawn[site.Value] + guard))),
         ];

@@ -11,13 +11,20 @@ internal sealed class RowCode(CompiledModel model)
     private readonly Dictionary<(string Key, bool IsFirst), (NoisyKernel Kernel, BoundKernel Code)> built = [];
     private Particles? spare;
 
-    public void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random)
+    /// <param name="scores">For the log densities of the data's observations, if they are wanted.</param>
+    public void Simulate(int row, Particles before, Particles after, Particles observations, Particles? scores, RandomStream random)
     {
-        var (source, seen) = (model.Program.Model, model.Shape.Observations.Count);
+        var (source, seen, isScored) = (model.Program.Model, model.Shape.Observations.Count, scores is not null);
         ArgumentOutOfRangeException.ThrowIfLessThan(observations.Variables, seen + source.Recalled.Count);
-        (Source, nint)[] blocks = [(Source.Result, observations.Address), (Source.Recalled, observations.AddressOf(seen))];
-        Run(nameof(Simulate), step => ParticleKernels.Simulate(source, step), row, random, before, after, null, blocks);
-        GC.KeepAlive(observations);
+        ReadOnlySpan<(Source, nint)> blocks =
+        [
+            (Source.Result, observations.Address),
+            (Source.Recalled, observations.AddressOf(seen)),
+            (Source.LogWeight, scores?.Address ?? 0),
+        ];
+        var key = isScored ? "Foresee" : nameof(Simulate);
+        Run(key, step => ParticleKernels.Simulate(source, step, isScored), row, random, before, after, null, blocks);
+        Simd.KeepAlive(observations, scores);
     }
 
     public void AddTo(

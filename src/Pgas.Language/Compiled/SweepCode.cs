@@ -119,7 +119,7 @@ internal sealed class SweepCode
             return;
         prepare ??= Bind(kernels.Prepare);
         prepare[Source.HoistedByRow] = hoistedByRow.AddressOf(0);
-        prepare.Run(1, 0, schedule.Steps);
+        prepare.Run(1, 0, model.Guide?.SeenSteps ?? schedule.Steps);
         GC.KeepAlive(this);
     }
 

@@ -1,0 +1,87 @@
+using Pgas.Guiding;
+using Pgas.Smc;
+using Pgas.Vectors;
+
+namespace Pgas.Forecasting;
+
+/// <summary>
+/// A filter whose particles can be replaced by fresh ones. Those come from a guided filter that starts again at the first row and
+/// ends at the present one, so no later data has a part in them.
+/// </summary>
+/// <param name="model">Filters from one row to the next.</param>
+/// <param name="guide">Null for a filter that is never mended.</param>
+/// <param name="mendsWear">Whether to mend the slow loss of variety too, as in a state with little noise, or only a collapse.</param>
+internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedGuide? guide = null, bool mendsWear = false)
+{
+    /// <summary>Each kind of mending may go through so many rows at first, and so many more for each row that is filtered.</summary>
+    private const double FirstAllowance = 1500,
+        RowAllowance = 6;
+
+    /// <summary>Of the weights' relative variance: in one row, and summed since the last mending.</summary>
+    private const double MostInRow = 8,
+        MostWear = 1.5;
+
+    private readonly ConditionalSmc sweep = new(model, particles, new double[model.Structure.Rows.Faults.Count]);
+    private ConditionalSmc? guided;
+
+    public StateSpaceModel Model => model;
+
+    /// <returns>Whether any particle survived to the last row.</returns>
+    public bool Run(double[] parameters, int lastRow, ISweepObserver observer, CollapseTally collapses, RandomStream random)
+    {
+        model.SetParameters(parameters);
+        collapses.StartFilter();
+        var (forCollapses, forWear, wear) = (FirstAllowance, FirstAllowance, 0.0);
+        var (mendedRow, mendedLikelihood) = (-1, 0.0);
+        for (var row = 0; row <= lastRow; row++, forCollapses += RowAllowance, forWear += RowAllowance)
+        {
+            var before = row == 0 ? 0 : sweep.LogLikelihood;
+            var isAlive = sweep.FilterRow(row, random);
+            var variance = guide is null ? 0 : isAlive ? Variance(sweep.Weights) : double.PositiveInfinity;
+            wear += variance;
+            if (variance > MostInRow && forCollapses >= 2 * row)
+            {
+                // The row's own density is as poor as its weights, and is replaced by a ratio of likelihoods.
+                forCollapses -= mendedRow == row - 1 ? row : 2 * row;
+                Mend(before - (mendedRow == row - 1 ? mendedLikelihood : Guided(parameters, row - 1, random)), isRelative: true);
+            }
+            else if (mendsWear && isAlive && wear > MostWear && forWear >= row)
+            {
+                forWear -= row;
+                Mend(sweep.LogLikelihood, isRelative: false);
+            }
+            collapses.Add(row, sweep.Weights);
+            if (!isAlive)
+                return false;
+            observer.Observe(row, sweep, random);
+
+            void Mend(double logLikelihood, bool isRelative)
+            {
+                var whole = Guided(parameters, row, random);
+                if (!double.IsFinite(whole + logLikelihood) || Variance(guided!.Weights) > wear)
+                    return;
+                sweep.TakeOver(guided, isRelative ? logLikelihood + whole : logLikelihood);
+                (mendedRow, mendedLikelihood, wear, isAlive) = (row, whole, 0, true);
+            }
+        }
+        return true;
+    }
+
+    private static double Variance(Weights weights)
+    {
+        var squares = 0.0;
+        for (var i = 0; i < weights.Count; i++)
+            squares += weights[i] * weights[i];
+        return weights.Count * squares / (weights.Total * weights.Total) - 1;
+    }
+
+    /// <returns>The log likelihood up to this row.</returns>
+    private double Guided(double[] parameters, int lastRow, RandomStream random)
+    {
+        guided ??= new(guide!.Twisted, particles, new double[model.Structure.Rows.Faults.Count]);
+        guide!.EndAt(lastRow);
+        guide.Twisted.SetParameters(parameters);
+        guided.Filter(Unobserved.Instance, random, lastRow + 1);
+        return guided.LogLikelihood;
+    }
+}
