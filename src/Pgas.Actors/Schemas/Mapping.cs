@@ -75,6 +75,10 @@ internal static class Mapping
             Reached = segment.State.ToRecord(),
             Draws = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Draws)),
             Extras = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Extras)),
+            Paths =
+            {
+                segment.Output.Paths.Select(path => new PathRecord { Draw = path.Draw, Spacing = path.Spacing, Carried = Pack<double>(path.Carried) }),
+            },
             RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
             RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
             CpuSeconds = segment.CpuSeconds,
@@ -85,6 +89,8 @@ internal static class Mapping
         var output = new ChainOutput();
         output.Draws.AddRange(MemoryMarshal.Cast<byte, double>(record.Draws.Span));
         output.Extras.AddRange(MemoryMarshal.Cast<byte, double>(record.Extras.Span));
+        foreach (var path in record.Paths)
+            output.Keep(new(path.Draw, path.Spacing, Unpack<double>(path.Carried)));
         output.Rmse.AddRange(record.RmseIterations.Zip(record.RmseValues, (iteration, rmse) => new RmsePoint(iteration, rmse)));
         return new(record.Chain, record.From, record.Reached.ToState(), output, record.CpuSeconds);
     }
@@ -125,6 +131,8 @@ internal static class Mapping
             ParameterUpdate = (int)job.Sampler.ParameterUpdate,
             ParameterSteps = job.Sampler.ParameterSteps,
             Interweave = job.Sampler.Interweave,
+            KeptPaths = job.Sampler.KeptPaths,
+            PriorOnly = job.Sampler.PriorOnly,
             Tolerance = job.Sampler.Tolerance,
             Extra = (int)job.Sampler.Extra,
         };
@@ -150,6 +158,8 @@ internal static class Mapping
                 ParameterUpdate = (ParameterUpdate)message.ParameterUpdate,
                 ParameterSteps = message.ParameterSteps,
                 Interweave = message.Interweave,
+                KeptPaths = message.KeptPaths,
+                PriorOnly = message.PriorOnly,
                 Tolerance = message.Tolerance,
                 Extra = (Extra)message.Extra,
             },

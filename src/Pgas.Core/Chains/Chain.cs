@@ -47,6 +47,7 @@ internal sealed class Chain
         (workspace, this.key, this.exactMeans) = (new(model, settings), key, exactMeans);
         sampler = settings.Method switch
         {
+            _ when settings.PriorOnly => new PriorSampler(workspace),
             Method.Auto => AutoPlan.For(workspace.Model).Create(workspace),
             Method.Pmmh => new PmmhSampler(workspace),
             Method.Ffbs => new FfbsSampler(workspace, key),
@@ -99,6 +100,8 @@ internal sealed class Chain
                 output.Extras.Add(kept / settings.Thin);
                 output.Extras.AddRange(MeasureExtra());
             }
+            if (settings.KeptPaths > 0)
+                KeepPath(kept / settings.Thin, output);
         }
         if (exactMeans is not null && IsRmseIteration(kept))
             output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
@@ -135,6 +138,15 @@ internal sealed class Chain
         workspace.Model.SetParameters(workspace.Parameters);
     }
 
+    private void KeepPath(int draw, ChainOutput output)
+    {
+        var (shape, spacing) = (workspace.Whole.Shape, Extras.Spacing(draw, workspace.Settings.KeptPaths));
+        if (draw % spacing != 0)
+            return;
+        var lacksHidden = sampler.States.Length < shape.Rows * shape.Carried;
+        output.Keep(new(draw, spacing, lacksHidden ? workspace.Model.CarriedAlong(workspace.Path) : sampler.States.ToArray()));
+    }
+
     private double[] MeasureExtra()
     {
         if (probes is null || sampler.States.IsEmpty)
@@ -142,7 +154,9 @@ internal sealed class Chain
         if (probes is null)
             return end;
         var shape = workspace.Model.Shape;
-        var states = sampler.States.IsEmpty ? end.AsSpan(end.Length - shape.Carried, shape.States.Count) : sampler.States;
+        var states = sampler.States.IsEmpty
+            ? end.AsSpan(end.Length - shape.Carried, shape.States.Count)
+            : sampler.States[..(shape.Rows * shape.States.Count)];
         probes.Measure(workspace.Parameters, states, probed);
         return probed;
     }

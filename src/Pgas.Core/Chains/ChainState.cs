@@ -40,15 +40,33 @@ internal sealed record ChainState(
 
 internal readonly record struct RmsePoint(int Iteration, double Rmse);
 
+/// <param name="Draw">The kept draw of the parameters that it belongs with, counted from 1.</param>
+/// <param name="Spacing">That of the chain's paths at that time.</param>
+/// <param name="Carried">Row after row.</param>
+internal sealed record KeptPath(int Draw, int Spacing, double[] Carried);
+
 /// <summary>What a stretch of iterations reports, beside the state that it ends in.</summary>
 internal sealed class ChainOutput
 {
+    private readonly List<KeptPath> paths = [];
+
     /// <summary>The kept draws, one after another, each with a value for every variable.</summary>
     public List<double> Draws { get; } = [];
 
     /// <summary>The records of <see cref="Settings.Extras"/>. SAEM makes none once it has stopped.</summary>
     public List<double> Extras { get; } = [];
     public List<RmsePoint> Rmse { get; } = [];
+
+    /// <summary>Evenly spaced.</summary>
+    public IReadOnlyList<KeptPath> Paths => paths;
+
+    /// <summary>Every other path is dropped when the spacing doubles, so they take the same room however long the chain grows.</summary>
+    public void Keep(KeptPath path)
+    {
+        if (paths is [.., var last] && last.Spacing < path.Spacing)
+            paths.RemoveAll(earlier => earlier.Draw % path.Spacing != 0);
+        paths.Add(path);
+    }
 }
 
 /// <summary>A chain cannot go on, for a reason that the user can mend.</summary>

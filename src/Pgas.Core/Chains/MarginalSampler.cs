@@ -69,10 +69,7 @@ internal sealed class MarginalSampler : ISampler
         var accepted = Move(random);
         if (sums is null)
             return;
-        Array.Fill(reporter.Renewed, accepted);
-        chain.Model.SetParameters(chain.Parameters);
-        reporter.AddChanges(sums);
-        reporter.AddStates(sums, random);
+        reporter.AddWhole(sums, accepted, random);
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.Space.WriteVariables(chain.Parameters, variables);

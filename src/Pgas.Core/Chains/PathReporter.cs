@@ -28,8 +28,8 @@ internal sealed class PathReporter(Workspace chain)
     /// <summary>For the path kernel to fill in.</summary>
     public bool[] Renewed { get; } = new bool[chain.Model.Shape.Rows];
 
-    /// <summary>Those of the sampled rows that were last added, row after row.</summary>
-    public ReadOnlySpan<double> States => states.Slice(0, model.Shape.Rows * width);
+    /// <summary>Those that were last added, row after row.</summary>
+    public ReadOnlySpan<double> States => states.Span;
 
     public void Remember() => previous.CopyFrom(path);
 
@@ -70,6 +70,15 @@ internal sealed class PathReporter(Workspace chain)
         if (end?.Fill(chain.Parameters, states.Span, random) == false)
             chain.Incidents.Note(Incident.DiedAfterData);
         sums.Add(withReports is null ? states.Span : withReports.Along(states.Span));
+    }
+
+    /// <summary>For a sampler that replaces the path as a whole, or not at all.</summary>
+    public void AddWhole(StateSums sums, bool isNew, RandomStream random)
+    {
+        Array.Fill(Renewed, isNew);
+        model.SetParameters(chain.Parameters);
+        AddChanges(sums);
+        AddStates(sums, random);
     }
 
     /// <summary>All that the path last added carries at the last row of each series.</summary>

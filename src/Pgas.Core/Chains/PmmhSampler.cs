@@ -79,10 +79,7 @@ internal sealed class PmmhSampler : ISampler
             proposal?.Learn(accepted ? candidate : position, acceptance, iteration);
             return;
         }
-        Array.Fill(reporter.Renewed, accepted);
-        chain.Model.SetParameters(chain.Parameters);
-        reporter.AddChanges(sums);
-        reporter.AddStates(sums, random);
+        reporter.AddWhole(sums, accepted, random);
     }
 
     public void WriteVariables(Span<double> variables) => chain.Model.Structure.Space.WriteVariables(chain.Parameters, variables);

@@ -50,7 +50,7 @@ internal sealed class Workspace
 
     /// <inheritdoc cref="Model"/>
     public static StateSpaceModel Sampled(StateSpaceModel whole, SamplerSettings settings) =>
-        settings.NeedsKnownParameters ? whole : whole.UpToLastObservation();
+        settings.NeedsKnownParameters || settings.PriorOnly ? whole : whole.UpToLastObservation();
 
     public ConditionalSmc NewSweep() => new(model, settings.Particles, Faults);
 

@@ -12,12 +12,13 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
 
     /// <summary>How far apart a filter's distribution function of a state and the fit's may lie.</summary>
     private const double MostDisagreement = 0.12;
-    private const int FewestPaths = 50;
+    private const int FewestPaths = 50,
+        FewestExactDraws = 16;
 
     private readonly RandomStream random = new(0);
     private readonly StateSpaceModel model = modelOf(origins.Last + 1 + origins.Horizon);
 
-    /// <summary>A step of the Kalman filter costs the cube of the states. Past this in all, particles are used.</summary>
+    /// <summary>A step of the Kalman filter costs the cube of the states. Past this in all, fewer draws or else particles are used.</summary>
     public double MostExactWork { get; init; } = 3e10;
 
     /// <summary>The samples that each draw of the parameters gives.</summary>
@@ -34,8 +35,12 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         {
             var distinct = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0])) ? [parameters[0]] : parameters;
             random.Restart(key, 0);
-            if (distinct.Count * (double)system.Steps * Math.Pow(model.Shape.Carried, 3) <= MostExactWork)
-                return LinearForecast.Run(model, system, origins, distinct, parameters.Count * Each, random);
+            var affordable = (int)Math.Min(distinct.Count, MostExactWork / system.Steps / Math.Pow(model.Shape.Carried, 3));
+            if (affordable >= Math.Min(distinct.Count, FewestExactDraws))
+            {
+                double[][] spread = [.. Enumerable.Range(0, affordable).Select(i => distinct[(int)((long)i * distinct.Count / affordable)])];
+                return LinearForecast.Run(model, system, origins, spread, parameters.Count * Each, random);
+            }
         }
         if (ends.Count == 0)
             return FromFirstRow(parameters, out _);

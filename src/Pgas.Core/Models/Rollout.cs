@@ -5,12 +5,12 @@ namespace Pgas.Models;
 /// </summary>
 internal sealed class Rollout
 {
-    private readonly StateSpaceModel model;
     private readonly Particles seen,
         reports,
         history;
     private readonly int observations,
         depth;
+    private StateSpaceModel model;
     private Particles spare;
     private int firstRow,
         nextRow;
@@ -39,6 +39,9 @@ internal sealed class Rollout
 
     /// <param name="row">The first to be simulated.</param>
     public void Start(int row) => firstRow = nextRow = row;
+
+    /// <summary>Goes on by another model, of the same shape.</summary>
+    public void SwitchTo(StateSpaceModel other) => model = other;
 
     public void Advance(RandomStream random)
     {

@@ -142,6 +142,18 @@ public abstract class StateSpaceModel
         ScratchFor(1).OtherStates.Read(0, carried);
     }
 
+    /// <summary>The same at every row, row after row.</summary>
+    internal double[] CarriedAlong(Trajectory path)
+    {
+        var (scratch, carried) = (ScratchFor(1), new double[Shape.Rows * Shape.Carried]);
+        for (var row = 0; row < Shape.Rows; row++)
+        {
+            Replay(row, 1, path, scratch.OtherStates, scratch.LogDensities);
+            scratch.OtherStates.Read(0, carried.AsSpan(row * Shape.Carried, Shape.Carried));
+        }
+        return carried;
+    }
+
     /// <summary>log p(path, data | parameters), or NaN.</summary>
     internal double LogDensity(Trajectory path)
     {

@@ -40,5 +40,5 @@ internal static class Extras
 
     public static double CountFor(int draws) => Math.Min(draws, Fewest * (2.0 + BitOperations.Log2((uint)Spacing(draws))));
 
-    private static int Spacing(int draw) => 1 << BitOperations.Log2((uint)(draw / Fewest));
+    public static int Spacing(int draw, int fewest = Fewest) => 1 << BitOperations.Log2((uint)(draw / fewest));
 }

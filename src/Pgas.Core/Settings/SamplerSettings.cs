@@ -159,6 +159,12 @@ public sealed record SamplerSettings
 
     internal Extra Extra { get; init; }
 
+    /// <summary>Each chain keeps at least so many whole paths, and fewer than twice as many.</summary>
+    internal int KeptPaths { get; init; }
+
+    /// <summary>Whether to draw from the priors in place of any method.</summary>
+    internal bool PriorOnly { get; init; }
+
     /// <summary>With a <see cref="TargetEss"/>, that of the first stage.</summary>
     internal int Length => Warmup + Iterations;
 

@@ -48,6 +48,8 @@ internal sealed class CellAggregate
         var output = chains.GetValueOrDefault(segment.Chain)?.Output ?? new();
         output.Draws.AddRange(segment.Output.Draws);
         output.Extras.AddRange(segment.Output.Extras);
+        foreach (var path in segment.Output.Paths)
+            output.Keep(path);
         output.Rmse.AddRange(segment.Output.Rmse);
         chains[segment.Chain] = new(segment.Chain, segment.State, output);
         cpuSeconds[segment.Chain] = cpuSeconds.GetValueOrDefault(segment.Chain) + segment.CpuSeconds;

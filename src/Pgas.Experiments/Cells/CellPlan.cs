@@ -1,4 +1,5 @@
 using Pgas.Chains;
+using Pgas.Experiments.Settings;
 using Pgas.Models;
 using Pgas.Settings;
 using Pgas.Smc;
@@ -74,6 +75,11 @@ internal sealed record CellPlan
         }
     }
 
+    /// <summary>The most that the kept paths take.</summary>
+    public double PathBytes =>
+        8.0 * Shape.Rows * Shape.Carried
+        * Math.Max(2.0 * Sampler.KeptPaths * Sampler.Chains, Math.Max(Cell.Settings.KeepPaths, Cell.Settings.Scenarios.Count > 0 ? Scenario.Paths : 0));
+
     private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Extras.EndWidth(Shape) : Probes.Most);
 
     public double DrawBytes(int iterations)
@@ -83,7 +89,7 @@ internal sealed record CellPlan
     }
 
     /// <summary>What the cell's aggregator holds at this length.</summary>
-    public double StoredBytes(int iterations) => DrawBytes(iterations) + CheckpointBytes * Sampler.Chains;
+    public double StoredBytes(int iterations) => DrawBytes(iterations) + PathBytes + CheckpointBytes * Sampler.Chains;
 
     public static double IterationWork(SamplerSettings sampler, ModelShape shape)
     {

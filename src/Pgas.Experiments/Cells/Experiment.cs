@@ -105,6 +105,8 @@ internal sealed class Experiment
                 "method",
                 "psaem gives a maximum and no posterior, so there is nothing to calibrate. Choose another `method`"
             );
+        if (settings.Sampler.PriorOnly)
+            throw settings.Error("prior_only", "`prior_only` fits nothing, so there is nothing to calibrate");
 
         // Mistakes in the real data are found on the real data.
         _ = new Planner(this);

@@ -1,7 +1,6 @@
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
-using Pgas.Forecasting;
 using static Pgas.Experiments.Cells.NameChecks;
 
 namespace Pgas.Experiments.Cells;
@@ -9,8 +8,7 @@ namespace Pgas.Experiments.Cells;
 /// <summary>Checks every cell before anything starts, and plans it.</summary>
 internal sealed class Planner
 {
-    private const double MostForecastSamples = 1e8,
-        MostInspectedParticles = 1e6,
+    private const double MostInspectedParticles = 1e6,
         RuntimeBytes = 200 << 20;
 
     private readonly RecentCache<string, StateSpaceModel> models = new(4);
@@ -117,6 +115,8 @@ internal sealed class Planner
     {
         var settings = cell.Settings;
         var model = models.Get($"{cell.Problem} {settings.Forecast} {settings.AsksForForecast}", () => CheckProblem(cell));
+        var plan = new CellPlan(cell, model);
+        OutlookChecks.Run(plan);
         CheckStart(cell, model);
         if (settings.TracksRmse)
             CheckReference(cell, model);
@@ -134,7 +134,6 @@ internal sealed class Planner
                 $"`inspect` needs a state, the method pg or pgas, and particles times rows within {MostInspectedParticles:N0}"
             );
         }
-        var plan = new CellPlan(cell, model);
         CheckSize(plan);
         return plan;
     }
@@ -219,21 +218,6 @@ internal sealed class Planner
                 key,
                 $"a cell's draws and checkpoints would need about {Limits.Size(stored)} of memory, "
                     + $"above the limit of {Limits.Size(Limits.CellBytes)}. {remedy}"
-            );
-        }
-        if (
-            settings.Forecast is { } forecast
-            && (settings.Holdout + 1.0)
-                * forecast.Horizon
-                * (forecast.Draws * Forecaster.SamplesPerDraw + 16)
-                * (plan.Shape.Summarised.Count + plan.Shape.Observations.Count)
-                > MostForecastSamples
-        )
-        {
-            throw settings.Error(
-                "forecast",
-                $"the forecast would hold more than the limit of {MostForecastSamples:N0} samples: "
-                    + "lower `forecast.draws`, `forecast.horizon` or `holdout`"
             );
         }
     }

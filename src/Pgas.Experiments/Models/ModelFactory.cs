@@ -25,6 +25,9 @@ internal abstract class ModelFactory
     /// <param name="data">One series with no label, or the units of a panel.</param>
     public abstract StateSpaceModel Create(IReadOnlyList<Series> data);
 
+    /// <summary>The model of one series, or of one unit as it is within its panel.</summary>
+    public StateSpaceModel CreateUnit(Series data) => Create([data]) is var model && model is PanelModel panel ? panel.Units[0].Model : model;
+
     /// <summary>As <see cref="Create"/>, but a parameter that is fixed for single units is left open.</summary>
     public virtual StateSpaceModel CreateOpen(IReadOnlyList<Series> data) => Create(data);
 

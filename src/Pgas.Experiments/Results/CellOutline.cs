@@ -20,6 +20,8 @@ internal sealed class CellOutline(CellResult result)
     public Verdict Verdict => judgement.Verdict;
     public IReadOnlyList<Warning> Warnings => judgement.Warnings;
 
+    public List<Remark> Remarks { get; } = [];
+
     /// <summary>The mean over all states and rows.</summary>
     public double? UpdateRate { get; } =
         result.Plan.Sampler.NeedsKnownParameters || result.Posterior.Sums is not [{ Updates.Length: > 0 }, ..] sums

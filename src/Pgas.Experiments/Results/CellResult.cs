@@ -15,6 +15,8 @@ internal enum Purpose
     Scouts = -2,
     Likelihood = -3,
     Ties = -4,
+    Residuals = -10,
+    Paths = -11,
 }
 
 /// <summary>A cell's estimates, from as much of it as has been computed.</summary>
@@ -72,7 +74,9 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public List<string> Mishaps { get; } = [];
 
     public Outlook? Forecast =>
-        Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings)) : null;
+        plan.Sampler.PriorOnly ? Attempt("what the priors imply", () => Predictions.OfPrior(this))
+        : Cell.Settings.Forecast is { } settings ? Attempt("the forecast", () => Predictions.Forecast(this, settings))
+        : null;
 
     /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
     public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
@@ -146,10 +150,11 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         ];
     }
 
-    private static IEnumerable<long> Spread(long among, int count) =>
+    public static IEnumerable<long> Spread(long among, int count) =>
         Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
 
-    private double[] ParametersAt(ChainRecord chain, int draw)
+    /// <param name="draw">Counts from 0.</param>
+    public double[] ParametersAt(ChainRecord chain, int draw)
     {
         var parameters = new double[plan.Shape.Parameters.Count];
         if (parameters.Length == 0)

@@ -11,7 +11,6 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
     private readonly RowTable series = new(tables, hasUnits, "details/series.csv", "cell", "t", "time", "kind", "variable", "value");
-    private readonly RowTable predictions = new(tables, hasUnits, "details/predictions.csv", Predictions.Header);
     private readonly RowTable genealogy = new(
         tables,
         hasUnits,
@@ -31,11 +30,17 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
         IReadOnlyList<CellPlan> plans,
         Func<CellPlan, CellResult> load,
         IReadOnlySet<int> featured,
+        IReadOnlyList<CellOutline> outlines,
         CancellationToken cancellation
     )
     {
         using var tables = new TableSet(folder);
         var details = new DetailTables(tables, plans[0].Cell.Experiment.HasPanel);
+        foreach (var outline in outlines)
+        {
+            foreach (var caveat in outline.Remarks.OfType<Remark.Caveat>())
+                details.caveats.Row(outline.Cell.Number, caveat.Figure, caveat.Message);
+        }
         foreach (var plan in plans.Where(plan => featured.Contains(plan.Cell.Number) || plan.Cell.Settings.Inspect != Inspect.None))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -61,20 +66,6 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
             {
                 foreach (var (row, value) in values.Index())
                     series.Row(data, cell.Number, row + 1, data.Times[row], kind, name, value);
-            }
-        }
-        if (result.Attempt("the predictions of the data", () => Predictions.OneStepAhead(result)) is { } predicted)
-        {
-            Predictions.Write(predictions, result, predicted);
-            if (predicted.CollapsedRows is { Count: > 0 } rows)
-            {
-                var isWide = rows[0] == 0 || rows.Count > result.Plan.Shape.Rows / 10;
-                var extent = isWide ? "its band may be far out" : "its band is rough just after";
-                caveats.Row(
-                    cell.Number,
-                    "predictions",
-                    $"the filter behind this figure {FilterWarnings.Collapsed(result, rows)}, so {extent}. The estimates do not rest on it."
-                );
             }
         }
         if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)

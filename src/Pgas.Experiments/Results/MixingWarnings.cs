@@ -25,6 +25,7 @@ internal static class MixingWarnings
         var sampler = result.Plan.Sampler;
         Warning?[] found = sampler.Method switch
         {
+            _ when sampler.PriorOnly => [Disagree(result), TooFew(result)],
             Method.Kalman or Method.Filter => [],
             Method.Ffbs => [StatesDisagree(result), FewPaths(result)],
             Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
@@ -36,6 +37,8 @@ internal static class MixingWarnings
     /// <summary>The fresh filters are left out where they would cost more than a fifth of the run.</summary>
     public static IEnumerable<Warning> OfOtherModes(CellResult result)
     {
+        if (result.Plan.Sampler.PriorOnly)
+            yield break;
         if (RivalModes.Find(result) is { } rival)
             yield return rival;
         var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);

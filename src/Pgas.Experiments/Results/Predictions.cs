@@ -1,93 +1,94 @@
-using Pgas.Chains;
-using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
+using Pgas.Vectors;
 
 namespace Pgas.Experiments.Results;
 
-/// <summary>Makes a cell's predictions, and writes them in the columns of <c>forecast.csv</c>.</summary>
+/// <summary>Makes a cell's predictions, at a cost in proportion to its sampling.</summary>
 internal static class Predictions
 {
-    public static readonly string[] Header = ["cell", "origin", "t", "time", "variable", "mean", "q2.5", "median", "q97.5", "actual"];
+    private const int MostShownRows = 5000,
+        UsualParticles = 128,
+        FewestSamples = 1000;
 
-    private const int MostShownRows = 5000;
+    /// <summary>Of the sampling's particle-steps, what the checks of fit may take.</summary>
+    private const double Share = 0.08;
 
     /// <summary>From each unit's last fitted row and from each one held out.</summary>
     public static Outlook? Forecast(CellResult result, ForecastSettings settings)
     {
-        var (rows, shape) = (result.Cell.Rows, result.Plan.Shape);
-        var variables = shape.Observations.Count + shape.Summarised.Count;
-        var origins = rows.Units.Select(unit => new Origins(
-            unit.Rows - 1,
-            unit.Reach - unit.LeadIn - 1 - settings.Horizon,
-            settings.Horizon,
-            variables
-        ));
-        var ends = result.Ends(settings.Draws * Forecaster.SamplesPerDraw);
-        return Make(result, rows, [.. origins], settings.Draws, settings.Particles, ends);
+        var (shape, ends) = (result.Plan.Shape, result.Ends(settings.Draws * Forecaster.SamplesPerDraw));
+        return Make(result, settings.Draws, (unit, parameters) =>
+        {
+            var origins = new Origins(unit.Extent.Rows - 1, unit.Reach - 1 - settings.Horizon, settings.Horizon, shape.Observations.Count + shape.Summarised.Count)
+            {
+                Observed = result.Cell.Settings.Holdout > 0 ? unit.Observed : [],
+            };
+            return origins.Count <= 0
+                ? null
+                : new Forecaster(unit.Model, origins, settings.Particles, unit.Key(Purpose.Forecast)) { Path = unit.LatestPath() }.Run(parameters, ends.ConvertAll(unit.End));
+        });
     }
 
-    /// <summary>Each fitted row from the rows before it, to set beside the data. Long data is cut to its first rows.</summary>
+    /// <summary>Each fitted row from the rows before it. Of long data, only the first rows are described.</summary>
     public static Outlook? OneStepAhead(CellResult result)
     {
-        var (plan, shape) = (result.Cell.Rows, result.Plan.Shape);
-        var rows = Math.Min(plan.Rows, MostShownRows);
-        var draws = Math.Clamp(40_000 / rows, 40, 250);
-
-        // A row of the Kalman filter costs the cube of the states.
-        if (result.Cell.CreateModel().Structure.LinearSystem(out _) is not null)
-            draws = (int)Math.Clamp(3e8 / rows / Math.Pow(shape.Carried, 3), 8, draws);
-        Origins[] origins =
-        [
-            .. plan.Units.Select((unit, i) => Math.Min(unit.Rows, rows - plan.NumberOf(i, 0)))
-                .Select(shown => new Origins(0, shown - 2, 1, shape.Observations.Count)),
-        ];
-        var quick = Make(result, plan, origins, draws, 128, []);
+        var (shape, sampler) = (result.Plan.Shape, result.Plan.Sampler);
+        var allowance = Share * Simd.Pad(result.ParticlesUsed) * sampler.Chains * (sampler.Warmup + (double)result.Standing.Iterations);
+        var fewest = shape.Parameters.Count == 0 ? 4 : 16;
+        var particles = shape.Carried == 0 && shape.Draws == 0 ? Simd.Lanes : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / fewest));
+        var draws = (int)Math.Max(fewest, Math.Min(allowance / particles, Math.Clamp(40_000 / shape.Rows, 24, 250)));
+        var quick = OneStepAhead(result, draws, particles);
 
         // A short series can afford a second try.
-        return quick is { CollapsedRows.Count: > 0 } && rows <= 300 ? Make(result, plan, origins, 64, 1024, []) : quick;
+        return quick is { CollapsedRows.Count: > 0 } && shape.Rows * (double)shape.Draws <= 3000 && particles < 1024
+            && OneStepAhead(result, Math.Max(fewest, draws / 4), 1024) is { } slow && slow.CollapsedRows.Count < quick.CollapsedRows.Count
+            ? slow
+            : quick;
     }
 
-    public static void Write(RowTable table, CellResult result, Outlook outlook)
+    /// <summary>Every row from before the first.</summary>
+    public static Outlook? OfPrior(CellResult result)
     {
-        var (cell, shape) = (result.Cell.Number, result.Plan.Shape);
-        string[] names = [.. shape.Observations, .. shape.Summarised];
-        foreach (var (unit, forecast) in outlook.Units)
+        var (shape, longest) = (result.Plan.Shape, result.Cell.Rows.Units.Max(unit => unit.Reach));
+        var variables = shape.Observations.Count + shape.Summarised.Count;
+        return Make(result, (int)Math.Clamp(1e7 / longest / variables, 100, 4000), (unit, parameters) =>
+            new Forecaster(unit.Model, new(-1, -1, unit.Reach, variables), 1, unit.Key(Purpose.Forecast)).Unconditioned(parameters)
+        );
+    }
+
+    private static Outlook? OneStepAhead(CellResult result, int draws, int particles)
+    {
+        var shape = result.Plan.Shape;
+        return Make(result, draws, (unit, parameters) =>
         {
-            var (data, leadIn) = (outlook.Rows.Units[unit].Data, outlook.Rows.Units[unit].LeadIn);
-            foreach (var ((origin, target, variable), (mean, lower, median, upper)) in forecast.Origins.Targets.Zip(forecast.Predictions))
+            var origins = new Origins(-1, unit.Extent.Rows - 2, 1, shape.Observations.Count)
             {
-                var (row, name) = (leadIn + target, names[variable]);
-                var column = (variable < shape.Observations.Count ? data.Columns : data.TrueStates).GetValueOrDefault(name);
-                double? actual = row < column?.Length ? column[row] : null;
-                table.Row(data, cell, leadIn + origin + 1, row + 1, data.Label(row), name, mean, lower, median, upper, actual);
-            }
-        }
+                Observed = unit.Observed,
+                MostDescribed = Math.Max(0, MostShownRows - (shape.Panel?.FirstRows[unit.Number] ?? 0)),
+            };
+            return new Forecaster(unit.Model, origins, particles, unit.Key(Purpose.Forecast))
+            {
+                // A row of the Kalman filter costs the cube of the states, but what `kalman` was asked for should be exact.
+                MostExactWork = result.Plan.Sampler.Method == Method.Kalman ? 3e10 : 1e9,
+                Each = Simd.Pad(FewestSamples / draws),
+                Path = unit.LatestPath(),
+            }.Run(parameters, []);
+        });
     }
 
-    /// <summary>Given the parameters the units are independent, so each is predicted by its own model.</summary>
-    /// <param name="origins">For each unit.</param>
-    private static Outlook? Make(CellResult result, RowPlan rows, Origins[] origins, int draws, int particles, List<FittedEnd> ends)
+    private static Outlook? Make(CellResult result, int draws, Func<UnitView, List<double[]>, Forecast?> predict)
     {
-        int[] units = [.. Enumerable.Range(0, origins.Length).Where(unit => origins[unit].Count > 0)];
-        if (units.Length == 0 || result.Plan.Shape.Observations.Count == 0 || result.ParameterDraws(draws) is not { Count: > 0 } parameters)
+        if (result.Plan.Shape.Observations.Count == 0 || result.ParameterDraws(draws) is not { Count: > 0 } parameters)
             return null;
-        var places = result.Plan.Shape.Parameters.Index().ToDictionary(parameter => parameter.Item.Name, parameter => parameter.Index);
-        Forecast Predict(int unit)
-        {
-            var (extent, key) = (rows.Units[unit], result.Key(Purpose.Forecast));
-            var model = result.Cell.Factory.Create([extent.UpTo(extent.LeadIn + origins[unit].Last + 1 + origins[unit].Horizon)]);
-            int[] own = [.. model.Shape.Parameters.Select(parameter => places[parameter.Name])];
-            double[] Own(double[] draw) => Array.ConvertAll(own, place => draw[place]);
-            var carried = (unit * model.Shape.Carried)..((unit + 1) * model.Shape.Carried);
-
-            // What is only shown beside the data should cost little, and what `kalman` was asked for should be exact.
-            var work = origins[unit].First == 0 && ends.Count == 0 && result.Plan.Sampler.Method != Method.Kalman ? 1e9 : 3e10;
-            return new Forecaster(model, origins[unit], particles, unit == 0 ? key : Chain.Key(key, unit), work).Run(
-                parameters.ConvertAll(Own),
-                ends.ConvertAll(end => new FittedEnd(Own(end.Parameters), end.Carried[carried]))
-            );
-        }
-        return new(rows, [.. units.Select(unit => (unit, Predict(unit)))]);
+        var rows = result.Cell.Rows;
+        List<(int, Forecast)> units =
+        [
+            .. from unit in UnitView.All(result, rows)
+            let forecast = predict(unit, parameters.ConvertAll(unit.Parameters))
+            where forecast is not null
+            select (unit.Number, forecast),
+        ];
+        return units.Count == 0 ? null : new(rows, units);
     }
 }

@@ -8,7 +8,8 @@ internal sealed class ResultTables
 {
     private readonly string folder;
     private readonly RowTable states;
-    private readonly RowTable? forecast;
+    private readonly PredictionTables predictions;
+    private readonly ScenarioTables? scenarios;
     private readonly TableWriter acf,
         layout;
     private readonly TableWriter? rmse,
@@ -23,12 +24,13 @@ internal sealed class ResultTables
         acf = tables.Add("acf.csv", "cell", "variable", "lag", "acf");
         layout = tables.Add(
             "details/cells.csv",
-            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second", "iterations", "account"]
+            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second", "iterations", "account", "prior_only"]
         );
         if (plans.Any(plan => plan.Cell.Settings.TracksRmse))
             rmse = tables.Add("rmse.csv", "cell", "chain", "iteration", "rmse");
-        if (plans.Any(plan => plan.Cell.Settings.Forecast is not null))
-            forecast = new(tables, hasUnits, "forecast.csv", Predictions.Header);
+        predictions = new(tables, plans);
+        if (plans.Any(plan => plan.Cell.Settings.Scenarios.Count > 0))
+            scenarios = new(tables, hasUnits);
         if (plans.Any(plan => plan.Sampler.Method is Method.Filter or Method.Kalman or Method.Psaem))
             likelihood = tables.Add("likelihood.csv", "cell", "log_likelihood", "se");
     }
@@ -63,6 +65,7 @@ internal sealed class ResultTables
             var result = load(plan);
             outlines.Add(summaries.Add(result));
             results.Add(result);
+            outlines[^1].Remarks.AddRange(results.AddOutlooks(result, featured.Contains(plan.Cell.Number)));
             results.AddLayout(result, featured.Contains(plan.Cell.Number));
         }
         tables.Commit();
@@ -85,11 +88,21 @@ internal sealed class ResultTables
         }
         if (cell.Sampler.Method != Method.Psaem)
             AddAutocorrelations(result);
-        if (result.Forecast is { } predicted)
-            Predictions.Write(forecast!, result, predicted);
         if (result.Likelihood?.Estimate is { } estimate)
             likelihood!.Row(number, estimate.LogLikelihood, estimate.Error);
         WriteDraws(result);
+    }
+
+    /// <summary>These come after the verdict, and have no part in it.</summary>
+    private List<Remark> AddOutlooks(CellResult result, bool isFeatured)
+    {
+        var (settings, known) = (result.Cell.Settings, result.Mishaps.Count);
+        var remarks = predictions.Add(result, isFeatured);
+        if (settings.KeepPaths > 0 && result.Posterior.Chains.Count > 0)
+            remarks.AddRange(result.Attempt("the paths", () => JointPaths.Write(folder, result)) ?? []);
+        if (settings.Scenarios.Count > 0)
+            remarks.AddRange(result.Attempt("the scenarios", () => scenarios!.Add(result)) ?? []);
+        return [.. remarks, .. result.Mishaps.Skip(known).Select(mishap => new Remark.Caveat("", mishap))];
     }
 
     private void AddLayout(CellResult result, bool isFeatured)
@@ -107,7 +120,8 @@ internal sealed class ResultTables
             isFeatured ? 1 : 0,
             lowestEss / result.Aggregate.CpuSeconds,
             result.Standing.Iterations,
-            Account.Of(result)
+            Account.Of(result),
+            sampler.PriorOnly ? 1 : 0
         );
     }
 

@@ -49,6 +49,9 @@ internal sealed class CellSettings
         "reference",
         "holdout",
         "forecast",
+        "keep_paths",
+        "prior_only",
+        "scenarios",
         "acf",
         "inspect",
         "sweep",
@@ -136,10 +139,18 @@ internal sealed class CellSettings
             );
             (AsksForForecast, Sampler) = (forecast is not null, Keeping(Extra.End));
         }
+        (KeepPaths, Scenarios) = (reader.Count("keep_paths", 0, Limits.Iterations) ?? 0, Scenario.ReadAll(reader));
+        if (Sampler.Method != Method.Kalman && Math.Max(KeepPaths, Scenarios.Count > 0 ? Scenario.Paths : 0) is > 0 and var paths)
+            Sampler = Sampler with { KeptPaths = (paths + Sampler.Chains - 1) / Sampler.Chains };
         var acf = reader.Map("acf", "lags", "center");
         (AcfLags, AcfCentre) = (acf?.Count("lags", 1, 100_000) ?? 100, acf?.Choice<Method>("center"));
+        if (Sampler.PriorOnly)
+            (TracksRmse, Inspect, AcfCentre) = (false, Inspect.None, null);
         if (replicate is not null)
+        {
             (Sampler, Forecast, TracksRmse, Inspect, AcfCentre) = (Keeping(Extra.Probes), null, false, Inspect.None, null);
+            (Sampler, KeepPaths, Scenarios) = (Sampler with { KeptPaths = 0 }, 0, []);
+        }
     }
 
     public int? Replicate { get; }
@@ -156,6 +167,8 @@ internal sealed class CellSettings
 
     /// <summary>A holdout alone predicts just the rows held out; <c>forecast</c> also goes past the end of the data.</summary>
     public bool AsksForForecast { get; }
+    public int KeepPaths { get; }
+    public IReadOnlyList<Scenario> Scenarios { get; }
     public int AcfLags { get; }
 
     /// <summary>The method whose cell gives the mean that autocorrelations are taken about.</summary>
@@ -182,16 +195,20 @@ internal sealed class CellSettings
     /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
     public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
 
-    private SamplerSettings Keeping(Extra extra) => Sampler.Method == Method.Kalman ? Sampler : Sampler with { Extra = extra };
+    private SamplerSettings Keeping(Extra extra) => Sampler.Method == Method.Kalman || Sampler.PriorOnly ? Sampler : Sampler with { Extra = extra };
 
     private static SamplerSettings ReadSampler(MapReader reader, Method usualMethod, int? lengthened)
     {
         var usual = new SamplerSettings();
         var method = reader.Choice<Method>("method") ?? usualMethod;
+        var priorOnly = reader.Flag("prior_only") == true;
+        if (priorOnly)
+            method = usual.Method;
         var paths = reader.Count("paths", 1, Limits.Iterations) ?? 1000;
         var (given, cap) = (reader.Count("iterations", 1, Limits.Iterations), reader.Count("max_iterations", 1, Limits.Iterations));
         var iterations = method switch
         {
+            _ when priorOnly => lengthened ?? given ?? 2500,
             Method.Ffbs => paths,
             Method.Filter => lengthened ?? given ?? 100,
             Method.Psaem => lengthened ?? given ?? 20_000,
@@ -201,6 +218,7 @@ internal sealed class CellSettings
         var sampler = new SamplerSettings
         {
             Method = method,
+            PriorOnly = priorOnly,
             Particles = reader.Count("particles", 1, SamplerSettings.MostParticles)
                 ?? method switch
                 {

@@ -49,7 +49,7 @@ internal static class ReportCommand
         Summary.Print(outlines, folder.Path);
         WriteReport(folder, () =>
         {
-            DetailTables.Write(folder.Path, plans, Load, numbers, stop);
+            DetailTables.Write(folder.Path, plans, Load, numbers, outlines, stop);
             Report.Write(folder.Path, Describe(folder, planner));
         });
         return outlines.Exists(cell => cell.Status == CellStatus.Failed) ? ExitStatus.Failed : ExitStatus.Done;

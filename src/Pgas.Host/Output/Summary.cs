@@ -37,6 +37,7 @@ internal static class Summary
             if (shown.Count < rows.Count)
                 Terminal.Print($"... and {Count(rows.Count - shown.Count, "more row")}, in summary.csv; the worst-mixing are first above");
         }
+        Remarks.Print(cells);
         PrintWarnings(cells, folder, MostWarningsOfAKind);
         var counts = cells
             .CountBy(cell => cell.Verdict)

@@ -1,0 +1,139 @@
+using MathNet.Numerics.Distributions;
+using Pgas.Experiments.Cells;
+
+namespace Pgas.Experiments.Results;
+
+/// <summary>Forecasts, and how the predictions fared: the residuals of the fitted rows, and the scores of those held out.</summary>
+internal sealed class PredictionTables
+{
+    private static readonly string[] Header = ["cell", "origin", "t", "time", "variable", "mean", "q2.5", "median", "q97.5", "actual"];
+
+    private readonly RowTable predictions,
+        residuals;
+    private readonly RowTable? forecast,
+        scoreRows;
+    private readonly TableWriter checks;
+    private readonly TableWriter? scores;
+
+    public PredictionTables(TableSet tables, IReadOnlyList<CellPlan> plans)
+    {
+        var hasUnits = plans[0].Cell.Experiment.HasPanel;
+        predictions = new(tables, hasUnits, "details/predictions.csv", Header);
+        residuals = new(tables, hasUnits, "residuals.csv", "cell", "t", "time", "variable", "pit", "log_score");
+        checks = tables.Add("details/checks.csv", "cell", "variable", "kind", "message");
+        if (plans.Any(plan => plan.Cell.Settings.Forecast is not null || plan.Sampler.PriorOnly))
+            forecast = new(tables, hasUnits, "forecast.csv", Header);
+        if (plans.Any(plan => plan.Cell.Settings.Holdout > 0))
+        {
+            scores = tables.Add("scores.csv", "cell", "variable", "horizon", "log_score", "crps", "coverage95");
+            scoreRows = new(tables, hasUnits, "details/score_rows.csv", "cell", "origin", "t", "variable", "log_score", "crps");
+        }
+    }
+
+    /// <summary>What the data have for a prediction; for simulated data, of the states too.</summary>
+    public static double? Actual(Predicted at, CellResult result, string name) =>
+        (at.Variable < result.Plan.Shape.Observations.Count ? at.Data.Columns : at.Data.TrueStates).GetValueOrDefault(name) is { } column
+        && at.Row < column.Length
+            ? column[at.Row]
+            : null;
+
+    public List<Remark> Add(CellResult result, bool isFeatured)
+    {
+        List<Remark> remarks = [];
+        if (result.Forecast is { } outlook)
+        {
+            Write(forecast!, result, outlook.All);
+            if (result.Plan.Sampler.PriorOnly && isFeatured)
+                Write(predictions, result, outlook.All.Where(at => at.Variable < result.Plan.Shape.Observations.Count));
+            else if (result.Cell.Settings.Holdout > 0)
+                remarks.AddRange(AddScores(result, outlook));
+        }
+        if (!result.Plan.Sampler.PriorOnly && result.Posterior.Chains.Count > 0)
+            remarks.AddRange(AddResiduals(result, isFeatured));
+        foreach (var finding in remarks.OfType<Remark.OfFit>())
+            checks.Row(result.Cell.Number, finding.Variable, finding.Kind, finding.Message);
+        return remarks;
+    }
+
+    private static void Write(RowTable table, CellResult result, IEnumerable<Predicted> all)
+    {
+        string[] names = [.. result.Plan.Shape.Observations, .. result.Plan.Shape.Summarised];
+        foreach (var at in all)
+        {
+            var (name, (mean, lower, median, upper)) = (names[at.Variable], at.Prediction);
+            var actual = Actual(at, result, name);
+            table.Row(at.Data, result.Cell.Number, at.Origin + 1, at.Row + 1, at.Data.Label(at.Row), name, mean, lower, median, upper, actual);
+        }
+    }
+
+    private static IEnumerable<Remark> Roughness(CellResult result, string figure, IEnumerable<Predicted> judged, string remedy)
+    {
+        if (judged.Where(at => at.Prediction.Surprise.IsRough).ToList() is not [var first, ..] rough)
+            yield break;
+        var more = rough.Count > 1 ? $" and {rough.Count - 1} more" : "";
+        yield return new Remark.Caveat(
+            figure,
+            result.Cell.Factory.Source is null && result.Plan.Shape.Observations.Count > 1
+                ? "a model in C# gives no density of one observation among several, so the log scores are rough, or empty in the tails."
+                : $"hardly any simulation came near the observation at {result.Cell.DescribeRow(first.Data, first.Row)}{more}, "
+                    + $"so the log score there is rough, and probably too low.{remedy}"
+        );
+    }
+
+    private List<Remark> AddResiduals(CellResult result, bool isFeatured)
+    {
+        var names = result.Plan.Shape.Observations;
+        if (names.Count == 0)
+            return [new Remark.OfFit("", Remark.OfFit.Unchecked, $"{result.Cell.Factory.CannotSimulate("have its fit checked")}.")];
+        if (result.Attempt("the predictions of the data", () => Predictions.OneStepAhead(result)) is not { } outlook)
+            return [new Remark.OfFit("", Remark.OfFit.Unchecked, "the data could not be predicted, so the fit is not checked.")];
+
+        // The first row is predicted by the priors alone, whose band would dwarf the rest.
+        var leadIn = result.Cell.Factory.LeadIn;
+        if (isFeatured)
+            Write(predictions, result, outlook.All.Where(at => at.Row > leadIn && !double.IsNaN(at.Prediction.Mean)));
+        var (random, found) = (result.Stream(Purpose.Residuals), names.Select(_ => new List<Residual>()).ToArray());
+        foreach (var at in outlook.All.Where(at => !double.IsNaN(at.Data.Columns[names[at.Variable]][at.Row])))
+        {
+            var (surprise, width) = (at.Prediction.Surprise, at.Prediction.Upper - at.Prediction.Lower);
+            var pit = surprise.Below + surprise.At * random.Uniform();
+            residuals.Row(at.Data, result.Cell.Number, at.Row + 1, at.Data.Times[at.Row], names[at.Variable], pit, surprise.LogScore);
+            if (!double.IsNaN(pit))
+                found[at.Variable].Add(new(at.Data, at.Row, Normal.InvCDF(0, 1, Math.Clamp(pit, 1e-15, 1 - 1e-15)), width));
+        }
+        List<Remark> remarks = [.. Roughness(result, "residuals", outlook.All, "")];
+        if (outlook.CollapsedRows is { Count: > 0 } rows)
+        {
+            var (isWide, collapse) = (rows[0] == 0 || rows.Count > result.Plan.Shape.Rows / 10, FilterWarnings.Collapsed(result, rows));
+            var extent = isWide ? "may be far out" : "is rough just after";
+            remarks.Add(new Remark.Caveat("predictions", $"the filter behind this figure {collapse}, so its band {extent}. The estimates do not rest on it."));
+            if (isWide)
+                return [.. remarks, new Remark.OfFit("", Remark.OfFit.Unchecked, $"the filter behind the residuals {collapse}, so they may be far out.")];
+        }
+        return [.. remarks, .. names.Zip(found).SelectMany(each => new FitChecks(result.Cell, each.First, each.Second, names.Count).Findings())];
+    }
+
+    private IEnumerable<Remark> AddScores(CellResult result, Outlook outlook)
+    {
+        var names = result.Plan.Shape.Observations;
+        List<Predicted> held = [.. outlook.All.Where(at => at.Variable < names.Count && Actual(at, result, names[at.Variable]) is { } y && !double.IsNaN(y))];
+        foreach (var at in held)
+        {
+            var surprise = at.Prediction.Surprise;
+            scoreRows!.Row(at.Data, result.Cell.Number, at.Origin + 1, at.Row + 1, names[at.Variable], surprise.LogScore, surprise.Crps);
+        }
+        foreach (var same in held.GroupBy(at => (at.Variable, Horizon: at.Row - at.Origin)).OrderBy(same => same.Key))
+        {
+            var name = names[same.Key.Variable];
+            scores!.Row(
+                result.Cell.Number,
+                name,
+                same.Key.Horizon,
+                same.Average(at => at.Prediction.Surprise.LogScore),
+                same.Average(at => at.Prediction.Surprise.Crps),
+                same.Average(at => Actual(at, result, name) is var y && y >= at.Prediction.Lower && y <= at.Prediction.Upper ? 1.0 : 0)
+            );
+        }
+        return Roughness(result, "scores", held, " Try more `forecast.draws`.");
+    }
+}

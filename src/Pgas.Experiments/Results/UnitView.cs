@@ -1,0 +1,60 @@
+using Pgas.Chains;
+using Pgas.Experiments.Models;
+using Pgas.Forecasting;
+
+namespace Pgas.Experiments.Results;
+
+/// <summary>One unit's share of a cell's draws; or all of them, for one series. Given the parameters, the units are independent.</summary>
+internal sealed class UnitView(CellResult result, RowPlan rows, int number, IReadOnlyDictionary<string, int> places)
+{
+    private int[]? own;
+
+    public int Number => number;
+
+    public Extent Extent => rows.Units[number];
+
+    /// <summary>Its model's rows, as far as predictions go.</summary>
+    public int Reach => Extent.Reach - Extent.LeadIn;
+
+    /// <summary>Each observation, by its model's rows.</summary>
+    public IReadOnlyList<double[]> Observed =>
+        [.. result.Plan.Shape.Observations.Select(name => Extent.Data.Columns[name][Extent.LeadIn..])];
+
+    public static List<UnitView> All(CellResult result, RowPlan rows)
+    {
+        var places = result.Plan.Shape.Parameters.Index().ToDictionary(parameter => parameter.Item.Name, parameter => parameter.Index);
+        return [.. Enumerable.Range(0, rows.Units.Count).Select(unit => new UnitView(result, rows, unit, places))];
+    }
+
+    public StateSpaceModel Model(int modelRows)
+    {
+        var model = result.Cell.Factory.CreateUnit(Extent.UpTo(Extent.LeadIn + modelRows));
+        own ??= [.. model.Shape.Parameters.Select(parameter => places[parameter.Name])];
+        return model;
+    }
+
+    public ulong Key(Purpose purpose) => number == 0 ? result.Key(purpose) : Chain.Key(result.Key(purpose), number);
+
+    public double[] Parameters(double[] draw)
+    {
+        if (own is null)
+            Model(Extent.Rows);
+        return Array.ConvertAll(own!, place => draw[place]);
+    }
+
+    public FittedEnd End(FittedEnd end) =>
+        new(Parameters(end.Parameters), end.Carried[(number * result.Plan.Shape.Carried)..((number + 1) * result.Plan.Shape.Carried)]);
+
+    public ReadOnlySpan<double> States(JointPath path) =>
+        path.Carried.AsSpan(rows.NumberOf(number, 0) * result.Plan.Shape.Carried, Extent.Rows * result.Plan.Shape.Carried);
+
+    /// <summary>Where the first chain stands.</summary>
+    public FittedPath? LatestPath()
+    {
+        var (state, shape) = (result.Posterior.Chains[0].State, result.Plan.Shape);
+        if (!state.Path.Any(value => value != 0))
+            return null;
+        var (first, end) = shape.Panel?.RowsOf(number) ?? default;
+        return new(Parameters(state.Parameters), shape.Panel is null ? state.Path : state.Path[shape.Offsets![first]..shape.Offsets[end]]);
+    }
+}
