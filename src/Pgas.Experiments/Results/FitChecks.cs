@@ -13,7 +13,7 @@ internal readonly record struct Residual(Dataset Data, int Row, double Score, do
 
 /// <summary>Says what one observation's residuals show. A finding must be both beyond chance and large enough to matter.</summary>
 /// <param name="among">The model's observations, which share the chance of a false alarm.</param>
-internal sealed class FitChecks(Cell cell, string name, List<Residual> all, int among)
+internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, int among)
 {
     private const int Fewest = 15,
         MostLags = 60,
@@ -29,6 +29,9 @@ internal sealed class FitChecks(Cell cell, string name, List<Residual> all, int 
     private readonly Residual[] residuals = [.. WithoutVagueStart(all)];
 
     private int Count => residuals.Length;
+
+    /// <summary>Parameters that were fitted to these very rows shrink the residuals, and turn them against each other.</summary>
+    private bool IsOverfitted => 10 * plan.Unknowns > Count * among;
 
     public IEnumerable<Remark.OfFit> Findings()
     {
@@ -60,7 +63,7 @@ internal sealed class FitChecks(Cell cell, string name, List<Residual> all, int 
         var centre = scores.Median();
         var variance = scores.Select(score => Math.Clamp(score - centre, -Far, Far)).Variance();
         var below = ChiSquared.CDF(Count - 1, (Count - 1) * variance);
-        if (2 * Math.Min(below, 1 - below) > level || variance is > 0.8 and < 1.2)
+        if (2 * Math.Min(below, 1 - below) > level || variance is > 0.8 and < 1.2 || (IsOverfitted && variance < 1))
             return null;
         var outside = Percent(scores.Count(score => Math.Abs(score) > 1.96) / (double)Count);
         var figures = $"the residuals have an sd of {Math.Sqrt(variance):0.00} and not 1, and {outside} of the data lie outside the 95% bands";
@@ -80,7 +83,7 @@ internal sealed class FitChecks(Cell cell, string name, List<Residual> all, int 
             ? Say(
                 "outliers",
                 $"has {far.Count} {(far.Count == 1 ? "value" : "values")} far outside the predictions, the worst at "
-                    + $"{cell.DescribeRow(worst.Data, worst.Row)}. Check the data there, or allow for heavier tails."
+                    + $"{plan.Cell.DescribeRow(worst.Data, worst.Row)}. Check the data there, or allow for heavier tails."
             )
             : null;
     }
@@ -94,7 +97,7 @@ internal sealed class FitChecks(Cell cell, string name, List<Residual> all, int 
     private Remark.OfFit? Memory()
     {
         var lags = Correlations(score => Math.Clamp(score, -Far, Far), Math.Min(MostLags, Count / 4));
-        bool IsBeyondChance(int at) => Math.Abs(lags[at].Value) > 0.1 && TwoSided(lags[at].Z) < level / 2 / (at == 0 ? 1 : lags.Length);
+        bool IsBeyondChance(int at) => (IsOverfitted ? lags[at].Value : Math.Abs(lags[at].Value)) > 0.1 && TwoSided(lags[at].Z) < level / 2 / (at == 0 ? 1 : lags.Length);
         var (highest, lowest) = (lags.Skip(2).Select(lag => lag.Value).DefaultIfEmpty().Max(), lags[0].Value);
         for (var at = 1; at < lags.Length; lowest = Math.Min(lowest, lags[at++].Value))
         {

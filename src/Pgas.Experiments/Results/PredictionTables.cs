@@ -110,7 +110,7 @@ internal sealed class PredictionTables
             if (isWide)
                 return [.. remarks, new Remark.OfFit("", Remark.OfFit.Unchecked, $"the filter behind the residuals {collapse}, so they may be far out.")];
         }
-        return [.. remarks, .. names.Zip(found).SelectMany(each => new FitChecks(result.Cell, each.First, each.Second, names.Count).Findings())];
+        return [.. remarks, .. names.Zip(found).SelectMany(each => new FitChecks(result.Plan, each.First, each.Second, names.Count).Findings())];
     }
 
     private IEnumerable<Remark> AddScores(CellResult result, Outlook outlook)
