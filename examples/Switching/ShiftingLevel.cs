@@ -17,6 +17,7 @@ public sealed class ShiftingLevel(double[] observed, double shiftSd, double star
             HiddenStates = 1,
             InitialDraws = 0,
             Draws = 1,
+            Observations = ["y"],
             Parameters = [new("shift_probability", Start: 0.1, Lower: 0, Upper: 1), new("noise_sd", Start: shiftSd / 2, Lower: 0)],
         }
     )
@@ -55,17 +56,35 @@ public sealed class ShiftingLevel(double[] observed, double shiftSd, double star
         for (var i = 0; i < after.Count; i++)
         {
             var shift = row == 0 ? 0 : draws[Shift][i];
-            var mean = row == 0 ? startMean : before[Mean][i];
-            var variance = row == 0 ? startSd * startSd : before[Variance][i] + shift * shiftSd * shiftSd;
-            if (!double.IsNaN(observed[row]))
-            {
-                double error = observed[row] - mean,
-                    total = variance + noiseVariance;
-                logDensities[i] -= 0.5 * (PortableMath.Log(2 * Math.PI * total) + error * error / total);
-                (mean, variance) = (mean + variance / total * error, variance * noiseVariance / total);
-            }
-            (after[Shift][i], after[Mean][i], after[Variance][i]) = (shift, mean, variance);
+            logDensities[i] += Update(after, i, shift, Predict(row, before, i, shift), observed[row]);
         }
+    }
+
+    /// <inheritdoc/>
+    public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random)
+    {
+        for (var i = 0; i < after.Count; i++)
+        {
+            var shift = row > 0 && random.Uniform() < probability ? 1 : 0;
+            var level = Predict(row, before, i, shift);
+            observations[0][i] = level.Mean + Math.Sqrt(level.Variance + noiseVariance) * random.Normal();
+            Update(after, i, shift, level, observations[0][i]);
+        }
+    }
+
+    private (double Mean, double Variance) Predict(int row, Particles before, int i, double shift) =>
+        row == 0 ? (startMean, startSd * startSd) : (before[Mean][i], before[Variance][i] + shift * shiftSd * shiftSd);
+
+    /// <returns>The observation's log density.</returns>
+    private double Update(Particles after, int i, double shift, (double Mean, double Variance) level, double y)
+    {
+        (after[Shift][i], after[Mean][i], after[Variance][i]) = (shift, level.Mean, level.Variance);
+        if (double.IsNaN(y))
+            return 0;
+        double error = y - level.Mean,
+            total = level.Variance + noiseVariance;
+        (after[Mean][i], after[Variance][i]) = (level.Mean + level.Variance / total * error, level.Variance * noiseVariance / total);
+        return -0.5 * (PortableMath.Log(2 * Math.PI * total) + error * error / total);
     }
 }
 

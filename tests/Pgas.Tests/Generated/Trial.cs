@@ -157,7 +157,7 @@ internal sealed class Trial : IDisposable
     {
         var (folder, featured) = (box["run"], new HashSet<int> { 1 });
         ResultTables.Write(folder, [result.Plan], _ => result, featured, default);
-        DetailTables.Write(folder, [result.Plan], _ => result, featured, default);
+        DetailTables.Write(folder, [result.Plan], _ => result, featured, [], default);
         Report.Write(folder, new("", [], [], []));
         Assert.DoesNotMatch("Infinity|NaN", File.ReadAllText(box["run/report.html"]));
     }

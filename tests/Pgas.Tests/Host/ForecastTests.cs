@@ -80,13 +80,27 @@ public sealed class ForecastTests : IDisposable
     }
 
     [Fact]
-    public void A_held_out_row_that_no_particle_foresaw_is_named()
+    public void A_held_out_row_that_no_particle_foresaw_is_mended_by_the_guide_or_else_named()
     {
+        const string Model = "initial { x ~ normal(1, 1) }\ntransition { x' ~ normal(x, 0.2) }\nobservation { y ~ poisson(exp(x)) }";
         box.Write("d.csv", "year,y\n2001,3\n2002,4\n2003,2\n2004,300\n2005,280\n");
-        box.Write("m.pgas", "initial { x ~ normal(1, 1) }\ntransition { x' ~ normal(x, 0.2) }\nobservation { y ~ poisson(exp(x)) }");
-        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nholdout: 2");
-        Assert.Matches(@"forecast collapsed .* at row 4 \(2004\)", box.Run("run e.yaml --out run").Errors);
-        Assert.Equal("doubtful", box.Table("run/cells.csv").Single()["verdict"]);
+        box.Write("guided.pgas", Model);
+        box.Write("unguided.pgas", Model.Replace("x' ~ normal(x,", "up ~ bernoulli(0.5)\nx' ~ normal(x + up / 1000,"));
+        box.Write("e.yaml", "data: d.csv\nholdout: 2\nsweep: {model: [guided.pgas, unguided.pgas]}");
+        Assert.Matches(@"cell 2 .*forecast collapsed .* at row 4 \(2004\)", box.Run("run e.yaml --out run").Errors);
+        Assert.Equal(["converged", "doubtful"], box.Table("run/cells.csv").Select(row => row["verdict"]));
+
+        // The filter on a grid, in logarithms, since the jump is thirteen sds.
+        double[] grid = [.. Enumerable.Range(0, 700).Select(i => i / 100.0 - 0.5)];
+        static double LogSum(IEnumerable<double> logs) => logs.Max() is var top ? top + Math.Log(logs.Sum(log => Math.Exp(log - top))) : 0;
+        var (logs, scores) = (Array.ConvertAll(grid, x => Normal.PDFLn(1, 1, x) + Math.Log(0.01)), new List<double>());
+        foreach (var y in (int[])[3, 4, 2, 300, 280])
+        {
+            double[] seen = [.. grid.Select((x, i) => logs[i] + Poisson.PMFLn(Math.Exp(x), y))];
+            scores.Add(LogSum(seen));
+            logs = Array.ConvertAll(grid, to => LogSum([.. grid.Select((x, i) => seen[i] + Normal.PDFLn(x, 0.2, to))]) + Math.Log(0.01) - scores[^1]);
+        }
+        Fit.AssertNear((scores[3] + scores[4]) / 2, box.Table("run/scores.csv")[0].Number("log_score"), 0.05);
     }
 
     [Fact]
