@@ -21,6 +21,9 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
     private const double MostInRow = 8,
         MostWear = 1.5;
 
+    /// <summary>A guided filter whose log likelihood is this far below the running one has an anchor that misleads it.</summary>
+    private const double MostShortfall = 3;
+
     private readonly ConditionalSmc sweep = new(model, particles, new double[model.Structure.Rows.Faults.Count]);
     private ConditionalSmc? guided;
 
@@ -31,8 +34,10 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
     {
         model.SetParameters(parameters);
         collapses.StartFilter();
-        var (forCollapses, forWear, wear) = (FirstAllowance, FirstAllowance, 0.0);
-        var (mendedRow, mendedLikelihood) = (-1, 0.0);
+        var (forCollapses, forWear, wear, mendedRow) = (FirstAllowance, FirstAllowance, 0.0, -1);
+
+        // The sweep's own likelihood is a sum of the rows' densities. Adding this gives the best estimate so far.
+        var correction = 0.0;
         for (var row = 0; row <= lastRow; row++, forCollapses += RowAllowance, forWear += RowAllowance)
         {
             var before = row == 0 ? 0 : sweep.LogLikelihood;
@@ -41,27 +46,28 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
             wear += variance;
             if (variance > MostInRow && forCollapses >= 2 * row)
             {
-                // The row's own density is as poor as its weights, and is replaced by a ratio of likelihoods.
+                // The row's density is as poor as its weights, so it becomes a ratio of likelihoods. A poor estimate of one is too low.
                 forCollapses -= mendedRow == row - 1 ? row : 2 * row;
-                Mend(before - (mendedRow == row - 1 ? mendedLikelihood : Guided(parameters, row - 1, random)), isRelative: true);
+                var past = mendedRow == row - 1 ? before + correction : Math.Max(before + correction, Guided(parameters, row - 1, random));
+                Mend(whole => before + whole - past);
             }
             else if (mendsWear && isAlive && wear > MostWear && forWear >= row)
             {
                 forWear -= row;
-                Mend(sweep.LogLikelihood, isRelative: false);
+                Mend(_ => sweep.LogLikelihood);
             }
             collapses.Add(row, sweep.Weights);
             if (!isAlive)
                 return false;
             observer.Observe(row, sweep, random);
 
-            void Mend(double logLikelihood, bool isRelative)
+            void Mend(Func<double, double> sumOfRows)
             {
                 var whole = Guided(parameters, row, random);
-                if (!double.IsFinite(whole + logLikelihood) || Variance(guided!.Weights) > wear)
+                if (!(whole > sweep.LogLikelihood + correction - MostShortfall) || Variance(guided!.Weights) > wear)
                     return;
-                sweep.TakeOver(guided, isRelative ? logLikelihood + whole : logLikelihood);
-                (mendedRow, mendedLikelihood, wear, isAlive) = (row, whole, 0, true);
+                sweep.TakeOver(guided, sumOfRows(whole));
+                (mendedRow, correction, wear, isAlive) = (row, whole - sweep.LogLikelihood, 0, true);
             }
         }
         return true;
