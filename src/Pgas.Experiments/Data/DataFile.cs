@@ -102,7 +102,7 @@ internal sealed class DataFile
     private InputException? MisreadHeader(Table table, string name)
     {
         var cells = table.Header.Fields.Where(cell => !cell.IsEmpty).ToList();
-        var (width, below) = (table.Header.Fields.Length, table.Records.Find(record => !record.IsEmpty));
+        var (width, below) = (table.Header.Width, table.Records.Find(record => !record.IsEmpty));
         if (below is not null && WideLayout.Of(table.Header) is { } wide && wide.IsPlainAbove(below))
         {
             return table.Error(
@@ -113,12 +113,12 @@ internal sealed class DataFile
         }
         // Prose above the rows is not as wide as they are, and a first row of data is like the second.
         var typical = table.Records.Skip(table.Records.Count / 2).FirstOrDefault(record => !record.IsEmpty);
-        var isProse = typical is not null && typical.Fields.Any(Values.IsNumber) && Math.Abs(typical.Fields.Length - width) > 1;
-        var isComment = cells is [{ Text: ['#', ..] }, ..] && below?.Fields.Length != width;
+        var isProse = typical is not null && typical.Fields.Any(Values.IsNumber) && Math.Abs(typical.Width - width) > 1;
+        var isComment = cells is [{ Text: ['#', ..] }, ..] && below?.Width != width;
         var isData = cells.Exists(Values.IsNumber) && table.Besides([]).All(column => IsLike(table.Header[column], below?[column]));
         if (!isData && !isComment && !(isProse && cells.Exists(cell => cell.Text.Count(' ') > 5)))
             return null;
-        var others = typical is null ? 0 : Math.Max(0, typical.Fields.Length - names.Count);
+        var others = typical is null ? 0 : Math.Max(0, typical.Width - names.Count);
         var example = Enumerable.Range(1, Math.Min(others, 12)).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
         return table.Error(
             table.Header,
@@ -132,7 +132,7 @@ internal sealed class DataFile
 
     /// <summary>One series written along a single line.</summary>
     private static Table Upright(Table table) =>
-        table.Records.Where(record => !record.IsEmpty).Take(2).ToList() is [{ Fields.Length: > 1 } line]
+        table.Records.Where(record => !record.IsEmpty).Take(2).ToList() is [{ Width: > 1 } line]
             ? table with { Records = [.. line.Fields.Select(cell => new Record(line.Line, [cell]))] }
             : table;
 

@@ -49,7 +49,7 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
     /// <inheritdoc cref="TrueStates"/>
     public IReadOnlyDictionary<string, double> TrueValues { get; init; } = new Dictionary<string, double>();
 
-    public static string[] Numbered(int rows) => [.. Enumerable.Range(1, rows).Select(t => $"{t}")];
+    public static IReadOnlyList<string> Numbered(int rows) => Projection.Of(rows, row => $"{row + 1}");
 
     /// <summary>The whole that has these as its <see cref="Parts"/>.</summary>
     public static Dataset Joining(IReadOnlyList<Dataset> parts)

@@ -57,7 +57,7 @@ internal static class Headers
         var best = candidates.MaxBy(candidate => candidate.Merit);
 
         // A line that starts with a column's name may only describe it, above a header that has it further along.
-        bool StartsWithIt(Record record) => sign.Found(record with { Fields = record.Fields[..1] }) == sign.Whole;
+        bool StartsWithIt(Record record) => sign.Found(record.With([record[0]])) == sign.Whole;
         return candidates
             .Where(candidate => candidate.record.Line > best.record.Line && StartsWithIt(best.record))
             .TakeWhile(candidate => !Values.IsNumber(candidate.record[0]))

@@ -38,14 +38,14 @@ internal sealed partial class Margins
         var above = TextAtEdge(records);
         if (above == records.Count)
             return;
-        if (anchor is { } column && !TimeNames.MentionsTime(table.Header[column]) && column < table.Header.Fields.Length)
+        if (anchor is { } column && !TimeNames.MentionsTime(table.Header[column]) && column < table.Header.Width)
         {
             // A header of several rows may name the time in a lower one.
             if (records.Take(above).FirstOrDefault(record => TimeNames.IsTime(record[column])) is { } naming)
-                table.Header.Fields[column] = naming[column];
+                table.Header[column] = naming[column];
         }
         Drop(0, above, "text above the data", notices);
-        var below = TextAtEdge(Enumerable.Reverse(records));
+        var below = TextAtEdge(Enumerable.Range(1, records.Count).Select(back => records[^back]));
         Drop(records.Count - below, below, "a note", notices);
     }
 
@@ -67,7 +67,7 @@ internal sealed partial class Margins
     /// <summary>Not a value that is only out of range, such as &lt;5 or inf, nor a spreadsheet's error.</summary>
     private static bool IsWord(Field cell) => !Values.IsMissing(cell) && !Values.IsNumber(cell) && !SpoiltValue().IsMatch(cell.Text);
 
-    public static bool NamesTotal(Field cell) => cell.Text is [> '9', ..] && TotalWord().IsMatch(cell.Text);
+    public static bool NamesTotal(Field cell) => cell.Span is [> '9', ..] && TotalWord().IsMatch(cell.Span);
 
     private double Share(int column, Func<Field, bool> fits) =>
         table.Sample(column) is { Count: > 0 } cells ? cells.Average(cell => fits(cell) ? 1 : 0) : 0;
@@ -94,8 +94,8 @@ internal sealed partial class Margins
     /// <summary>Split at its spaces, a sentence may put a number in any column.</summary>
     private bool IsProse(Record record) =>
         table.Delimiter == " "
-        && record.Fields.Length != table.Header.Fields.Length
-        && record.Fields.Count(IsWord) > Math.Max(2, record.Fields.Length / 2);
+        && record.Width != table.Header.Width
+        && record.Fields.Count(IsWord) > Math.Max(2, record.Width / 2);
 
     private bool IsText(Record record)
     {
@@ -109,7 +109,7 @@ internal sealed partial class Margins
                 : used.Append(time).Any(column => IsWord(record[column]));
 
         // With no times to go by, a word among the values may be a code for a missing one, and a row with only a label may be data.
-        if (others.Length > 0 && record.Fields is [var only] && table.Header.Fields.Length > 1)
+        if (others.Length > 0 && record.Fields is [var only] && table.Header.Width > 1)
             return only.Text.Contains(' ', StringComparison.Ordinal) && IsWord(only);
         var isFirst = record.Line <= table.Records.Find(HasValue)?.Line;
         return used.Any(column =>
@@ -122,9 +122,22 @@ internal sealed partial class Margins
     private static bool IsMark(Field cell) => !cell.IsMissing && Values.IsMissing(cell);
 
     /// <summary>A word such as Total or Annual stands in place of the time, or beside an empty one.</summary>
-    private bool IsTotal(Record record) =>
-        timeColumns.Any(column => NamesTotal(record[column]) || (record[column].IsEmpty && others.Any(other => NamesTotal(record[other]))))
-        || monthColumns.Any(column => LongerThanMonth().IsMatch(record[column].Text));
+    private bool IsTotal(Record record)
+    {
+        foreach (var column in timeColumns)
+        {
+            if (record[column].IsEmpty ? MentionsTotal(record) : NamesTotal(record[column]))
+                return true;
+        }
+        foreach (var column in monthColumns)
+        {
+            if (LongerThanMonth().IsMatch(record[column].Span))
+                return true;
+        }
+        return false;
+    }
+
+    private bool MentionsTotal(Record record) => others.Any(column => NamesTotal(record[column]));
 
     /// <summary>The last row has no time, and is either labelled as a total or is the sum of the others.</summary>
     private bool IsClosingTotal(Record last)

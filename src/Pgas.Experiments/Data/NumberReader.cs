@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 using Pgas.Experiments.Settings;
 
@@ -11,6 +12,10 @@ internal static partial class NumberReader
     {
         if (field.Number is { } stored)
             return stored;
+        if (Plain(field.Span, mark == DecimalMark.Point ? '.' : ',') is { } simple)
+            return simple;
+        if (field.Span.ContainsAny(':', '/') || field.Span is [_, _, _, >= '0' and <= '9', '-', ..])
+            return null;
         if (bool.TryParse(field.Text, out var flag))
             return flag ? 1 : 0;
         var text = field.Text.Replace('−', '-');
@@ -50,12 +55,11 @@ internal static partial class NumberReader
     public static DecimalMark? Evidence(Table table, int column)
     {
         var lead = 0;
-        foreach (
-            var field in table
-                .Records.Select(record => record[column])
-                .Where(field => field.Number is null && field.Text.AsSpan().ContainsAny('.', ','))
-        )
+        foreach (var record in table.Records)
         {
+            var field = record[column];
+            if (field.Number is not null || !field.Span.ContainsAny('.', ','))
+                continue;
             lead += (Parse(field, DecimalMark.Point) is null ? 0 : 1) - (Parse(field, DecimalMark.Comma) is null ? 0 : 1);
             if (Math.Abs(lead) > 100)
                 break;
@@ -63,6 +67,27 @@ internal static partial class NumberReader
         return lead == 0 ? null
             : lead > 0 ? DecimalMark.Point
             : DecimalMark.Comma;
+    }
+
+    /// <summary>Digits with at most a minus and a decimal mark among them, as nearly all numbers are; otherwise null.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double? Plain(ReadOnlySpan<char> text, char mark)
+    {
+        var digits = text is ['-', .. var rest] ? rest : text;
+        var (whole, scale, hasMark) = (0L, 1L, false);
+        for (var i = 0; i < digits.Length; i++)
+        {
+            if (char.IsAsciiDigit(digits[i]))
+                (whole, scale) = (10 * whole + (digits[i] - '0'), hasMark ? 10 * scale : 1);
+            else if (digits[i] == mark && !hasMark && i > 0 && i < digits.Length - 1)
+                hasMark = true;
+            else
+                return null;
+        }
+        // Up to fifteen digits both are exact, so their quotient is the nearest double.
+        return digits.Length is > 0 and <= 15 ? (digits.Length < text.Length ? -1.0 : 1.0) * whole / scale
+            : digits.Length is > 15 and <= 40 && mark == '.' ? double.Parse(text, CultureInfo.InvariantCulture)
+            : null;
     }
 
     private static DecimalMark MarkOf(Table table, int column, List<string> notices)
@@ -82,7 +107,7 @@ internal static partial class NumberReader
             return asDecimal;
         if (
             Enumerable
-                .Range(0, table.Header.Fields.Length)
+                .Range(0, table.Header.Width)
                 .Select(other => Evidence(table, other))
                 .OfType<DecimalMark>()
                 .Distinct()

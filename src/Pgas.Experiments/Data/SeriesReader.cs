@@ -23,7 +23,9 @@ internal sealed class SeriesReader
         used = [.. plain.Union(file.Columns.Values.Where(column => !TimeNames.IsTime(own.Header[column])))];
         var mayBeTime = options.Time is null ? own.Besides(used) : own.Find(options.Time) is { } declared ? [declared] : [];
         table = Named(() => RowFilters.Frequency(own, mayBeTime, options.Frequency));
-        timed = table with { Records = table.Records.FindAll(record => !record.IsEmpty) };
+        timed = table.Records.Exists(record => record.IsEmpty)
+            ? table with { Records = table.Records.FindAll(record => !record.IsEmpty) }
+            : table;
     }
 
     public string? Unit { get; }
@@ -57,7 +59,7 @@ internal sealed class SeriesReader
             return 0;
         });
 
-    public IReadOnlyList<string> Texts(int column) => timed.Records.ConvertAll(record => record[column].Text);
+    public IReadOnlyList<string> Texts(int column) => timed.Texts(column);
 
     public TimeColumn? ChooseTime() => TimedRows == 0 ? null : Choice(options).Choose(Notices);
 
@@ -72,7 +74,7 @@ internal sealed class SeriesReader
     public Dataset Read()
     {
         var rows = Timeline.Rows;
-        return new(Computed(), [.. rows.Select(row => Labels.Printable(row.Label))])
+        return new(Computed(), Projection.Of(rows.Count, row => Labels.Printable(rows[row].Label)))
         {
             Unit = Unit,
             TimeName = Dataset.TimeNameOf(table, Timeline.Time.Columns),
@@ -88,7 +90,7 @@ internal sealed class SeriesReader
     {
         var (all, kept, computed) = (Timeline.All, Timeline.Rows, file.Computed);
         var first = all.IndexOf(kept[0]);
-        var rows = all.GetRange(0, first + kept.Count);
+        var rows = first + kept.Count == all.Count ? all : all.GetRange(0, first + kept.Count);
         var read = ValuesAt(rows, name => computed.LooksBack && computed.Operands.Contains(name) ? 0 : first);
         return computed.Apply(read, rows.Count, first, row => table.Place(table.Records[rows[row].Record]));
     }
@@ -100,15 +102,31 @@ internal sealed class SeriesReader
         var columns = new Dictionary<string, double[]>();
         foreach (var names in file.Columns.Keys.GroupBy(firstOf))
         {
-            int[] kept = [.. rows.Skip(names.Key).Where(row => !row.IsAdded).Select(row => row.Record).Order()];
-            int[] places = [.. rows.Select(row => row.IsAdded ? -1 : Array.BinarySearch(kept, row.Record))];
-            var read = table with { Records = [.. kept.Select(record => table.Records[record])] };
+            var places = new List<int>(rows.Count);
+            for (var place = names.Key; place < rows.Count; place++)
+            {
+                if (!rows[place].IsAdded)
+                    places.Add(place);
+            }
+            if (Timeline.IsTurned)
+                places.Reverse();
+            var isWhole = places.Count == table.Records.Count;
+            var read = isWhole ? table : table with { Records = places.ConvertAll(place => table.Records[rows[place].Record]) };
             foreach (var name in names)
             {
                 var values = Values.Read(read, file.Columns[name], file.MarkOf(name), Notices);
-                columns[name] = Array.ConvertAll(places, place => place < 0 ? double.NaN : values[place]);
+                columns[name] = places.Count == rows.Count && !Timeline.IsTurned ? values : Spread(values, places, rows.Count);
             }
         }
         return columns;
+    }
+
+    private static double[] Spread(double[] values, List<int> places, int rows)
+    {
+        var column = new double[rows];
+        Array.Fill(column, double.NaN);
+        for (var i = 0; i < values.Length; i++)
+            column[places[i]] = values[i];
+        return column;
     }
 }

@@ -2,32 +2,6 @@ using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 
-/// <summary>A cell as the file has it. A workbook's numbers arrive as numbers.</summary>
-internal readonly record struct Field(string Text, double? Number = null, bool IsQuoted = false)
-{
-    private static readonly HashSet<string> MissingMarks = new(["", "NA", "NaN", "#N/A", "N/A", "<NA>"], StringComparer.OrdinalIgnoreCase);
-
-    /// <summary>Stands for any code for a missing value.</summary>
-    public static Field Missing { get; } = new("NA");
-
-    public bool IsEmpty => Text.Length == 0;
-    public bool IsMissing => MissingMarks.Contains(Text);
-
-    /// <summary>Cut short, for a message.</summary>
-    public override string ToString() => Labels.Printable(Text.Length > 60 ? Text[..60] + "…" : Text);
-}
-
-/// <param name="Line">The line of the file, or the row of the sheet.</param>
-internal sealed record Record(int Line, Field[] Fields)
-{
-    public bool IsEmpty => Fields.All(cell => cell.IsEmpty);
-
-    public Field this[int column] => column < Fields.Length ? Fields[column] : new("");
-
-    /// <summary>A header that the file lacks.</summary>
-    public static Record Naming(IEnumerable<string> names) => new(0, [.. names.Select(name => new Field(name))]);
-}
-
 /// <summary>A file split into a header and the records below it.</summary>
 /// <param name="Name">The file, and the sheet if it is a workbook.</param>
 /// <param name="Delimiter">Null for a workbook, a space for aligned text, and empty for a single column.</param>
@@ -42,7 +16,7 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
     public string Titles(IEnumerable<int> columns) => string.Join(" and ", columns.Select(Title));
 
     /// <summary>The columns other than these.</summary>
-    public int[] Besides(IEnumerable<int> columns) => [.. Enumerable.Range(0, Header.Fields.Length).Except(columns)];
+    public int[] Besides(IEnumerable<int> columns) => [.. Enumerable.Range(0, Header.Width).Except(columns)];
 
     /// <summary>Some of a column's cells, spread evenly: enough to tell what kind of column it is.</summary>
     public List<Field> Sample(int column)
@@ -51,6 +25,8 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
         var rows = Enumerable.Range(0, count).Select(i => Records[(int)((long)i * (Records.Count - 1) / Math.Max(1, count - 1))]);
         return [.. rows.Where(record => !record.IsEmpty).Select(record => record[column])];
     }
+
+    public IReadOnlyList<string> Texts(int column) => Projection.Of(Records.Count, row => Records[row][column].Text);
 
     public string Place(Record record) => record.Line == 0 ? Name : $"{PlacePrefix}{record.Line}";
 

@@ -38,27 +38,26 @@ internal static class TableTidier
     /// </summary>
     private static Table WithRowNames(Table table)
     {
-        var rows = table.Records.Where(record => !record.IsEmpty).ToList();
+        var rows = table.Records.Where(record => !record.IsEmpty);
         var hasRowNames =
             table.Delimiter is { Length: > 0 }
-            && rows.Count > 0
-            && rows.All(record => record.Fields.Length == table.Header.Fields.Length + 1)
-            && rows.Any(record => !record.Fields[^1].IsEmpty)
+            && rows.All(record => record.Width == table.Header.Width + 1)
+            && rows.Any(record => !record[record.Width - 1].IsEmpty)
             && rows.Index().All(row => row.Item[0].IsQuoted || (table.Delimiter != "," && row.Item[0].Text == $"{row.Index + 1}"))
-            && rows.DistinctBy(record => record[0].Text).Count() == rows.Count;
-        return hasRowNames ? table with { Header = table.Header with { Fields = [new(""), .. table.Header.Fields] } } : table;
+            && rows.DistinctBy(record => record[0].Text).Count() == rows.Count();
+        return hasRowNames ? table with { Header = table.Header.With([new(""), .. table.Header.Fields]) } : table;
     }
 
     /// <summary>Beside a column of labels an empty row is plainly no data row. In a bare series it may be a missing value.</summary>
     private static void SettleBlankLines(Table table, bool hasOthers, BlankLines? declared)
     {
         var records = table.Records;
-        while (records.Count > 0 && records[^1].Fields.Length == 0 && (declared != BlankLines.Missing || table.Delimiter is null))
+        while (records.Count > 0 && records[^1].Width == 0 && (declared != BlankLines.Missing || table.Delimiter is null))
             records.RemoveAt(records.Count - 1);
         if (declared == BlankLines.Missing)
             return;
-        var isSeries = table.Delimiter is null || table.Header.Fields.Length == 1;
-        if (!hasOthers && isSeries && declared is null && records.Find(record => record.Fields.Length == 0) is { } blank)
+        var isSeries = table.Delimiter is null || table.Header.Width == 1;
+        if (!hasOthers && isSeries && declared is null && records.Find(record => record.Width == 0) is { } blank)
         {
             throw table.Error(
                 blank,
@@ -66,37 +65,33 @@ internal static class TableTidier
                     + "Write NA for a missing value, or set `data.blank_lines` to `missing` or `skip`"
             );
         }
-        records.RemoveAll(record => hasOthers ? record.IsEmpty : record.Fields.Length == 0);
+        records.RemoveAll(record => hasOthers ? record.IsEmpty : record.Width == 0);
     }
 
     private static void CheckWidths(Table table, IReadOnlyList<int> used, List<string> notices)
     {
-        var width = table.Header.Fields.Length;
+        var width = table.Header.Width;
         if (table.Delimiter is null)
             return;
-        if (table.Records.Find(record => record.Fields.Skip(width).Any(cell => !cell.IsEmpty)) is { } wide)
+        if (table.Records.Find(record => !record.IsEmptyFrom(width)) is { } wide)
         {
             throw table.Error(
                 wide,
-                $"this row has {wide.Fields.Length} cells and {(table.Header.Line == 0 ? "`data.names`" : "the header")} has {width}. "
+                $"this row has {wide.Width} cells and {(table.Header.Line == 0 ? "`data.names`" : "the header")} has {width}. "
                     + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space; "
                     + "or, if there really are so many columns, list them all in `data.names`"
             );
         }
-        if (
-            table.Records.Find(record =>
-                record.Fields.Length > 0 && record.Fields.Length <= (table.Delimiter == " " ? width - 1 : used.DefaultIfEmpty().Max())
-            )
-            is not { } narrow
-        )
+        var tooFew = table.Delimiter == " " ? width - 1 : used.DefaultIfEmpty().Max();
+        if (table.Records.Find(record => record.Width > 0 && record.Width <= tooFew) is not { } narrow)
             return;
         if (table.Delimiter == " ")
             throw table.Error(
                 narrow,
-                $"this row has {narrow.Fields.Length} of {width} cells, and spaces do not show which is missing: write NA in its place"
+                $"this row has {narrow.Width} of {width} cells, and spaces do not show which is missing: write NA in its place"
             );
         notices.Add(
-            $"{table.Place(narrow)}: this row has {narrow.Fields.Length} of {width} cells. The cells that a short row lacks count as missing"
+            $"{table.Place(narrow)}: this row has {narrow.Width} of {width} cells. The cells that a short row lacks count as missing"
         );
     }
 }

@@ -1,7 +1,4 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
-using CsvHelper;
-using CsvHelper.Configuration;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
@@ -31,15 +28,14 @@ internal static partial class TextTable
         );
         var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit)
             ?? throw new InputException($"{file.Name}: the file is empty");
-        if (header.Fields.Length > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned)
-            header = header with { Fields = header.Fields[1..] };
+        if (header.Width > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned)
+            header = header.With(header.Fields.Skip(1));
         // Headers may hold single spaces while the numbers below them are only one space apart.
         var records = Below(header, text, chosen)
-            .Select(record => chosen == WideAligned && record.Fields.Length < header.Fields.Length ? SplitOnSpaces(record) : record);
-        var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, [.. records.Take(Limits.Rows + 1)]);
-        var open = table.Records.Find(record =>
-            record[0].Text.Contains('\n', StringComparison.Ordinal) && record[0].Text.Count('"') % 2 == 1
-        );
+            .Select(record => chosen == WideAligned && record.Width < header.Width ? SplitOnSpaces(record) : record);
+        var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, new(Math.Min(text.Count('\n'), Limits.Rows) + 1));
+        table.Records.AddRange(records.Take(Limits.Rows + 1));
+        var open = table.Records.Find(record => record[0].Span.Contains('\n') && record[0].Span.Count('"') % 2 == 1);
         return open is null ? table : throw table.Error(open, "a quotation mark is opened here and never closed");
     }
 
@@ -58,8 +54,8 @@ internal static partial class TextTable
             cells > 1
             && (
                 found > 0
-                    ? rows.Exists(row => row.Fields.Length > 1)
-                    : 2 * rows.Count(row => row.Fields.Length == header.Fields.Length) > rows.Count
+                    ? rows.Exists(row => row.Width > 1)
+                    : 2 * rows.Count(row => row.Width == header.Width) > rows.Count
             );
         return new(delimiter, header, (found, splitsRowsToo, Firmness(delimiter), cells));
     }
@@ -72,7 +68,7 @@ internal static partial class TextTable
         var numeric = rows.FindAll(row => row.Fields.Any(Values.IsNumber));
         static bool IsValue(Field cell) =>
             !cell.Text.AsSpan().ContainsAny(";|\t") && (Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null);
-        var fitting = numeric.Count(row => row.Fields.Length >= names.Count && row.Fields.Skip(names.Count).All(cell => cell.IsEmpty));
+        var fitting = numeric.Count(row => row.Width >= names.Count && row.IsEmptyFrom(names.Count));
         var usual = numeric.Select(row => row.Fields.Count(IsValue)).Order().ElementAtOrDefault(numeric.Count / 2);
         return rows.Count == 0
             ? null
@@ -92,7 +88,7 @@ internal static partial class TextTable
         Split(text, delimiter).Where(record => record.Line > header.Line && !IsComment(record));
 
     private static bool IsComment(Record record) =>
-        record[0] is { IsQuoted: false, IsMissing: false, Text: ['#', ..] and var text } && !SpreadsheetError().IsMatch(text);
+        record[0] is { Span: ['#', ..] and var text, IsQuoted: false, IsMissing: false } && !SpreadsheetError().IsMatch(text);
 
     private static IEnumerable<Record> Split(string text, string delimiter) =>
         delimiter switch
@@ -100,19 +96,13 @@ internal static partial class TextTable
             Single => Lines(text, line => line.Length == 0 ? [] : [Unquoted(line)]),
             Aligned => Lines(text, line => [.. Word().Matches(line).Select(word => Unquoted(word.Value))]),
             WideAligned => Lines(text, line => line.Length == 0 ? [] : [.. WideSpace().Split(line).Select(Unquoted)]),
-            _ => Delimited(text, delimiter),
+            _ => DelimitedText.Split(text, delimiter[0]),
         };
 
     private static Record SplitOnSpaces(Record record) =>
-        record with
-        {
-            Fields =
-            [
-                .. record.Fields.SelectMany(cell =>
-                    cell.IsQuoted ? [cell] : Word().Matches(cell.Text).Select(word => Unquoted(word.Value))
-                ),
-            ],
-        };
+        record.With(
+            record.Fields.SelectMany(cell => cell.IsQuoted ? [cell] : Word().Matches(cell.Text).Select(word => Unquoted(word.Value)))
+        );
 
     private static IEnumerable<Record> Lines(string text, Func<string, Field[]> split)
     {
@@ -121,31 +111,8 @@ internal static partial class TextTable
             yield return new(number, split(line.Trim()));
     }
 
-    private static IEnumerable<Record> Delimited(string text, string delimiter)
-    {
-        using var parser = new CsvParser(
-            new StringReader(text),
-            new CsvConfiguration(CultureInfo.InvariantCulture)
-            {
-                Delimiter = delimiter,
-                IgnoreBlankLines = false,
-                BadDataFound = null,
-                TrimOptions = TrimOptions.Trim,
-                WhiteSpaceChars = [' '],
-            }
-        );
-        for (var line = 1; parser.Read(); line = parser.RawRow + 1)
-        {
-            var raw = parser.RawRecord.TrimStart(' ');
-            Field[] fields = [.. parser.Record!.Select((cell, i) => new Field(cell.Trim(), IsQuoted: i == 0 && raw.StartsWith('"')))];
-            if (raw.Count('"') % 2 == 1 && raw.AsSpan().TrimEnd().Contains('\n'))
-                fields = [new(raw)];
-            yield return new(line, string.IsNullOrWhiteSpace(raw) && fields.Length == 1 ? [] : fields);
-        }
-    }
-
     private static Field Unquoted(string text) =>
-        text is ['"', .. var inner, '"'] && !inner.Contains('"', StringComparison.Ordinal) ? new(inner.Trim(), IsQuoted: true) : new(text);
+        text is ['"', .. var inner, '"'] && !inner.Contains('"', StringComparison.Ordinal) ? new(inner.Trim(), isQuoted: true) : new(text);
 
     [GeneratedRegex("^\"?sep=([^\\n])\"?[,;\\t ]*\\n", RegexOptions.IgnoreCase)]
     private static partial Regex Declaration();

@@ -58,8 +58,6 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
     private static bool IsCompactDate(Field cell) =>
         cell.Text is ['1' or '2', _, _, _, '0' or '1', _, ..] and { Length: 6 or 8 or 10 or 12 or 14 } && cell.Text.All(char.IsAsciiDigit);
 
-    private string[] Texts(int column) => [.. table.Records.Select(record => record[column].Text)];
-
     private Period? UnitOf(int column, TimeColumn time) =>
         TimeNames.UnitOf(table.Header[column]) ?? (time.Standing == Standing.Dated ? Period.Year : null);
 
@@ -76,23 +74,24 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
 
     private TimeColumn? Read(int column)
     {
-        var (labels, header) = (Texts(column), table.Header[column]);
+        var (labels, header) = (table.Texts(column), table.Header[column]);
         var mark = options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
-        double[] numbers = [.. table.Records.Select(record => NumberReader.Parse(record[column], mark) ?? double.NaN)];
-        var unread = numbers.Count(double.IsNaN);
-        var isNumeric = IsMost(labels.Length - unread, labels.Length);
+        double NumberIn(Record record) => NumberReader.Parse(record[column], mark) ?? double.NaN;
+        var unread = table.Records.Count(record => double.IsNaN(NumberIn(record)));
+        var isNumeric = IsMost(labels.Count - unread, labels.Count);
         var sample = table.Sample(column);
         if ((unread > 0 && 2 * sample.Count(IsDate) >= sample.Count) || (sample.TrueForAll(IsCompactDate) && unread == 0))
         {
             var dates = DateScale.Read(labels, options.DateOrder);
-            if (isNumeric ? dates.Unread == 0 : IsMost(labels.Length - dates.Unread, labels.Length))
+            if (isNumeric ? dates.Unread == 0 : IsMost(labels.Count - dates.Unread, labels.Count))
                 return new([column], labels, dates, dates.HasYears ? Standing.Dated : Standing.Named);
         }
         if (!isNumeric)
             return null;
         var unit = TimeNames.UnitOf(header);
-        var steps = TimeScale.StepsOf(numbers).Where(step => step != 0).ToList();
-        var isYears = sample.TrueForAll(IsYear) && steps.Count > 0 && 2 * steps.Count(step => Math.Abs(step) == 1) > steps.Count;
+        double[] numbers = [.. table.Records.Select(NumberIn)];
+        List<double> steps = sample.TrueForAll(IsYear) ? [.. TimeScale.StepsOf(numbers).Where(step => step != 0)] : [];
+        var isYears = steps.Count > 0 && 2 * steps.Count(step => Math.Abs(step) == 1) > steps.Count;
         var standing =
             TimeNames.IsIndex(header) ? Standing.Index
             : unit == Period.Year || (isYears && unit is null && IsNearlyOrdered(steps)) ? Standing.Dated
@@ -108,7 +107,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
     private IEnumerable<TimeColumn> Pair(TimeColumn whole, Period unit, int part)
     {
         int[] columns = [whole.Columns[0], part];
-        var (inner, kind) = (Texts(part), PartIn(part)!.Value);
+        var (inner, kind) = (table.Texts(part), PartIn(part)!.Value);
         string[] labels = [.. whole.Labels.Zip(inner, (one, other) => $"{one}-{other}")];
         var isCalendar = unit == Period.Year && kind == Period.Month && whole.Scale.Positions.Any(year => year >= 1000);
         if (isCalendar && !inner.Any(month => month is "0" or "00"))
@@ -121,7 +120,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
             yield return monthly;
             foreach (var day in table.Besides(columns).Where(column => PartIn(column) == Period.Day))
             {
-                string[] days = [.. months.Zip(Texts(day), (month, number) => $"{month}-{Whole(number)}")];
+                string[] days = [.. months.Zip(table.Texts(day), (month, number) => $"{month}-{Whole(number)}")];
                 if (Dated([.. columns, day], days, days) is not { } daily)
                     continue;
                 foreach (var time in WithClock(daily.Columns, days).Prepend(daily))

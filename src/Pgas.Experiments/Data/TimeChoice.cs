@@ -51,7 +51,7 @@ internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptio
     }
 
     private TimeColumn Unreadable(int column) =>
-        new([column], table.Records.ConvertAll(record => record[column].Text), RankScale.InFileOrder(table.Records.Count), Standing.Named);
+        new([column], table.Texts(column), RankScale.InFileOrder(table.Records.Count), Standing.Named);
 
     private TimeColumn? Checked(TimeColumn? time)
     {

@@ -29,8 +29,8 @@ internal sealed class Timeline
                         + (scale is NumberScale ? ". Give the step as a plain number" : "")
                 );
         }
-        Rows = [.. InFileOrder(time).Where(row => !row.IsAdded || options.Step is null)];
-        if (time.Scale.Step < 0)
+        Rows = InFileOrder(time, keepsBlanks: options.Step is null);
+        if (IsTurned)
         {
             notices.Add($"{table.Name} runs newest first, by {title}, and has been turned round");
             Rows.Reverse();
@@ -47,17 +47,18 @@ internal sealed class Timeline
         Keep("to", options.To, side => side <= 0);
         if (options.Step is not null)
             return;
-        double[] positions = [.. (Rows.Count > 1 ? Rows : All).Select(row => row.Position).Distinct()];
+        var positions = DistinctPositions(Rows.Count > 1 ? Rows : All);
         step = time.Columns.Length == 0 ? 1 : TimeScale.UsualStep(positions);
         if (mayBeUneven)
             return;
         WarnOfGaps(notices);
-        if (2 * TimeScale.StepsOf(positions).Count(gap => TimeScale.IsNear(gap, step)) < positions.Length - 1)
+        if (2 * TimeScale.CountSteps(positions, gap => TimeScale.IsNear(gap, step)) < positions.Length - 1)
             step = double.NaN;
     }
 
     public TimeColumn Time { get; }
     public string Title => title;
+    public bool IsTurned => Time.Scale.Step < 0;
     public TimeScale Scale => scale;
 
     /// <summary>From one position to the next, as a rule; NaN where that is unknown.</summary>
@@ -81,15 +82,29 @@ internal sealed class Timeline
     private static string Between(TimedRow one, TimedRow next) => $"from `{new Field(one.Label)}` to `{new Field(next.Label)}`";
 
     /// <summary>A blank line that counts as a missing row has no time, and stays beside its neighbour.</summary>
-    private IEnumerable<TimedRow> InFileOrder(TimeColumn time)
+    private List<TimedRow> InFileOrder(TimeColumn time, bool keepsBlanks)
     {
-        var timed = 0;
-        foreach (var (row, record) in table.Records.Index())
+        var rows = new List<TimedRow>(table.Records.Count);
+        for (int row = 0, timed = 0; row < table.Records.Count; row++)
         {
-            yield return record.IsEmpty && time.Columns.Length > 0
-                ? new(row, true, scale.Positions[Math.Max(0, timed - 1)], "")
-                : new(row, false, scale.Positions[timed], time.Labels[timed++]);
+            if (time.Columns.Length == 0 || !table.Records[row].IsEmpty)
+                rows.Add(new(row, timed, scale.Positions[timed++], time.Labels));
+            else if (keepsBlanks)
+                rows.Add(TimedRow.Added(row, scale.Positions[Math.Max(0, timed - 1)], ""));
         }
+        return rows;
+    }
+
+    /// <summary>The rows are in order, so only neighbours can share a position.</summary>
+    private static ReadOnlySpan<double> DistinctPositions(List<TimedRow> rows)
+    {
+        var (positions, count) = (new double[rows.Count], 0);
+        foreach (var row in rows)
+        {
+            if (count == 0 || !positions[count - 1].Equals(row.Position))
+                positions[count++] = row.Position;
+        }
+        return positions.AsSpan(0, count);
     }
 
     private List<TimedRow> Filled(Step asked)
@@ -108,7 +123,7 @@ internal sealed class Timeline
                 );
             }
             for (var ahead = 1; ahead < Math.Round(steps); ahead++)
-                filled.Add(new(Rows[row].Record, true, before + ahead * step, scale.Label(before + ahead * step)));
+                filled.Add(TimedRow.Added(Rows[row].Record, before + ahead * step, scale.Label(before + ahead * step)));
             filled.Add(Rows[row]);
         }
         return filled;
@@ -130,19 +145,36 @@ internal sealed class Timeline
 
     private void WarnOfGaps(List<string> notices)
     {
-        var timed = Rows.FindAll(row => !row.IsAdded);
-        var gaps = timed.Zip(timed.Skip(1)).Where(pair => (pair.Second.Position - pair.First.Position) / step is > 1.4 or < 0.6).ToList();
-        if (gaps is not [var (before, after), ..])
+        var (gaps, least, previous, before, after) = (0, double.PositiveInfinity, default(TimedRow?), default(TimedRow), default(TimedRow));
+        foreach (var row in Rows)
+        {
+            if (row.IsAdded)
+                continue;
+            if (previous is { } last && (row.Position - last.Position) / step is > 1.4 or < 0.6)
+            {
+                least = Math.Min(least, row.Position - last.Position);
+                if (gaps++ == 0)
+                    (before, after) = (last, row);
+            }
+            previous = row;
+        }
+        if (gaps == 0)
             return;
         IsUneven = true;
-        var least = gaps.Min(pair => pair.Second.Position - pair.First.Position);
         notices.Add(
             $"{table.Place(table.Records[after.Record])}: there is a gap or uneven step in {title}, {Between(before, after)}"
-                + $"{(gaps.Count > 1 ? $", and {gaps.Count - 1} more" : "")}. Rows count as equal steps: "
+                + $"{(gaps > 1 ? $", and {gaps - 1} more" : "")}. Rows count as equal steps: "
                 + $"to put an empty row into each gap, set `data.step: {scale.StepOf(Math.Min(least, step))}`"
         );
     }
 }
 
 /// <param name="Record">Its place in the table; or, for a row put into a gap, that of the row after the gap.</param>
-internal readonly record struct TimedRow(int Record, bool IsAdded, double Position, string Label);
+/// <param name="Entry">Which of the labels is its own; −1 for an added row, which has just the one.</param>
+internal readonly record struct TimedRow(int Record, int Entry, double Position, IReadOnlyList<string> Labels)
+{
+    public bool IsAdded => Entry < 0;
+    public string Label => Labels[Math.Max(0, Entry)];
+
+    public static TimedRow Added(int record, double position, string label) => new(record, -1, position, [label]);
+}

@@ -9,7 +9,7 @@ internal static partial class Values
     public static bool IsNumber(Field cell) => IsBareNumber(cell) || (Undressed(cell) is var (bare, _) && IsBareNumber(bare));
 
     public static bool IsMissing(Field cell) =>
-        cell.IsMissing || (cell.Text is [not (>= '0' and <= '9'), ..] && MissingMark().IsMatch(cell.Text));
+        cell.IsMissing || (cell.Span is [not ((>= '0' and <= '9') or '-'), ..] && MissingMark().IsMatch(cell.Span));
 
     /// <summary>Gives all missing values one spelling. A code that is a number matches however the file writes it.</summary>
     public static void MarkMissing(Table table, IReadOnlyList<int> columns, ReadOptions options)
@@ -22,10 +22,10 @@ internal static partial class Values
             bool IsCode(Field cell) =>
                 codes.Contains(cell.Text)
                 || (numbers.Count > 0 && NumberReader.Parse(Undressed(cell)?.Bare ?? cell, mark) is { } value && numbers.Contains(value));
-            foreach (var record in table.Records.Where(record => !record[column].IsEmpty))
+            foreach (var record in table.Records)
             {
-                if (IsMissing(record[column]) || IsCode(record[column]))
-                    record.Fields[column] = Field.Missing;
+                if (record[column] is { Span: not ("" or "NA") } cell && (IsMissing(cell) || (codes.Count > 0 && IsCode(cell))))
+                    record[column] = Field.Missing;
             }
         }
     }
@@ -44,7 +44,10 @@ internal static partial class Values
     /// <summary>Without a percent or currency sign, and with a minus for an accountant's brackets; null if it has none of these.</summary>
     private static (Field Bare, string Sign)? Undressed(Field cell)
     {
-        if (cell.Text is [] or [>= '0' and <= '9', .., >= '0' and <= '9'] || Dressed().Match(cell.Text) is not { Success: true } parts)
+        var unsigned = cell.Span is ['-', .. var rest] ? rest : cell.Span;
+        if (unsigned is [] or [>= '0' and <= '9'] or [>= '0' and <= '9', .., >= '0' and <= '9'])
+            return null;
+        if (Dressed().Match(cell.Text) is not { Success: true } parts)
             return null;
         var (signs, minuses) = (parts.Groups["sign"].Captures, parts.Groups["minus"].Captures.Count + parts.Groups["open"].Captures.Count);
         var isWellFormed = signs.Count <= 1 && minuses <= 1 && parts.Groups["open"].Captures.Count == parts.Groups["close"].Captures.Count;
@@ -55,12 +58,15 @@ internal static partial class Values
 
     private static Table WithoutSigns(Table table, int column, List<string> notices)
     {
-        var (records, examples) = (table.Records.ToList(), new Dictionary<string, Record>());
-        foreach (var (row, record) in table.Records.Index())
+        var (records, examples) = (table.Records, new Dictionary<string, Record>());
+        for (var row = 0; row < records.Count; row++)
         {
+            var record = records[row];
             if (Undressed(record[column]) is not var (bare, sign) || !IsBareNumber(bare))
                 continue;
-            records[row] = record with { Fields = [.. record.Fields[..column], bare, .. record.Fields[(column + 1)..]] };
+            records = records == table.Records ? [.. records] : records;
+            records[row] = record.With(record.Fields);
+            records[row][column] = bare;
             var isNew = sign.Length > 0 && examples.TryAdd(sign, record);
             if (isNew | (record[column].Text.Contains('(', StringComparison.Ordinal) && examples.TryAdd("(", record)))
                 notices.Add($"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, like the rest");
@@ -81,12 +87,14 @@ internal static partial class Values
     /// <summary>A row of nines, or a storage format's extreme, that lies far from all the other values.</summary>
     private static void WarnOfCodes(Table table, int column, double[] values, List<string> notices)
     {
-        static bool IsCodeLike(double value) => Math.Abs(value) >= 9.9 && Code().IsMatch($"{value:R}");
+        // Writing a number out is slow, and few values could be a code.
+        static bool MayBeCode(double size) => double.IsInteger(size) ? size > 7000 || (int)size % 10 == 9 : size >= 9.9 && size % 10 > 9.89;
+        static bool IsCodeLike(double value) => MayBeCode(Math.Abs(value)) && Code().IsMatch($"{value:R}");
         var suspects = values.Where(IsCodeLike).ToHashSet();
         if (suspects.Count == 0)
             return;
-        var others = values.Where(value => double.IsFinite(value) && !suspects.Contains(value)).ToList();
-        var (least, most) = others.Count == 0 ? (0, 0) : (others.Min(), others.Max());
+        var others = values.Where(value => double.IsFinite(value) && !suspects.Contains(value)).DefaultIfEmpty();
+        var (least, most) = (others.Min(), others.Max());
         bool IsFar(double value) => value < 0 ? least >= 0 || least - value > (most - least) / 2 : value - most > most - least;
         if (suspects.Where(IsFar).Order().ToList() is not [var first, ..] codes)
             return;

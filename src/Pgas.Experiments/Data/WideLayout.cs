@@ -36,7 +36,7 @@ internal sealed partial class WideLayout
             StampReader.Parse(text) is not null || NumberReader.Parse(new(text), DecimalMark.Point) is not null;
         var times = header
             .Fields.Select((cell, column) =>
-                IsTime(cell.Text) ? (Prefix: "", column, Time: cell with { Text = StampReader.Unmarked(cell.Text) })
+                IsTime(cell.Text) ? (Prefix: "", column, Time: new Field(StampReader.Unmarked(cell.Text), cell.Number, cell.IsQuoted))
                 : Prefixed().Match(cell.Text) is { Success: true } parts && IsTime(parts.Groups[2].Value)
                     ? (Prefix: parts.Groups[1].Value, column, Time: new Field(parts.Groups[2].Value))
                 : (Prefix: null, column, Time: cell)
@@ -63,7 +63,7 @@ internal sealed partial class WideLayout
             Headers.Match(header.Text, time) || Headers.Match(header.Text, Value) ? new($"row's {header.Text}") : header;
         return table with
         {
-            Header = table.Header with { Fields = [new(time), .. kept.Select(column => Renamed(table.Header[column])), new(Value)] },
+            Header = table.Header.With([new(time), .. kept.Select(column => Renamed(table.Header[column])), new(Value)]),
             Records =
             [
                 .. table.Records.SelectMany(

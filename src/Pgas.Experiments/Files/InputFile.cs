@@ -40,13 +40,13 @@ internal sealed record InputFile(string Name, byte[] Bytes)
     /// <param name="what">Begins the message if there is too much.</param>
     public static byte[] ReadAll(Stream stream, string what, long limit)
     {
-        using var bytes = new MemoryStream();
+        using var bytes = new MemoryStream(stream.CanSeek && stream.Length <= limit ? (int)stream.Length : 0);
         var buffer = new byte[1 << 16];
         for (int read; (read = stream.Read(buffer)) > 0; bytes.Write(buffer, 0, read))
         {
             if (bytes.Length + read > limit || (stream.CanSeek && stream.Length > limit))
                 throw new InputException($"{what} is larger than the limit of {Limits.Size(limit)}");
         }
-        return bytes.ToArray();
+        return bytes.Length == bytes.Capacity ? bytes.GetBuffer() : bytes.ToArray();
     }
 }

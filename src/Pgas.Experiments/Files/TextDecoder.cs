@@ -41,8 +41,12 @@ internal static class TextDecoder
             fallback ?? Encoding.GetEncoding(1252),
             detectEncodingFromByteOrderMarks: true
         );
-        var text = reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A');
-        guessedCodePage = fallback is null && reader.CurrentEncoding.CodePage == 1252;
+        // The reader only finds the mark. Reading through it would hold the text twice.
+        reader.Peek();
+        var encoding = reader.CurrentEncoding;
+        var body = bytes.AsSpan(bytes.AsSpan().StartsWith(encoding.Preamble) ? encoding.Preamble.Length : 0);
+        var text = encoding.GetString(body).TrimStart('\uFEFF').TrimEnd('\u001A');
+        guessedCodePage = fallback is null && encoding.CodePage == 1252;
         return text.Contains('\0', StringComparison.Ordinal) ? throw new InputException($"{file.Name}: this is not a text file") : text;
     }
 }

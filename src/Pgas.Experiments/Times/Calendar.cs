@@ -15,7 +15,10 @@ internal sealed record Calendar(Period? Unit, Func<Stamp, double> Position, Func
         if (
             stamps.Count == 0
             || stamps.Any(stamp => stamp.Local.TimeOfDay != stamps[0].Local.TimeOfDay)
-            || stamps.DistinctBy(DayOf).Count() < stamps.DistinctBy(stamp => stamp.Instant).Count()
+            || (
+                stamps.Any(stamp => stamp.Offset != stamps[0].Offset)
+                && stamps.DistinctBy(DayOf).Count() < stamps.DistinctBy(stamp => stamp.Instant).Count()
+            )
         )
             return Seconds(stamps);
         var (months, fitting) = Months(stamps);
@@ -77,6 +80,8 @@ internal sealed record Calendar(Period? Unit, Func<Stamp, double> Position, Func
     private static Calendar? WorkingDays(IReadOnlyList<Stamp> stamps)
     {
         // Day 0 was a Monday.
+        if (stamps.Select(stamp => DayOf(stamp) % 7).Distinct().Skip(6).Any())
+            return null;
         double[] days = [.. stamps.Select(DayOf).Distinct().Order()];
         int[] worked = [.. days.Select(day => (int)day % 7).Distinct().Order()];
         if (TimeScale.UsualStep(days) != 1)

@@ -10,9 +10,9 @@ internal static class ClockChanges
     /// <returns>The first row at which the clocks go back, if they do.</returns>
     public static int? Mend(Stamp?[] stamps)
     {
-        if (stamps.Length < 3 || stamps.Any(stamp => stamp is not { Grain: null, HasYear: true, Offset.Ticks: 0 }))
+        if (stamps.Length < 3 || Array.Exists(stamps, stamp => stamp is not { Grain: null, HasYear: true, Offset.Ticks: 0 }))
             return null;
-        var seconds = TimeScale.UsualStep([.. stamps.Select(stamp => (stamp!.Value.Local - stamps[0]!.Value.Local).TotalSeconds)]);
+        var seconds = TimeScale.UsualStep(Array.ConvertAll(stamps, stamp => (stamp!.Value.Local - stamps[0]!.Value.Local).TotalSeconds));
         if (Math.Abs(seconds) is 0 or > 3600)
             return null;
         int[] rows = [.. seconds > 0 ? Enumerable.Range(0, stamps.Length) : Enumerable.Range(0, stamps.Length).Reverse()];

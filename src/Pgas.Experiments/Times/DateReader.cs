@@ -112,7 +112,7 @@ internal static partial class DateReader
 
     private static int Whole(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
 
-    private static Stamp? Make(int year, int month, int day, Period grain = Period.Day) =>
+    public static Stamp? Make(int year, int month, int day, Period grain = Period.Day) =>
         year is >= 100 and < 9000 && month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month)
             ? new(new(year, month, day), grain)
             : null;

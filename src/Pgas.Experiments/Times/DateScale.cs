@@ -7,10 +7,10 @@ internal sealed class DateScale : TimeScale
     private readonly Calendar calendar;
 
     private DateScale(Reading reading, Calendar calendar)
-        : base([.. reading.Stamps.Select(stamp => stamp is { } known ? calendar.Position(known) : double.NaN)]) =>
+        : base(Array.ConvertAll(reading.Stamps, stamp => stamp is { } known ? calendar.Position(known) : double.NaN)) =>
         (this.reading, this.calendar) = (reading, calendar);
 
-    public bool HasYears => reading.Known.All(stamp => stamp.HasYear);
+    public bool HasYears => Array.TrueForAll(reading.Stamps, stamp => stamp is not { HasYear: false });
 
     /// <summary>Whether another order of day, month and year would make the rows run the other way.</summary>
     public bool IsAmbiguous { get; private set; }
@@ -37,10 +37,12 @@ internal sealed class DateScale : TimeScale
     {
         var isFiscal = StampReader.AreFiscalYears(labels);
         var orders =
-            isFiscal || labels.All(label => label.Length > 4 && label[..4].All(char.IsAsciiDigit)) ? [DateOrder.Ymd]
+            isFiscal || labels.All(label => label.Length > 4 && !label.AsSpan(0, 4).ContainsAnyExceptInRange('0', '9')) ? [DateOrder.Ymd]
             : declared is { } order ? [order]
             : Enum.GetValues<DateOrder>();
-        var scales = orders
+        // An order that leaves a label unread neither beats nor rivals one that reads them all.
+        bool ReadsAll(DateOrder order) => Reading.Each(labels, order, isFiscal).All(stamp => stamp.HasValue);
+        var scales = (orders.Length > 1 && Array.FindAll(orders, ReadsAll) is [_, ..] whole ? whole : orders)
             .Select(order => new Reading(labels, order, isFiscal, pads))
             .Select(reading => new DateScale(reading, Calendar.Of(reading.Known)))
             .OrderBy(scale => (scale.Unread, scale.Disorder, scale.Irregularity))
@@ -168,20 +170,35 @@ internal sealed class DateScale : TimeScale
         public Reading(IReadOnlyList<string> labels, DateOrder order, bool isFiscal, bool pads)
         {
             (Labels, Order, this.isFiscal, Pads, Stamps) = (labels, order, isFiscal, pads, new Stamp?[labels.Count]);
-            for (var (row, year) = (0, 2000); row < labels.Count; row++)
-                year = (Stamps[row] = Parse(labels[row], year))?.Local.Year ?? year;
+            var (stamps, row) = (Stamps, 0);
+            foreach (var stamp in Each(labels, order, isFiscal))
+                stamps[row++] = stamp;
             ClocksGoBack = ClockChanges.Mend(Stamps);
-            Known = [.. Stamps.Where(stamp => stamp.HasValue).Select(stamp => stamp!.Value)];
+            Known = Array.TrueForAll(stamps, stamp => stamp.HasValue)
+                ? Projection.Of(stamps.Length, row => stamps[row]!.Value)
+                : [.. stamps.Where(stamp => stamp.HasValue).Select(stamp => stamp!.Value)];
         }
 
         public IReadOnlyList<string> Labels { get; }
         public DateOrder Order { get; }
         public bool Pads { get; }
         public Stamp?[] Stamps { get; }
-        public Stamp[] Known { get; }
+        public IReadOnlyList<Stamp> Known { get; }
         public int? ClocksGoBack { get; }
 
-        public Stamp? Parse(string label, int nearYear) =>
-            isFiscal ? StampReader.FiscalYear(label) : StampReader.Parse(label, Order, nearYear);
+        public static IEnumerable<Stamp?> Each(IReadOnlyList<string> labels, DateOrder order, bool isFiscal)
+        {
+            for (var (row, year) = (0, 2000); row < labels.Count; row++)
+            {
+                var stamp = Parse(labels[row], order, isFiscal, year);
+                year = stamp?.Local.Year ?? year;
+                yield return stamp;
+            }
+        }
+
+        public Stamp? Parse(string label, int nearYear) => Parse(label, Order, isFiscal, nearYear);
+
+        private static Stamp? Parse(string label, DateOrder order, bool isFiscal, int nearYear) =>
+            isFiscal ? StampReader.FiscalYear(label) : StampReader.Parse(label, order, nearYear);
     }
 }

@@ -1,6 +1,6 @@
 namespace Pgas.Experiments.Times;
 
-internal enum Period
+internal enum Period : byte
 {
     Hour,
     Day,
@@ -18,6 +18,15 @@ internal readonly record struct Stamp(DateTime Local, Period? Grain, TimeSpan Of
 {
     /// <summary>Where times with no year are placed.</summary>
     public static Stamp Undated { get; } = new(new(2000, 1, 1), null, HasYear: false);
+
+    /// <summary>In whole minutes, which keeps a stamp to sixteen bytes.</summary>
+    private readonly int minutesAhead = (int)(Offset.Ticks / TimeSpan.TicksPerMinute);
+
+    public TimeSpan Offset
+    {
+        get => new(minutesAhead * TimeSpan.TicksPerMinute);
+        init => minutesAhead = (int)(value.Ticks / TimeSpan.TicksPerMinute);
+    }
 
     public DateTime Instant => Local - Offset;
 

@@ -37,6 +37,8 @@ internal static partial class StampReader
     {
         if (text.Length is 0 or > 60)
             return null;
+        if (new NumericDate(text).TryRead(order, out var numeric))
+            return numeric;
         text = Unmarked(text);
         if (Year().Match(text) is { Success: true } year)
             return YearOf(year);
@@ -52,12 +54,20 @@ internal static partial class StampReader
 
     /// <summary>Such as 2019/20. A column decides between this and a month, since 2011/12 could be either.</summary>
     public static Stamp? FiscalYear(string text) =>
-        YearSpan().Match(Unmarked(text)) is { Success: true } span && (Number(span, "year") + 1) % 100 == Number(span, "next") % 100
+        Unmarked(text) is { Length: <= 14 } bare
+        && YearSpan().Match(bare) is { Success: true } span
+        && (Number(span, "year") + 1) % 100 == Number(span, "next") % 100
             ? YearOf(span)
             : null;
 
-    public static bool AreFiscalYears(IReadOnlyList<string> labels) =>
-        labels.Count(label => FiscalYear(label) is not null) > Math.Max(1, 0.8 * labels.Count);
+    public static bool AreFiscalYears(IReadOnlyList<string> labels)
+    {
+        // Counting the others can stop early.
+        var (needed, others) = (Math.Max(1, 0.8 * labels.Count), 0);
+        for (var row = 0; row < labels.Count && labels.Count - others > needed; row++)
+            others += FiscalYear(labels[row]) is null ? 1 : 0;
+        return labels.Count - others > needed;
+    }
 
     /// <summary>Without a mark such as * or (p), which says that a figure is provisional.</summary>
     public static string Unmarked(string text) => text is [.., '*' or ']' or ')' or '†'] ? Mark().Replace(text, "") : text;

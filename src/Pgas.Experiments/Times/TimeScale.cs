@@ -9,12 +9,12 @@ internal abstract class TimeScale(double[] positions)
     /// <summary>The usual step, which is negative if the rows run newest first. NaN with fewer than two times.</summary>
     public double Step { get; } = UsualStep(positions);
 
-    public int Unread { get; } = positions.Count(double.IsNaN);
+    public int Unread { get; } = positions.AsSpan().Count(double.NaN);
 
     /// <summary>The steps that keep the times from rising throughout, or from falling.</summary>
     public int Disorder { get; } = DisorderOf(positions);
 
-    public int Irregularity => StepsOf(positions).Count(step => !IsNear(step, Step));
+    public int Irregularity => CountSteps(positions, step => !IsNear(step, Step));
 
     /// <summary>Whether they never turn back, though they may repeat.</summary>
     public bool IsMonotone => StepsOf(positions).All(step => step >= 0) || StepsOf(positions).All(step => step <= 0);
@@ -31,13 +31,35 @@ internal abstract class TimeScale(double[] positions)
     public static IEnumerable<double> StepsOf(IReadOnlyList<double> positions) =>
         Enumerable.Range(1, Math.Max(0, positions.Count - 1)).Select(row => positions[row] - positions[row - 1]);
 
-    public static double UsualStep(IReadOnlyList<double> positions) =>
-        StepsOf(positions).Where(double.IsFinite).Order().ToList() is { Count: > 0 } steps
-            ? steps[steps[^1] <= 0 ? steps.Count / 2 : (steps.Count - 1) / 2]
-            : double.NaN;
+    public static int CountSteps(ReadOnlySpan<double> positions, Func<double, bool> counts)
+    {
+        var count = 0;
+        for (var row = 1; row < positions.Length; row++)
+            count += counts(positions[row] - positions[row - 1]) ? 1 : 0;
+        return count;
+    }
 
-    public static int DisorderOf(IReadOnlyList<double> positions) =>
-        Math.Min(StepsOf(positions).Count(step => !(step > 0)), StepsOf(positions).Count(step => !(step < 0)));
+    /// <summary>The median. As a rule most steps are the same, and a vote finds that one without sorting.</summary>
+    public static double UsualStep(ReadOnlySpan<double> positions)
+    {
+        var (leader, lead, finite) = (double.NaN, 0, 0);
+        for (var row = 1; row < positions.Length; row++)
+        {
+            var step = positions[row] - positions[row - 1];
+            if (!double.IsFinite(step))
+                continue;
+            leader = lead == 0 ? step : leader;
+            (lead, finite) = (lead + (step == leader ? 1 : -1), finite + 1);
+        }
+        if (finite == 0 || 2 * CountSteps(positions, step => step == leader) > finite)
+            return leader;
+        double[] steps = [.. StepsOf([.. positions]).Where(double.IsFinite)];
+        Array.Sort(steps);
+        return steps[steps[^1] <= 0 ? finite / 2 : (finite - 1) / 2];
+    }
+
+    public static int DisorderOf(ReadOnlySpan<double> positions) =>
+        Math.Min(CountSteps(positions, step => !(step > 0)), CountSteps(positions, step => !(step < 0)));
 
     public static bool IsNear(double step, double usual) => Math.Abs(step - usual) <= 0.25 * Math.Abs(usual);
 

@@ -82,17 +82,26 @@ internal static class DataSummary
 
     private static JsonObject DescribeColumn(string name, double[] column, bool isInput)
     {
-        var values = column.Where(double.IsFinite).Select(value => (double?)value).ToList();
+        var count = column.Count(double.IsFinite);
+        var (first, last, least, most, mean) = (double.NaN, 0.0, double.MaxValue, double.MinValue, 0.0);
+        foreach (var value in column)
+        {
+            if (!double.IsFinite(value))
+                continue;
+            (first, last) = (double.IsNaN(first) ? value : first, value);
+            (least, most, mean) = (Math.Min(least, value), Math.Max(most, value), mean + value / count);
+        }
+        double? IfAny(double value) => count == 0 ? null : value;
         return new()
         {
             ["name"] = name,
             ["role"] = isInput ? "input" : "observation",
-            ["missing"] = column.Length - values.Count,
-            ["first"] = values.FirstOrDefault(),
-            ["last"] = values.LastOrDefault(),
-            ["min"] = values.Min(),
-            ["mean"] = values.Count == 0 ? null : values.Sum(value => value / values.Count),
-            ["max"] = values.Max(),
+            ["missing"] = column.Length - count,
+            ["first"] = IfAny(first),
+            ["last"] = IfAny(last),
+            ["min"] = IfAny(least),
+            ["mean"] = IfAny(mean),
+            ["max"] = IfAny(most),
         };
     }
 }

@@ -12,6 +12,8 @@ internal sealed record Breach(int Row, string? Column, string Cause);
 /// <summary>Finds data that the model could not have produced or used, whatever its states and parameters.</summary>
 internal sealed class DataRules(CheckedModel model, Schedule schedule)
 {
+    private const int Stretch = 4096;
+
     public static Breach? FirstBreach(CheckedModel model, Series series)
     {
         var rules = new DataRules(model, new(model, series));
@@ -64,8 +66,15 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
             );
             to = lacking < 0 ? to : Math.Min(to, lacking);
         }
-        var fails = Graph.Evaluate(~holds & 1, schedule.Steps, symbol => schedule[symbol.Slot]);
-        return from < to ? Array.IndexOf(fails, 1.0, from, to - from) : -1;
+
+        // In stretches, since each node of the expression takes a column of its own.
+        for (; from < to; from += Stretch)
+        {
+            var (start, end) = (from, Math.Min(to, from + Stretch));
+            if (Array.IndexOf(Graph.Evaluate(~holds & 1, end - start, symbol => schedule[symbol.Slot][start..end]), 1.0) is >= 0 and var at)
+                return start + at;
+        }
+        return -1;
     }
 
     private IEnumerable<(Expr Holds, string Cause)> Rules(Site site)

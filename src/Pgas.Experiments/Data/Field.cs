@@ -1,0 +1,25 @@
+namespace Pgas.Experiments.Data;
+
+/// <summary>A cell as the file has it, which may be a stretch of the file's own text. A workbook's numbers arrive as numbers.</summary>
+internal readonly struct Field(string source, int start, int length, bool isQuoted)
+{
+    private static readonly HashSet<string> MissingMarks = new(["", "NA", "NaN", "#N/A", "N/A", "<NA>"], StringComparer.OrdinalIgnoreCase);
+
+    public Field(string text, double? number = null, bool isQuoted = false)
+        : this(text, 0, text.Length, isQuoted) => Number = number;
+
+    /// <summary>Stands for any code for a missing value.</summary>
+    public static Field Missing { get; } = new("NA");
+
+    public string Text => source.Substring(start, length);
+
+    /// <summary>The text without a copy, for what is asked of every row.</summary>
+    public ReadOnlySpan<char> Span => source.AsSpan(start, length);
+    public double? Number { get; }
+    public bool IsQuoted => isQuoted;
+    public bool IsEmpty => length == 0;
+    public bool IsMissing => IsEmpty || (length <= 4 && !char.IsAsciiDigit(source[start]) && MissingMarks.Contains(Text));
+
+    /// <summary>Cut short, for a message.</summary>
+    public override string ToString() => Labels.Printable(length > 60 ? $"{Span[..60]}…" : Text);
+}
