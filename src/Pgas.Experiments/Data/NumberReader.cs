@@ -31,24 +31,24 @@ internal static partial class NumberReader
     public static double[] Column(Table table, int column, DecimalMark? declared, List<string> notices)
     {
         var mark = declared ?? MarkOf(table, column, notices);
-        return
-        [
-            .. table.Records.Select(
-                (record, row) =>
-                    record[column].IsMissing
-                        ? double.NaN
-                        : Parse(record[column], mark)
-                            ?? throw table.Error(
-                                record,
-                                $"row {row + 1} of {table.Title(column)} is `{record[column]}`, which is not a number"
-                                    + (
-                                        Parse(record[column], Other(mark)) is null
-                                            ? $". If it stands for a missing value, set `data.missing: [\"{record[column]}\"]`"
-                                            : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`"
-                                    )
-                            )
-            ),
-        ];
+        var values = new double[table.Records.Count];
+        for (var row = 0; row < values.Length; row++)
+        {
+            var cell = table.Records[row][column];
+            values[row] = cell.IsMissing ? double.NaN : Parse(cell, mark) ?? throw NoNumber(row, cell);
+        }
+        return values;
+
+        InputException NoNumber(int row, Field cell) =>
+            table.Error(
+                table.Records[row],
+                $"row {row + 1} of {table.Title(column)} is `{cell}`, which is not a number"
+                    + (
+                        Parse(cell, Other(mark)) is null
+                            ? $". If it stands for a missing value, set `data.missing: [\"{cell}\"]`"
+                            : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`"
+                    )
+            );
     }
 
     /// <summary>The mark that the column itself shows, if it does.</summary>

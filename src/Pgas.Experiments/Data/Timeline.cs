@@ -47,7 +47,8 @@ internal sealed class Timeline
         Keep("to", options.To, side => side <= 0);
         if (options.Step is not null)
             return;
-        var positions = DistinctPositions(Rows.Count > 1 ? Rows : All);
+        var isAsRead = Rows.Count == All.Count && Rows.Count == scale.Positions.Length && !IsTurned;
+        var positions = isAsRead ? scale.Positions : DistinctPositions(Rows.Count > 1 ? Rows : All);
         step = time.Columns.Length == 0 ? 1 : TimeScale.UsualStep(positions);
         if (mayBeUneven)
             return;

@@ -88,7 +88,8 @@ internal static partial class Values
     private static void WarnOfCodes(Table table, int column, double[] values, List<string> notices)
     {
         // Writing a number out is slow, and few values could be a code.
-        static bool MayBeCode(double size) => double.IsInteger(size) ? size > 7000 || (int)size % 10 == 9 : size >= 9.9 && size % 10 > 9.89;
+        static bool MayBeCode(double size) =>
+            double.IsInteger(size) ? size > 7000 || (int)size % 10 == 9 : (long)(size + 0.11) % 10 < (long)size % 10;
         static bool IsCodeLike(double value) => MayBeCode(Math.Abs(value)) && Code().IsMatch($"{value:R}");
         var suspects = values.Where(IsCodeLike).ToHashSet();
         if (suspects.Count == 0)

@@ -45,8 +45,21 @@ internal static class TextDecoder
         reader.Peek();
         var encoding = reader.CurrentEncoding;
         var body = bytes.AsSpan(bytes.AsSpan().StartsWith(encoding.Preamble) ? encoding.Preamble.Length : 0);
-        var text = encoding.GetString(body).TrimStart('\uFEFF').TrimEnd('\u001A');
+        var text = (encoding is UTF8Encoding ? WithLineFeeds(body) : encoding.GetString(body)).TrimStart('\uFEFF').TrimEnd('\u001A');
         guessedCodePage = fallback is null && encoding.CodePage == 1252;
         return text.Contains('\0', StringComparison.Ordinal) ? throw new InputException($"{file.Name}: this is not a text file") : text;
     }
+
+    /// <summary>Ends every line with a line feed alone while decoding, which spares a long file from Windows a second copy.</summary>
+    private static string WithLineFeeds(ReadOnlySpan<byte> utf8) =>
+        string.Create(Encoding.UTF8.GetCharCount(utf8) - utf8.Count("\r\n"u8), utf8, (text, rest) =>
+        {
+            for (int end; (end = rest.IndexOf((byte)'\r')) >= 0; rest = rest[(end + (rest[end..].StartsWith("\r\n"u8) ? 2 : 1))..])
+            {
+                var written = Encoding.UTF8.GetChars(rest[..end], text);
+                text[written] = '\n';
+                text = text[(written + 1)..];
+            }
+            Encoding.UTF8.GetChars(rest, text);
+        });
 }

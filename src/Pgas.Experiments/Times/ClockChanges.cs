@@ -12,6 +12,8 @@ internal static class ClockChanges
     {
         if (stamps.Length < 3 || Array.Exists(stamps, stamp => stamp is not { Grain: null, HasYear: true, Offset.Ticks: 0 }))
             return null;
+        if (NeverRepeats(stamps))
+            return null;
         var seconds = TimeScale.UsualStep(Array.ConvertAll(stamps, stamp => (stamp!.Value.Local - stamps[0]!.Value.Local).TotalSeconds));
         if (Math.Abs(seconds) is 0 or > 3600)
             return null;
@@ -32,6 +34,17 @@ internal static class ClockChanges
         foreach (var row in rows)
             stamps[row] = stamps[row]!.Value with { Offset = offset += changes.GetValueOrDefault(row) };
         return changes.First(change => change.Value == -Hour).Key;
+    }
+
+    private static bool NeverRepeats(Stamp?[] stamps)
+    {
+        var direction = stamps[1]!.Value.Local.CompareTo(stamps[0]!.Value.Local);
+        for (var row = 2; row < stamps.Length; row++)
+        {
+            if (stamps[row]!.Value.Local.CompareTo(stamps[row - 1]!.Value.Local) != direction)
+                return false;
+        }
+        return direction != 0;
     }
 
     private static bool IsNightOfChange(DateTime time) =>

@@ -37,7 +37,7 @@ internal sealed class DateScale : TimeScale
     {
         var isFiscal = StampReader.AreFiscalYears(labels);
         var orders =
-            isFiscal || labels.All(label => label.Length > 4 && !label.AsSpan(0, 4).ContainsAnyExceptInRange('0', '9')) ? [DateOrder.Ymd]
+            isFiscal || labels.All(StartsWithYear) ? [DateOrder.Ymd]
             : declared is { } order ? [order]
             : Enum.GetValues<DateOrder>();
         // An order that leaves a label unread neither beats nor rivals one that reads them all.
@@ -115,6 +115,8 @@ internal sealed class DateScale : TimeScale
     public override Step StepOf(double length) => calendar.Unit is { } unit ? new(length, unit) : new(length / 3600, Period.Hour);
 
     private Sorted Ascending => field ??= new(Positions);
+
+    private static bool StartsWithYear(string label) => label.Length > 4 && !label.AsSpan(0, 4).ContainsAnyExceptInRange('0', '9');
 
     private static bool GivesZone(string time, Stamp stamp) => stamp.Offset != default || time.EndsWith('Z');
 
