@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
 namespace Pgas.Statistics;
@@ -12,10 +11,10 @@ internal static class Diagnostics
     /// <param name="chains">Draws of equal length.</param>
     public static VariableSummary Summarise(string name, IReadOnlyList<double[]> chains)
     {
-        double[] sorted = [.. chains.SelectMany(chain => chain)];
-        if (sorted.Length == 0 || !sorted.All(double.IsFinite))
+        if (chains.All(chain => chain.Length == 0) || !chains.All(chain => Array.TrueForAll(chain, double.IsFinite)))
             return new() { Name = name };
-        Array.Sort(sorted);
+        var ranked = new RankedDraws([.. chains]);
+        var sorted = ranked.Sorted;
         double q5 = Quantile(sorted, 0.05),
             median = Quantile(sorted, 0.5),
             q95 = Quantile(sorted, 0.95);
@@ -37,8 +36,9 @@ internal static class Diagnostics
             return summary;
 
         var halves = Split(chains);
-        var scores = NormalScores(halves);
-        var (bulk, tail) = (Rhat(scores), Rhat(NormalScores(Map(halves, value => Math.Abs(value - median)))));
+        ranked = chains[0].Length % 2 == 0 ? ranked : new([.. halves.Chunk(2).Select(pair => (double[])[.. pair[0], .. pair[1]])]);
+        var scores = Split(ranked.NormalScores());
+        var (bulk, tail) = (Rhat(scores), Rhat(Split(ranked.FoldedScores(median))));
         return summary with
         {
             McseMean = OrNull(sd / Math.Sqrt(Ess(centre == 0 ? halves : Map(halves, value => value - centre)))),
@@ -62,27 +62,8 @@ internal static class Diagnostics
     private static double[][] Split(IReadOnlyList<double[]> chains) =>
         [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
 
-    private static double[][] Map(double[][] chains, Func<double, double> map) =>
-        [.. chains.Select(chain => Array.ConvertAll(chain, map.Invoke))];
-
-    /// <summary>Ties share their average rank.</summary>
-    private static double[][] NormalScores(double[][] chains)
-    {
-        var length = chains[0].Length;
-        double[] values = [.. chains.SelectMany(chain => chain)];
-        int[] places = [.. Enumerable.Range(0, values.Length)];
-        Array.Sort(values, places);
-        double[][] scores = [.. chains.Select(_ => new double[length])];
-        for (int from = 0, to; from < values.Length; from = to)
-        {
-            for (to = from + 1; to < values.Length && values[to] == values[from];)
-                to++;
-            var score = Normal.InvCDF(0, 1, ((from + 1 + to) / 2.0 - 0.375) / (values.Length + 0.25));
-            for (var i = from; i < to; i++)
-                scores[places[i] / length][places[i] % length] = score;
-        }
-        return scores;
-    }
+    private static double[][] Map(double[][] chains, Converter<double, double> map) =>
+        Array.ConvertAll(chains, chain => Array.ConvertAll(chain, map));
 
     private static double Rhat(double[][] chains)
     {
