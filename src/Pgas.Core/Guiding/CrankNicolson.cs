@@ -1,4 +1,5 @@
-using static Pgas.PortableMath;
+using System.Runtime.CompilerServices;
+using Pgas.Vectors;
 
 namespace Pgas.Guiding;
 
@@ -26,6 +27,7 @@ internal static class CrankNicolson
         };
 
     /// <summary>Turns a coordinate's standard normals into its proposals. Lane 0 is the current point.</summary>
+    [MethodImpl(Hot.Inline)]
     public static void Propose(Span<double> lanes, double current, double step, double keep)
     {
         var centre = keep * (keep * current + step * lanes[0]);
@@ -38,6 +40,7 @@ internal static class CrankNicolson
     /// Proposes another lane by its weight, and accepts it by Liu's rule, which moves more often than a plain draw would.
     /// </summary>
     /// <param name="logWeights">Are overwritten.</param>
+    [MethodImpl(Hot.Loop)]
     public static int Choose(Span<double> logWeights, RandomStream random, out double moveRate)
     {
         moveRate = 0;
@@ -48,7 +51,7 @@ internal static class CrankNicolson
             top = double.IsFinite(logWeight) ? Math.Max(top, logWeight) : top;
         var weights = logWeights;
         foreach (ref var weight in weights)
-            weight = double.IsFinite(weight) ? Exp(weight - top) : 0;
+            weight = double.IsFinite(weight) ? Elementary.Exp<Lane>(weight - top).Value : 0;
 
         var (chosen, point, others) = (0, random.Uniform(), AllBut(weights, 0));
         for (var lane = 1; lane < weights.Length; lane++)
@@ -65,6 +68,7 @@ internal static class CrankNicolson
         0
     );
 
+    [MethodImpl(Hot.Inline)]
     private static double AllBut(ReadOnlySpan<double> weights, int lane)
     {
         var sum = 0.0;

@@ -124,8 +124,8 @@ internal sealed class WhitenedPath
         logDensities.Clear();
         foreach (var each in Units)
         {
-            foreach (var (i, parameter) in each.Unit.Parameters.Index())
-                candidates[parameter].CopyTo(unitCandidates[i]);
+            for (var i = 0; i < each.Unit.Parameters.Length; i++)
+                candidates[each.Unit.Parameters[i]].CopyTo(unitCandidates[i]);
             SpanMath.AddScaled(logDensities, 1, each.Guide.LogDensities(unitCandidates, each.Noise));
         }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
 
@@ -6,6 +7,9 @@ namespace Pgas.Language.Checking;
 /// <summary>Draws from a model's priors, many at once. An improper prior, or one with nothing within its bounds, gives NaN.</summary>
 internal static class PriorDraws
 {
+    /// <summary>A warm-up draws from each prior thousands of times.</summary>
+    private static readonly ConditionalWeakTable<Prior, ColumnEvaluator> Evaluators = [];
+
     /// <summary>A column for each parameter and derived value.</summary>
     public static Dictionary<string, double[]> OfVariables(CheckedModel model, int count, RandomStream random)
     {
@@ -21,7 +25,7 @@ internal static class PriorDraws
     public static double[] Of(Prior prior, Func<int, double[]> earlier, int count, RandomStream random)
     {
         var values = ByRejection(prior, earlier, count, random);
-        if (prior.IsBounded && values.Any(double.IsNaN))
+        if (prior.IsBounded && values.AsSpan().Contains(double.NaN))
             FillByInversion(values, prior, earlier, random);
         return values;
     }
@@ -45,33 +49,39 @@ internal static class PriorDraws
     /// <summary>Leaves NaN where it runs out of patience.</summary>
     private static double[] ByRejection(Prior prior, Func<int, double[]> earlier, int count, RandomStream random)
     {
-        double[] values = [.. Enumerable.Repeat(double.NaN, count)];
         if (prior.Site.Distribution.Draw is null)
+            return ColumnEvaluator.Filled(double.NaN, count);
+        var (evaluator, missing) = (Evaluators.GetValue(prior, WithinBounds), default(int[]));
+        var values = evaluator.Evaluate(count, Column);
+        if (!prior.IsBounded || !values.AsSpan().Contains(double.NaN))
             return values;
-        var draw = Term.Sum(prior.Site.Guards, prior.Site.Draw(new()));
-        var inBounds = Expr.Select((draw >= prior.Lower) & (draw <= prior.Upper), draw, double.NaN);
-        int[] missing = [.. Enumerable.Range(0, count)];
-        for (var budget = 50L * count + 100_000; missing.Length > 0 && budget > 0; budget -= missing.Length + 10)
+        missing = [.. Enumerable.Range(0, count)];
+        for (var budget = 50L * count + 100_000; ; )
         {
-            var fresh = Graph.Evaluate(inBounds, missing.Length, Column);
-            foreach (var (k, i) in missing.Index())
-                values[i] = fresh[k];
             missing = Array.FindAll(missing, i => double.IsNaN(values[i]));
-            if (!prior.IsBounded)
-                break;
+            if (missing.Length == 0 || (budget -= missing.Length + 10) <= 0)
+                return values;
+            var fresh = evaluator.Evaluate(missing.Length, Column);
+            for (var k = 0; k < missing.Length; k++)
+                values[missing[k]] = fresh[k];
         }
-        return values;
 
         double[] Column(Expr symbol)
         {
             if (symbol.Source == Source.Parameter)
-                return earlier(symbol.Slot) is var all ? Array.ConvertAll(missing, i => all[i]) : [];
-            var noise = new double[missing.Length];
+                return earlier(symbol.Slot) is var all && missing is not null ? Array.ConvertAll(missing, i => all[i]) : all[..count];
+            var noise = new double[missing?.Length ?? count];
             if (symbol.Source == Source.Normal)
                 random.FillNormal(noise);
             else
                 random.FillUniform(noise);
             return noise;
         }
+    }
+
+    private static ColumnEvaluator WithinBounds(Prior prior)
+    {
+        var draw = Term.Sum(prior.Site.Guards, prior.Site.Draw(new()));
+        return new(Expr.Select((draw >= prior.Lower) & (draw <= prior.Upper), draw, double.NaN));
     }
 }

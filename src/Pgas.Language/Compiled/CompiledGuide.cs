@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Pgas.Language.Emit;
 using Pgas.Language.Guiding;
 using Pgas.Language.Symbolic;
@@ -200,30 +201,41 @@ internal sealed class CompiledGuide : IGuide
         return carried.Span[0];
     }
 
+    [MethodImpl(Hot.Loop)]
     private void Run(Pass pass, int direction, StepTable output, Particles? varying = null)
     {
         Run(pass, direction > 0, direction > 0 ? 0 : steps - 1, direction > 0 ? 1 : steps - 1, output, varying);
         Run(pass, direction < 0, direction > 0 ? 1 : 0, direction > 0 ? steps - 1 : 1, output, varying);
     }
 
+    [MethodImpl(Hot.Inline)]
     private void Run(Pass pass, bool isFirst, int step, int count, StepTable output, Particles? varying)
     {
         if (count == 0)
             return;
         var kernel = bound[2 * (int)pass + (isFirst ? 0 : 1)] ??= model.Bind(program[pass, isFirst], isFirst ? 1 : null);
+        if (kernel.Aim.Owner != this || kernel.Aim.Step != step)
+            AimAt(kernel, pass, step, output);
+        if (pass == Pass.ForwardForNoises)
+            kernel[Source.Normal] = varying!.AddressOf(step == 0 ? 0 : program.First.Draws + (step - 1) * program.Later.Draws);
+        else if (varying is not null)
+            kernel[Source.Parameter] = varying.Address;
+        kernel.Run(varying is null ? 1 : Simd.Lanes, step, count);
+        Simd.KeepAlive(this, varying);
+    }
+
+    /// <summary>For a short unit this costs as much as the pass, which seldom starts anywhere new.</summary>
+    private void AimAt(BoundKernel kernel, Pass pass, int step, StepTable output)
+    {
         var hasCandidates = pass is Pass.BackwardForCandidates or Pass.ForwardForCandidates;
-        kernel[Source.Parameter] = hasCandidates ? varying!.Address : point.AddressOf(0);
+        (kernel[Source.Parameter], kernel[Source.Normal]) = (point.AddressOf(0), noise.AddressOf(step));
         kernel[Source.Gain] = (hasCandidates ? candidateGains! : gains).AddressOf(step);
-        kernel[Source.Normal] = pass == Pass.ForwardForNoises
-            ? varying!.AddressOf(step == 0 ? 0 : program.First.Draws + (step - 1) * program.Later.Draws)
-            : noise.AddressOf(step);
-        kernel[Source.After] = varying is null ? carried.AddressOf(0) : lanes.Address;
+        kernel[Source.After] = hasCandidates || pass == Pass.ForwardForNoises ? lanes.Address : carried.AddressOf(0);
         kernel[Source.Tape] = (pass == Pass.Backward ? messages : states).AddressOf(step);
         (kernel[Source.Message], kernel[Source.State]) = (messages.AddressOf(step), states.AddressOf(step));
         (kernel[Source.Anchor], kernel[Source.Hoisted]) = (anchor.AddressOf(step), damping.AddressOf(0));
         (kernel[Source.Draw], kernel[Source.Output]) = (draws.AddressOf(step), output.AddressOf(step));
         kernel[Source.GainSlope] = gainSlopes?.AddressOf(step) ?? 0;
-        kernel.Run(varying is null ? 1 : Simd.Lanes, step, count);
-        Simd.KeepAlive(this, varying);
+        kernel.Aim = (this, step);
     }
 }

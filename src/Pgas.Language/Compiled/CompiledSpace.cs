@@ -2,6 +2,7 @@ using Pgas.Language.Checking;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;
@@ -54,8 +55,8 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
     /// <summary>Each from the middle half of its prior, given those before it.</summary>
     public void DrawStart(Span<double> parameters, RandomStream random) =>
         Fill(parameters, Samples, random, (prior, draws) =>
-            draws.Where(double.IsFinite).Order().ToList() is { Count: > 0 } samples
-                ? samples[(int)(samples.Count * (0.25 + 0.5 * random.Uniform()))]
+            OrderStatistics.KeepFinite(draws) is > 0 and var count
+                ? OrderStatistics.At(draws.AsSpan(0, count), (int)(count * (0.25 + 0.5 * random.Uniform())))
                 : Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _));
 
     public bool DrawPrior(Span<double> parameters, RandomStream random)
@@ -67,8 +68,12 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
     private void Fill(Span<double> parameters, int samples, RandomStream random, Func<Prior, double[], double> choose)
     {
         var values = parameters.ToArray();
-        foreach (var (i, prior) in source.Priors.Index().Where(prior => double.IsNaN(values[prior.Index])))
-            values[i] = choose(prior, PriorDraws.Of(prior, earlier => [.. Enumerable.Repeat(values[earlier], samples)], samples, random));
+        double[] Earlier(int slot) => ColumnEvaluator.Filled(values[slot], samples);
+        for (var i = 0; i < source.Priors.Count; i++)
+        {
+            if (double.IsNaN(values[i]))
+                values[i] = choose(source.Priors[i], PriorDraws.Of(source.Priors[i], Earlier, samples, random));
+        }
         values.CopyTo(parameters);
     }
 }

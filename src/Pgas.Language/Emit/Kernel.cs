@@ -69,6 +69,9 @@ internal sealed class BoundKernel(KernelCode code, AlignedBuffer<double> data, i
 {
     private KernelFrame frame;
 
+    /// <summary>Whose tables the frame points into, and at which step, for those who would not fill it in twice.</summary>
+    public (object? Owner, int Step) Aim { get; set; }
+
     public nint this[Source source]
     {
         [MethodImpl(Hot.Inline)]

@@ -1,6 +1,3 @@
-using System.Runtime.CompilerServices;
-using Pgas.Vectors;
-
 namespace Pgas.Language.Symbolic;
 
 /// <summary>Walks over expressions. None recurses, because long sums make graphs thousands of nodes deep.</summary>
@@ -44,24 +41,9 @@ internal static class Graph
 
     public static bool Mentions(Expr root, Expr symbol) => InOrder([root], node => !node.Reads(symbol.Source)).Contains(symbol);
 
-    /// <summary>Evaluates an expression on whole columns. This is for set-up work; iterations run compiled code.</summary>
+    /// <summary>Evaluates an expression on whole columns, once.</summary>
     public static double[] Evaluate(Expr root, int length, Func<Expr, double[]> columnOf) =>
-        Fold<double[]>(root, (node, operands) => node.Op switch
-            {
-                Op.Constant => [.. Enumerable.Repeat(node.Value, length)],
-                Op.Symbol => columnOf(node),
-                Op.Call => [.. Enumerable.Range(0, length).Select(i => LaneFunction.Compute(Array.ConvertAll(operands, x => x[i])))],
-                _ => Compute(node.Op, length, operands[0], operands[Math.Min(1, operands.Length - 1)], operands[^1]),
-            });
-
-    [MethodImpl(Hot.Loop)]
-    private static double[] Compute(Op op, int length, double[] a, double[] b, double[] c)
-    {
-        var result = new double[length];
-        for (var i = 0; i < length; i++)
-            result[i] = Operations.Compute(op, a[i], b[i], c[i]);
-        return result;
-    }
+        new ColumnEvaluator(root).Evaluate(length, columnOf);
 }
 
 /// <summary>

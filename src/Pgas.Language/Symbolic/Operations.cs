@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Symbolic;
@@ -27,7 +26,6 @@ internal static class Operations
             _ => 1,
         });
 
-    [MethodImpl(Hot.Inline)]
     public static double Compute(Op op, double a, double b, double c) =>
         op switch
         {
