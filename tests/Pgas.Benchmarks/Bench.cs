@@ -22,7 +22,7 @@ internal sealed class Bench : IDisposable
             Measure("dotnet", ["tool", "install", "Pgas.Tool", "--tool-path", this["tool"], "--source", this["packages"]]);
         }
         Measure("g++", ["-O3", "-march=native", "-o", "pgas_sv", Path.GetFullPath("tests/Pgas.Benchmarks/pgas_sv.cpp")]);
-        // The baseline's own model: the paper's volatility model with a = 0.9 and sigma = 0.5.
+        // The C++ sampler's own model: the paper's volatility model with a = 0.9 and sigma = 0.5.
         File.WriteAllText(
             this["sweep.yaml"],
             $$$"""
@@ -37,6 +37,9 @@ internal sealed class Bench : IDisposable
     }
 
     public string Tool { get; }
+
+    /// <summary>An earlier release to compare with, if PGAS_BASELINE names one.</summary>
+    public string? Release { get; } = PathIn("PGAS_BASELINE");
     public string Folder { get; } = Directory.CreateTempSubdirectory("pgas-bench-").FullName;
 
     /// <summary>The folder of the latest run.</summary>
@@ -45,6 +48,9 @@ internal sealed class Bench : IDisposable
     public string this[string name] => Path.Combine(Folder, name);
 
     public static string Config(string name) => Path.GetFullPath(Path.Combine("configs", name));
+
+    public static string? PathIn(string variable) =>
+        Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? Path.GetFullPath(path) : null;
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
@@ -60,7 +66,27 @@ internal sealed class Bench : IDisposable
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     public Usage Run(string experiment, string arguments, params (string, string)[] environment) =>
-        Measure(Tool, RunArguments(experiment, arguments), environment);
+        RunWith(Tool, experiment, arguments, environment);
+
+    public Usage RunWith(string tool, string experiment, string arguments, params (string, string)[] environment)
+    {
+        var command = RunArguments(experiment, arguments);
+        return Measure(tool, command, environment) with { Folder = this[command[^1]] };
+    }
+
+    /// <summary>Copies files into a folder of their own.</summary>
+    /// <returns>The experiment among them.</returns>
+    public string Gather(string folder, IEnumerable<string> files)
+    {
+        Directory.CreateDirectory(this[folder]);
+        foreach (var file in files)
+            File.Copy(file, this[$"{folder}/{Path.GetFileName(file)}"], overwrite: true);
+        return this[$"{folder}/experiment.yaml"];
+    }
+
+    /// <summary>What a shell command prints; null if that is nothing, as when it is not installed.</summary>
+    public string? Ask(string command) =>
+        Measure("sh", ["-c", $"{command} 2> /dev/null || true"]).Output.Trim() is { Length: > 0 } answer ? answer : null;
 
     /// <summary>A run's command line, with a new folder for its output.</summary>
     public string[] RunArguments(string experiment, string arguments) =>
@@ -75,7 +101,7 @@ internal sealed class Bench : IDisposable
         return () => (Cpu(iterations) - brief) / (iterations - iterations / 20);
     }
 
-    /// <summary>The baseline's CPU nanoseconds for a particle-step.</summary>
+    /// <summary>The C++ sampler's CPU nanoseconds for a particle-step.</summary>
     public double Baseline(int particles)
     {
         return Number(Measure(this["pgas_sv"], [$"{particles}", $"{Rows}", $"{30_000 / particles}"]).Output.Split(' ')[0]);

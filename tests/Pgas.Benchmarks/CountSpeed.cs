@@ -1,12 +1,10 @@
-using Pgas.Reports;
-
 namespace Pgas.Benchmarks;
 
 /// <summary>A filter of binomial draws against plain C++. Set PGAS_MEASLES to a file of `week,cases` to use real reports.</summary>
 internal static class CountSpeed
 {
     private const int Particles = 2000,
-        Filters = 400,
+        Filters = 200,
         Days = 7;
     private const double Contact = 3.629,
         Reported = 0.0557,
@@ -41,20 +39,16 @@ internal static class CountSpeed
         double Baseline() => Bench.Number(bench.Measure("sh", ["-c", command]).Output.Split(' ')[1]);
 
         // The chain's own time: the report runs further filters, and more of them after a longer run.
-        double Ours(bool narrow)
-        {
-            bench.Run("sir.yaml", $"--threads 1 iterations={Filters}", ("DOTNET_EnableAVX512", narrow ? "0" : "1"));
-            return Row.Read(Path.Combine(bench.LastRun, "cells.csv")).Single().Number("cpu_seconds") / Filters;
-        }
+        double Ours(Width width) => bench.Run("sir.yaml", $"--threads 1 iterations={Filters}", width.Setting).ChainSeconds / Filters;
 
         var perStep = 1e9 / Particles / Days / (lines.Length - 1);
-        foreach (var narrow in new[] { false, true })
+        foreach (var (width, rounds) in Width.All.Zip(OneCore.Share(Width.All, 3, width => OneCore.Beside(() => Ours(width), Baseline))))
         {
-            var rounds = Bench.Rounds(3, () => OneCore.Beside(() => Ours(narrow), Baseline));
+            var ratios = rounds.ConvertAll(r => r.Yardstick / r.Job);
             Console.WriteLine(
-                $"  N = {Particles}{(narrow ? ", AVX-512 off" : "")}: {perStep * Bench.Median(rounds.Select(r => r.Job)):0.0} ns a "
-                    + $"particle-substep, baseline {perStep * Bench.Median(rounds.Select(r => r.Yardstick)):0.0}; "
-                    + $"{Bench.Ratios(rounds.Select(r => r.Yardstick / r.Job))} as fast"
+                $"  {width}, N = {Particles}: {perStep * Bench.Median(rounds.Select(r => r.Job)):0.0} ns a particle-substep, "
+                    + $"C++ {perStep * Bench.Median(rounds.Select(r => r.Yardstick)):0.0}; "
+                    + $"{Bench.Ratios(ratios)} as fast {Target.AtLeast(Bench.Median(ratios), width.IsWide ? 3 : 2)}"
             );
         }
     }

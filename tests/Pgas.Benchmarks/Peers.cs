@@ -1,40 +1,66 @@
-using Pgas.Reports;
-
 namespace Pgas.Benchmarks;
 
 /// <summary>The default method on published models, against the tools that people use for them.</summary>
 internal static class Peers
 {
-    private static readonly string Folder = Path.GetFullPath("tests/Pgas.Benchmarks/peers");
+    private const int Seeds = 3;
+
+    private static readonly Case[] Cases =
+    [
+        new("drivers", "bssm", 30, $"{R.Folder}/drivers/data.csv"),
+        new("vans", "bssm", 100, $"{R.Folder}/vans/data.csv"),
+        new("inflation", "rstan", 5, $"{R.Folder}/inflation/data.csv"),
+        new("chicks", "rstan", 5, Bench.Config("data/chicks.csv")),
+        new("lynx-ode", "rstan", 5, Bench.PathIn("PGAS_LYNX")),
+    ];
 
     public static void EffectiveDraws(Bench bench)
     {
-        Compare(bench, "drivers", "bssm", "structural.R");
-        Compare(bench, "vans", "bssm", "structural.R");
-        Compare(bench, "inflation", "rstan", "inflation.R", "inflation.stan");
+        foreach (var lacking in Cases.Where(each => each.Data is null))
+            Console.WriteLine($"  {lacking.Name}: this needs PGAS_LYNX");
+        Case[] cases = [.. Cases.Where(each => each.Data is not null)];
+        var theirs = OneCore.Share(cases, each => RateOfPeer(bench, each));
+        var ours = OneCore.Share(cases, each => Fit(bench, each));
+        foreach (var (each, peer, (seeds, middle)) in cases.Zip(theirs, ours))
+        {
+            Console.WriteLine(
+                $"  {each.Name}: {(peer is var (version, rate) ? $"{each.Package} {version} gives {rate:0.0}" : $"R has no {each.Package}")}; "
+                    + $"{Seeds} seeds of pgas give {seeds.Min(Rate):0} to {seeds.Max(Rate):0} effective draws a CPU second"
+            );
+            string Against(double own) =>
+                peer is var (_, other) ? $"{own:0}, {own / other:0.0} times {Target.AtLeast(own / other, each.Least)}" : $"{own:0}";
+            foreach (var (width, run) in Width.All.Zip(middle))
+                Console.WriteLine($"    {width}: the command {Against(Rate(run))}; the chains {Against(LowestEss(run) / run.ChainSeconds)}");
+        }
     }
 
     /// <summary>The lowest bulk ESS for each CPU second of the whole command, with its start, its warm-up and its report.</summary>
-    public static double LowestRate(Bench bench, string experiment, string arguments)
+    public static double Rate(Usage run) => LowestEss(run) / run.Cpu;
+
+    private static double LowestEss(Usage run) => run.Table("summary.csv").Min(row => row.Number("ess_bulk"));
+
+    /// <summary>The draws are the same at every width, so the median seed alone is run at the others.</summary>
+    private static (List<Usage> Seeds, List<Usage> Middle) Fit(Bench bench, Case each)
     {
-        var seconds = bench.Run(experiment, $"{arguments} --threads 1").Cpu;
-        return Row.Read(Path.Combine(bench.LastRun, "summary.csv")).Min(row => row.Number("ess_bulk")) / seconds;
+        var folder = Path.Combine(R.Folder, each.Name);
+        var experiment = bench.Gather(each.Name, [$"{folder}/experiment.yaml", $"{folder}/model.pgas"]);
+        File.Copy(each.Data!, bench[$"{each.Name}/data.csv"], overwrite: true);
+        Usage Run(int seed, Width width) => bench.Run(experiment, $"seed={seed} --threads 1", width.Setting);
+        var runs = Enumerable.Range(1, Seeds).Select(seed => (Seed: seed, Usage: Run(seed, Width.Native))).ToList();
+        var (median, usage) = runs.OrderBy(run => Rate(run.Usage)).ElementAt(Seeds / 2);
+        return (runs.ConvertAll(run => run.Usage), [usage, .. Width.All.Skip(1).Select(width => Run(median, width))]);
     }
 
-    private static void Compare(Bench bench, string name, string package, params string[] script)
+    private static (string Version, double Rate)? RateOfPeer(Bench bench, Case each)
     {
-        var experiment = Path.Combine(Folder, name, "experiment.yaml");
-        double[] ours = [.. Enumerable.Range(1, 3).Select(seed => LowestRate(bench, experiment, $"seed={seed}"))];
-        Console.Write($"  {name}: {Bench.Median(ours):0} ({ours.Min():0} to {ours.Max():0}) effective draws a CPU second; ");
-
-        var asks = $"command -v Rscript > /dev/null && Rscript -e 'cat(format(packageVersion(\"{package}\")))' 2> /dev/null || true";
-        if (bench.Measure("sh", ["-c", asks]).Output.Trim() is not { Length: > 0 } version)
-        {
-            Console.WriteLine($"R's {package} is not installed, so there is nothing to compare with");
-            return;
-        }
-        string[] arguments = [.. script.Append($"{name}/data.csv").Select(file => Path.Combine(Folder, file))];
-        var theirs = Bench.Number(bench.Measure("Rscript", arguments).Output.Trim().Split('\n')[^1]);
-        Console.WriteLine($"{package} {version}: {theirs:0.0}; ratio {Bench.Median(ours) / theirs:0}");
+        if (R.VersionOf(bench, each.Package) is not { } version)
+            return null;
+        var cache = Directory.CreateDirectory(Bench.PathIn("PGAS_STAN_CACHE") ?? bench["stan"]).FullName;
+        var printed = each.Package == "bssm"
+            ? R.Run(bench, "structural.R", each.Data!)
+            : R.Run(bench, "stan.R", Path.Combine(R.Folder, each.Name), each.Data!, cache);
+        return (version, printed[0]);
     }
+
+    private sealed record Case(string Name, string Package, double Least, string? Data);
 }

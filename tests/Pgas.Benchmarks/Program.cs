@@ -1,12 +1,17 @@
+using System.Diagnostics;
 using Pgas.Benchmarks;
 
 // From the repository's root, on a quiet Linux machine: dotnet run -c Release --project tests/Pgas.Benchmarks [-- SECTION ...]
 var sections = new Dictionary<string, Action<Bench>>
 {
-    ["sweep"] = Speed.Sweep,
     ["counts"] = CountSpeed.Filter,
-    ["ess"] = Speed.EffectiveDraws,
+    ["london"] = London.Filter,
     ["peers"] = Peers.EffectiveDraws,
+    ["sweep"] = SweepSpeed.Sweep,
+    ["short-paper"] = ShortPaper.Compare,
+    ["report"] = ReportSpeed.Share,
+    ["check"] = ReadingSpeed.Check,
+    ["ess"] = Speed.EffectiveDraws,
     ["overhead"] = Speed.Overhead,
     ["start"] = Speed.Start,
     ["threads"] = Scale.Threads,
@@ -35,6 +40,8 @@ Console.WriteLine(
 foreach (var name in args.Length > 0 ? args : sections.Keys.SkipLast(1))
 {
     Console.WriteLine($"\n{name}");
+    var clock = Stopwatch.StartNew();
     sections[name](bench);
+    Console.WriteLine($"  ({clock.Elapsed.TotalSeconds:0} s)");
 }
 return 0;

@@ -8,27 +8,6 @@ namespace Pgas.Benchmarks;
 /// <summary>The installed command against its peers.</summary>
 internal static class Speed
 {
-    public static void Sweep(Bench bench)
-    {
-        foreach (var (particles, narrow) in new[] { (5, false), (16, false), (1000, false), (10_000, false), (16, true), (1000, true) })
-        {
-            var (iterations, width) = (3_000_000 / (particles + 12) / (narrow ? 2 : 1), ("DOTNET_EnableAVX512", narrow ? "0" : "1"));
-            var rounds = Bench.Rounds(3, () =>
-            {
-                var (seconds, theirs) = OneCore.Beside(
-                    bench.PerIteration("sweep.yaml", $"particles={particles}", iterations, width),
-                    () => bench.Baseline(particles)
-                );
-                return (Ours: 1e9 * seconds / particles / Bench.Rows, Theirs: theirs);
-            });
-            Console.WriteLine(
-                $"  N = {particles}{(narrow ? ", AVX-512 off" : "")}: {Bench.Median(rounds.Select(r => r.Ours)):0.0} ns a particle-step, "
-                    + $"baseline {Bench.Median(rounds.Select(r => r.Theirs)):0.0}; "
-                    + $"{Bench.Ratios(rounds.Select(r => r.Theirs / r.Ours))} as fast"
-            );
-        }
-    }
-
     public static void EffectiveDraws(Bench bench)
     {
         File.WriteAllText(bench["dax.yaml"], $"model: {Bench.Config("models/volatility.pgas")}\ndata: {Bench.Config("data/dax.csv")}");
@@ -39,7 +18,7 @@ internal static class Speed
         Console.WriteLine($"  pgas: sigma {ours["sigma"]:0}, phi {ours["phi"]:0} effective draws a CPU second, warm-up included");
         var rarest = Row.Read(Path.Combine(bench.LastRun, "states.csv")).Min(row => row.Number("update_rate"));
         var overPgas = Bench.Rounds(3, () =>
-            Peers.LowestRate(bench, "dax.yaml", "method=auto") / Peers.LowestRate(bench, "dax.yaml", "method=pgas"));
+            Peers.Rate(bench.Run("dax.yaml", "method=auto --threads 1")) / Peers.Rate(bench.Run("dax.yaml", "method=pgas --threads 1")));
         Console.WriteLine(
             $"  every day moves in at least {rarest:P0} of the iterations; auto gives {Bench.Ratios(overPgas)} what pgas does"
         );

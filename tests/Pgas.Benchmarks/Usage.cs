@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
+using Pgas.Reports;
 
 namespace Pgas.Benchmarks;
 
@@ -8,6 +9,14 @@ namespace Pgas.Benchmarks;
 /// <param name="FirstLine">Seconds until the first line of output.</param>
 internal sealed partial record Usage(double Cpu, double Wall, double FirstLine, double PeakMegabytes, string Output)
 {
+    /// <summary>Where a run wrote its results.</summary>
+    public string Folder { get; init; } = "";
+
+    /// <summary>The CPU seconds of a run's chains, with their warm-up.</summary>
+    public double ChainSeconds => Table("cells.csv").Sum(cell => cell.Number("cpu_seconds"));
+
+    public IEnumerable<Row> Table(string name) => Row.Read(Path.Combine(Folder, name));
+
     /// <summary>A shell reports the CPU time of its own child, which this process could not tell from that of its other children.</summary>
     public static string[] InShell(IEnumerable<string> command) => ["-c", "\"$@\" && times >&2", "sh", .. command];
 
@@ -21,7 +30,7 @@ internal sealed partial record Usage(double Cpu, double Wall, double FirstLine, 
             (First: shell.StandardOutput.ReadLine(), At: clock.Elapsed.TotalSeconds, Others: shell.StandardOutput.ReadToEnd())
         );
         do peak = Math.Max(peak, ChildsPeakMegabytes(shell.Id));
-        while (!shell.WaitForExit(100));
+        while (!shell.WaitForExit(25));
         var (first, at, rest) = output.Result;
         var command = string.Join(' ', shell.StartInfo.ArgumentList.Skip(3));
         if (shell.ExitCode != 0)

@@ -1,3 +1,3 @@
-# The data is not ours to ship: see ../README.md.
+# The benchmark supplies the data: see ../README.md.
 model: model.pgas
 data: data.csv
