@@ -33,7 +33,7 @@ internal sealed class ParameterFigures
     {
         if (draws.Count < 2)
             return;
-        if (cell.Method == "psaem")
+        if (cell.Method is "psaem" or "if2")
         {
             page.Figures(
                 "SAEM iterates",
@@ -63,7 +63,7 @@ internal sealed class ParameterFigures
     {
         var chart = new Chart(
             $"cell-{cell.Number}-trace-{name}",
-            $"{(cell.Method == "psaem" ? "Iterates" : "Trace")} of {name}",
+            $"{(cell.Method is "psaem" or "if2" ? "Iterates" : "Trace")} of {name}",
             Chart.Linear("kept iteration"),
             Chart.Linear(name),
             width,

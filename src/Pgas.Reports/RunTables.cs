@@ -7,7 +7,7 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public string Method => Details["method"];
     public string Status => Row["status"];
     public string Verdict => Row["verdict"];
-    public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs" or "psaem");
+    public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs" or "psaem" or "if2");
 
     /// <summary>A method that others are measured against.</summary>
     public bool IsBaseline => Method is "ideal-gibbs" or "ffbs" or "kalman";

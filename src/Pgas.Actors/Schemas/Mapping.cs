@@ -27,6 +27,7 @@ internal static class Mapping
             Route = (int)state.Choices.Route,
             Particles = state.Choices.Particles,
             Rivals = { state.Choices.Rivals.Select(rival => Pack<double>(rival)) },
+            Height = state.Height,
             Summed = state.Sums.Count,
             Means = Pack<double>(state.Sums.Means),
             Squares = Pack<double>(state.Sums.Squares),
@@ -64,6 +65,7 @@ internal static class Mapping
         )
         {
             Format = Math.Max(1, record.Format),
+            Height = record.Height,
             Choices = new((Route)record.Route, record.Particles) { Rivals = [.. record.Rivals.Select(Unpack<double>)] },
         };
 
@@ -81,6 +83,7 @@ internal static class Mapping
             },
             RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
             RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
+            LogWeights = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.LogWeights)),
             CpuSeconds = segment.CpuSeconds,
         };
 
@@ -92,6 +95,7 @@ internal static class Mapping
         foreach (var path in record.Paths)
             output.Keep(new(path.Draw, path.Spacing, Unpack<double>(path.Carried)));
         output.Rmse.AddRange(record.RmseIterations.Zip(record.RmseValues, (iteration, rmse) => new RmsePoint(iteration, rmse)));
+        output.LogWeights.AddRange(Unpack<double>(record.LogWeights));
         return new(record.Chain, record.From, record.Reached.ToState(), output, record.CpuSeconds);
     }
 
@@ -117,6 +121,7 @@ internal static class Mapping
             Series = { job.Data.Select(ToMessage) },
             Key = job.Key,
             TracksRmse = job.TracksRmse,
+            Evidence = job.Evidence,
             Method = (int)job.Sampler.Method,
             Particles = job.Sampler.Particles,
             ChoosesParticles = job.Sampler.ChoosesParticles,
@@ -164,7 +169,8 @@ internal static class Mapping
                 Extra = (Extra)message.Extra,
             },
             message.Key,
-            message.TracksRmse
+            message.TracksRmse,
+            message.Evidence
         );
 
     private static SeriesMessage ToMessage(Series series)

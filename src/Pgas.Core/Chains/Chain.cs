@@ -1,3 +1,4 @@
+using Pgas.Likelihoods;
 using Pgas.Settings;
 using Pgas.Statistics;
 using Pgas.Vectors;
@@ -37,12 +38,14 @@ internal sealed class Chain
         end,
         probed;
     private readonly Probes? probes;
+    private readonly EvidenceSampler? evidence;
     private readonly double[]? exactMeans;
     private StateSums sums;
 
     /// <param name="key">Names the chain's random stream.</param>
     /// <param name="exactMeans">If given, the running means are compared with those of these that are not NaN.</param>
-    public Chain(StateSpaceModel model, SamplerSettings settings, ulong key, double[]? exactMeans = null)
+    /// <param name="twin">A second instance of the model, if the evidence is wanted.</param>
+    public Chain(StateSpaceModel model, SamplerSettings settings, ulong key, double[]? exactMeans = null, StateSpaceModel? twin = null)
     {
         (workspace, this.key, this.exactMeans) = (new(model, settings), key, exactMeans);
         sampler = settings.Method switch
@@ -53,8 +56,10 @@ internal sealed class Chain
             Method.Ffbs => new FfbsSampler(workspace, key),
             Method.Filter => new FilterSampler(workspace),
             Method.Kalman => new KalmanSampler(workspace),
+            Method.If2 => new If2Sampler(workspace),
             _ => new GibbsSampler(workspace),
         };
+        evidence = twin is null ? null : new(Workspace.Sampled(twin, settings), key, workspace.Memory);
         variables = new double[VariableNames(model, settings).Count];
         probes = settings.Extra == Extra.Probes ? new(workspace.Model, settings.Method) : null;
         (end, probed) = (new double[Extras.EndWidth(model.Shape)], new double[probes?.Count ?? 0]);
@@ -91,6 +96,7 @@ internal sealed class Chain
         if (kept <= 0)
             return;
 
+        evidence?.Advance(kept, workspace.Parameters, workspace.Path, output.LogWeights);
         if (kept % settings.Thin == 0)
         {
             sampler.WriteVariables(variables);
@@ -122,13 +128,14 @@ internal sealed class Chain
         )
         {
             Choices = workspace.Choices,
+            Height = workspace.Height,
         };
 
     public void Restore(ChainState state)
     {
         (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
         state.Parameters.CopyTo(workspace.Parameters, 0);
-        workspace.Choices = state.Choices;
+        (workspace.Choices, workspace.Height) = (state.Choices, state.Height);
         state.CopyPathTo(workspace.Path);
         state.Incidents.CopyTo(workspace.Incidents.Counts, 0);
         state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);

@@ -34,6 +34,9 @@ internal sealed record ChainState(
 
     public Choices Choices { get; init; } = Choices.None;
 
+    /// <summary>Under <see cref="Method.If2"/>, the log-likelihood at the latest estimates.</summary>
+    public double Height { get; init; }
+
     /// <summary>In format 1 the path went on through the rows after the last observation, which are left off.</summary>
     public void CopyPathTo(Trajectory path) => Path.AsSpan(0, path.Values.Length).CopyTo(path.Values);
 }
@@ -56,6 +59,9 @@ internal sealed class ChainOutput
     /// <summary>The records of <see cref="Settings.Extras"/>. SAEM makes none once it has stopped.</summary>
     public List<double> Extras { get; } = [];
     public List<RmsePoint> Rmse { get; } = [];
+
+    /// <summary>Those of an <see cref="Likelihoods.EvidenceSampler"/>.</summary>
+    public List<double> LogWeights { get; } = [];
 
     /// <summary>Evenly spaced.</summary>
     public IReadOnlyList<KeptPath> Paths => paths;

@@ -1,3 +1,4 @@
+using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Vectors;
 using static Pgas.PortableMath;
@@ -33,28 +34,20 @@ internal sealed class MarginalTarget(Workspace chain)
     private readonly Memory<double> chosen = chain.Memory.Reserve(1),
         pairs = chain.Memory.Reserve(1),
         agreement = chain.Memory.Reserve(1);
-    private LineageKernel? filter;
+    private readonly LikelihoodFilter filter = new(chain.Model, chain.Faults);
 
     public int Particles =>
         !chain.Settings.ChoosesParticles ? chain.Settings.Particles
         : chosen.Span[0] == 0 ? FirstParticles
         : Simd.Pad((int)chosen.Span[0]);
 
-    public Visit Estimate(double[] values, RandomStream random)
-    {
-        var model = chain.Model;
-        var isInside = model.Shape.Parameters.Zip(values).All(each => each.Second > each.First.Lower && each.Second < each.First.Upper);
-        if ((isInside ? model.LogPrior(values) : double.NaN) is var logPrior && !double.IsFinite(logPrior))
-            return new(values, double.NegativeInfinity, double.NegativeInfinity, -1);
-        if (filter?.Sweep.Weights.Count != Particles)
-            filter = new(model.Shape, new(model, Particles, chain.Faults), KeepAncestor.Instance);
-        model.SetParameters(values);
-        var rows = filter.Filter(random) ? model.Shape.Rows : filter.Sweep.FatalRow;
-        return new(values, logPrior, filter.Sweep.LogLikelihood, rows);
-    }
+    public Visit Estimate(double[] values, RandomStream random) =>
+        chain.Model.LogPriorWithinBounds(values) is var logPrior && double.IsFinite(logPrior)
+            ? new(values, logPrior, filter.Estimate(values, Particles, random, keepsPaths: true), filter.Survived)
+            : new(values, double.NegativeInfinity, double.NegativeInfinity, -1);
 
     /// <summary>Replaces the chain's path by one from the latest filter.</summary>
-    public void DrawPath(Span<bool> renewed, RandomStream random) => filter!.DrawPath(chain.Path, renewed, random);
+    public void DrawPath(Span<bool> renewed, RandomStream random) => filter.DrawPath(chain.Path, renewed, random);
 
     /// <summary>For parameters that are known to be possible, at which the chain stands.</summary>
     public ChainFailedException CannotStart() =>

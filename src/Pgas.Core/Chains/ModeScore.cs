@@ -13,8 +13,8 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
         GuidedParticles = 16,
         FiltersForSpread = 16;
 
-    private ConditionalSmc? plainFilter,
-        guidedFilter;
+    private readonly LikelihoodFilter plainFilter = new(chain.Model);
+    private LikelihoodFilter? guidedFilter;
 
     /// <summary>The parameters that the density is of. A guide integrates out the latent ones too, around where they are.</summary>
     public IEnumerable<int> Parameters => IntegratesLatent ? routes.Free : All;
@@ -31,24 +31,23 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
     {
         var score = plan.NeedsPlainSweep ? double.NegativeInfinity : routes.Redraw!.EstimateLogDensity(chain.Parameters, random);
         if (!IntegratesLatent && routes.Twisted is { } twisted)
-            score = Math.Max(score, Filter(twisted, ref guidedFilter, GuidedParticles, random));
+            score = Math.Max(score, Filter(guidedFilter ??= new(twisted), GuidedParticles, random));
         var local = score;
         if (plan.NeedsPlainSweep || (!IntegratesLatent && !chain.Path.Values.IsEmpty))
-            score = Math.Max(score, Filter(chain.Model, ref plainFilter, PlainParticles, random));
+            score = Math.Max(score, Filter(plainFilter, PlainParticles, random));
         WasLocal = local > score - 2;
         score += LogJacobian(Parameters);
         return double.IsNaN(score) ? double.NegativeInfinity : score;
     }
 
     /// <summary>Needs no path and no anchor.</summary>
-    public double EstimateRoughly(RandomStream random) => Filter(chain.Model, ref plainFilter, PlainParticles, random) + LogJacobian(All);
+    public double EstimateRoughly(RandomStream random) => Filter(plainFilter, PlainParticles, random) + LogJacobian(All);
 
     /// <summary>Roughly what an effective draw would cost by PMMH, from the spread of some filters here. Infinite if any dies.</summary>
     public double MarginalWork(RandomStream random)
     {
-        double[] logs = [.. Enumerable.Range(0, FiltersForSpread).Select(_ => EstimateRoughly(random))];
-        var mean = logs.Average();
-        var particles = PlainParticles * Math.Max(0.25, logs.Sum(log => (log - mean) * (log - mean)) / (logs.Length - 1));
+        var (mean, variance) = plainFilter.Try(chain.Parameters, PlainParticles, FiltersForSpread, random);
+        var particles = PlainParticles * Math.Max(0.25, variance);
         return double.IsFinite(mean) ? (6 + 2 * chain.Parameters.Length) * routes.FilterWork(particles) : double.PositiveInfinity;
     }
 
@@ -60,11 +59,6 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
             return logJacobian;
         });
 
-    private double Filter(StateSpaceModel model, ref ConditionalSmc? filter, int particles, RandomStream random)
-    {
-        filter ??= new(model, particles, new double[chain.Faults.Length]);
-        model.SetParameters(chain.Parameters);
-        filter.Filter(Unobserved.Instance, random);
-        return filter.LogLikelihood + chain.Model.LogPrior(chain.Parameters);
-    }
+    private double Filter(LikelihoodFilter filter, int particles, RandomStream random) =>
+        filter.Estimate(chain.Parameters, particles, random) + chain.Model.LogPrior(chain.Parameters);
 }

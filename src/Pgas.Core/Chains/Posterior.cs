@@ -20,6 +20,7 @@ public sealed class Posterior
     {
         (this.variableNames, this.stateNames, this.method) = (variableNames, stateNames, method);
         Chains = [.. chains.Where(chain => chain.State.Sums.Count > 0)];
+        Highest = Chains.Index().OrderByDescending(chain => chain.Item.State.Height).FirstOrDefault().Index;
         DrawsPerChain =
             Chains.Count == 0 || variableNames.Count == 0 ? 0 : Chains.Min(chain => chain.Output.Draws.Count) / variableNames.Count;
     }
@@ -32,7 +33,13 @@ public sealed class Posterior
 
     internal IReadOnlyList<ChainRecord> Chains { get; }
     internal int DrawsPerChain { get; }
-    internal IReadOnlyList<StateSums> Sums => [.. Chains.Select(chain => chain.State.Sums)];
+
+    /// <summary>Which of the chains gives the estimate of <see cref="Method.If2"/>. Under any other method, the first.</summary>
+    internal int Highest { get; }
+
+    /// <summary>Those that ended on a lower maximum of the likelihood are left out.</summary>
+    internal IReadOnlyList<StateSums> Sums =>
+        [.. Chains.Where(chain => !(chain.State.Height < Chains[Highest].State.Height - 1)).Select(chain => chain.State.Sums)];
 
     /// <summary>For each row, the share of iterations in which the path left the reference particle.</summary>
     internal double[] RenewalRates => field ??= RenewalRatesOf(Sums);
@@ -75,14 +82,14 @@ public sealed class Posterior
         var draws = Draws(variable);
         if (method == Method.Kalman)
             return new() { Name = variable, Mean = draws[0][0] };
-        if (method != Method.Psaem)
+        if (method is not (Method.Psaem or Method.If2))
             return Diagnostics.Summarise(variable, draws);
         var finals = Diagnostics.Summarise(variable, [.. draws.Select(chain => chain[^1..])]);
         return new()
         {
             Name = variable,
-            Mean = finals.Mean,
-            McseMean = finals.Sd / Math.Sqrt(draws.Count),
+            Mean = method == Method.If2 ? Diagnostics.OrNull(draws[Highest][^1]) : finals.Mean,
+            McseMean = finals.Sd / Math.Sqrt(method == Method.If2 ? 1 : draws.Count),
         };
     }
 }

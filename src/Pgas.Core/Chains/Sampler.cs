@@ -83,8 +83,8 @@ public static class Sampler
                 $"this method learns no parameters: give {Unknowns(model)} a value under `fixed`"
             );
         }
-        if (settings.Method == Method.Psaem && parameters.Count == 0)
-            return ("method", "psaem has no parameter to estimate: all are fixed");
+        if (settings.Maximises && parameters.Count == 0)
+            return ("method", $"{(settings.Method == Method.If2 ? "if2" : "psaem")} has no parameter to estimate: all are fixed");
         if (settings.Method == Method.Psaem && !hasBegun && model.Structure.LikelihoodLimits?.Obstacle is { } cause)
             return ("method", $"psaem cannot estimate this model: {cause}");
         return settings.Init.Count == 0 ? null : ObjectionToStart(model, settings.Init);

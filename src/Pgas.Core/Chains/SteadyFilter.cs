@@ -13,55 +13,38 @@ internal sealed class SteadyFilter
     private const double LargestVariance = 3;
 
     private readonly Workspace chain;
-    private readonly LineageKernel plain;
+    private readonly LikelihoodFilter plain;
     private readonly FittedGuide? guide;
     private readonly Memory<double> isGuided;
-    private LineageKernel? guided;
 
     public SteadyFilter(Workspace chain)
     {
-        (this.chain, plain) = (chain, new(chain.Model.Shape, chain.NewFilter(), KeepAncestor.Instance));
+        (this.chain, plain) = (chain, new(chain.Model, chain.Faults, chain.Collapses));
         isGuided = chain.Memory.Reserve(1, lengthInFormat1: 0);
         guide = FittedGuide.For(chain.Model, chain.Memory);
     }
 
     /// <summary>That which gave the latest estimate.</summary>
-    public LineageKernel Latest => isGuided.Span[0] > 0 ? Guided : plain;
+    public LikelihoodFilter Latest => isGuided.Span[0] > 0 ? Guided : plain;
 
-    private LineageKernel Guided =>
-        guided ??= new(
-            chain.Model.Shape,
-            new(guide!.Twisted, chain.Settings.Particles, new double[chain.Faults.Length], chain.Collapses),
-            KeepAncestor.Instance
-        );
+    private LikelihoodFilter Guided => field ??= new(guide!.Twisted, null, chain.Collapses);
 
-    public double LogLikelihood(ReadOnlySpan<double> parameters, RandomStream random) => Run(Latest, parameters, random);
+    public double LogLikelihood(ReadOnlySpan<double> parameters, RandomStream random) =>
+        Latest.Estimate(parameters, chain.Settings.Particles, random, keepsPaths: true);
 
     /// <summary>Chooses again, at the chain's parameters. An estimate from before is then out of date.</summary>
     public void Reconsider(RandomStream random)
     {
         if (guide is null)
             return;
-        var (mean, variance) = Try(plain, random);
+        var particles = chain.Settings.Particles;
+        var (mean, variance) = plain.Try(chain.Parameters, particles, Trials, random);
         isGuided.Span[0] = 0;
         if (variance < LargestVariance)
             return;
 
-        guide.Fit(chain.Parameters, chain.Path, Guided, random);
-        isGuided.Span[0] = Try(Guided, random) is var other && other.Mean > mean && !(other.Variance > variance) ? 1 : 0;
-    }
-
-    private (double Mean, double Variance) Try(LineageKernel filter, RandomStream random)
-    {
-        double[] logs = [.. Enumerable.Range(0, Trials).Select(_ => Run(filter, chain.Parameters, random))];
-        var mean = logs.Average();
-        return (mean, logs.Sum(log => (log - mean) * (log - mean)) / (Trials - 1));
-    }
-
-    private double Run(LineageKernel filter, ReadOnlySpan<double> parameters, RandomStream random)
-    {
-        (filter == plain ? chain.Model : guide!.Twisted).SetParameters(parameters);
-        filter.Filter(random);
-        return filter.Sweep.LogLikelihood;
+        guide.Fit(chain.Parameters, chain.Path, Guided.KernelOf(particles), random);
+        var other = Guided.Try(chain.Parameters, particles, Trials, random);
+        isGuided.Span[0] = other.Mean > mean && !(other.Variance > variance) ? 1 : 0;
     }
 }

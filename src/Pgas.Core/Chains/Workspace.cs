@@ -44,6 +44,9 @@ internal sealed class Workspace
     public double[] Faults { get; }
     public Choices Choices { get; set; } = Choices.None;
 
+    /// <inheritdoc cref="ChainState.Height"/>
+    public double Height { get; set; }
+
     public Incidents Incidents { get; } = new();
     public CollapseTally Collapses { get; }
     public double[] ConvergedAt { get; } = new double[1];

@@ -26,6 +26,19 @@ internal sealed class FittedGuide
         }
     }
 
+    /// <summary>For drawing whole paths from the guide.</summary>
+    public WhitenedPath Whitened
+    {
+        get
+        {
+            anchor.Offer();
+            return whitened;
+        }
+    }
+
+    /// <inheritdoc cref="WhitenedPath.Free"/>
+    public int[] Free => whitened.Free;
+
     /// <param name="memory">Holds the anchor, if that must outlast a checkpoint.</param>
     /// <returns>Null unless the model has draws, and a guide for all of them.</returns>
     public static FittedGuide? For(StateSpaceModel model, ChainMemory? memory = null)

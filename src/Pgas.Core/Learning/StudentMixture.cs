@@ -33,13 +33,24 @@ internal sealed class StudentMixture(int dimension, ChainMemory memory)
         }
     }
 
+    public void Draw(Span<double> point, RandomStream random)
+    {
+        var clusters = Clusters;
+        var cluster = clusters[PointCloud.Pick(Array.ConvertAll(clusters, each => each.Share), random.Uniform())];
+        cluster.Mean.CopyTo(point);
+        Scatter(cluster, Math.Sqrt(freedom / ChiSquare(freedom, random)), point, random);
+    }
+
+    /// <summary>Of q, with its constant.</summary>
+    public double LogDensity(ReadOnlySpan<double> point) =>
+        LogDensity(Clusters, point, out _)
+        + (LogGamma((freedom + dimension) / 2) - LogGamma(freedom / 2) - 0.5 * dimension * Log(freedom * Math.PI));
+
     /// <summary>A draw from q, wherever the chain stands.</summary>
     public double Jump(ReadOnlySpan<double> from, Span<double> to, RandomStream random)
     {
         var clusters = Clusters;
-        var cluster = clusters[PointCloud.Pick(Array.ConvertAll(clusters, each => each.Share), random.Uniform())];
-        cluster.Mean.CopyTo(to);
-        Scatter(cluster, Math.Sqrt(freedom / ChiSquare(freedom, random)), to, random);
+        Draw(to, random);
         return LogDensity(clusters, from, out _) - LogDensity(clusters, to, out _);
     }
 

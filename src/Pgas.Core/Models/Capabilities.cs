@@ -4,6 +4,12 @@ namespace Pgas.Models;
 internal delegate double PathLikelihood(ReadOnlySpan<double> parameters, ReadOnlySpan<double> states);
 
 /// <summary>
+/// Draws, advances and weighs particles that each have parameters of their own, which <paramref name="before"/> holds after all that the
+/// model carries. One whose parameters lie outside bounds that others set dies.
+/// </summary>
+internal delegate void MixedPropagation(int row, Particles before, Swarm next, RandomStream random);
+
+/// <summary>
 /// Between the parameters that are sampled and the variables that are reported. They differ where a simplex or a correlation matrix
 /// is sampled by unbounded coordinates, each of which bears the name of one of its elements.
 /// </summary>
@@ -76,6 +82,12 @@ internal static class ParameterSpaces
         space.ReadVariables([.. space.Variables.Select(name => variables.GetValueOrDefault(name, double.NaN))], parameters);
         return parameters;
     }
+
+    /// <summary>NaN on or beyond a bound, where a model in C# need not be able to answer.</summary>
+    public static double LogPriorWithinBounds(this StateSpaceModel model, double[] parameters) =>
+        model.Shape.Parameters.Zip(parameters).All(each => each.Second > each.First.Lower && each.Second < each.First.Upper)
+            ? model.LogPrior(parameters)
+            : double.NaN;
 
     public static Dictionary<string, double> VariablesOf(this StateSpaceModel model, ReadOnlySpan<double> parameters)
     {

@@ -17,6 +17,12 @@ internal class ModelStructure(StateSpaceModel model)
     public virtual IReadOnlyList<IConjugate> Conjugates => [];
     public virtual ILikelihoodLimits? LikelihoodLimits => null;
 
+    /// <summary>Of one series. In a panel, each unit has its own.</summary>
+    public virtual MixedPropagation? MixedPropagation => null;
+
+    /// <summary>The logarithm of the integral of the model's prior density; null if that is unknown or infinite.</summary>
+    public virtual double? LogPriorMass => model.Shape.Parameters.Count == 0 ? 0 : null;
+
     /// <summary>Whether counts are drawn and added to states, so that a path's draws fit no other past.</summary>
     public virtual bool AccumulatesCounts => false;
 

@@ -21,6 +21,9 @@ internal sealed class PanelStructure(PanelModel panel, bool[] isOwnVariable) : M
 
     public override ILikelihoodLimits? LikelihoodLimits => field ??= First.LikelihoodLimits is null ? null : new PanelLimits(panel);
 
+    public override double? LogPriorMass =>
+        panel.Units.Aggregate((double?)0, (sum, unit) => sum + unit.Model.Structure.LogPriorMass);
+
     public override bool AccumulatesCounts => First.AccumulatesCounts;
 
     private ModelStructure First => panel.Units[0].Model.Structure;

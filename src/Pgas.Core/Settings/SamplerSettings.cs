@@ -34,6 +34,9 @@ public enum Method
 
     /// <summary>Plans its moves from the model's structure, and from the work that it counts in the warm-up.</summary>
     Auto,
+
+    /// <summary>Maximum likelihood by iterated filtering, from many starts. An iteration is one pass of the filter.</summary>
+    If2,
 }
 
 /// <summary>How the reference path's ancestor is moved.</summary>
@@ -90,6 +93,7 @@ public sealed record SamplerSettings
 {
     internal const int MostParticles = 1_000_000,
         UsualMarginalParticles = 200,
+        UsualFilterParticles = 1000,
         UsualEss = 400,
         MostIterations = 1_000_000_000;
 
@@ -170,6 +174,9 @@ public sealed record SamplerSettings
 
     internal bool NeedsKnownParameters => Method is Method.Ffbs or Method.Filter or Method.Kalman;
 
+    /// <summary>Whether the answer is a maximum of the likelihood, and the draws are the steps towards it.</summary>
+    internal bool Maximises => Method is Method.Psaem or Method.If2;
+
     internal bool UsesAncestorWeights => Method is Method.Pgas or Method.Pgbs or Method.Psaem;
 
     /// <summary>Whether the ancestor weights are cut short in a way that nothing corrects.</summary>
@@ -183,7 +190,7 @@ public sealed record SamplerSettings
     internal SamplerSettings Effective() => WithEffectiveMoves().WithEffectiveLength();
 
     private SamplerSettings WithEffectiveLength() =>
-        NeedsKnownParameters || Method == Method.Psaem ? this with { TargetEss = null, MaxIterations = null }
+        NeedsKnownParameters || Maximises ? this with { TargetEss = null, MaxIterations = null }
         : iterations is not null || (Method != Method.Auto && MaxIterations is null) ? this
         : this with { TargetEss = TargetEss ?? UsualEss, Iterations = Math.Min(Iterations, MaxIterations ?? int.MaxValue) };
 
@@ -198,6 +205,11 @@ public sealed record SamplerSettings
                 Iterations = 1,
             },
             Method.Ffbs or Method.Filter => this with { Warmup = 0, Lookahead = Lookahead.Full, AncestorMove = AncestorMove.Draw },
+            Method.If2 => this with
+            {
+                ChoosesParticles = ChoosesParticles || particles is null,
+                Particles = particles ?? UsualFilterParticles,
+            },
             Method.Auto => this with
             {
                 ChoosesParticles = ChoosesParticles || particles is null,

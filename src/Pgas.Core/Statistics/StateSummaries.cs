@@ -42,7 +42,7 @@ internal static class StateSummaries
                 Sd = sd,
                 Q5 = isNormal ? means[i] - NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.05),
                 Q95 = isNormal ? means[i] + NormalQ95 * sd : QuantileSketches.Quantile(sketches, i, 0.95),
-                Rhat = method is Method.Kalman or Method.Filter or Method.Psaem ? null : Rhat(chains, i, means[i]),
+                Rhat = method is Method.Kalman or Method.Filter or Method.Psaem or Method.If2 ? null : Rhat(chains, i, means[i]),
                 UpdateRate = method is Method.Kalman or Method.Filter or Method.Ffbs ? null : updates / total,
             };
         }

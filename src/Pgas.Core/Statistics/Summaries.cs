@@ -8,7 +8,10 @@ public sealed record VariableSummary
     /// <summary>The variable's name.</summary>
     public string Name { get; internal init; } = "";
 
-    /// <summary>The posterior mean. For <see cref="Method.Psaem"/>, the final estimate averaged over the chains.</summary>
+    /// <summary>
+    /// The posterior mean. For <see cref="Method.Psaem"/>, the final estimate averaged over the chains; for <see cref="Method.If2"/>,
+    /// that of the chain with the highest likelihood.
+    /// </summary>
     public double? Mean { get; internal init; }
 
     /// <summary>The posterior standard deviation.</summary>

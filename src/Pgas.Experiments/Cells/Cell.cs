@@ -7,13 +7,14 @@ using Pgas.Language;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>All that a node needs to compute any chain of a cell.</summary>
-internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse)
+internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse, bool Evidence = false)
 {
     public Chain NewChain(ModelCatalog catalog, int number)
     {
         var factory = catalog.Resolve(Model);
         var (model, sampler) = (factory.Create(Data), UnitNames.SpreadInit(Sampler, factory.Source, Data.Select(series => series.Unit)));
-        return new(model, sampler, Chain.Key(Key, number), TracksRmse ? KalmanSampler.ExactMeans(model) : null);
+        var twin = Evidence ? factory.Create(Data) : null;
+        return new(model, sampler, Chain.Key(Key, number), TracksRmse ? KalmanSampler.ExactMeans(model) : null, twin);
     }
 }
 
@@ -43,7 +44,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
 
     public RowPlan Rows => new(Data, Factory, settings);
     public ulong Key => StreamKeys.Of(settings, Spec);
-    public Job Job => new(Spec, Rows.Fitted, Sampler, Key, settings.TracksRmse);
+    public Job Job => new(Spec, Rows.Fitted, Sampler, Key, settings.TracksRmse, settings.SamplesEvidence);
 
     /// <summary>Cells with the same problem have the same posterior, whatever their method.</summary>
     public string Problem => $"{Spec.Identity} {settings["data"]} {settings.Holdout} {settings.Replicate} {series?.Group}";

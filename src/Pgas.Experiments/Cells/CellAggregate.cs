@@ -51,6 +51,7 @@ internal sealed class CellAggregate
         foreach (var path in segment.Output.Paths)
             output.Keep(path);
         output.Rmse.AddRange(segment.Output.Rmse);
+        output.LogWeights.AddRange(segment.Output.LogWeights);
         chains[segment.Chain] = new(segment.Chain, segment.State, output);
         cpuSeconds[segment.Chain] = cpuSeconds.GetValueOrDefault(segment.Chain) + segment.CpuSeconds;
         (Failure, pooled, standing) = (null, null, null);

@@ -100,10 +100,11 @@ internal sealed class Experiment
                     + $"as in `{SweptKeys[0]}={Cells[0].SweptValues.First()}`"
             );
         }
-        if (settings.Sampler.Method == Method.Psaem)
+        if (settings.Sampler.Maximises)
             throw settings.Error(
                 "method",
-                "psaem gives a maximum and no posterior, so there is nothing to calibrate. Choose another `method`"
+                $"{MapReader.Spelling(settings.Sampler.Method)} gives a maximum and no posterior, so there is nothing to calibrate. "
+                    + "Choose another `method`"
             );
         if (settings.Sampler.PriorOnly)
             throw settings.Error("prior_only", "`prior_only` fits nothing, so there is nothing to calibrate");

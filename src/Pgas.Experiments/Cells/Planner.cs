@@ -118,6 +118,8 @@ internal sealed class Planner
         var plan = new CellPlan(cell, model);
         OutlookChecks.Run(plan);
         CheckStart(cell, model);
+        if (settings.Evidence)
+            EvidenceChecks.Run(cell, model);
         if (settings.TracksRmse)
             CheckReference(cell, model);
         if (

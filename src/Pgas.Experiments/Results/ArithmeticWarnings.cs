@@ -124,7 +124,7 @@ internal static class ArithmeticWarnings
                     continue;
 
                 // A maximum may well lie on a bound.
-                var atBest = share < 0.5 || result.Plan.Sampler.Method == Method.Psaem ? Verdict.Doubtful : Verdict.NotConverged;
+                var atBest = share < 0.5 || result.Plan.Sampler.Maximises ? Verdict.Doubtful : Verdict.NotConverged;
                 yield return new(
                     "bound",
                     atBest,

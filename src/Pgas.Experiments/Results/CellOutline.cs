@@ -17,6 +17,11 @@ internal sealed class CellOutline(CellResult result)
     public double? Rmse { get; } = result.Rmse;
     public IReadOnlyList<VariableSummary> Variables { get; } = result.Posterior.Variables;
     public LikelihoodEstimate? Likelihood { get; } = result.Status == CellStatus.Done ? result.Likelihood?.Estimate : null;
+    public EvidenceEstimate? Evidence { get; } = result.Evidence;
+
+    /// <summary>Null unless it has something to be compared by.</summary>
+    public FittedData? Fitted { get; } =
+        result.Plan.Refusal is null && result.Cell.Settings is { Evidence: true } or { Holdout: > 0 } ? FittedData.Of(result.Cell) : null;
     public Verdict Verdict => judgement.Verdict;
     public IReadOnlyList<Warning> Warnings => judgement.Warnings;
 

@@ -1,6 +1,7 @@
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Forecasting;
+using Pgas.Likelihoods;
 using Pgas.Models;
 using Pgas.Settings;
 using Pgas.Statistics;
@@ -17,6 +18,7 @@ internal enum Purpose
     Ties = -4,
     Residuals = -10,
     Paths = -11,
+    Summit = -40,
 }
 
 /// <summary>A cell's estimates, from as much of it as has been computed.</summary>
@@ -81,6 +83,12 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     /// <summary>With the rows at which a filter that was run for it collapsed.</summary>
     public (LikelihoodEstimate Estimate, List<int> CollapsedRows)? Likelihood => Attempt("the likelihood", EstimateLikelihood);
 
+    /// <summary>The likelihood at the estimate of a method that maximises it.</summary>
+    public PointLikelihood? Maximum =>
+        plan.Sampler.Maximises && Posterior.DrawsPerChain > 0 ? Attempt("the likelihood at the estimate", () => MaximumCheck.At(this)) : null;
+
+    public EvidenceEstimate? Evidence => Cell.Settings.Evidence ? Attempt("the evidence", () => Evidences.Of(this)) : null;
+
     public ulong Key(Purpose purpose) => Chain.Key(Cell.Key, (int)purpose);
 
     public RandomStream Stream(Purpose purpose) => new(Key(purpose), 0);
@@ -139,7 +147,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             .ToList();
         if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
             return [];
-        var all = chains.SelectMany(ends => ends.Skip(plan.Sampler.Method == Method.Psaem ? ends.Count / 2 : 0)).ToList();
+        var all = chains.SelectMany(ends => ends.Skip(plan.Sampler.Maximises ? ends.Count / 2 : 0)).ToList();
         if (all.Count < FewestEnds)
             return [];
         return
@@ -160,7 +168,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         if (parameters.Length == 0)
             return parameters;
         (space ??= Cell.CreateModel().Structure.Space).ReadVariables(
-            plan.Sampler.Method == Method.Psaem
+            plan.Sampler.Maximises
                 ? [.. Posterior.Variables.Select(variable => variable.Mean ?? double.NaN)]
                 : [.. chain.Output.Draws.Slice(draw * plan.Variables.Count, plan.Variables.Count)],
             parameters
@@ -174,7 +182,6 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             _ when Posterior.DrawsPerChain == 0 => null,
             Method.Kalman => (LikelihoodEstimate.Exact(Posterior.Variables[0].Mean!.Value), []),
             Method.Filter => (LikelihoodEstimate.Of([.. Posterior.Draws(plan.Variables[0]).SelectMany(chain => chain)]), []),
-            Method.Psaem => PointLikelihood.At(Cell.CreateModel(), ParameterDraws(1)[0], Stream(Purpose.Likelihood)),
-            _ => null,
+            _ => Maximum is var (estimate, collapsed, _) ? (estimate, collapsed) : null,
         };
 }

@@ -68,7 +68,7 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
                     series.Row(data, cell.Number, row + 1, data.Times[row], kind, name, value);
             }
         }
-        if (cell.Factory.Source is { Priors.Count: > 0 } source && sampler.Method != Method.Psaem && result.Posterior.DrawsPerChain > 0)
+        if (cell.Factory.Source is { Priors.Count: > 0 } source && !sampler.Maximises && result.Posterior.DrawsPerChain > 0)
             result.Attempt("the priors' curves", () => PriorCurves.Write(priors, result, source));
     }
 

@@ -33,7 +33,7 @@ internal static class FilterWarnings
     /// <summary>The filters that are run once the chains have ended.</summary>
     public static IEnumerable<Warning> OfResults(CellResult result)
     {
-        if (result.Plan.Sampler.Method == Method.Psaem && result.Likelihood is ({ IsTooSpread: true }, var collapsed))
+        if (result.Plan.Sampler.Maximises && result.Likelihood is ({ IsTooSpread: true }, var collapsed))
         {
             var cause = collapsed.Count == 0 ? "" : $"Its filter {Collapsed(result, collapsed)}. ";
             yield return TooSpread(result, $"{cause}Fix the parameters at the estimate, and run `method: filter` with many `particles`.");

@@ -26,7 +26,7 @@ internal static class MixingWarnings
         Warning?[] found = sampler.Method switch
         {
             _ when sampler.PriorOnly => [Disagree(result), TooFew(result)],
-            Method.Kalman or Method.Filter => [],
+            Method.Kalman or Method.Filter or Method.If2 => [],
             Method.Ffbs => [StatesDisagree(result), FewPaths(result)],
             Method.Psaem => [Approximation(result), Unsettled(result), Stuck(result)],
             _ => [Approximation(result), Disagree(result), StatesDisagree(result), TooFew(result) ?? RareValue(result), Stuck(result)],
@@ -43,7 +43,7 @@ internal static class MixingWarnings
             yield return rival;
         var (sampler, posterior) = (result.Plan.Sampler, result.Posterior);
         var work = (double)result.ParticlesUsed * (sampler.Warmup + result.Standing.Iterations) * sampler.Chains;
-        if (sampler.NeedsKnownParameters || sampler.Method == Method.Psaem || work < 5 * Scouts.Filters * Scouts.Particles)
+        if (sampler.NeedsKnownParameters || sampler.Maximises || work < 5 * Scouts.Filters * Scouts.Particles)
             yield break;
         var model = result.Cell.CreateModel().UpToLastObservation();
         if (model.Structure.LinearSystem(out _) is not null)

@@ -31,7 +31,7 @@ internal sealed class ResultTables
         predictions = new(tables, plans);
         if (plans.Any(plan => plan.Cell.Settings.Scenarios.Count > 0))
             scenarios = new(tables, hasUnits);
-        if (plans.Any(plan => plan.Sampler.Method is Method.Filter or Method.Kalman or Method.Psaem))
+        if (plans.Any(plan => plan.Sampler.Method is Method.Filter or Method.Kalman || plan.Sampler.Maximises))
             likelihood = tables.Add("likelihood.csv", "cell", "log_likelihood", "se");
     }
 
@@ -68,6 +68,8 @@ internal sealed class ResultTables
             outlines[^1].Remarks.AddRange(results.AddOutlooks(result, featured.Contains(plan.Cell.Number)));
             results.AddLayout(result, featured.Contains(plan.Cell.Number));
         }
+        Comparison.Write(tables, outlines);
+        Profile.Write(tables, outlines);
         tables.Commit();
         return outlines;
     }
@@ -86,7 +88,7 @@ internal sealed class ResultTables
             foreach (var point in result.RunningRmse(chain))
                 rmse!.Row(number, chain.Number, point.Iteration, point.Rmse);
         }
-        if (cell.Sampler.Method != Method.Psaem)
+        if (!cell.Sampler.Maximises)
             AddAutocorrelations(result);
         if (result.Likelihood?.Estimate is { } estimate)
             likelihood!.Row(number, estimate.LogLikelihood, estimate.Error);

@@ -46,6 +46,7 @@ internal static class Verdicts
         if (result.Status == CellStatus.Done)
         {
             warnings.AddRange([.. FilterWarnings.OfResults(result), .. ArithmeticWarnings.OfExactMethods(result)]);
+            warnings.AddRange([.. MaximumCheck.For(result), .. Evidences.Warnings(result)]);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
                 warnings.AddRange(MixingWarnings.OfOtherModes(result));
         }

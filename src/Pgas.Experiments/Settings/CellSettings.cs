@@ -47,6 +47,7 @@ internal sealed class CellSettings
         "tolerance",
         "paths",
         "reference",
+        "evidence",
         "holdout",
         "forecast",
         "keep_paths",
@@ -128,6 +129,7 @@ internal sealed class CellSettings
         Sampler = ReadSampler(reader, usualMethod, iterations);
         TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
         Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
+        Evidence = reader.Flag("evidence") == true && replicate is null;
         Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
         var forecast = reader.Map("forecast", "horizon", "draws", "particles");
         if (forecast is not null || Holdout > 0)
@@ -162,6 +164,10 @@ internal sealed class CellSettings
     public SamplerSettings Sampler { get; }
     public bool TracksRmse { get; }
     public Inspect Inspect { get; }
+    public bool Evidence { get; }
+
+    /// <summary>The other methods give the likelihood, which with no parameters is the evidence.</summary>
+    public bool SamplesEvidence => Evidence && Sampler.Method is not (Method.Filter or Method.Kalman);
     public int Holdout { get; }
     public ForecastSettings? Forecast { get; }
 
@@ -212,6 +218,7 @@ internal sealed class CellSettings
             Method.Ffbs => paths,
             Method.Filter => lengthened ?? given ?? 100,
             Method.Psaem => lengthened ?? given ?? 20_000,
+            Method.If2 => lengthened ?? given ?? 200,
             _ => lengthened ?? given,
         };
         var thin = reader.Count("thin", 1, Limits.Iterations) ?? 1;
@@ -222,13 +229,13 @@ internal sealed class CellSettings
             Particles = reader.Count("particles", 1, SamplerSettings.MostParticles)
                 ?? method switch
                 {
-                    Method.Filter or Method.Ffbs => 1000,
+                    Method.Filter or Method.Ffbs or Method.If2 => SamplerSettings.UsualFilterParticles,
                     Method.Pmmh => SamplerSettings.UsualMarginalParticles,
                     _ => usual.Particles,
                 },
-            ChoosesParticles = method == Method.Auto && reader["particles"] is null,
+            ChoosesParticles = method is Method.Auto or Method.If2 && reader["particles"] is null,
             Chains = reader.Count("chains", 1, Limits.Chains) ?? usual.Chains,
-            Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? usual.Warmup,
+            Warmup = reader.Count("warmup", 0, Limits.Iterations) ?? (method == Method.If2 ? 200 : usual.Warmup),
             TargetEss = reader.Count("target_ess", 1, Limits.Iterations),
             MaxIterations = lengthened > cap ? lengthened : cap,
             Thin = method == Method.Ffbs ? 1 : thin,

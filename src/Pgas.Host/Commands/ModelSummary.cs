@@ -92,10 +92,11 @@ internal static class ModelSummary
     private static string[] Updates(StateSpaceModel model, SamplerSettings sampler)
     {
         var count = model.Shape.Parameters.Count;
-        if (sampler.Method is Method.Pmmh or Method.Psaem)
+        if (sampler.Method == Method.Pmmh || sampler.Maximises)
         {
             var update =
                 sampler.Method == Method.Pmmh ? "joint random-walk Metropolis, on the particle filter's likelihood"
+                : sampler.Method == Method.If2 ? "maximisation by iterated filtering"
                 : model.Structure.SufficientStatistics() is null ? "numerical maximisation, with a quadratic memory"
                 : "maximisation on sufficient statistics";
             return [.. Enumerable.Repeat(update, count)];

@@ -38,6 +38,7 @@ internal static class Summary
                 Terminal.Print($"... and {Count(rows.Count - shown.Count, "more row")}, in summary.csv; the worst-mixing are first above");
         }
         Remarks.Print(cells);
+        Comparisons.Print(cells);
         PrintWarnings(cells, folder, MostWarningsOfAKind);
         var counts = cells
             .CountBy(cell => cell.Verdict)

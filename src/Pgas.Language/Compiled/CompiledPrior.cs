@@ -15,6 +15,17 @@ internal sealed class CompiledPrior(CompiledModel model)
     private Particles? results;
     private BoundKernel? kernel;
 
+    /// <summary>What <see cref="LogDensity"/> integrates to: it leaves out the shares that bounds keep, where those are constant.</summary>
+    public double? LogMass =>
+        priors.Any(prior => prior.IsImproper)
+            ? null
+            : (
+                from prior in priors
+                where prior is { IsBounded: true, NeedsNormalising: false } && (prior.IsOwn || model.Schedule.Leads)
+                let arguments = Array.ConvertAll(prior.Site.Arguments, argument => argument.Value)
+                select new Truncation(prior.Site.Distribution, arguments, prior.Lower.Value, prior.Upper.Value).LogShare
+            ).Sum();
+
     public double LogDensity(ReadOnlySpan<double> parameters)
     {
         point.Broadcast(parameters);

@@ -27,6 +27,10 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
 
     public override ILikelihoodLimits LikelihoodLimits => field ??= new CompiledLimits(model);
 
+    public override MixedPropagation MixedPropagation => field ??= model.Rows.PropagateMixed;
+
+    public override double? LogPriorMass => model.Prior.LogMass;
+
     public override bool AccumulatesCounts => program.Findings.AccumulatesCounts;
 
     public override ISufficientStatistics? SufficientStatistics() =>

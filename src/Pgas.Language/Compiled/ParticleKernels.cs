@@ -117,6 +117,20 @@ internal sealed class ParticleKernels
 
     public static NoisyKernel Advance(Step step) => Adding(step, step.Observations.SelectMany(site => site.Terms).Concat(step.Guards));
 
+    /// <summary>A filter's step whose lanes each have their own parameters, so that nothing can be hoisted.</summary>
+    public static NoisyKernel PropagateMixed(CheckedModel model, Step step)
+    {
+        var walls =
+            from prior in model.Priors
+            let site = prior.Site
+            where site.Arguments.Append(prior.Lower).Append(prior.Upper).Any(value => !value.IsConstant)
+            let isInside = site.Distribution.Contains(site.Value, site.Arguments) & (site.Value >= prior.Lower) & (site.Value <= prior.Upper)
+            select new Term(Expr.Select(isInside, 0, double.NegativeInfinity), Expr.True);
+        var (noise, unconditional) = (new Noise(), new Rewriter { [Expr.Symbol(Source.IsReference, 0)] = 0 });
+        var stores = PropagatePlan(step, null, noise, Term.Sum(walls, LogWeight)).Rewritten(value => unconditional[value]).Stores;
+        return new(new(Map(stores, Source.State, Source.Parameter, Source.Normal, Source.Uniform)), noise.Normals, noise.Uniforms);
+    }
+
     /// <summary>Draws the states, and the observations if they can be. Lagged observations are those that it is given.</summary>
     /// <param name="isScored">Adds the density of each of the data's observations, given all else that was drawn.</param>
     public static NoisyKernel Simulate(CheckedModel model, Step step, bool isScored)

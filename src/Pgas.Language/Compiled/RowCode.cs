@@ -1,6 +1,7 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
+using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Language.Compiled;
@@ -25,6 +26,16 @@ internal sealed class RowCode(CompiledModel model)
         var key = isScored ? "Foresee" : nameof(Simulate);
         Run(key, step => ParticleKernels.Simulate(source, step, isScored), row, random, before, after, null, blocks);
         Simd.KeepAlive(observations, scores);
+    }
+
+    /// <inheritdoc cref="MixedPropagation"/>
+    public void PropagateMixed(int row, Particles before, Swarm next, RandomStream random)
+    {
+        next.LogWeights.Padded.Clear();
+        (Source, nint)[] blocks = [(Source.Parameter, before.AddressOf(model.Shape.Carried)), (Source.LogWeight, next.LogWeights.Address)];
+        NoisyKernel Build(Step step) => ParticleKernels.PropagateMixed(model.Program.Model, step);
+        Run(nameof(PropagateMixed), Build, row, random, before, next.States, next.DrawsAt(row), blocks);
+        GC.KeepAlive(next);
     }
 
     public void AddTo(

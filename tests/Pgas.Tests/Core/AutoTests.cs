@@ -2,6 +2,7 @@ using MathNet.Numerics.Distributions;
 using Pgas.Chains;
 using Pgas.Guiding;
 using Pgas.Learning;
+using Pgas.Likelihoods;
 using Pgas.Models;
 
 namespace Pgas.Tests.Core;

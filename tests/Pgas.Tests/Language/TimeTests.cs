@@ -2,6 +2,7 @@ using Pgas.Chains;
 using Pgas.Language;
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
+using Pgas.Likelihoods;
 using Pgas.Models;
 
 namespace Pgas.Tests.Language;
