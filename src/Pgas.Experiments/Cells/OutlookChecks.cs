@@ -39,7 +39,7 @@ internal static class OutlookChecks
     private static void CheckPaths(CellPlan plan, string key)
     {
         var (settings, method) = (plan.Cell.Settings, plan.Sampler.Method);
-        if (method is Method.Filter or Method.Psaem)
+        if (method == Method.Filter || plan.Sampler.Maximises)
         {
             throw settings.Error(
                 key,

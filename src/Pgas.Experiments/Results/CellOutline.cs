@@ -20,8 +20,10 @@ internal sealed class CellOutline(CellResult result)
     public EvidenceEstimate? Evidence { get; } = result.Evidence;
 
     /// <summary>Null unless it has something to be compared by.</summary>
-    public FittedData? Fitted { get; } =
-        result.Plan.Refusal is null && result.Cell.Settings is { Evidence: true } or { Holdout: > 0 } ? FittedData.Of(result.Cell) : null;
+    public FittedData? Fitted { get; } = Comparison.Includes(result.Plan) ? FittedData.Of(result.Cell) : null;
+
+    /// <inheritdoc cref="Comparison.HeldOutScores"/>
+    public double[] HeldOut { get; } = Comparison.HeldOutScores(result);
     public Verdict Verdict => judgement.Verdict;
     public IReadOnlyList<Warning> Warnings => judgement.Warnings;
 

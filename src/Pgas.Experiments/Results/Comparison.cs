@@ -1,3 +1,5 @@
+using Pgas.Experiments.Cells;
+
 namespace Pgas.Experiments.Results;
 
 /// <summary>Cells that were fitted to exactly the same numbers, and so can be ranked by their evidence or their held-out scores.</summary>
@@ -6,6 +8,26 @@ namespace Pgas.Experiments.Results;
 /// <param name="HasRivals">Whether other groups were fitted to the same series of a split, or to the one series.</param>
 internal sealed record Comparison(int Group, IReadOnlyList<CellOutline> Cells, string Reason, bool HasRivals)
 {
+    public static bool Includes(CellPlan plan) =>
+        plan is { Refusal: null, Sampler.PriorOnly: false, Cell.Settings: { Evidence: true } or { Holdout: > 0 } };
+
+    /// <summary>
+    /// The log score of each held-out observation, predicted from the row before. They are in the order of the observed values, which
+    /// pairs them between the cells of a group however their columns and units are arranged.
+    /// </summary>
+    public static double[] HeldOutScores(CellResult result) =>
+        result is { Status: CellStatus.Done, Cell.Settings.Holdout: > 0 } && Includes(result.Plan) && result.Forecast is { } outlook
+            ?
+            [
+                .. from at in outlook.All
+                where at.Variable < result.Plan.Shape.Observations.Count && at.Row == at.Origin + 1
+                let actual = PredictionTables.Actual(at, result, result.Plan.Shape.Observations[at.Variable]) ?? double.NaN
+                where !double.IsNaN(actual)
+                orderby actual, at.Row
+                select at.Prediction.Surprise.LogScore,
+            ]
+            : [];
+
     public static List<Comparison> Of(IEnumerable<CellOutline> cells)
     {
         var groups = cells.Where(cell => cell.Fitted is not null).GroupBy(cell => (cell.Fitted!.Series, cell.Fitted.Digest)).ToList();
@@ -36,7 +58,8 @@ internal sealed record Comparison(int Group, IReadOnlyList<CellOutline> Cells, s
         if (Of(cells) is not { Count: > 0 } groups)
             return;
         var table = tables.Add("details/comparison.csv", "cell", "group", "comparable", "reason");
-        foreach (var (cell, group) in groups.SelectMany(group => group.Cells, (group, cell) => (cell.Cell.Number, group)).OrderBy(row => row.Number))
+        var rows = groups.SelectMany(group => group.Cells, (group, cell) => (cell.Cell.Number, group));
+        foreach (var (cell, group) in rows.OrderBy(row => row.Number))
             table.Row(cell, group.Group, group.Cells.Count > 1 ? 1 : 0, group.Reason);
     }
 }

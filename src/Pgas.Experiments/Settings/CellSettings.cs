@@ -129,7 +129,7 @@ internal sealed class CellSettings
         Sampler = ReadSampler(reader, usualMethod, iterations);
         TracksRmse = reader.Choice<Reference>("reference") == Reference.Exact;
         Inspect = reader.Choice<Inspect>("inspect") ?? Inspect.None;
-        Evidence = reader.Flag("evidence") == true && replicate is null;
+        Evidence = reader.Flag("evidence") == true && replicate is null && !Sampler.PriorOnly;
         Holdout = reader.Count("holdout", 0, Limits.Rows) ?? 0;
         var forecast = reader.Map("forecast", "horizon", "draws", "particles");
         if (forecast is not null || Holdout > 0)

@@ -1,10 +1,11 @@
+using MathNet.Numerics.Statistics;
 using Pgas.Experiments.Results;
 using static Pgas.Host.Output.Terminal;
 using static Pgas.Reports.Numbers;
 
 namespace Pgas.Host.Output;
 
-/// <summary>Prints what the cells say together: which has the most evidence, and the intervals of profiles.</summary>
+/// <summary>Prints what the cells say together: which has the most evidence, which predicts best, and the intervals of profiles.</summary>
 internal static class Comparisons
 {
     private const int MostShown = 10,
@@ -13,9 +14,10 @@ internal static class Comparisons
     public static void Print(IReadOnlyList<CellOutline> cells)
     {
         var groups = Comparison.Of(cells);
-        Show([.. groups.Where(group => group.Cells.Count(cell => cell.Evidence is not null) > 1)], Rank, "evidence.csv");
-        var alone = groups.Where(group => group.Cells.Count(cell => cell.Evidence is not null) == 1).SelectMany(group => group.Cells);
-        Show([.. alone.Where(cell => cell.Evidence is not null)], cell => Terminal.Print(Describe(cell, cells.Count)), "evidence.csv");
+        Show(groups.FindAll(group => WithEvidence(group).Count > 1), RankByEvidence, "evidence.csv");
+        var alone = groups.Select(WithEvidence).Where(members => members.Count == 1).Select(members => Describe(members[0], cells.Count));
+        Show([.. alone], Terminal.Print, "evidence.csv");
+        Show(groups.FindAll(group => WithScores(group).Count > 1), RankByScores, "scores.csv");
         Show(
             groups.FindAll(group => group is { Cells.Count: 1, HasRivals: true }),
             group => Terminal.Print($"cell {group.Cells[0].Cell.Number} cannot be compared with the others: it was {group.Reason}"),
@@ -37,35 +39,65 @@ internal static class Comparisons
         $"log evidence{(among > 1 ? $" of cell {cell.Cell.Number}" : "")}: {cell.Evidence!.LogEvidence:0.000}"
         + (cell.Evidence.Error is > 1e-9 and var error ? $" (se {Number(error, "G2")})" : "");
 
-    private static void Rank(Comparison group)
+    private static List<CellOutline> WithEvidence(Comparison group) =>
+        [.. group.Cells.Where(cell => cell.Evidence is not null).OrderByDescending(cell => cell.Evidence!.LogEvidence)];
+
+    private static List<CellOutline> WithScores(Comparison group) =>
+        [
+            .. group.Cells.Where(cell => cell.HeldOut.Length > 0 && double.IsFinite(cell.HeldOut.Sum()))
+                .OrderByDescending(cell => cell.HeldOut.Average()),
+        ];
+
+    private static void RankByEvidence(Comparison group) =>
+        Rank(
+            group,
+            WithEvidence(group),
+            ("evidence", "log_evidence", "evidence.csv"),
+            cell => (cell.Evidence!.LogEvidence, cell.Evidence.Error),
+            (cell, best) => double.Hypot(cell.Evidence!.Error ?? double.NaN, best.Evidence!.Error ?? double.NaN)
+        );
+
+    /// <summary>A surprise surprises every model, so the error of a difference is that of the differences row by row.</summary>
+    private static void RankByScores(Comparison group) =>
+        Rank(
+            group,
+            WithScores(group),
+            ("holdout", "log_score", "scores.csv"),
+            cell => (cell.HeldOut.Average(), null),
+            (cell, best) => cell.HeldOut.Zip(best.HeldOut, (own, other) => own - other).StandardDeviation() / Math.Sqrt(cell.HeldOut.Length)
+        );
+
+    private static void Rank(
+        Comparison group,
+        List<CellOutline> ranked,
+        (string Title, string Column, string File) names,
+        Func<CellOutline, (double Value, double? Error)> measure,
+        Func<CellOutline, CellOutline, double> errorOfGap
+    )
     {
-        var ranked = group.Cells.Where(cell => cell.Evidence is not null).OrderByDescending(cell => cell.Evidence!.LogEvidence).ToList();
-        var (best, keys) = (ranked[0].Evidence!, ranked[0].Cell.Experiment.ShownKeys);
+        var (best, keys) = (ranked[0], ranked[0].Cell.Experiment.ShownKeys);
         string[] Row(CellOutline cell)
         {
-            var (own, isBest) = (cell.Evidence!, cell == ranked[0]);
-            var (gap, error) = (own.LogEvidence - best.LogEvidence, double.Hypot(own.Error ?? double.NaN, best.Error ?? double.NaN));
-            var remark =
-                cell.Verdict > Verdict.Converged ? cell.Verdict.Word()
-                : isBest ? "best"
-                : -gap > 2 * error + 1e-9 ? ""
+            var (value, error) = measure(cell);
+            var (gap, gapError) = cell == best ? (double.NaN, double.NaN) : (value - measure(best).Value, errorOfGap(cell, best));
+            var standing =
+                cell == best ? "best"
+                : -gap > 2 * gapError + 1e-9 ? "worse"
                 : "within its error of the best";
             return
             [
                 $"{cell.Cell.Number}",
                 .. cell.Cell.ShownValues,
-                remark,
-                Number(own.LogEvidence, "0.000"),
-                Number(own.Error, "0.000"),
-                isBest ? "" : Number(gap, "0.000"),
-                isBest ? "" : Number(error, "0.000"),
+                standing + (cell.Verdict > Verdict.Converged ? $" ({cell.Verdict.Word()})" : ""),
+                .. new[] { value, error, gap, gapError }.Select(number => Number(number, "0.000")),
             ];
         }
         if (group.HasRivals)
-            Terminal.Print($"group {group.Group}, fitted to other numbers than the cells outside it:");
-        Table(["cell", .. keys, "evidence", "log_evidence", "se", "difference", "se"], [.. ranked.Take(MostRows).Select(Row)], keys.Count + 2);
+            Terminal.Print($"group {group.Group}, which was fitted to other numbers than the cells outside it:");
+        string[] header = ["cell", .. keys, names.Title, names.Column, "se", "difference", "se_difference"];
+        Table(header, [.. ranked.Take(MostRows).Select(Row)], keys.Count + 2);
         if (ranked.Count > MostRows)
-            Terminal.Print($"... and {ranked.Count - MostRows} more rows, in evidence.csv");
+            Terminal.Print($"... and {ranked.Count - MostRows} more rows, in {names.File}");
     }
 
     private static string Describe(Profile profile)

@@ -78,6 +78,7 @@ internal sealed class Trial : IDisposable
             "filter iterations=50",
             "ffbs particles=800 paths=400",
             $"pgas holdout={Math.Min(3, UnitRows.Min() - 1)}",
+            seed % 2 == 0 ? "auto evidence=true" : "if2 warmup=80 iterations=60 chains=3",
         ];
 
     public string Kind { get; }
@@ -106,13 +107,13 @@ internal sealed class Trial : IDisposable
         var experiment =
             $"model: model.pgas\ndata: {{file: data.csv, time: time, decimal: point{(model.UnitStarts.Length > 1 ? ", unit: id" : "")}}}\n"
             + "warmup: 400\niterations: 1500\nforecast: {horizon: 1}";
-        var name = method.Contains("holdout") ? "pgas with holdout" : words[0];
+        var name = method.Contains("holdout") ? "pgas with holdout" : method.Contains("evidence") ? "evidence" : words[0];
         CellPlan plan;
         try
         {
             plan = box.Plan(experiment, [$"method={words[0]}", $"seed={seed}", .. words[1..], .. isFixed ? held : []]).Cells[0];
         }
-        catch (InputException) when (words[0] is "kalman" or "ideal-gibbs" or "psaem")
+        catch (InputException) when (words[0] is "kalman" or "ideal-gibbs" or "psaem" or "if2")
         {
             return new(name, "refused");
         }
@@ -137,8 +138,9 @@ internal sealed class Trial : IDisposable
         {
             for (var number = 1; number <= plan.Sampler.Chains; number++)
             {
+                var twin = plan.Cell.Job.Evidence ? plan.Cell.CreateModel() : null;
                 var (chain, output) = (
-                    new Chain(sabotage(plan.Cell.CreateModel()), plan.Sampler, Chain.Key(plan.Cell.Job.Key, number)),
+                    new Chain(sabotage(plan.Cell.CreateModel()), plan.Sampler, Chain.Key(plan.Cell.Job.Key, number), null, twin),
                     new ChainOutput()
                 );
                 while (chain.Iteration < plan.Sampler.Length)
@@ -165,7 +167,7 @@ internal sealed class Trial : IDisposable
     private IEnumerable<string> Compare(CellResult result, BruteForce exact)
     {
         var method = result.Plan.Sampler.Method;
-        if (method == Method.Psaem)
+        if (result.Plan.Sampler.Maximises)
             return CompareMaximum(result);
         if (!exact.IsReliable)
             return null;
@@ -239,6 +241,8 @@ internal sealed class Trial : IDisposable
             && !(Math.Abs(found.LogLikelihood - value) <= 1e-6 + Errors * double.Hypot(error, found.Error ?? 0))
         )
             yield return $"the log-likelihood is {found.LogLikelihood} ± {found.Error:G2}, not {value} ± {error:G2}";
+        if (result.Evidence is var (evidence, own) && !(Math.Abs(evidence - value) <= 1e-6 + Errors * double.Hypot(error, own.Value)))
+            yield return $"the log evidence is {evidence} ± {own:G2}, not {value} ± {error:G2}";
     }
 
     /// <summary>
