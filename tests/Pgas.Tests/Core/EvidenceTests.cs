@@ -23,7 +23,7 @@ public sealed class EvidenceTests : IDisposable
     [InlineData("param m ~ normal(0, 1) in (0, 1)\nparam s ~ half_normal(1) in (0.5, 2)\nparam own[unit] ~ lognormal(m, s)")]
     public void A_prior_has_a_mass_of_one(string priors)
     {
-        var result = box.Plan($"{priors}\nobservation {{ y ~ normal(0, 5) }}", Panel, $"{Short} data.unit=id").Run();
+        var result = box.PlanOf($"{priors}\nobservation {{ y ~ normal(0, 5) }}", Panel, $"{Short} data.unit=id").Run();
         AssertMatches(new[] { 1, 3, 2, 0, 1, 6, 4 }.Sum(y => Normal.PDFLn(0, 5, y)), result);
     }
 
@@ -35,7 +35,7 @@ public sealed class EvidenceTests : IDisposable
         double Unit(int[] counts, double m) =>
             Integral(own => Normal.PDF(m, 0.5, own) * counts.Aggregate(1.0, (p, y) => p * Poisson.PMF(Math.Exp(own), y)), -4, 5);
         var exact = Integral(m => units.Aggregate(Normal.PDF(1, 1, m), (p, counts) => p * Unit(counts, m)), 0, 2);
-        var result = box.Plan(Model, Panel, $"{Short} data.unit=id method={method}").Run();
+        var result = box.PlanOf(Model, Panel, $"{Short} data.unit=id method={method}").Run();
         AssertMatches(Math.Log(exact / (2 * Normal.CDF(0, 1, 1) - 1)), result);
     }
 
@@ -47,10 +47,10 @@ public sealed class EvidenceTests : IDisposable
             $"param s ~ half_normal(100)\ninitial {{ level ~ normal(1100, {start}) }}\n"
             + $"transition {{\n{draw}\nlevel' ~ normal({mean}, s)\n}}\nobservation {{ flow ~ {law} }}";
         var nile = File.ReadAllText(box["data/nile.csv"]);
-        var linear = box.Plan(Model("normal(level, 120)", "", "level"), nile, "data.to=1900").Cell.CreateModel();
+        var linear = box.PlanOf(Model("normal(level, 120)", "", "level"), nile, "data.to=1900").Cell.CreateModel();
         double Likelihood(double s) => Math.Exp(PointLikelihood.At(linear, [s], null).Estimate.LogLikelihood);
         var exact = Integral(s => 2 * Normal.PDF(0, 100, s) * Likelihood(s), 0, 500);
-        var result = box.Plan(Model("student_t(1e9, level, 120)", draw, mean), nile, $"{Short} data.to=1900 method=pgas").Run();
+        var result = box.PlanOf(Model("student_t(1e9, level, 120)", draw, mean), nile, $"{Short} data.to=1900 method=pgas").Run();
         AssertMatches(Math.Log(exact), result);
     }
 
@@ -59,7 +59,7 @@ public sealed class EvidenceTests : IDisposable
     {
         const int Seeds = 60;
         const string Model = "param rate ~ gamma(2, 1)\nobservation { y ~ poisson(rate) }";
-        box.Plan(Model, "y\n3\n", Short);
+        box.PlanOf(Model, "y\n3\n", Short);
         var cells = box.Plan("model: fitted.pgas\ndata: fitted.csv", [.. Short.Split(' '), "method=pgas", $"seed=1..{Seeds}"]).Cells;
         var exact = NegativeBinomial.PMFLn(2, 0.5, 3);
         double[] errors = [.. cells.Select(plan => plan.Run().Evidence).Select(found => (found.LogEvidence - exact) / found.Error.Value)];
@@ -86,7 +86,7 @@ public sealed class EvidenceTests : IDisposable
     public void It_is_refused_where_it_has_no_meaning(string settings, string message)
     {
         const string Model = "param a ~ flat() in (0, inf)\nparam b ~ normal(0, 1)\nobservation { y ~ normal(b, a) }";
-        Assert.Contains(message, Assert.Throws<InputException>(() => box.Plan(Model, "y\n1\n2\n", $"evidence=true {settings}")).Message);
+        Assert.Contains(message, Assert.Throws<InputException>(() => box.PlanOf(Model, "y\n1\n2\n", $"evidence=true {settings}")).Message);
     }
 
     [Fact]

@@ -1,8 +1,8 @@
-using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using Pgas.Experiments.Results;
 using Pgas.Likelihoods;
 using Pgas.Statistics;
+using static MathNet.Numerics.FindMinimum;
 
 namespace Pgas.Tests.Core;
 
@@ -30,7 +30,7 @@ public sealed class IteratedFilterTests : IDisposable
             """;
         var random = new Random(1);
         var rows = Enumerable.Range(0, 30).Select(i => (Unit: i % 2, Y: Poisson.Sample(random, 1 + 2 * (i % 2)), Z: i % 5)).ToList();
-        var result = box.Plan(Model, "id,y,z\n" + string.Concat(rows.Select(r => $"u{r.Unit},{r.Y},{r.Z}\n")), $"{Short} data.unit=id").Run();
+        var result = box.PlanOf(Model, "id,y,z\n" + string.Concat(rows.Select(r => $"u{r.Unit},{r.Y},{r.Z}\n")), $"{Short} data.unit=id").Run();
         double LogLikelihood(double level, params double[] rates) =>
             rows.Sum(row => Poisson.PMFLn(rates[row.Unit] / 2, row.Y) + Normal.PDFLn(level, 1, row.Z));
         double Found(string name) => result.Posterior.Of(name).Mean.Value;
@@ -45,11 +45,11 @@ public sealed class IteratedFilterTests : IDisposable
         const string Model =
             "param a ~ uniform(-1, 1)\ninitial { x ~ normal(0, 1) }\ntransition { x' ~ normal(a * x, 1) }\nobservation { y ~ normal(x, 1) }";
         const string Data = "y\n0.5\n1.9\n2.2\n0.4\n-0.8\n-2.1\n-1.2\n0.3\n1.1\n2.4\n1.0\n-0.2\n";
-        var linear = box.Plan(Model, Data, Short).Cell.CreateModel();
+        var linear = box.PlanOf(Model, Data, Short).Cell.CreateModel();
         double Exact(double a) => PointLikelihood.At(linear, [a], null).Estimate.LogLikelihood;
-        var result = box.Plan(Model, Data, $"{Short} model={{name:\ttest}}").Run();
+        var result = box.PlanOf(Model, Data, $"{Short} particles=250 model={{name:\ttest}}").Run();
         var reached = Exact(result.Posterior.Of("a").Mean.Value);
-        Fit.AssertNear(Exact(FindMinimum.OfScalarFunctionConstrained(a => -Exact(a), -1, 1)), reached, 0.1);
+        Fit.AssertNear(Exact(OfScalarFunctionConstrained(a => -Exact(a), -1, 1)), reached, 0.1);
         AssertConvergedAt(reached + 6 * Math.Log(2 * Math.PI), result);
     }
 
@@ -60,14 +60,14 @@ public sealed class IteratedFilterTests : IDisposable
             "param s ~ half_normal(100)\ninitial { level ~ normal(0, 1e8) }\ntransition { level' ~ normal(level, s) }\n"
             + $"observation {{ flow ~ {law} }}";
         var nile = File.ReadAllText(box["data/nile.csv"]);
-        var linear = box.Plan(Model("normal(level, 120)"), nile, "data.to=1910").Cell.CreateModel();
+        var linear = box.PlanOf(Model("normal(level, 120)"), nile, "data.to=1910").Cell.CreateModel();
         double Exact(double s) => PointLikelihood.At(linear, [s], null).Estimate.LogLikelihood;
-        var result = box.Plan(Model("student_t(1e9, level, 120)"), nile, $"{Short} data.to=1910 init.s=50 method={method}").Run();
+        var result = box.PlanOf(Model("student_t(1e9, level, 120)"), nile, $"{Short} data.to=1910 init.s=50 method={method}").Run();
         var (reached, found) = (Exact(result.Posterior.Of("s").Mean.Value), result.Likelihood.Value.Estimate);
         Assert.InRange(found.Error.Value, 0, 0.1);
         Fit.AssertNear(reached, found.LogLikelihood, 1e-4 + Fit.Errors * found.Error.Value);
         if (method == "if2")
-            Fit.AssertNear(Exact(FindMinimum.OfScalarFunctionConstrained(s => -Exact(s), 1, 300)), reached, 0.05);
+            Fit.AssertNear(Exact(OfScalarFunctionConstrained(s => -Exact(s), 1, 300)), reached, 0.05);
     }
 
     [Theory]
@@ -79,7 +79,7 @@ public sealed class IteratedFilterTests : IDisposable
     [InlineData("a ~ normal(0, 1)", "a", " init.a=-50 warmup=0 iterations=2", "higher at other values of `a`")]
     public void An_estimate_that_is_no_clear_maximum_is_not_called_converged(string priors, string mean, string settings, string warning)
     {
-        var plan = box.Plan($"param {priors}\nobservation {{ y ~ normal({mean}, 0.1) }}", "y\n2.9\n3.1\n", $"{Short} chains=4{settings}");
+        var plan = box.PlanOf($"param {priors}\nobservation {{ y ~ normal({mean}, 0.1) }}", "y\n2.9\n3.1\n", $"{Short} chains=4{settings}");
         var (verdict, warnings) = Verdicts.Reach(plan.Run());
         Assert.True(verdict > Verdict.Converged);
         Assert.Contains(warning, string.Concat(warnings.Select(each => each.Message)));
@@ -94,21 +94,23 @@ public sealed class IteratedFilterTests : IDisposable
         Assert.Equal(whole.State.Height, stopped.State.Height);
     }
 
-    /// <summary>The truth is 0, and each replicate's likelihood has its top at a standard normal distance from it.</summary>
+    /// <summary>
+    /// The truth is 0, and each replicate's likelihood has its top at a standard normal distance from it. The noise moves that top by as
+    /// much again, so an interval that made no allowance for it would cover 83% of the time.
+    /// </summary>
     [Fact]
     public void A_noisy_profile_covers_the_truth_as_often_as_it_claims()
     {
-        const int Replicates = 120;
+        const int Replicates = 200;
         var random = new Random(1);
-        var curves = Enumerable.Range(0, Replicates).Select(_ =>
+        var missed = Enumerable.Range(0, Replicates).Count(_ =>
         {
             var top = Normal.Sample(random, 0, 1);
-            LikelihoodEstimate At(double value) => new(-0.5 * Math.Pow(value - top, 2) + Normal.Sample(random, 0, 2), 0.1, 1, 20);
-            return ProfileCurve.Through([.. Enumerable.Range(-6, 13).Select(i => (i * 0.75, At(i * 0.75)))]);
-        }).ToList();
-        var covered = curves.Count(curve => !(curve.Lower > 0 || curve.Upper < 0));
-        Fit.AssertNear(0.95 * Replicates, covered, Fit.Errors * Math.Sqrt(0.95 * 0.05 * Replicates));
-        Assert.True(curves.Average(curve => curve.Error) > 1, "the Monte Carlo error adds to the statistical error of 1");
+            LikelihoodEstimate At(double value) => new(-0.5 * Math.Pow(value - top, 2) + Normal.Sample(random, 0, 8), 0.1, 1, 20);
+            var curve = ProfileCurve.Through([.. Enumerable.Range(-10, 21).Select(value => ((double)value, At(value)))]);
+            return curve.Lower > 0 || curve.Upper < 0;
+        });
+        Fit.AssertNear(0.05 * Replicates, missed, Fit.Errors * Math.Sqrt(0.95 * 0.05 * Replicates));
     }
 
     [Fact]

@@ -1,6 +1,6 @@
-using MathNet.Numerics;
 using MathNet.Numerics.RootFinding;
 using Pgas.Likelihoods;
+using static MathNet.Numerics.FindMinimum;
 
 namespace Pgas.Tests.Host;
 
@@ -58,8 +58,8 @@ public sealed class ComparisonTests : IDisposable
     {
         var model = box.Plan(File.ReadAllText(box["local-level.yaml"])).Cells[0].Cell.CreateModel();
         double Exact(double level, double noise) => PointLikelihood.At(model, [level, noise], null).Estimate.LogLikelihood;
-        double Profile(double level) => Exact(level, FindMinimum.OfScalarFunctionConstrained(noise => -Exact(level, noise), 50, 200));
-        var top = FindMinimum.OfScalarFunctionConstrained(level => -Profile(level), 10, 100);
+        double Profile(double level) => Exact(level, OfScalarFunctionConstrained(noise => -Exact(level, noise), 50, 200));
+        var top = OfScalarFunctionConstrained(level => -Profile(level), 10, 100);
         double End(double from, double to) => Brent.FindRoot(level => Profile(level) - Profile(top) + 1.920729, from, to, 1e-4);
 
         var run = box.Run("run local-level.yaml method=if2 chains=2 warmup=40 iterations=100 fixed.level_sd=10,20,30,45,60,75,90 --out run");

@@ -27,7 +27,7 @@ internal static class InProcess
     }
 
     /// <summary>The one cell that fits a model's text to a data file's.</summary>
-    public static CellPlan Plan(this Sandbox box, string model, string data, string settings)
+    public static CellPlan PlanOf(this Sandbox box, string model, string data, string settings)
     {
         box.Write("fitted.pgas", model);
         box.Write("fitted.csv", data);
