@@ -1,5 +1,6 @@
 using MathNet.Numerics.Interpolation;
 using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.Statistics;
 
 namespace Pgas.Statistics;
 
@@ -10,10 +11,13 @@ internal sealed record ProfilePoint(double Place, double Height, double Error);
 /// <param name="Points">In rising order.</param>
 internal abstract record ProfileFit(ProfilePoint[] Points)
 {
-    /// <summary>Points further below the highest than this have no say in which curve fits best.</summary>
+    /// <summary>Points in the lower half that lie further below the highest than this have no say in which curve fits best.</summary>
     private const double Relevant = 8;
 
     private const int MostLeftOut = 40;
+
+    /// <summary>Under heavy noise only the widest give intervals that cover as they should, and they need a profile near a parabola.</summary>
+    private static readonly double[] Spans = [2, 1, 0.75, 0.5, 0.3, 0.15];
 
     protected double[] Places => [.. Points.Select(point => point.Place).Distinct()];
 
@@ -21,7 +25,7 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
     public static IEnumerable<(ProfileFit Fit, double Handicap)> Through(ProfilePoint[] points, bool areExact) =>
         areExact
             ? [(new Interpolant(points, IsSpline: true), 1), (new Interpolant(points, IsSpline: false), 1)]
-            : [(new Loess(points, 0.75), 1), (new Loess(points, 0.5), 2), (new Loess(points, 0.3), 3), (new Loess(points, 0.15), 4)];
+            : Spans.Select((span, i) => ((ProfileFit)new Loess(points, span), 1 + 0.5 * i));
 
     public abstract Func<double, double> Curve();
 
@@ -31,8 +35,8 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
     /// <summary>In predicting each inner point from the others. With too few to leave one out, all curves do alike.</summary>
     public double Misfit()
     {
-        var places = Places;
-        var inner = Points.Where(point => point.Place > places[0] && point.Place < places[^1] && point.Height > -Relevant).ToList();
+        var (places, lowest) = (Places, Math.Min(-Relevant, Points.Select(point => point.Height).Median()));
+        var inner = Points.Where(point => point.Place > places[0] && point.Place < places[^1] && point.Height >= lowest).ToList();
         return inner
             .Where((_, i) => places.Length > ProfileCurve.FewestValues && i % (inner.Count / MostLeftOut + 1) == 0)
             .Select(left => left.Height - (this with { Points = [.. Points.Where(point => !ReferenceEquals(point, left))] }).At(left.Place))
@@ -100,7 +104,8 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
         {
             static double Cube(double x) => x * x * x;
             double[] distances = [.. Places.Select(other => Math.Abs(other - place)).Order()];
-            var reach = 1.1 * distances[Math.Min(distances.Length, Math.Max(FewestNeighbours, (int)(Span * distances.Length))) - 1];
+            var neighbours = Math.Min(distances.Length, Math.Max(FewestNeighbours, (int)(Span * distances.Length)));
+            var reach = Math.Max(1.1, Span) * distances[neighbours - 1];
             var near = Array.FindAll(Points, point => Math.Abs(point.Place - place) < reach);
             var offsets = Array.ConvertAll(near, point => (point.Place - place) / reach);
             var weights = CreateVector.Dense(near.Length, i => Cube(1 - Cube(Math.Abs(offsets[i]))));

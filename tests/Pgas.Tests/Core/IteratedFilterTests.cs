@@ -95,8 +95,8 @@ public sealed class IteratedFilterTests : IDisposable
     }
 
     /// <summary>
-    /// The truth is 0, and each replicate's likelihood has its top at a standard normal distance from it. The noise moves that top by as
-    /// much again, so an interval that made no allowance for it would cover 83% of the time.
+    /// The truth is 0, and each replicate's likelihood has its top at a standard normal distance from it. Noise of this size can put a bump
+    /// anywhere on a curve that follows the points too closely.
     /// </summary>
     [Fact]
     public void A_noisy_profile_covers_the_truth_as_often_as_it_claims()
@@ -111,6 +111,15 @@ public sealed class IteratedFilterTests : IDisposable
             return curve.Lower > 0 || curve.Upper < 0;
         });
         Fit.AssertNear(0.05 * Replicates, missed, Fit.Errors * Math.Sqrt(0.95 * 0.05 * Replicates));
+    }
+
+    /// <summary>The top of a parabola −x² / 2 through three points h apart, with errors of s, has a variance of s² / 2h².</summary>
+    [Fact]
+    public void The_Monte_Carlo_error_of_the_top_widens_the_interval()
+    {
+        var curve = ProfileCurve.Through([.. new[] { -4.0, 0, 4 }.Select(x => (x, new LikelihoodEstimate(-0.5 * x * x, 4, 1, 20)))]);
+        Fit.AssertNear(Math.Sqrt(1.5), curve.Error.Value, 1e-6);
+        Fit.AssertNear(1.959964 * Math.Sqrt(1.5), curve.Upper.Value, 1e-5);
     }
 
     [Fact]

@@ -62,7 +62,7 @@ public sealed class ComparisonTests : IDisposable
         var top = OfScalarFunctionConstrained(level => -Profile(level), 10, 100);
         double End(double from, double to) => Brent.FindRoot(level => Profile(level) - Profile(top) + 1.920729, from, to, 1e-4);
 
-        var run = box.Run("run local-level.yaml method=if2 chains=2 warmup=40 iterations=100 fixed.level_sd=10,20,30,45,60,75,90 --out run");
+        var run = box.Run("run local-level.yaml method=if2 chains=2 warmup=40 iterations=100 fixed.level_sd=10,14,20,30,45,65,90 --out run");
         var found = box.Table("run/profile.csv").Single();
         Fit.AssertNear(top, found.Number("estimate"), 0.5);
         Fit.AssertNear(End(10, top), found.Number("lower"), 0.2);
