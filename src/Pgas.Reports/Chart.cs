@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text.RegularExpressions;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
@@ -9,9 +8,9 @@ using OxyPlot.Series;
 namespace Pgas.Reports;
 
 /// <summary>A plot in the report's one style.</summary>
-internal sealed partial class Chart
+internal sealed class Chart
 {
-    public const int Small = 260,
+    public const int Small = 272,
         Third = 365,
         Half = 555,
         Full = 1120;
@@ -40,12 +39,10 @@ internal sealed partial class Chart
         (x.IntervalLength, y.IntervalLength, y.AxisTitleDistance) = (Math.Max(x.IntervalLength, width > Third ? 70 : 55), 38, 8);
         plot = new()
         {
-            Title = Printable(title),
+            Title = Printable(title, width / 8),
             TitleFontSize = 13,
             ClipTitle = false,
-            DefaultFont = "Helvetica, Arial, sans-serif",
             Culture = CultureInfo.InvariantCulture,
-            Background = OxyColors.White,
             PlotAreaBorderColor = OxyColor.Parse("#888888"),
             Padding = new(8, 8, 18, 8),
             Axes = { x, y },
@@ -95,6 +92,14 @@ internal sealed partial class Chart
             MaximumPadding = 0.03,
         };
 
+    public static HistogramSeries Bars(string? label) =>
+        new()
+        {
+            FillColor = OxyColor.FromAColor(150, Colour(0)),
+            StrokeThickness = 0,
+            Title = label,
+        };
+
     /// <summary>Short, and without the characters that XML forbids.</summary>
     public static string Printable(string text, int most = 80) =>
         string.Concat(
@@ -114,8 +119,6 @@ internal sealed partial class Chart
         LineStyle style = LineStyle.Solid
     )
     {
-        var kept = Stretches([.. points.Where(point => double.IsFinite(point.Y))])
-            .SelectMany(part => new[] { part.MinBy(p => p.Y), part.MaxBy(p => p.Y) }.Distinct().OrderBy(p => p.X));
         var series = new LineSeries
         {
             Color = colour,
@@ -123,13 +126,27 @@ internal sealed partial class Chart
             StrokeThickness = thickness,
             LineStyle = style,
         };
-        series.Points.AddRange(kept.Select(point => new DataPoint(point.X, point.Y)));
+        var all = new List<DataPoint>();
+        foreach (var (x, y) in points)
+        {
+            if (double.IsFinite(x) && double.IsFinite(y))
+                all.Add(new(x, y));
+        }
+        for (var (start, length) = (0, 1 + all.Count / MostPoints); start < all.Count; start += length)
+        {
+            var (lowest, highest) = (start, start);
+            for (var i = start; i < Math.Min(start + length, all.Count); i++)
+                (lowest, highest) = (all[i].Y < all[lowest].Y ? i : lowest, all[i].Y > all[highest].Y ? i : highest);
+            series.Points.Add(all[Math.Min(lowest, highest)]);
+            if (lowest != highest)
+                series.Points.Add(all[Math.Max(lowest, highest)]);
+        }
         if (series.Points.Count == 1)
             (series.MarkerType, series.MarkerFill) = (MarkerType.Circle, colour);
         return series.Points.Count == 0 ? this : With(series);
     }
 
-    public Chart Band(IEnumerable<(double X, double Low, double High)> points, OxyColor colour, string label)
+    public Chart Band(IEnumerable<(double X, double Low, double High)> points, OxyColor colour, string? label)
     {
         var series = new AreaSeries
         {
@@ -138,12 +155,19 @@ internal sealed partial class Chart
             StrokeThickness = 0.5,
             Title = Label(label),
         };
-        foreach (var part in Stretches([.. points.Where(point => double.IsFinite(point.High - point.Low))]))
+        var all = points.Where(point => double.IsFinite(point.X + (point.High - point.Low))).ToList();
+        for (var (start, length) = (0, 1 + all.Count / MostPoints); start < all.Count; start += length)
         {
-            series.Points.Add(new(part.Average(point => point.X), part.Min(point => point.Low)));
-            series.Points2.Add(new(part.Average(point => point.X), part.Max(point => point.High)));
+            var (end, (_, low, high)) = (Math.Min(start + length, all.Count), all[start]);
+            for (var i = start; i < end; i++)
+                (low, high) = (Math.Min(low, all[i].Low), Math.Max(high, all[i].High));
+            series.Points.Add(new((all[start].X + all[end - 1].X) / 2, low));
+            series.Points2.Add(new(series.Points[^1].X, high));
         }
-        return series.Points.Count == 0 ? this : With(series);
+        // A band of one row has no width of its own.
+        return all is [var (x, least, most)] ? Strokes([((x, least), (x, most))], series.Fill, label, 7)
+            : all.Count == 0 ? this
+            : With(series);
     }
 
     public Chart Points(
@@ -162,11 +186,8 @@ internal sealed partial class Chart
             MarkerStrokeThickness = 0,
             Title = Label(label),
         };
-        series.Points.AddRange(
-            SweepLayout
-                .Spread([.. points.Where(point => double.IsFinite(point.X + point.Y))], 2000)
-                .Select(point => new ScatterPoint(point.X, point.Y))
-        );
+        var all = points.Where(point => double.IsFinite(point.X + point.Y)).Select(point => new ScatterPoint(point.X, point.Y));
+        series.Points.AddRange(SweepLayout.Spread([.. all], 2000));
         return series.Points.Count == 0 ? this : With(series);
     }
 
@@ -184,11 +205,14 @@ internal sealed partial class Chart
             Title = Label(label),
             StrokeThickness = thickness,
         };
-        series.Points.AddRange(
-            strokes.SelectMany(stroke =>
-                new DataPoint[] { new(stroke.From.X, stroke.From.Y), new(stroke.To.X, stroke.To.Y), DataPoint.Undefined }
-            )
-        );
+        foreach (var (from, to) in strokes)
+        {
+            if (!double.IsFinite(to.X - from.X + (to.Y - from.Y)))
+                continue;
+            series.Points.Add(new(from.X, from.Y));
+            series.Points.Add(new(to.X, to.Y));
+            series.Points.Add(DataPoint.Undefined);
+        }
         return series.Points.Count == 0 ? this : With(series);
     }
 
@@ -221,24 +245,10 @@ internal sealed partial class Chart
         return this;
     }
 
-    /// <summary>Coordinates are cut to a tenth of a pixel, which halves the size.</summary>
     /// <param name="id">Unique in the page, and safe in an attribute.</param>
-    public string ToSvg(string id)
-    {
-        var svg = SvgExporter.ExportToString(plot, width, height, isDocument: false, new TextRuler());
-        if (Unplaced().IsMatch(svg))
-            throw new OverflowException("its values are too large or too small to place on an axis.");
-        svg = Tag()
-            .Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], tag =>
-                Coordinates()
-                    .Replace(tag.Value, found => Digits().Replace(found.Value, "$1"))
-                    .Replace("clipPath id=\"", $"clipPath id=\"{id}-", StringComparison.Ordinal)
-                    .Replace("url(#", $"url(#{id}-", StringComparison.Ordinal)
-            );
-        return Indentation().Replace(svg, "><").Insert(4, $" viewBox=\"0 0 {width} {height}\" role=\"img\"");
-    }
+    public string ToSvg(string id) => SvgCanvas.Draw(plot, width, height, id);
 
-    private static string Tick(double value) =>
+    public static string Tick(double value) =>
         Math.Abs(value) is >= 1e7 or (< 1e-4 and > 0)
             ? value.ToString("0.####e0", CultureInfo.InvariantCulture)
             : value.ToString("0.########", CultureInfo.InvariantCulture);
@@ -246,51 +256,4 @@ internal sealed partial class Chart
     /// <summary>A label appears once in the legend, however many lines share it.</summary>
     private string? Label(string? text) =>
         text is null || plot.Series.Any(series => series.Title == Printable(text)) ? null : Printable(text);
-
-    private static IEnumerable<T[]> Stretches<T>(List<T> points) => points.Chunk(1 + points.Count / MostPoints);
-
-    [GeneratedRegex("<[^>]*(Infinity|NaN|∞)")]
-    private static partial Regex Unplaced();
-
-    [GeneratedRegex("<[^>]+>")]
-    private static partial Regex Tag();
-
-    [GeneratedRegex(" (points|cx|cy|x|y|x1|x2|y1|y2|transform)=\"[^\"]*\"")]
-    private static partial Regex Coordinates();
-
-    [GeneratedRegex(@"(\.[0-9])[0-9]+")]
-    private static partial Regex Digits();
-
-    [GeneratedRegex(@">\s+<")]
-    private static partial Regex Indentation();
-
-    /// <summary>Marks 1, 2 and 5 in each decade of a narrow range, where powers of ten alone could leave the axis bare.</summary>
-    private sealed class WideLogAxis : LogarithmicAxis
-    {
-        public override void GetTickValues(
-            out IList<double> majorLabelValues,
-            out IList<double> majorTickValues,
-            out IList<double> minorTickValues
-        )
-        {
-            var (low, high) = (Math.Log10(ClipMinimum), Math.Log10(ClipMaximum));
-            double[] steps =
-                high - low > 3 ? [1]
-                : high - low > 1 ? [1, 2, 5]
-                : [1, 1.5, 2, 3, 4, 5, 7];
-            var ticks = Enumerable
-                .Range((int)Math.Floor(low), (int)Math.Min(600, high - low + 2))
-                .SelectMany(decade => steps.Select(step => step * Math.Pow(10, decade)))
-                .Where(tick => tick >= ClipMinimum && tick <= ClipMaximum)
-                .ToList();
-            majorLabelValues = majorTickValues =
-                ticks.Count < 2
-                    ? [Round(ClipMinimum + (ClipMaximum - ClipMinimum) / 4), Round(ClipMaximum - (ClipMaximum - ClipMinimum) / 4)]
-                    : [.. SweepLayout.Spread(ticks, 10)];
-            minorTickValues = [];
-        }
-
-        private static double Round(double value) =>
-            double.Parse(value.ToString("G3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
-    }
 }

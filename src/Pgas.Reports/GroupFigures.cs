@@ -15,14 +15,10 @@ internal sealed class GroupFigures(RunTables tables)
     private readonly string[] across = [.. tables.Layout.Keys.Except(tables.Layout.ProblemKeys).Where(key => key != "method")];
     private readonly List<string> methods = [.. tables.Cells.Select(cell => cell.Method).Distinct()];
 
-    public void AddTo(Page page)
+    private string BoxNote => tables.Cells.CountBy(cell => cell.Label(tables.Layout.Keys)).Any(group => group.Value > 1) ? Boxes : "";
+
+    public void AddEstimates(Page page)
     {
-        var boxes = tables.Cells.CountBy(cell => cell.Label(tables.Layout.Keys)).Any(group => group.Value > 1) ? Boxes : "";
-        page.Figures(
-            "Final RMSE",
-            "The error of the state means, against the exact smoother." + boxes,
-            Compare("final-rmse", new("RMSE", IsLog: true, cell => cell.Row.Number("rmse")))
-        );
         var summary = tables["summary"].SelectMany(cell => cell).ToDictionary(row => (row.Cell, row["variable"]));
         double Value(CellInfo cell, string variable, string column) =>
             summary.GetValueOrDefault((cell.Number, variable))?.Number(column) ?? double.NaN;
@@ -31,13 +27,23 @@ internal sealed class GroupFigures(RunTables tables)
         var (variables, leftOut) = tables.Variables(MostVariables);
         page.Figures(
             "Estimates by setting",
-            (boxes.Length > 0 ? "The posterior means." + boxes : "The posterior mean, and a line from the 5% to the 95% quantile.")
-                + leftOut,
+            (tables.Cells.All(cell => cell.IsMaximiser) ? "Each cell's estimate." + BoxNote
+                : BoxNote.Length > 0 ? "Each cell's mean." + BoxNote
+                : "Each cell's mean, and a line from its 5% to its 95% quantile.") + leftOut,
             variables.SelectMany(name => Compare($"estimate-{name}", Estimate(name)))
+        );
+    }
+
+    public void AddEfficiency(Page page)
+    {
+        page.Figures(
+            "Final RMSE",
+            "The error of the state means, against the exact smoother." + BoxNote,
+            Compare("final-rmse", new("RMSE", IsLog: true, cell => cell.Row.Number("rmse")))
         );
         page.Figures(
             "Effective draws per second",
-            "The lowest bulk ESS of a cell's variables, over its CPU time. A cell whose path is frozen is left out." + boxes,
+            "The lowest bulk ESS of a cell's variables, over its CPU time. A cell whose path is frozen is left out." + BoxNote,
             Compare("ess-per-second", new("ESS per CPU second", IsLog: true, cell => cell.Details.Number("ess_per_second")))
         );
     }

@@ -30,7 +30,42 @@ internal sealed class Page
 
     public void Heading(string text) => Element("h2", text);
 
-    public void Note(string text) => Element("p class=\"note\"", text);
+    public static string Capitalised(string text) => text.Length == 0 ? text : char.ToUpperInvariant(text[0]) + text[1..];
+
+    /// <summary>A part of the page, which appears only if something is added to it.</summary>
+    public void Section(string heading, Action add) => UnlessEmpty(() => Heading(heading), add, "");
+
+    /// <inheritdoc cref="Section"/>
+    public void Subsection(string heading, Action add) => UnlessEmpty(() => Element("h3", heading), add, "");
+
+    /// <inheritdoc cref="Section"/>
+    public void Fold(string summary, bool isOpen, Action add)
+    {
+        void Open()
+        {
+            html.Append(isOpen ? "<details open>" : "<details>");
+            Element("summary", summary);
+        }
+        UnlessEmpty(Open, add, "</details>\n");
+    }
+
+    public void Note(string text)
+    {
+        if (text.Length > 0)
+            Element("p class=\"note\"", text.TrimStart());
+    }
+
+    /// <summary>A sentence that gives an answer.</summary>
+    public void Lead(string text) => Prose("p class=\"lead\"", text);
+
+    /// <summary>A box that stands out as a verdict does, but cannot be taken for one.</summary>
+    public void Aside(string text, IEnumerable<string> items)
+    {
+        html.Append("<aside>");
+        Element("p", text);
+        List(items);
+        html.Append("</aside>\n");
+    }
 
     /// <param name="tone">good, doubtful or bad.</param>
     public void Verdict(string tone, string text) => Element($"p class=\"verdict {tone}\"", text);
@@ -41,7 +76,11 @@ internal sealed class Page
         Element("pre", text);
     }
 
-    public void List(IEnumerable<string> items) => Wrap("ul", items, item => Prose("li", item));
+    public void List(IEnumerable<string> items)
+    {
+        if (items.ToList() is { Count: > 0 } all)
+            Wrap("ul", all, item => Prose("li", item));
+    }
 
     public void Facts(IEnumerable<(string Name, string Value)> facts) => Wrap("dl", facts, fact =>
         {
@@ -52,6 +91,8 @@ internal sealed class Page
     /// <summary>A column that is empty in every row is left out.</summary>
     public void Table(IReadOnlyList<string> header, IReadOnlyList<string[]> rows, bool endsInProse = false)
     {
+        if (rows.Count == 0)
+            return;
         int[] shown = [.. Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))];
         html.Append(endsInProse ? "<div class=\"table prose\"><table>" : "<div class=\"table\"><table>");
         Wrap("tr", shown, column => Element("th", header[column]));
@@ -62,10 +103,10 @@ internal sealed class Page
     }
 
     /// <summary>A group of figures, which appears only if it has any. One that cannot be drawn gives way to a line that says so.</summary>
-    public void Figures(string heading, string note, IEnumerable<Chart> charts, IEnumerable<string>? caveats = null)
+    public void Figures(string? heading, string note, IEnumerable<Chart> charts, IEnumerable<string>? caveats = null)
     {
         var (drawn, troubles) = (new List<(string Name, string Svg)>(), caveats?.ToList() ?? []);
-        Try(heading, () =>
+        Try(heading ?? "A figure", () =>
         {
             foreach (var chart in charts.Where(chart => !chart.IsEmpty))
             {
@@ -75,8 +116,9 @@ internal sealed class Page
         });
         if (drawn.Count + troubles.Count == 0)
             return;
-        Element("h3", heading);
-        Note(note);
+        if (heading is not null)
+            Element("h3", heading);
+        Note(drawn.Count > 0 ? note : "");
         troubles.ForEach(Caveat);
         Wrap("div class=\"figures\"", drawn, figure =>
         {
@@ -102,6 +144,18 @@ internal sealed class Page
     public void Caveat(string text) => List([$"Warning: {text}"]);
 
     public void Save(string path) => File.WriteAllText(path, html + "</body></html>\n");
+
+    private void UnlessEmpty(Action open, Action add, string close)
+    {
+        var before = html.Length;
+        open();
+        var opened = html.Length;
+        add();
+        if (html.Length == opened)
+            html.Length = before;
+        else
+            html.Append(close);
+    }
 
     /// <summary>A chart's name can hold a unit's label, which is any text at all.</summary>
     private string FileName(Chart chart)

@@ -6,125 +6,138 @@ namespace Pgas.Reports;
 /// <summary>The figures of one cell's draws.</summary>
 internal sealed class ParameterFigures
 {
-    /// <summary>Up to this many variables are all drawn.</summary>
-    private const int MostVariables = 24;
-    private const int MostOfMany = 8,
-        MostPaired = 6,
-        MostPairedOfMany = 4,
-        Bins = 40;
+    private const int MostTraces = 12,
+        MostHistograms = 24,
+        MostPairs = 8,
+        MostDraws = 10_000,
+        MostPoints = 400,
+        Bins = 32;
 
     private readonly RunTables tables;
     private readonly CellInfo cell;
-    private readonly List<Row> draws;
-    private readonly List<string> variables;
-    private readonly string leftOut;
+    private readonly Draws draws;
+    private readonly List<string> traced,
+        binned;
+    private readonly int count,
+        toBin;
 
     public ParameterFigures(RunTables tables, CellInfo cell)
     {
         (this.tables, this.cell) = (tables, cell);
         var all = tables["summary"][cell.Number].Where(row => !double.IsNaN(row.Number("mean"))).ToList();
-        var shown = Shortlist.Of(all, all.Count > MostVariables ? MostOfMany : MostVariables, row => row["variable"], Mixing.Of);
-        variables = shown.ConvertAll(row => row["variable"]);
-        draws = tables.Draws(cell, variables, 40_000);
-        leftOut = Shortlist.Remark(shown.Count, all.Count, "variables", "summary.csv");
+        static List<string> Choose(List<Row> rows, int most) =>
+            Shortlist.Of(rows, most, row => row["variable"], Mixing.Of).ConvertAll(row => row["variable"]);
+        // Among many variables, an array's intervals stand in for its histograms.
+        var single = all.FindAll(row => all.Count <= MostTraces || ArrayNames.Split(row["variable"]).Index is null);
+        (traced, binned, count, toBin) = (Choose(all, MostTraces), Choose(single, MostHistograms), all.Count, single.Count);
+        draws = tables.Draws(cell, traced.Union(binned), MostDraws);
     }
 
-    public void AddTo(Page page)
+    private string Kind => cell.IsPriorOnly ? "prior" : cell.IsMarkovChain ? "posterior" : "spread";
+
+    public void AddHistograms(Page page)
+    {
+        if (draws.Count < 2 || cell.IsMaximiser)
+            return;
+        var (heading, note) = Kind switch
+        {
+            "prior" => ("Priors", "The draws from each variable's prior."),
+            "posterior" => ("Posteriors", "Where a histogram follows its prior's curve, the data say little about that variable."),
+            _ => ("Likelihood estimates", "The spread of the estimates from one run of the filter to another."),
+        };
+        page.Figures(heading, note + Shortlist.Remark(binned.Count, toBin, "variables", "summary.csv"), binned.Select(Histogram));
+    }
+
+    public void AddTraces(Page page)
     {
         if (draws.Count < 2)
             return;
-        if (cell.Method is "psaem" or "if2")
+        var leftOut = Shortlist.Remark(traced.Count, count, "variables", "summary.csv");
+        if (cell.IsMaximiser)
         {
-            page.Figures(
-                "SAEM iterates",
-                "One line for each chain, after the warm-up. They should settle on one value." + leftOut,
-                variables.Select(name => Trace(name, Chart.Half))
-            );
+            page.Figures("Iterates", "One line for each chain. They should settle on one value." + leftOut, traced.Select(Trace));
             return;
         }
         page.Figures(
-            cell.IsMarkovChain ? "Parameters" : "Likelihood estimates",
+            "Traces and autocorrelations",
             "The traces of all chains should overlap, and the autocorrelation should fall to zero." + leftOut,
-            variables.SelectMany(name => new[] { Trace(name, Chart.Third), Histogram(name), Autocorrelation(name) })
+            traced.SelectMany(name => new[] { Trace(name), Autocorrelation(name) })
         );
-        string[] paired = [.. variables.Take(leftOut.Length > 0 ? MostPairedOfMany : MostPaired)];
+        var paired = traced.Except(tables.InRole(cell, "derived")).ToList();
+        // Two elements that fix each other, as in a correlation matrix, say nothing of the data.
+        var pairs = paired
+            .SelectMany((x, i) => paired.Skip(i + 1).Select(y => new Pair(x, y, draws.Correlation(x, y))))
+            .Where(pair => Math.Abs(pair.Correlation) < 1 - 1e-9 || ArrayNames.Split(pair.X).Array != ArrayNames.Split(pair.Y).Array)
+            .OrderByDescending(pair => Math.Abs(pair.Correlation))
+            .ToList();
         page.Figures(
             "Pairs",
-            "A narrow ridge means that the data tell only a combination of two parameters."
-                + (paired.Length < variables.Count ? $" These are the pairs of the first {paired.Length} above." : ""),
-            paired.SelectMany((x, i) => paired.Skip(i + 1).Select(y => Pair(x, y)))
+            $"A narrow ridge means that the {(cell.IsPriorOnly ? "priors" : "data")} tell only a combination of two parameters."
+                + (pairs.Count > MostPairs ? $" These are the {MostPairs} most correlated pairs of the parameters above." : ""),
+            pairs.Take(MostPairs).Select(Scatter)
         );
     }
 
     private double Truth(string name) =>
         tables["details/truth"][cell.Number].FirstOrDefault(row => row["variable"] == name)?.Number("value") ?? double.NaN;
 
-    private Chart Trace(string name, int width)
+    private Chart Trace(string name)
     {
-        var chart = new Chart(
-            $"cell-{cell.Number}-trace-{name}",
-            $"{(cell.Method is "psaem" or "if2" ? "Iterates" : "Trace")} of {name}",
-            Chart.Linear("kept iteration"),
-            Chart.Linear(name),
-            width,
-            250
-        );
-        var chains = draws.GroupBy(row => row[".chain"]).Take(7).ToList();
-        foreach (var (i, chain) in chains.Index())
+        var (title, width) = cell.IsMaximiser ? ("Iterates", Chart.Half) : ("Trace", Chart.Full - Chart.Third - 10);
+        var (x, y) = (Chart.Linear("kept iteration"), Chart.Linear(name));
+        var chart = new Chart($"cell-{cell.Number}-trace-{name}", $"{title} of {name}", x, y, width, 220);
+        var (chain, iteration, values) = (draws[".chain"], draws[".iteration"], draws[name]);
+        var most = cell.IsMaximiser ? 20 : 7;
+        for (var (i, start) = (0, 0); i < most && start < draws.Count; i++)
         {
-            var points = SweepLayout.Spread([.. chain], 400).Select(row => (row.Number(".iteration"), row.Number(name)));
-            chart.Line(points, OxyColor.FromAColor(190, Chart.Colour(i)), chains.Count > 4 ? null : $"chain {chain.Key}", 0.8);
+            var end = chain.LastIndexOf(chain[start]) + 1;
+            chart.Line(
+                Places(start, end).Select(place => (iteration[place], values[place])),
+                OxyColor.FromAColor(190, Chart.Colour(i)),
+                chain[^1] > 4 ? null : $"chain {chain[start]}",
+                0.8
+            );
+            start = end;
         }
-        return chart.Line([(1, Truth(name)), (draws[^1].Number(".iteration"), Truth(name))], OxyColors.Black, null, 1.5, LineStyle.Dash);
+        return chart.Line([(1, Truth(name)), (iteration[^1], Truth(name))], OxyColors.Black, null, 1.5, LineStyle.Dash);
     }
+
+    private static IEnumerable<int> Places(int start, int end) =>
+        SweepLayout.Spread([.. Enumerable.Range(start, end - start)], MostPoints);
 
     private Chart Histogram(string name)
     {
-        double[] values = [.. draws.Select(row => row.Number(name)).Where(double.IsFinite)];
+        var values = draws[name].FindAll(double.IsFinite);
         var chart = new Chart(
-            $"cell-{cell.Number}-posterior-{name}",
-            $"{(cell.IsMarkovChain ? "Posterior" : "Spread")} of {name}",
+            $"cell-{cell.Number}-{Kind}-{name}",
+            $"{Page.Capitalised(Kind)} of {name}",
             Chart.Linear(name),
             Chart.Linear("density", 0),
             Chart.Third,
-            250
+            230
         );
+        if (values.Count == 0)
+            return chart;
         var (least, width) = (values.Min(), (values.Max() - values.Min()) / Bins);
-        if (values.All(double.IsInteger))
+        if (values.TrueForAll(double.IsInteger))
             (least, width) = (least - 0.5, Math.Max(1, Math.Ceiling(width)));
         if (!double.IsNormal(width) || least + width == least)
             return chart;
 
-        var bars = new HistogramSeries
+        var counts = new int[Bins + 1];
+        foreach (var value in values)
+            counts[(int)Math.Min(Bins, (value - least) / width * (1 - 1e-12))]++;
+        var bars = Chart.Bars(Kind == "posterior" ? Kind : null);
+        for (var bin = 0; bin <= Bins; bin++)
         {
-            FillColor = OxyColor.FromAColor(150, Chart.Colour(0)),
-            StrokeThickness = 0,
-            Title = cell.IsMarkovChain ? "posterior" : null,
-        };
-        bars.Items.AddRange(
-            values
-                .CountBy(value => Math.Floor((value - least) / width * (1 - 1e-12)))
-                .Select(bin => new HistogramItem(
-                    least + bin.Key * width,
-                    least + (bin.Key + 1) * width,
-                    (double)bin.Value / values.Length,
-                    bin.Value
-                ))
-        );
-        var prior = tables["details/priors"][cell.Number].Where(row => row["variable"] == name);
+            if (counts[bin] > 0)
+                bars.Items.Add(new HistogramItem(least + bin * width, least + (bin + 1) * width, (double)counts[bin] / values.Count, 0));
+        }
+        var prior = tables["details/priors"][cell.Number].Where(row => row["variable"] == name && !cell.IsPriorOnly);
         return chart
             .With(bars)
             .Line(prior.Select(row => (row.Number("value"), row.Number("density"))), Chart.Colour(5), "prior", 2)
-            .Line(
-                [
-                    (Truth(name), double.IsNaN(Truth(name)) ? double.NaN : 0),
-                    (Truth(name), double.IsNaN(Truth(name)) ? double.NaN : bars.Items.Max(bar => bar.Value)),
-                ],
-                OxyColors.Black,
-                "true",
-                1.5,
-                LineStyle.Dash
-            );
+            .Line([(Truth(name), 0), (Truth(name), bars.Items.Max(bar => bar.Value))], OxyColors.Black, "true", 1.5, LineStyle.Dash);
     }
 
     private Chart Autocorrelation(string name) =>
@@ -134,7 +147,7 @@ internal sealed class ParameterFigures
             Chart.Linear("lag", 0),
             Chart.Linear("autocorrelation", -0.2, 1.02),
             Chart.Third,
-            250
+            220
         )
             .Level(0, Chart.Grey)
             .Line(
@@ -142,8 +155,14 @@ internal sealed class ParameterFigures
                 Chart.Colour(0)
             );
 
-    private Chart Pair(string x, string y) =>
-        new Chart($"cell-{cell.Number}-pair-{x}-{y}", "", Chart.Linear(x), Chart.Linear(y), Chart.Small, 230)
-            .Points(SweepLayout.Spread(draws, 400).Select(row => (row.Number(x), row.Number(y))), OxyColor.FromAColor(110, Chart.Colour(0)))
-            .Points([(Truth(x), Truth(y))], OxyColors.Black, null, 6, MarkerType.Diamond);
+    private Chart Scatter(Pair pair)
+    {
+        var (x, y) = (draws[pair.X], draws[pair.Y]);
+        var title = double.IsFinite(pair.Correlation) ? $"correlation {Numbers.Number(pair.Correlation, "0.00")}" : "";
+        return new Chart($"cell-{cell.Number}-pair-{pair.X}-{pair.Y}", title, Chart.Linear(pair.X), Chart.Linear(pair.Y), Chart.Small, 240)
+            .Points(Places(0, draws.Count).Select(place => (x[place], y[place])), OxyColor.FromAColor(110, Chart.Colour(0)))
+            .Points([(Truth(pair.X), Truth(pair.Y))], OxyColors.Black, null, 6, MarkerType.Diamond);
+    }
+
+    private sealed record Pair(string X, string Y, double Correlation);
 }

@@ -7,7 +7,17 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
     public string Method => Details["method"];
     public string Status => Row["status"];
     public string Verdict => Row["verdict"];
-    public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs" or "psaem" or "if2");
+    public string Outcome => Status == "done" ? Verdict : Status;
+    public bool IsInDoubt => Outcome is not ("converged" or "exact");
+    public bool IsPriorOnly => Details.Optional("prior_only") == "1";
+    public bool IsMaximiser => Method is "psaem" or "if2" && !IsPriorOnly;
+    public bool IsMarkovChain => Method is not ("kalman" or "filter" or "ffbs") && !IsMaximiser;
+
+    /// <summary>For a table; empty outside a sweep.</summary>
+    public string Name => SweptKeys.Count > 0 ? $"{Number}: {Label(SweptKeys)}" : "";
+
+    /// <summary>For a sentence.</summary>
+    public string Title => $"cell {Number} ({Label(SweptKeys)})";
 
     /// <summary>A method that others are measured against.</summary>
     public bool IsBaseline => Method is "ideal-gibbs" or "ffbs" or "kalman";
@@ -29,6 +39,8 @@ internal sealed class RunTables
     private readonly string folder;
     private readonly Dictionary<string, ILookup<int, Row>> tables = [];
     private readonly Dictionary<int, HashSet<string>> units = [];
+    private readonly Dictionary<int, ILookup<string, Row>> series = [];
+    private readonly Dictionary<int, Dictionary<string, TimeAxis>> times = [];
 
     public RunTables(string folder)
     {
@@ -52,13 +64,42 @@ internal sealed class RunTables
     private IReadOnlySet<int> Drawn { get; }
 
     public ILookup<int, Row> this[string table] =>
-        tables.TryGetValue(table, out var known)
+        tables.TryGetValue(table, out var known) ? known : tables[table] = Rows(table).ToLookup(row => row.Cell);
+
+    public IEnumerable<Row> Rows(string table) =>
+        Row.Read(
+            Path.Combine(folder, table + ".csv"),
+            table switch
+            {
+                "states" or "acf" or "rmse" => Drawn,
+                "forecast" or "residuals" or "scenarios" or "differences" => Featured.Select(cell => cell.Number).ToHashSet(),
+                _ => null,
+            }
+        );
+
+    public CellInfo CellOf(Row row) => Cells[row.Cell - 1];
+
+    public List<string> Caveats(CellInfo cell, string figure) =>
+        [.. this["details/caveats"][cell.Number].Where(row => row["figure"] == figure).Select(row => row["message"])];
+
+    /// <param name="role">derived or report.</param>
+    public HashSet<string> InRole(CellInfo cell, string role) =>
+        [.. this["details/roles"][cell.Number].Where(row => row["role"] == role).Select(row => row["variable"])];
+
+    /// <summary>A featured cell's data, by unit.</summary>
+    public ILookup<string, Row> Series(CellInfo cell) =>
+        series.TryGetValue(cell.Number, out var known)
             ? known
-            : tables[table] = Row.Read(
-                    Path.Combine(folder, table + ".csv"),
-                    table is "states" or "acf" or "rmse" or "forecast" ? Drawn : null
-                )
-                .ToLookup(row => row.Cell);
+            : series[cell.Number] = this["details/series"][cell.Number].ToLookup(row => row.Unit);
+
+    public TimeAxis Time(CellInfo cell, string unit)
+    {
+        times.TryAdd(cell.Number, []);
+        IEnumerable<Row> Own(string table) => this[table][cell.Number].Where(row => row.Unit == unit);
+        return times[cell.Number].TryGetValue(unit, out var known)
+            ? known
+            : times[cell.Number][unit] = new(cell, Series(cell)[unit].Concat(Own("forecast")), [.. Own("details/dates")]);
+    }
 
     /// <summary>The variables to compare between cells, and a remark on any that are left out.</summary>
     public (List<string> Names, string LeftOut) Variables(int most)
@@ -72,13 +113,8 @@ internal sealed class RunTables
     public HashSet<string> Units(CellInfo cell) =>
         units.TryGetValue(cell.Number, out var known)
             ? known
-            : units[cell.Number] = [.. this["details/series"][cell.Number].Select(row => row.Unit).Where(unit => unit.Length > 0)];
+            : units[cell.Number] = [.. Series(cell).Select(unit => unit.Key).Where(unit => unit.Length > 0)];
 
-    /// <summary>At most about <paramref name="most"/> draws of a cell, evenly spaced.</summary>
-    public List<Row> Draws(CellInfo cell, IEnumerable<string> variables, int most)
-    {
-        var path = Path.Combine(folder, "draws", $"{cell.Number}.csv");
-        var stride = 1 + File.ReadLines(path).Count() / most;
-        return [.. Row.Read(path, only: variables.Concat([".chain", ".iteration"]).ToHashSet()).Where((_, i) => i % stride == 0)];
-    }
+    public Draws Draws(CellInfo cell, IEnumerable<string> variables, int most) =>
+        new(Path.Combine(folder, "draws", $"{cell.Number}.csv"), variables, most);
 }

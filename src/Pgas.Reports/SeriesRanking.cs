@@ -28,11 +28,9 @@ internal sealed class SeriesRanking(RunTables tables, ILookup<int, string>? noti
 
     private static string Name(CellInfo cell) => cell.Row[RunTables.SplitKey] is { Length: > 0 } name ? name : "(empty)";
 
-    private static string Outcome(CellInfo cell) => cell.Status == "done" ? cell.Verdict : cell.Status;
-
     /// <summary>From 0, the worst. The last is no trouble.</summary>
     private static int Gravity(CellInfo cell) =>
-        Outcome(cell) switch
+        cell.Outcome switch
         {
             "failed" => 0,
             "not converged" => 1,
@@ -56,7 +54,7 @@ internal sealed class SeriesRanking(RunTables tables, ILookup<int, string>? noti
         }
         page.Note($"{troubled.Count} of {tables.Cells.Count}, the worst first. To see one in detail, run: pgas report DIR --cell N");
         string[] Cells(CellInfo cell) =>
-            [Name(cell), cell.Label(settingKeys), $"{cell.Number}", Outcome(cell), string.Join('\n', Causes(cell))];
+            [Name(cell), cell.Label(settingKeys), $"{cell.Number}", cell.Outcome, string.Join('\n', Causes(cell))];
         page.Table(["series", "setting", "cell", "verdict", "why"], [.. troubled.Take(MostRows).Select(Cells)], endsInProse: true);
         if (troubled.Count > MostRows)
             page.Note($"These are the first {MostRows}. The others are in cells.csv and details/warnings.csv.");
@@ -90,7 +88,7 @@ internal sealed class SeriesRanking(RunTables tables, ILookup<int, string>? noti
                 $"{first.Cell.Number}",
                 first.Cell.Details["rows"],
                 .. others.Select(variable => variable.GetValueOrDefault(first.Cell.Number)?.ToString() ?? ""),
-                Outcome(first.Cell),
+                first.Cell.Outcome,
             ];
         page.Note(
             $"By {rankings[0][0].Variable}, highest first{(rankings[0].Count > MostRows ? $"; these are the first {MostRows}" : "")}."

@@ -33,6 +33,10 @@ internal static class Shortlist
         return [.. scalars.Union(places).Take(most).Order().Select(place => ranked[place])];
     }
 
+    /// <summary>The first few sentences, and one that says where the others are.</summary>
+    public static IEnumerable<string> FirstOf(List<string> sentences, int most, string file) =>
+        sentences.Count > most ? sentences.Take(most).Append($"{sentences.Count - most} more like these are in `{file}`.") : sentences;
+
     /// <summary>A sentence, with a space before it, on what was left out; empty if nothing was.</summary>
     public static string Remark(int shown, int all, string things, string file) =>
         shown < all ? $" These are {shown} of the {all} {things}, the worst-mixing first; {file} has all." : "";

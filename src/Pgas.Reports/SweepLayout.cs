@@ -31,6 +31,7 @@ internal sealed class SweepLayout
             : [.. keys.Where(IsSeed)];
         if (LineKeys.Count == 0)
             LineKeys = [.. keys.Where(key => key == "method")];
+        ComparesSamplers = hasBaselines || ofSampler.Count > 0;
         string[] panelKeys = [.. varying.Except(LineKeys)],
             sameProblem = [.. keys.Where(IsOfProblem)];
         Panels =
@@ -60,6 +61,9 @@ internal sealed class SweepLayout
     public IReadOnlyList<string> LineKeys { get; }
     public IReadOnlyList<Panel> Panels { get; }
 
+    /// <summary>Whether how the cells mix is what the sweep asks about.</summary>
+    public bool ComparesSamplers { get; }
+
     /// <summary>Whether the panels have room for every cell.</summary>
     public bool IsComplete { get; }
 
@@ -68,5 +72,5 @@ internal sealed class SweepLayout
 
     private static bool IsSeed(string key) => key.Split('.')[^1] == "seed";
 
-    private static bool IsOfProblem(string key) => key.Split('.')[0] is "model" or "data" or "fixed" or "holdout";
+    private static bool IsOfProblem(string key) => key.Split('.')[0] is "model" or "data" or "fixed" or "holdout" or "prior_only";
 }

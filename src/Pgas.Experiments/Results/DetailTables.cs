@@ -10,6 +10,8 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
 {
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
+    private readonly TableWriter roles = tables.Add("details/roles.csv", "cell", "variable", "role");
+    private readonly RowTable dates = new(tables, hasUnits, "details/dates.csv", "cell", "t", "date");
     private readonly RowTable series = new(tables, hasUnits, "details/series.csv", "cell", "t", "time", "kind", "variable", "value");
     private readonly RowTable genealogy = new(
         tables,
@@ -59,6 +61,8 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     private void AddFeatured(CellResult result)
     {
         var (cell, sampler) = (result.Cell, result.Plan.Sampler);
+        Meanings.WriteRoles(roles, result);
+        result.Attempt("the dates of the time axis", () => Meanings.WriteDates(dates, cell));
         foreach (var data in cell.Rows.Units.Select(unit => unit.Data))
         {
             var observed = cell.Factory.Observations.Select(name => ("observed", name, data.Columns[name]));

@@ -1,0 +1,80 @@
+using OxyPlot;
+
+namespace Pgas.Reports;
+
+/// <summary>The profile likelihood that a sweep over one fixed value gives, with its interval.</summary>
+internal sealed class ProfileFigures(RunTables tables)
+{
+    private const int MostProfiles = 8;
+
+    private readonly ILookup<string, Row> curves = tables.Rows("details/profile").ToLookup(row => row["profile"]);
+    private readonly ILookup<string, Row> points = tables.Rows("details/profile_points").ToLookup(row => row["profile"]);
+
+    public void AddTo(Page page)
+    {
+        var all = tables.Rows("profile").ToList();
+        foreach (var profile in all.Take(MostProfiles))
+            page.Lead(Sentence(profile, all.Count > 1 ? Setting(profile) : ""));
+        page.Figures(
+            null,
+            "Each point is a cell's log-likelihood, with a line for two standard errors either way. "
+                + "The interval comes from the smooth curve, and allows for their Monte Carlo error."
+                + (all.Count > MostProfiles ? $" These are the first {MostProfiles} of the {all.Count} profiles in profile.csv." : ""),
+            all.Take(MostProfiles).Select(profile => Draw(profile, all.Count > 1))
+        );
+    }
+
+    private static string Sentence(Row profile, string setting)
+    {
+        var (estimate, lower, upper) = (profile.Number("estimate"), profile.Number("lower"), profile.Number("upper"));
+        var spread = double.IsFinite(upper - lower) ? (upper - lower) / 4 : profile.Number("se");
+        string Show(double value) => Numbers.Rounded(value, spread);
+        var start = $"{(setting.Length > 0 ? $"With {setting}, the" : "The")} likelihood";
+        if (!double.IsFinite(estimate))
+            return $"{start} has no clear maximum among these values of `{profile["parameter"]}`.";
+        var interval = (double.IsFinite(lower), double.IsFinite(upper)) switch
+        {
+            (true, true) => $"runs from {Show(lower)} to {Show(upper)}",
+            (true, false) => $"starts at {Show(lower)} and goes on past the highest value swept",
+            (false, true) => $"ends at {Show(upper)} and starts below the lowest value swept",
+            _ => "has no end within the values swept",
+        };
+        return $"{start} is highest at `{profile["parameter"]}` = {Show(estimate)}. Its 95% interval {interval}.";
+    }
+
+    /// <summary>The swept keys on which all the profile's cells agree.</summary>
+    private string Setting(Row profile)
+    {
+        List<CellInfo> cells = [.. points[profile["profile"]].Select(tables.CellOf)];
+        return cells.FirstOrDefault()?.Label(tables.SweptKeys.Where(key => cells.TrueForAll(cell => cell.Row[key] == cells[0].Row[key])))
+            ?? "";
+    }
+
+    private Chart Draw(Row profile, bool isOneOfSeveral)
+    {
+        var (number, parameter) = (profile["profile"], profile["parameter"]);
+        var curve = curves[number].Select(row => (X: row.Number("value"), Y: row.Number("log_likelihood"))).ToList();
+        var measured = points[number]
+            .SelectMany(
+                point => tables["likelihood"][point.Cell],
+                (point, row) => (X: point.Number("value"), Y: row.Number("log_likelihood"), Reach: 2 * row.Number("se"))
+            )
+            .ToList();
+        var (x, y) = (Chart.Linear(parameter), Chart.Linear("log-likelihood"));
+        x.MinimumPadding = x.MaximumPadding = y.MinimumPadding = y.MaximumPadding = 0.04;
+        var title = isOneOfSeveral ? Setting(profile) : $"Profile of {parameter}";
+        var chart = new Chart($"profile-{number}-{parameter}", title, x, y, isOneOfSeveral ? Chart.Half : 760, 360);
+        var heights = curve.Select(at => at.Y).Concat(measured.Select(at => at.Y)).Where(double.IsFinite).Order().ToList();
+        if (heights.Count == 0)
+            return chart;
+        void Upright(string column, string label, LineStyle style) =>
+            chart.Line([(profile.Number(column), heights[0]), (profile.Number(column), heights[^1])], Chart.Colour(5), label, 1.5, style);
+        chart.Line(curve, Chart.Colour(0), "smooth profile", 2);
+        Upright("estimate", "estimate", LineStyle.Solid);
+        Upright("lower", "95% interval", LineStyle.Dash);
+        Upright("upper", "95% interval", LineStyle.Dash);
+        return chart
+            .Strokes(measured.Select(at => ((at.X, at.Y - at.Reach), (at.X, at.Y + at.Reach))), OxyColors.Black, null, 1)
+            .Points(measured.Select(at => (at.X, at.Y)), OxyColors.Black, "cells", 3);
+    }
+}
