@@ -36,12 +36,14 @@ internal sealed class Chart
             LineStyle.Solid,
             OxyColor.Parse("#ECECEC")
         );
-        (x.IntervalLength, y.IntervalLength, y.AxisTitleDistance) = (Math.Max(x.IntervalLength, width > Third ? 70 : 55), 38, 8);
+        (x.IntervalLength, y.IntervalLength, y.AxisTitleDistance) = (Math.Max(x.IntervalLength, width > Third ? 70 : 55), 32, 8);
         plot = new()
         {
             Title = Printable(title, width / 8),
             TitleFontSize = 13,
+            TitlePadding = 3,
             ClipTitle = false,
+            PlotMargins = new(double.NaN, 6, double.NaN, double.NaN),
             Culture = CultureInfo.InvariantCulture,
             PlotAreaBorderColor = OxyColor.Parse("#888888"),
             Padding = new(8, 8, 18, 8),

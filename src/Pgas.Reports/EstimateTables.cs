@@ -10,7 +10,7 @@ internal sealed class EstimateTables(RunTables tables)
     public static void AddLogarithms(Page page, RunTables tables, IEnumerable<Row> rows, string column, string title)
     {
         string[] Cells(Row row) =>
-            [tables.CellOf(row).Name, Numbers.Number(row.Number(column), "0.000"), Numbers.Number(row.Number("se"), "G2")];
+            [tables.CellOf(row).Name, Numbers.Number(row.Number(column), "0.000"), Numbers.Error(row.Number("se"))];
         page.Table(["cell", title, "standard error"], [.. rows.Take(MostRows).Select(Cells)]);
     }
 
@@ -44,15 +44,19 @@ internal sealed class EstimateTables(RunTables tables)
     private void AddSummary(Page page)
     {
         var rows = tables["summary"].SelectMany(cell => cell).ToList();
+        // A heavy tail can make the sd far larger than the quantiles' spacing.
+        static double Spread(Row row) => double.MinNumber(row.Number("sd"), (row.Number("q95") - row.Number("q5")) / 3);
+        static string Shown(Row row, string column) =>
+            row["variable"] == "log_likelihood" || !(Spread(row) > 0)
+                ? Numbers.Estimate(row["variable"], row.Number(column), row.Number("sd"))
+                : Numbers.Rounded(row.Number(column), Spread(row) / 3);
         string[] Cells(Row row) =>
             [
                 tables.CellOf(row).Name,
                 row["variable"],
-                Numbers.Number(tables["details/truth"][row.Cell].FirstOrDefault(truth => truth["variable"] == row["variable"])?.Number("value")),
-                .. ((string[])["mean", "sd", "q5", "median", "q95"]).Select(column =>
-                    Numbers.Estimate(row["variable"], row.Number(column), row.Number("sd"))
-                ),
-                Numbers.Number(row.Number("mcse_mean"), "G2"),
+                Numbers.Number(tables.Truth(row.Cell, row["variable"])),
+                .. ((string[])["mean", "sd", "q5", "median", "q95"]).Select(column => Shown(row, column)),
+                Numbers.Error(row.Number("mcse_mean")),
                 Numbers.Number(row.Number("rhat"), "0.000"),
                 Numbers.Number(row.Number("ess_bulk"), "0"),
                 Numbers.Number(row.Number("ess_tail"), "0"),

@@ -33,7 +33,7 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
             "The PIT is the chance of a value below the one observed, given the rows before it, and a residual is its normal score. "
                 + "If the model is right, the histogram is level, the residuals have no pattern, and 19 times in 20 "
                 + "nothing leaves a grey band. A U means too little spread, and a hump too much."
-                + (variables.Count > MostVariables ? $" These are {MostVariables} of the {variables.Count} variables in residuals.csv." : ""),
+                + (variables.Count > MostVariables ? $" These are {MostVariables} of the {variables.Count} variables." : ""),
             variables.OrderBy(rows => troubled.Contains(rows.Key) ? 0 : 1).Take(MostVariables).SelectMany(Charts),
             tables.Caveats(cell, "residuals")
         );
@@ -88,7 +88,8 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
         var isShared = times.TrueForAll(time => time == times[0] || (time.Kind == times[0].Kind && time.Kind != TimeKind.Labels));
         var x = isShared ? times[0].Create(Middle) : Chart.Linear("row within the unit");
         var reach = 1.05 * Math.Max(3, residuals.Scores.Max(Math.Abs));
-        var points = shown.Select((i, at) => (isShared ? times[at][residuals.Rows[i]] : residuals.Rows[i].Number("t"), residuals.Scores[i]));
+        var (rows, scores) = (residuals.Rows, residuals.Scores);
+        var points = shown.Select((i, at) => (isShared ? times[at][rows[i]] : rows[i].Number("t"), scores[i]));
         var y = Chart.Linear("residual", -reach, reach);
         return new Chart($"cell-{cell.Number}-residuals-{name}", $"Residuals of {name}", x, y, Middle, Height)
             .Level(0, Chart.Grey)
@@ -98,14 +99,15 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
     private Chart Autocorrelation(string name, Residuals residuals)
     {
         var lags = residuals.Autocorrelations();
-        var reach = 1.15 * lags.Max(lag => Math.Max(Math.Abs(lag.Value), lag.Bound));
+        var reach = 1.1 * lags.Max(lag => double.MaxNumber(Math.Abs(lag.Value), lag.Bound));
         var (x, y) = (Chart.Linear("lag in rows", 0.5, lags.Count + 0.5), Chart.Linear("autocorrelation", -reach, reach));
         x.MinimumMajorStep = 1;
         var chart = new Chart($"cell-{cell.Number}-residual-acf-{name}", "Their autocorrelation", x, y, Side, Height);
-        return !(reach > 0)
-            ? chart
-            : chart
-                .Band(lags.SelectMany((lag, i) => new[] { (i + 0.5, -lag.Bound, lag.Bound), (i + 1.5, -lag.Bound, lag.Bound) }), Chart.Grey, null)
-                .Strokes(lags.Select((lag, i) => ((i + 1.0, 0.0), (i + 1.0, lag.Value))), Chart.Colour(0), null, lags.Count > 20 ? 2 : 5);
+        if (!lags.Exists(lag => double.IsFinite(lag.Value)))
+            return chart;
+        var band = lags.SelectMany((lag, i) => new[] { (i + 0.5, -lag.Bound, lag.Bound), (i + 1.5, -lag.Bound, lag.Bound) });
+        return chart
+            .Band(band, Chart.Grey, null)
+            .Strokes(lags.Select((lag, i) => ((i + 1.0, 0.0), (i + 1.0, lag.Value))), Chart.Colour(0), null, lags.Count > 20 ? 2 : 5);
     }
 }

@@ -11,15 +11,18 @@ internal static class Numbers
             ? number.ToString(format == "G4" && Math.Abs(number) is >= 1e4 and < 1e9 ? "0" : format, CultureInfo.InvariantCulture)
             : "";
 
-    /// <summary>To the second digit of its error, or as <see cref="Number"/> if it has none.</summary>
+    /// <summary>To the second digit of its error, so that numbers with one error have the same decimals.</summary>
     public static string Rounded(double value, double error)
     {
-        if (!(error is > 1e-9 and < 1e12 && Math.Abs(value) < 1e12))
-            return Number(value + 0.0);
+        if (!(error is > 1e-7 and < 1e9 && Math.Abs(value) < 1e9))
+            return Estimate("", value + 0.0, error);
         var decimals = 1 - (int)Math.Floor(Math.Log10(error));
         var unit = Math.Pow(10, -decimals);
         return Number(Math.Round(value / unit) * unit + 0.0, $"F{Math.Max(0, decimals)}");
     }
+
+    /// <summary>A standard error, to two digits.</summary>
+    public static string Error(double error) => error is > 1e-7 and < 1e9 ? Rounded(error, error) : Number(error, "G2");
 
     /// <summary>
     /// With digits enough to show its sd. Log-likelihoods are compared by their differences, so they keep their decimals.

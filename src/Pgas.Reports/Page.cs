@@ -8,6 +8,7 @@ internal sealed class Page
 {
     /// <summary>Past this size, further figures are saved but not embedded.</summary>
     private const int MostBytes = 8_000_000;
+    private const int MostRowsInView = 24;
 
     private readonly StringBuilder html = new();
     private readonly string figures;
@@ -94,7 +95,10 @@ internal sealed class Page
         if (rows.Count == 0)
             return;
         int[] shown = [.. Enumerable.Range(0, header.Count).Where(column => rows.Any(row => row[column].Length > 0))];
-        html.Append(endsInProse ? "<div class=\"table prose\"><table>" : "<div class=\"table\"><table>");
+        if (rows.Count > MostRowsInView)
+            Note($"The table scrolls: it has {rows.Count} rows.");
+        html.Append("<div class=\"table").Append(endsInProse ? " prose" : "").Append(rows.Count > MostRowsInView ? " long" : "");
+        html.Append("\"><table>");
         Wrap("tr", shown, column => Element("th", header[column]));
         Action<string, string> WriterOf(int column) => endsInProse && column == header.Count - 1 ? Prose : Element;
         foreach (var row in rows)

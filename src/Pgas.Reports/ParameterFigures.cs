@@ -7,11 +7,12 @@ namespace Pgas.Reports;
 internal sealed class ParameterFigures
 {
     private const int MostTraces = 12,
-        MostHistograms = 24,
+        MostHistograms = 18,
         MostPairs = 8,
         MostDraws = 10_000,
         MostPoints = 400,
-        Bins = 32;
+        MostBins = 32,
+        OneTailIn = 400;
 
     private readonly RunTables tables;
     private readonly CellInfo cell;
@@ -28,7 +29,7 @@ internal sealed class ParameterFigures
         static List<string> Choose(List<Row> rows, int most) =>
             Shortlist.Of(rows, most, row => row["variable"], Mixing.Of).ConvertAll(row => row["variable"]);
         // Among many variables, an array's intervals stand in for its histograms.
-        var single = all.FindAll(row => all.Count <= MostTraces || ArrayNames.Split(row["variable"]).Index is null);
+        var single = all.FindAll(row => all.Count <= MostHistograms || ArrayNames.Split(row["variable"]).Index is null);
         (traced, binned, count, toBin) = (Choose(all, MostTraces), Choose(single, MostHistograms), all.Count, single.Count);
         draws = tables.Draws(cell, traced.Union(binned), MostDraws);
     }
@@ -41,7 +42,7 @@ internal sealed class ParameterFigures
             return;
         var (heading, note) = Kind switch
         {
-            "prior" => ("Priors", "The draws from each variable's prior."),
+            "prior" => ("Histograms", "The draws from each variable's prior."),
             "posterior" => ("Posteriors", "Where a histogram follows its prior's curve, the data say little about that variable."),
             _ => ("Likelihood estimates", "The spread of the estimates from one run of the filter to another."),
         };
@@ -72,14 +73,13 @@ internal sealed class ParameterFigures
             .ToList();
         page.Figures(
             "Pairs",
-            $"A narrow ridge means that the {(cell.IsPriorOnly ? "priors" : "data")} tell only a combination of two parameters."
+            "A narrow ridge means that the data tell only a combination of two parameters."
                 + (pairs.Count > MostPairs ? $" These are the {MostPairs} most correlated pairs of the parameters above." : ""),
             pairs.Take(MostPairs).Select(Scatter)
         );
     }
 
-    private double Truth(string name) =>
-        tables["details/truth"][cell.Number].FirstOrDefault(row => row["variable"] == name)?.Number("value") ?? double.NaN;
+    private double Truth(string name) => tables.Truth(cell.Number, name);
 
     private Chart Trace(string name)
     {
@@ -118,22 +118,30 @@ internal sealed class ParameterFigures
         );
         if (values.Count == 0)
             return chart;
-        var (least, width) = (values.Min(), (values.Max() - values.Min()) / Bins);
+        // The few furthest draws of a long tail would squeeze all the others into one bar.
+        values.Sort();
+        var (least, most) = (values[values.Count / OneTailIn], values[^(1 + values.Count / OneTailIn)]);
+        var bins = (int)Math.Clamp(Math.Sqrt(values.Count), 5, MostBins);
+        var width = (most - least) / bins;
         if (values.TrueForAll(double.IsInteger))
             (least, width) = (least - 0.5, Math.Max(1, Math.Ceiling(width)));
         if (!double.IsNormal(width) || least + width == least)
             return chart;
 
-        var counts = new int[Bins + 1];
+        var counts = new int[bins + 1];
         foreach (var value in values)
-            counts[(int)Math.Min(Bins, (value - least) / width * (1 - 1e-12))]++;
+        {
+            if (value >= least && value <= most)
+                counts[(int)Math.Min(bins, (value - least) / width * (1 - 1e-12))]++;
+        }
         var bars = Chart.Bars(Kind == "posterior" ? Kind : null);
-        for (var bin = 0; bin <= Bins; bin++)
+        for (var bin = 0; bin <= bins; bin++)
         {
             if (counts[bin] > 0)
                 bars.Items.Add(new HistogramItem(least + bin * width, least + (bin + 1) * width, (double)counts[bin] / values.Count, 0));
         }
         var prior = tables["details/priors"][cell.Number].Where(row => row["variable"] == name && !cell.IsPriorOnly);
+        prior = prior.Where(row => row.Number("value") > least - width && row.Number("value") < most + width);
         return chart
             .With(bars)
             .Line(prior.Select(row => (row.Number("value"), row.Number("density"))), Chart.Colour(5), "prior", 2)

@@ -115,6 +115,9 @@ internal static class Report
         {
             if (isAlone)
                 AddSampling(page, tables);
+            // Draws from the priors are independent, and have no mixing to look at.
+            if (cell.IsPriorOnly)
+                return;
             page.Fold(cell.IsMaximiser ? "The iterates" : "Traces, pairs and update rates", cell.IsInDoubt, () =>
             {
                 parameters.AddTraces(page);

@@ -8,7 +8,8 @@ internal sealed class Residuals
 
     /// <summary>A PIT of 0 or 1 has no normal score, and is drawn at about six.</summary>
     private const double LeastTail = 1e-9;
-    private const int MostLags = 60;
+    private const int MostLags = 60,
+        LeastPairs = 8;
 
     public Residuals(IEnumerable<Row> rows)
     {
@@ -44,11 +45,11 @@ internal sealed class Residuals
     }
 
     /// <summary>From lag 1. Lags count rows, so a gap keeps its length, and no pair spans two units.</summary>
-    /// <returns>With each, the size that independent residuals keep below at all lags.</returns>
+    /// <returns>With each, the size that independent residuals keep below at all lags. NaN where few rows pair.</returns>
     public List<(double Value, double Bound)> Autocorrelations()
     {
         var (centre, units) = (Scores.Average(), Enumerable.Range(0, Rows.Count).GroupBy(i => Rows[i].Unit).ToList());
-        var lags = Math.Clamp(units.Max(unit => unit.Count()) / 3, 1, MostLags);
+        var lags = Math.Clamp(Math.Min(Rows.Count / 3, (int)Rows.Max(row => row.Number("t")) - 1), 1, MostLags);
         var (sums, pairs) = (new double[lags + 1], new int[lags + 1]);
         int[] times = [.. Rows.Select(row => (int)row.Number("t"))];
         foreach (var unit in units)
@@ -64,6 +65,7 @@ internal sealed class Residuals
             }
         }
         var limit = -NormalScore(Risk / 2 / lags);
-        return [.. Enumerable.Range(1, lags).Select(lag => (sums[lag] / sums[0], limit * Math.Sqrt(pairs[lag]) / Rows.Count))];
+        double Correlation(int lag) => pairs[lag] < LeastPairs ? double.NaN : sums[lag] / pairs[lag] / (sums[0] / pairs[0]);
+        return [.. Enumerable.Range(1, lags).Select(lag => (Correlation(lag), limit / Math.Sqrt(Math.Max(LeastPairs, pairs[lag]))))];
     }
 }

@@ -79,6 +79,14 @@ internal sealed class RunTables
 
     public CellInfo CellOf(Row row) => Cells[row.Cell - 1];
 
+    /// <summary>NaN unless the data were simulated.</summary>
+    public double Truth(int cell, string variable) =>
+        this["details/truth"][cell].FirstOrDefault(row => row["variable"] == variable)?.Number("value") ?? double.NaN;
+
+    /// <summary>The header of an observation's data, if the experiment gives one, and otherwise its own name.</summary>
+    public string ColumnOf(CellInfo cell, string variable) =>
+        this["details/columns"][cell.Number].FirstOrDefault(row => row["variable"] == variable)?["column"] ?? variable;
+
     public List<string> Caveats(CellInfo cell, string figure) =>
         [.. this["details/caveats"][cell.Number].Where(row => row["figure"] == figure).Select(row => row["message"])];
 

@@ -92,14 +92,15 @@ internal sealed class ScenarioFigures(RunTables tables, CellInfo cell)
     private static void AddTotalsOfUnits(Page page, List<IEnumerable<Row>> variables)
     {
         var totals = variables
-            .Select(rows => rows.Where(row => double.IsFinite(row.Number("mean"))).GroupBy(row => row.Unit, (_, own) => own.Last()).ToList())
+            .Select(rows => rows.Where(row => double.IsFinite(row.Number("mean"))).GroupBy(row => row.Unit))
+            .Select(units => units.Select(unit => unit.Last()).ToList())
             .Where(units => units.Count > 0)
             .ToList();
         page.List(totals.Select(units =>
         {
             var sum = units.Sum(row => row.Number("mean"));
-            return $"Summed over its rows in {units.Count} units, `{units[0]["variable"]}` under `{units[0]["scenario"]}` is on average "
-                + $"{Numbers.Number(Math.Abs(sum))} {(sum < 0 ? "less" : "more")} than what happened.";
+            return $"Summed over its rows in {units.Count} units, `{units[0]["variable"]}` under `{units[0]["scenario"]}` is "
+                + $"{Numbers.Number(Math.Abs(sum))} {(sum < 0 ? "less" : "more")} than what happened (the mean over the draws).";
         }));
         static string[] Cells(Row row) =>
             [row["variable"], row.Unit, row["time"], Amount(row, "median"), Amount(row, "q2.5"), Amount(row, "q97.5")];

@@ -83,7 +83,7 @@ internal sealed class SeriesCharts(RunTables tables, CellInfo cell, string unit,
     public Chart Difference(string name, List<Row> rows)
     {
         var (scenario, y) = (rows[0]["scenario"], new ValueAxis([0], rows));
-        return Create($"difference-{scenario}", name, $": running total of {scenario} less what happened", y, "difference")
+        return Create($"difference-{scenario}", name, ": running total of the difference", y, "difference")
             .Level(0, Chart.Grey)
             .Band(Between(rows, y), Chart.Colour(2), "95% band")
             .Line(Along(rows, y, "median"), Chart.Colour(2), "median");
@@ -118,7 +118,7 @@ internal sealed class SeriesCharts(RunTables tables, CellInfo cell, string unit,
 
     private Chart AddData(Chart chart, List<Row> observed, ValueAxis y, int fitted)
     {
-        var size = observed.Count > (IsSmall ? 100 : 500) ? 1.1 : 1.8;
+        var size = observed.Count > (IsSmall ? 100 : 500) ? 1.1 : observed.Count > 40 || IsSmall ? 1.8 : 2.6;
         var shown = SweepLayout.Spread(observed, IsSmall ? 400 : int.MaxValue).ToList();
         return chart
             .Points(Along(shown.FindAll(row => row.Number("t") <= fitted), y, "value"), OxyColors.Black, "data", size)
@@ -128,9 +128,11 @@ internal sealed class SeriesCharts(RunTables tables, CellInfo cell, string unit,
     private Chart Create(string kind, string name, string remark, ValueAxis y, string? quantity = null)
     {
         var file = $"cell-{cell.Number}-{kind}-{name}";
+        var column = tables.ColumnOf(cell, name);
+        var known = column == name ? name : $"{name} ({column})";
         if (!IsSmall)
-            return new(file, name + remark, time.Create(width), y.Create(quantity ?? name), width);
-        var (suffix, title, label) = unit.Length == 0 ? ("", name, quantity ?? "") : ($"-{unit}", $"unit {unit}", quantity ?? name);
+            return new(file, known + remark, time.Create(width), y.Create(quantity ?? name), width, kind == "state" ? 260 : 320);
+        var (suffix, title, label) = unit.Length == 0 ? ("", known, quantity ?? "") : ($"-{unit}", $"unit {unit}", quantity ?? name);
         return new Chart(file + suffix, Chart.Printable(title, 26), time.Create(width), y.Create(label), width, 200).WithoutLegend();
     }
 

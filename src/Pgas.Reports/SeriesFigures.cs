@@ -10,7 +10,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         MostSmall = 16,
         MostOfPanel = 3,
         MostUnits = 12,
-        MostUnitsOfSeveral = 8;
+        MostUnitsOfSeveral = 4;
 
     private readonly ILookup<string, Row> states = tables["states"][cell.Number].ToLookup(row => row["state"]);
     private readonly ILookup<string, Row> predictions = tables["details/predictions"][cell.Number].ToLookup(row => row["variable"]);
@@ -62,7 +62,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         var (charts, remark) = Lay(states, "states.csv", "The line is the mean, and the band runs from 5% to 95%.", (on, name, of) =>
             [on.State(name, of(states), of(forecasts))]);
         var given = cell.IsPriorOnly ? "the priors alone" : cell.Method == "filter" ? "the data up to its row" : "all the fitted data";
-        page.Figures("States", $"Each state given {given}.{remark}", charts);
+        page.Figures("States", $"Each state given {given}{(forecasts.Count > 0 ? ", and its forecast in orange" : "")}.{remark}", charts);
     }
 
     /// <summary>Both tables of predictions hold the same rows here, but only the forecast has the states.</summary>
@@ -157,7 +157,8 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         var charts =
             from variable in shown
             from unit in chosen
-            from chart in draw(new(tables, cell, unit, width), variable.Key, table => [.. table[variable.Key].Where(row => row.Unit == unit)])
+            let name = variable.Key
+            from chart in draw(new(tables, cell, unit, width), name, table => [.. table[name].Where(row => row.Unit == unit)])
             where chart is not null
             select chart;
         var remark =
@@ -167,7 +168,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
                     ? $" These are the first {shown.Count} of {variables.Count} variables; {file} has all."
                     : Shortlist.Remark(shown.Count, variables.Count, "variables", file)
             )
-            + (present.Count < units.Count ? $" Only {present.Count} of the {units.Count} units were worked out." : "")
+            + (present.Count < units.Count ? $" Only {present.Count} of the {units.Count} units have predictions." : "")
             + Shortlist.Remark(chosen.Count, present.Count, "units", file);
         return (charts, remark);
     }

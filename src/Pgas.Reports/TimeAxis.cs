@@ -52,6 +52,13 @@ internal sealed class TimeAxis
     /// <param name="width">Of the chart.</param>
     public Axis Create(int width)
     {
+        var axis = Marked(width);
+        axis.MinimumPadding = axis.MaximumPadding = 7.0 / (width - 70);
+        return axis;
+    }
+
+    private LinearAxis Marked(int width)
+    {
         if (Kind == TimeKind.Dates)
             return new MarkedAxis(title, (first, last) => RoundDates.Between(first, last, DaysPerRow, width - 70));
         var axis = Chart.Linear(title);

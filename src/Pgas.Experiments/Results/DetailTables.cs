@@ -11,6 +11,7 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     private readonly TableWriter caveats = tables.Add("details/caveats.csv", "cell", "figure", "message");
     private readonly TableWriter priors = tables.Add("details/priors.csv", "cell", "variable", "value", "density");
     private readonly TableWriter roles = tables.Add("details/roles.csv", "cell", "variable", "role");
+    private readonly TableWriter columns = tables.Add("details/columns.csv", "cell", "variable", "column");
     private readonly RowTable dates = new(tables, hasUnits, "details/dates.csv", "cell", "t", "date");
     private readonly RowTable series = new(tables, hasUnits, "details/series.csv", "cell", "t", "time", "kind", "variable", "value");
     private readonly RowTable genealogy = new(
@@ -62,6 +63,7 @@ internal sealed class DetailTables(TableSet tables, bool hasUnits)
     {
         var (cell, sampler) = (result.Cell, result.Plan.Sampler);
         Meanings.WriteRoles(roles, result);
+        Meanings.WriteColumns(columns, cell);
         result.Attempt("the dates of the time axis", () => Meanings.WriteDates(dates, cell));
         foreach (var data in cell.Rows.Units.Select(unit => unit.Data))
         {

@@ -18,6 +18,12 @@ internal static class Meanings
             roles.Row(result.Cell.Number, name, "report");
     }
 
+    public static void WriteColumns(TableWriter columns, Cell cell)
+    {
+        foreach (var (name, header) in cell.Settings.Reading.Columns)
+            columns.Row(cell.Number, name, header);
+    }
+
     /// <summary>Evenly spaced rows of each series whose labels are all rising dates, on its first row's clock.</summary>
     public static void WriteDates(RowTable dates, Cell cell)
     {

@@ -10,7 +10,7 @@ internal static class PriorCurves
 {
     private const int MostSamples = 20_000,
         MostValues = 4_000_000,
-        Points = 48,
+        Points = 60,
         Knots = 400;
 
     /// <summary>The kernel is widened until it holds about this share of the draws, which keeps the curve free of noise.</summary>
@@ -19,17 +19,18 @@ internal static class PriorCurves
     public static void Write(TableWriter priors, CellResult result, CheckedModel source)
     {
         var (reported, count) = (result.Plan.Variables.ToHashSet(), Math.Min(MostSamples, MostValues / source.Variables.Count));
+        var units = result.Cell.Rows.Units;
         var samples = new Lazy<Dictionary<string, double[]>>(() => PriorDraws.OfVariables(source, count, new(0)));
         foreach (var variable in source.Variables)
         {
-            var names = variable.IsOwn ? result.Cell.Rows.Units.Select(unit => UnitNames.In(unit.Data.Unit, variable.Name)) : [variable.Name];
+            var names = variable.IsOwn ? units.Select(unit => UnitNames.In(unit.Data.Unit, variable.Name)) : [variable.Name];
             var exact = Exact(variable, source);
             var quantiles = new Lazy<double[]>(() => Quantiles(samples.Value[variable.Name]));
             foreach (var name in names.Where(reported.Contains))
             {
-                var chains = result.Posterior.Draws(name);
-                var (least, most) = (chains.Min(chain => chain.Min()), chains.Max(chain => chain.Max()));
-                if (!double.IsNormal(most - least) || chains.All(chain => chain.All(double.IsInteger)))
+                double[] draws = [.. result.Posterior.Draws(name).SelectMany(Thinned)];
+                var (least, most) = (draws.Min(), draws.Max());
+                if (!double.IsNormal(most - least) || draws.All(double.IsInteger))
                     continue;
                 var density = exact ?? Smoothed(quantiles.Value, least, most);
                 for (var point = 0; point < Points; point++)
@@ -40,6 +41,13 @@ internal static class PriorCurves
                 }
             }
         }
+    }
+
+    /// <summary>A few hundred draws span the range that a histogram shows, and seldom reach far into a long tail.</summary>
+    private static IEnumerable<double> Thinned(double[] chain)
+    {
+        for (var draw = 0; draw < chain.Length; draw += 1 + chain.Length / 500)
+            yield return chain[draw];
     }
 
     /// <summary>Null unless the variable is a parameter whose prior depends on no other. An improper prior has no height.</summary>

@@ -109,7 +109,7 @@ internal static class ReportCommand
                 ("command", string.Join(' ', [command, RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
                 ("version", $"pgas {manifest.Version}"),
                 Setting("seed", plan => plan.Sampler.Seed),
-                Setting("method", plan => MapReader.Spelling(plan.Sampler.Method)),
+                Setting("method", plan => plan.Sampler.PriorOnly ? "draws from the priors" : MapReader.Spelling(plan.Sampler.Method)),
                 Setting("particles", plan => plan.Sampler.ChoosesParticles ? "chosen in the warm-up" : plan.Sampler.Particles),
                 Setting("chains", plan => plan.Sampler.Chains),
                 Setting("warmup", plan => plan.Sampler.Warmup),

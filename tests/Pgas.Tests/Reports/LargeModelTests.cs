@@ -50,8 +50,8 @@ public sealed class LargeModelTests : IDisposable
 
         var page = Page();
         Assert.Contains("12 of the 80 units, the worst-mixing first", page);
-        Assert.Equal((12, 12, 8, 1), (Figures("state-x-*"), Figures("data-y-*"), Figures("trace-*"), Figures("intervals-rate")));
-        Assert.Equal((8, 8), (Figures("forecast-y-*"), Figures("forecast-x-*")));
+        Assert.Equal((12, 12, 12, 1), (Figures("state-x-*"), Figures("data-y-*"), Figures("trace-*"), Figures("intervals-rate")));
+        Assert.Equal((1, 1, 8), (Figures("pit-*"), Figures("posterior-*"), Figures("pair-*")));
         var lowest = Row.Read(box["run/summary.csv"]).Where(row => row["variable"] != "noise").MinBy(row => row.Number("mean"))!;
         Assert.Contains($"lowest: {ArrayNames.Split(lowest["variable"]).Index},", page);
         Assert.Contains(Row.Read(box["run/details/priors.csv"]), row => row["variable"] == "rate[pen 80]");

@@ -13,6 +13,7 @@ public sealed class ReportTests : IDisposable
     [InlineData(
         "local-level.yaml iterations=500 holdout=5 forecast.horizon=2",
         "Trace of level_sd|Posterior of noise_sd|prior|Autocorrelation of level_sd|5% to 95%|median prediction|held out|update rate"
+            + "|median forecast|PIT of flow|Residuals of flow"
     )]
     [InlineData("local-level.yaml method=psaem iterations=200", "Iterates of level_sd")]
     [InlineData(
