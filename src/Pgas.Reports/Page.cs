@@ -18,12 +18,10 @@ internal sealed class Page
     {
         figures = Directory.CreateDirectory(figuresFolder).FullName;
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
-        html.Append(
-                "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">"
-            )
-            .Append(
-                "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" href=\"data:,\">"
-            );
+        html.Append("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">")
+            .Append("<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">")
+            .Append("<meta http-equiv=\"Content-Security-Policy\" ")
+            .Append("content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\"><link rel=\"icon\" href=\"data:,\">");
         Element("title", title);
         html.Append("<style>\n").Append(style.ReadToEnd()).Append("</style></head><body>\n");
         Element("h1", title);

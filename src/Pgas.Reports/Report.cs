@@ -20,7 +20,7 @@ internal sealed record Provenance(
     }
 }
 
-/// <summary>Turns a folder of result tables into <c>report.html</c> and <c>figures/</c>. What is drawn follows from what the tables hold.</summary>
+/// <summary>Turns a folder of result tables into <c>report.html</c> and <c>figures/</c>, and sets the order of the page.</summary>
 internal static class Report
 {
     private const int MostRows = 300,

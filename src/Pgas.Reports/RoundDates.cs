@@ -8,7 +8,7 @@ internal static class RoundDates
     private const double Second = 1.0 / 86400,
         Month = 365.25 / 12;
 
-    private static readonly int[] Seconds = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86400, 2 * 86400],
+    private static readonly int[] Seconds = [1, 5, 15, 30, 60, 300, 900, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600, 86400],
         Months = [1, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12000, 60000];
 
     /// <summary>The finest that fit, and none finer than the data's own step.</summary>
@@ -46,7 +46,7 @@ internal static class RoundDates
             var length = seconds * TimeSpan.TicksPerSecond;
             yield return (seconds * Second, format, Multiples(start.Ticks, length, DateTime.MaxValue.Ticks).Select(at => new DateTime(at)));
         }
-        foreach (var days in (int[][])[[0, 7, 14, 21], [0, 14]])
+        foreach (var days in (int[][])[[0, 4, 9, 14, 19, 24], [0, 7, 14, 21], [0, 14]])
             yield return (Month / days.Length, "yyyy-MM-dd", Every(1).SelectMany(month => days.Select(day => month.AddDays(day))));
         foreach (var months in Months)
             yield return (months * Month, months < 12 ? "yyyy-MM" : "yyyy", Every(months));

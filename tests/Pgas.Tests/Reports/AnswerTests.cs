@@ -73,7 +73,8 @@ public class AnswerTests
     public void A_scenario_gives_its_last_total_for_observations_and_reports(string last, string sentence)
     {
         using var run = new Sketch("seed", "1");
-        string[] Rows(string end) => [.. ((string[])["x", "peak", "y"]).SelectMany(v => new[] { $"1,<b>,2,Tue,{v},1,0,1,", $"1,<b>,3,Wed,{v},{end}" })];
+        string[] Rows(string end) =>
+            [.. ((string[])["x", "peak", "y"]).SelectMany(v => new[] { $"1,<b>,2,Tue,{v},1,0,1,", $"1,<b>,3,Wed,{v},{end}" })];
         run.Table("details/series", Series, "1,1,Mon,observed,y,1", "1,2,Tue,observed,y,", "1,3,Wed,observed,y,2");
         run.Table("states", "cell,t,time,state,mean,sd,q5,q95,update_rate,rhat", "1,1,Mon,x,1,1,0,2,,", "1,1,Mon,peak,1,1,0,2,,");
         run.Table("details/roles", "cell,variable,role", "1,peak,report");

@@ -12,7 +12,7 @@ public class FigureTests
     [Theory]
     [InlineData("1969-03-01", "1984-12-01", 30, 420, "1970|1975|1980")]
     [InlineData("2020-02-10", "2021-01-20", 7, 500, "2020-04|2020-07|2020-10|2021-01")]
-    [InlineData("2020-02-27", "2020-03-24", 1, 500, "2020-03-01|2020-03-08|2020-03-15|2020-03-22")]
+    [InlineData("2020-02-27", "2020-03-24", 1, 450, "2020-03-01|2020-03-08|2020-03-15|2020-03-22")]
     [InlineData("2020-01-01", "2020-03-01", 30, 1050, "2020-01|2020-02|2020-03")]
     [InlineData("2020-03-01 07:10", "2020-03-01 19:00", 0.01, 400, "2020-03-01 12:00|2020-03-01 18:00")]
     [InlineData("2019-06-01", "2021-11-01", 30, 100, "2020|2021")]
@@ -69,9 +69,6 @@ public class FigureTests
         Assert.All(priors["a"], row => Assert.Equal(Normal.PDF(0, 0.5, row.Number("value")) / 0.97725, row.Number("density"), 1e-5));
         Assert.All(priors["v"], row => Assert.Equal(LogNormal.PDF(0, 0.6, row.Number("value")), row.Number("density"), 0.2));
         Assert.Equal(3, priors.Count);
-
-        box.Run("run e.yaml iterations=20 --out short");
-        Assert.Contains("<details open><summary>Traces", File.ReadAllText(box["short/report.html"]));
     }
 
     [Fact]

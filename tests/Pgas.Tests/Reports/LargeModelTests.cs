@@ -49,6 +49,7 @@ public sealed class LargeModelTests : IDisposable
         Assert.Contains(Numbers.Number(worst, "0.000"), said.Split('\n')[1]);
 
         var page = Page();
+        Assert.Contains("<details open><summary>Traces", page);
         Assert.Contains("12 of the 80 units, the worst-mixing first", page);
         Assert.Equal((12, 12, 12, 1), (Figures("state-x-*"), Figures("data-y-*"), Figures("trace-*"), Figures("intervals-rate")));
         Assert.Equal((1, 1, 8), (Figures("pit-*"), Figures("posterior-*"), Figures("pair-*")));

@@ -12,7 +12,8 @@ internal sealed class Sketch : IDisposable
     /// <param name="values">Those of the swept key, one for each cell.</param>
     public Sketch(string key, params string[] values)
     {
-        Table("cells", $"cell,{key},status,cpu_seconds,mean_lookahead,rmse,verdict", values.Select((v, i) => $"{i + 1},{v},done,1,,,converged"));
+        var cells = values.Select((value, i) => $"{i + 1},{value},done,1,,,converged");
+        Table("cells", $"cell,{key},status,cpu_seconds,mean_lookahead,rmse,verdict", cells);
         Table(
             "details/cells",
             "cell,method,particles,rows,time_name,featured,ess_per_second,account",
