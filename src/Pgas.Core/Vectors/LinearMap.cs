@@ -43,11 +43,18 @@ internal sealed unsafe class LinearMap
         Simd.KeepAlive(this, first, second);
     }
 
+    /// <summary>A last group of one row, as a single noise or output gives, leaves out the products of its padding.</summary>
     [MethodImpl(Hot.Inline)]
-    private static void AddColumns<T>(ref double* entry, double* input, int columns, nint stride, ref T a, ref T b, ref T c, ref T d)
+    private static void Add<T>(ref double* entry, double* input, int count, nint stride, int rows, ref T a, ref T b, ref T c, ref T d)
         where T : struct, IRegister<T>, ILanes<T>
     {
-        for (var column = 0; column < columns; column++, input += stride, entry += Together)
+        var end = entry + count * Together;
+        if (rows == 1)
+        {
+            for (; entry < end; input += stride, entry += Together)
+                a = T.Fma(entry[0], T.Load(input), a);
+        }
+        for (; entry < end; input += stride, entry += Together)
         {
             var x = T.Load(input);
             a = T.Fma(entry[0], x, a);
@@ -55,6 +62,45 @@ internal sealed unsafe class LinearMap
             c = T.Fma(entry[2], x, c);
             d = T.Fma(entry[3], x, d);
         }
+    }
+
+    /// <summary>Two groups of rows at once, which keeps both of a core's multipliers busy.</summary>
+    [MethodImpl(Hot.Inline)]
+    private void ApplyEight<T>(double* entry, double* input, double* secondInput, nint stride, double* output)
+        where T : struct, IRegister<T>, ILanes<T>
+    {
+        var (columns, below) = (firstColumns + secondColumns, (nint)(firstColumns + secondColumns) * Together);
+        T a, b, c, d, e, f, g, h;
+        a = b = c = d = e = f = g = h = 0;
+        for (var (column, turn) = (0, firstColumns); column < columns; column++, input += stride, entry += Together)
+        {
+            if (column == turn)
+                input = secondInput;
+            var x = T.Load(input);
+            a = T.Fma(entry[0], x, a);
+            b = T.Fma(entry[1], x, b);
+            c = T.Fma(entry[2], x, c);
+            d = T.Fma(entry[3], x, d);
+            e = T.Fma(entry[below], x, e);
+            f = T.Fma(entry[below + 1], x, f);
+            g = T.Fma(entry[below + 2], x, g);
+            h = T.Fma(entry[below + 3], x, h);
+        }
+        Store(a, b, c, d, output, stride, Together);
+        Store(e, f, g, h, output + Together * stride, stride, Together);
+    }
+
+    [MethodImpl(Hot.Inline)]
+    private static void Store<T>(T a, T b, T c, T d, double* output, nint stride, int rows)
+        where T : struct, IRegister<T>, ILanes<T>
+    {
+        T.Store(a, output);
+        if (rows > 1)
+            T.Store(b, output + stride);
+        if (rows > 2)
+            T.Store(c, output + 2 * stride);
+        if (rows > 3)
+            T.Store(d, output + 3 * stride);
     }
 
     private readonly struct ApplyLoop(LinearMap map, Particles first, Particles second, Particles result) : IVectorLoop
@@ -68,21 +114,21 @@ internal sealed unsafe class LinearMap
             {
                 double* entry = map.entries.Pointer,
                     output = result.Pointer + i;
-                for (var left = map.rows; left > 0; left -= Together, output += Together * stride)
+                var left = map.rows;
+                for (; left >= 2 * Together; left -= 2 * Together, output += 2 * Together * stride)
+                {
+                    map.ApplyEight<T>(entry, first.Pointer + i, second.Pointer + i, stride, output);
+                    entry += 2 * Together * (map.firstColumns + map.secondColumns);
+                }
+                for (; left > 0; left -= Together, output += Together * stride)
                 {
                     T a = 0,
                         b = 0,
                         c = 0,
                         d = 0;
-                    AddColumns(ref entry, first.Pointer + i, map.firstColumns, stride, ref a, ref b, ref c, ref d);
-                    AddColumns(ref entry, second.Pointer + i, map.secondColumns, stride, ref a, ref b, ref c, ref d);
-                    T.Store(a, output);
-                    if (left > 1)
-                        T.Store(b, output + stride);
-                    if (left > 2)
-                        T.Store(c, output + 2 * stride);
-                    if (left > 3)
-                        T.Store(d, output + 3 * stride);
+                    Add(ref entry, first.Pointer + i, map.firstColumns, stride, left, ref a, ref b, ref c, ref d);
+                    Add(ref entry, second.Pointer + i, map.secondColumns, stride, left, ref a, ref b, ref c, ref d);
+                    Store(a, b, c, d, output, stride, left);
                 }
             }
         }
@@ -107,8 +153,8 @@ internal sealed unsafe class LinearMap
                         b = left > 1 ? -mean[1] : 0,
                         c = left > 2 ? -mean[2] : 0,
                         d = left > 3 ? -mean[3] : 0;
-                    AddColumns(ref entry, first.Pointer + i, map.firstColumns, stride, ref a, ref b, ref c, ref d);
-                    AddColumns(ref entry, second.Pointer + i, map.secondColumns, stride, ref a, ref b, ref c, ref d);
+                    Add(ref entry, first.Pointer + i, map.firstColumns, stride, left, ref a, ref b, ref c, ref d);
+                    Add(ref entry, second.Pointer + i, map.secondColumns, stride, left, ref a, ref b, ref c, ref d);
                     squares += T.Fma(a, a, b * b) + T.Fma(c, c, d * d);
                 }
                 // Log densities always come from a Particles block, whose padding makes a whole vector safe to write.
