@@ -5,7 +5,7 @@ internal static class SweepSpeed
 {
     public static void Sweep(Bench bench)
     {
-        // The first cell compiles the code, and each of the others is a round.
+        // The slowest cell has compiled the code, and each of the others is a round.
         File.WriteAllText(bench["rounds.yaml"], File.ReadAllText(bench["sweep.yaml"]) + "\nsweep: {seed: 1..4}");
         int[] counts = [5, 16, 1000, 10_000];
         var cases = Width.All.SelectMany(width => counts.Select(particles => (Width: width, Particles: particles))).ToList();
@@ -21,8 +21,9 @@ internal static class SweepSpeed
                 .. bench
                     .RunWith(tool, "rounds.yaml", $"--threads 1 particles={particles} iterations={iterations}", width.Setting)
                     .Table("cells.csv")
-                    .Skip(1)
-                    .Select(cell => 1e9 * cell.Number("cpu_seconds") / iterations / particles / Bench.Rows),
+                    .Select(cell => 1e9 * cell.Number("cpu_seconds") / iterations / particles / Bench.Rows)
+                    .Order()
+                    .SkipLast(1),
             ];
         var ((ours, before), plain) = OneCore.Beside(
             () => OneCore.Both(() => Nanoseconds(bench.Tool), () => bench.Release is { } tool ? Nanoseconds(tool) : []),

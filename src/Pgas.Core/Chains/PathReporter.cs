@@ -24,6 +24,7 @@ internal sealed class PathReporter(Workspace chain)
     private readonly UnobservedEnd? end = chain.Model == chain.Whole ? null : new(chain.Whole, chain.Model.Shape.Rows);
     private readonly RowSummary? withReports = chain.Whole.Shape.Reports.Count == 0 ? null : new(chain.Whole);
     private readonly int[] places = PlacesOf(chain.Model);
+    private bool? statesAreDraws;
 
     /// <summary>For the path kernel to fill in.</summary>
     public bool[] Renewed { get; } = new bool[chain.Model.Shape.Rows];
@@ -39,7 +40,10 @@ internal sealed class PathReporter(Workspace chain)
     {
         Span<long> before = MemoryMarshal.Cast<double, long>(previous.Values),
             after = MemoryMarshal.Cast<double, long>(path.Values);
-        CountChanges(before, after, sums.Updates);
+        if (statesAreDraws ??= places.SequenceEqual(Enumerable.Range(0, after.Length)))
+            SpanMath.CountDifferences(before, after, sums.Updates);
+        else
+            CountChanges(before, after, sums.Updates);
         var (renewals, renewed) = (sums.Renewals, Renewed);
         for (var row = 0; row < renewed.Length; row++)
             renewals[row] += Unsafe.BitCast<bool, byte>(renewed[row]);
@@ -48,7 +52,7 @@ internal sealed class PathReporter(Workspace chain)
             updates += model.Shape.Draws > 0 ? 1 : 0;
         foreach (ref var simulated in renewals.AsSpan(renewed.Length))
             simulated++;
-        if (after.ContainsAny(Clamps))
+        if (SpanMath.ContainsAny(after, Clamps))
             chain.Incidents.Note(Incident.DrawClamped);
     }
 

@@ -18,9 +18,7 @@ internal sealed class FusedKernel : IPathKernel
     private readonly IFusedRows code;
     private readonly LineageKernel general;
     private readonly RandomStream beforeSweep = new(0);
-    private readonly AlignedBuffer<double> uniforms,
-        normals,
-        ancestors;
+    private readonly AlignedBuffer<double> ancestors;
     private readonly int stride,
         uniformsInRow,
         normalsInRow;
@@ -31,7 +29,7 @@ internal sealed class FusedKernel : IPathKernel
     {
         (this.model, this.code, this.general, stride) = (model, code, general, general.Sweep.Weights.Stride);
         (uniformsInRow, normalsInRow) = (FusedAddresses.UniformsInRow(stride, code.Uniforms), code.Normals * stride);
-        (uniforms, normals, ancestors) = (new(Stretch * uniformsInRow), new(Stretch * normalsInRow), new(Stretch * stride));
+        ancestors = new(Stretch * stride);
     }
 
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
@@ -60,8 +58,10 @@ internal sealed class FusedKernel : IPathKernel
         for (int row = 1, rows; row < model.Shape.Rows; row += rows)
         {
             rows = lineages.Reserve(row, Math.Min(Stretch, model.Shape.Rows - row));
+            var (uniforms, normals) = random.StartTapes(Stretch * uniformsInRow, Stretch * normalsInRow);
             TakeNoise(rows, random);
-            var memory = new FusedAddresses(uniforms.AddressOf(0), normals.AddressOf(0), lineages.NextDraws, ancestors.AddressOf(0));
+            random.EndTapes();
+            var memory = new FusedAddresses(uniforms, normals, lineages.NextDraws, ancestors.AddressOf(0));
             if (!code.Run(row, rows, path, swarm, memory))
                 return false;
             lineages.Record(row, rows, ancestors);
@@ -77,11 +77,10 @@ internal sealed class FusedKernel : IPathKernel
         {
             var inStock = Math.Min(random.UniformsLeft / uniformsInRow, normalsInRow == 0 ? rows : random.NormalsLeft / normalsInRow);
             taken = Math.Clamp(inStock, 1, rows - row);
-            var next = uniforms.Slice(row * uniformsInRow, taken * uniformsInRow);
-            next[0] = random.Uniform();
-            random.FillUniform(next.Slice(1, stride));
-            random.FillNormal(normals.Slice(row * normalsInRow, taken * normalsInRow));
-            random.FillUniform(next[(1 + stride)..]);
+            random.TakeUniforms(1);
+            random.TakeUniforms(stride);
+            random.TakeNormals(taken * normalsInRow);
+            random.TakeUniforms(taken * uniformsInRow - 1 - stride);
         }
     }
 }

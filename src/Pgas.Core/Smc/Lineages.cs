@@ -93,12 +93,15 @@ internal sealed unsafe class Lineages
         var (rows, draws) = (generations, width);
         var stored = values.Pointer;
         var links = parents.Pointer;
+        var (ends, draw) = (offsets, path.AddressOf(rows.Length));
         for (var row = rows.Length - 1; row > 0; row--)
         {
             var (start, size, reference) = rows[row];
-            var draw = (double*)path.AddressOf(row);
-            for (int j = 0, drawn = offsets is null ? draws : offsets[row + 1] - offsets[row]; j < drawn; j++)
-                draw[j] = stored[(nint)start * draws + j * size + particle];
+            var drawn = ends is null ? draws : ends[row + 1] - ends[row];
+            var source = stored + (nint)start * draws + particle;
+            draw -= drawn * sizeof(double);
+            for (var j = 0; j < drawn; j++, source += size)
+                ((double*)draw)[j] = *source;
             renewed[row] = particle != reference;
             particle = (links + start)[particle];
         }

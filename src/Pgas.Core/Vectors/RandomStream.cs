@@ -48,6 +48,15 @@ public sealed unsafe class RandomStream
     [MethodImpl(Hot.Inline)]
     internal nint TakeNormals(int count) => (nint)Take(ref normals, count, normal: true);
 
+    /// <summary>
+    /// Until <see cref="EndTapes"/>, the numbers that are taken stay where they were made, one after another, up to so many of each kind.
+    /// </summary>
+    /// <returns>Where the first of each will be.</returns>
+    internal (nint Uniforms, nint Normals) StartTapes(int uniformCount, int normalCount) =>
+        (uniforms.StartTape(uniformCount), normals.StartTape(normalCount));
+
+    internal void EndTapes() => uniforms.IsTape = normals.IsTape = false;
+
     /// <summary>Jumps to the stream of one iteration of one chain, so that a checkpoint needs only those two numbers.</summary>
     internal void Restart(ulong key, long position)
     {
@@ -96,7 +105,10 @@ public sealed unsafe class RandomStream
     {
         // A whole number of requests of this size, so that little is left over and thrown away.
         var count = checked(needed * Math.Max(1, Batch / needed) + 15) & -16;
-        pool.Resize(count);
+        if (pool.IsTape)
+            pool.End = pool.Next + count;
+        else
+            pool.Resize(count);
         Simd.Run(new UniformLoop(lanes.Pointer, pool.Next, count));
         if (normal)
             Simd.Run(new BoxMullerLoop(pool.Next, count));
@@ -107,6 +119,21 @@ public sealed unsafe class RandomStream
         public AlignedBuffer<double> Buffer = new(Batch + 16);
         public double* Next,
             End;
+        public bool IsTape;
+
+        public nint StartTape(int count)
+        {
+            // The last batch may be made when nearly all have been taken.
+            var (old, room) = (Buffer, 2 * count + Batch + 16);
+            var left = new Span<double>(Next, (int)(End - Next));
+            if (Buffer.Length < room)
+                Buffer = new(room);
+            left.CopyTo(Buffer.Span);
+            Resize(left.Length);
+            IsTape = true;
+            GC.KeepAlive(old);
+            return (nint)Next;
+        }
 
         [MethodImpl(Hot.Inline)]
         public void Resize(int count)

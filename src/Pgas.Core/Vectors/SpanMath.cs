@@ -48,6 +48,34 @@ internal static class SpanMath
             target[i] = a[i] * b[i];
     }
 
+    /// <summary>The library's search for several values takes them one at a time unless they are bytes or characters.</summary>
+    public static bool ContainsAny(ReadOnlySpan<long> values, ReadOnlySpan<long> wanted)
+    {
+        foreach (var value in wanted)
+        {
+            if (values.Contains(value))
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>Adds 1 to each count whose two values differ.</summary>
+    [MethodImpl(Hot.Loop)]
+    public static void CountDifferences(ReadOnlySpan<long> before, ReadOnlySpan<long> after, Span<int> counts)
+    {
+        var (i, half) = (0, Vector<long>.Count);
+        for (; i + 2 * half <= before.Length; i += 2 * half)
+        {
+            var same = Vector.Narrow(
+                Vector.Equals(new Vector<long>(before[i..]), new Vector<long>(after[i..])),
+                Vector.Equals(new Vector<long>(before[(i + half)..]), new Vector<long>(after[(i + half)..]))
+            );
+            (new Vector<int>(counts[i..]) + Vector<int>.One + same).CopyTo(counts[i..]);
+        }
+        for (; i < before.Length; i++)
+            counts[i] += before[i] != after[i] ? 1 : 0;
+    }
+
     /// <summary>How many of twelve values are less than <paramref name="limit"/>, plus how many are at most that.</summary>
     [MethodImpl(Hot.Inline)]
     public static int PlaceAmongTwelve(ReadOnlySpan<double> values, double limit)

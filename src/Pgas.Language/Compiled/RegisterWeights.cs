@@ -14,6 +14,9 @@ internal sealed record RegisterWeights(Expr TopExponent, Func<Expr, Expr> Pick)
 {
     private const double FirstParticle = Elementary.Rounder;
 
+    /// <summary>How far apart the lanes are that each round of a maximum or a sum joins. The next row waits for every round.</summary>
+    private static readonly ulong[][] Rounds = [[1, 2, 3], [4]];
+
     /// <summary>0, 1, ... 7.</summary>
     public static Expr Lane { get; } = Expr.Symbol(Source.Lane, 0);
 
@@ -36,32 +39,38 @@ internal sealed record RegisterWeights(Expr TopExponent, Func<Expr, Expr> Pick)
         var capped = Expr.Lesser(logWeight, double.PositiveInfinity);
         var top = InPairs(Spread(Weights.ExponentOf(capped)), Expr.Greater);
         var weights = Spread(Weights.OnGrid(capped, top, Weights.RounderFor(count)));
-        Expr SumOfFirst(int particles) => InPairs(weights.AsSpan(0, particles), (a, b) => a + b);
-        return new(top, uniform =>
-            Enumerable.Range(1, count - 1).Aggregate((Expr)FirstParticle, (index, passed) =>
-                Expr.Select(SumOfFirst(passed) <= uniform * SumOfFirst(count), FirstParticle + passed, index)));
+        Expr SumOfFirst(int particles) => InPairs(weights.AsSpan(0, particles), Sum);
+        Expr Pick(Expr point) => Bisect(0, count, passed => SumOfFirst(passed) <= point, passed => FirstParticle + passed);
+        return new(top, uniform => Pick(uniform * SumOfFirst(count)));
     }
 
     private static RegisterWeights InSeveralRegisters(Expr[] logWeights, int count)
     {
         Expr[] capped = [.. logWeights.Select((logWeight, register) => Expr.Lesser(logWeight, Ceiling(count - register * Simd.Lanes)))];
-        var top = Weights.ExponentOf(InPairs(capped, Expr.Greater));
-        for (var apart = 1UL; apart < Simd.Lanes; apart *= 2)
-            top = Expr.Greater(top, At([top], (Lane + FirstParticle) ^ Elementary.Bits<Expr>(apart)));
+        var top = OverAllLanes(Weights.ExponentOf(InPairs(capped, Expr.Greater)), Expr.Greater);
+        var weights = Array.ConvertAll(capped, logWeight => Weights.OnGrid(logWeight, top, Weights.RounderFor(count)));
 
         var sums = new Expr[BitOperations.RoundUpToPowerOf2((uint)capped.Length)];
-        Expr total = 0;
-        foreach (var (register, logWeight) in capped.Index())
+        Expr before = 0;
+        for (var register = 0; register < weights.Length; register++)
         {
-            var running = Weights.OnGrid(logWeight, top, Weights.RounderFor(count));
-            for (var back = 1; back < Simd.Lanes; back *= 2)
-                running += At([running, 0], Lane + (FirstParticle - back));
-            sums[register] = running + total;
-            total += At([running], FirstParticle + Simd.Lanes - 1);
+            var running = weights[register];
+            foreach (var round in Rounds)
+                running = InPairs([running, .. round.Select(back => At([running, 0], Lane + (FirstParticle - back)))], Sum);
+            sums[register] = running + before;
+            before += At([running], FirstParticle + Simd.Lanes - 1);
         }
+        var total = OverAllLanes(InPairs(weights, Sum), Sum);
         sums.AsSpan(capped.Length).Fill(total);
         return new(top, uniform => Search(sums, count, uniform * total));
     }
+
+    private static Expr Sum(Expr a, Expr b) => a + b;
+
+    /// <summary>Gives every lane the result.</summary>
+    private static Expr OverAllLanes(Expr values, Func<Expr, Expr, Expr> combine) =>
+        Rounds.Aggregate(values, (some, round) =>
+            InPairs([some, .. round.Select(apart => At([some], (Lane + FirstParticle) ^ Elementary.Bits<Expr>(apart)))], combine));
 
     /// <summary>Four ways at a step while a lookup is one instruction, and two beyond that.</summary>
     private static Expr Search(Expr[] sums, int count, Expr point)
@@ -70,12 +79,22 @@ internal sealed record RegisterWeights(Expr TopExponent, Func<Expr, Expr> Pick)
         Expr index = FirstParticle;
         for (var step = sums.Length * Simd.Lanes / ways; step > 0; step /= ways)
         {
-            var from = index;
-            for (var passed = step; passed < Math.Min(count, step * ways); passed += step)
-                index = Expr.Select(At(sums, from + (passed - 1)) <= point, from + passed, index);
+            var (from, each) = (index, step);
+            index = Bisect(
+                0,
+                Math.Min(ways, (count + step - 1) / step),
+                way => At(sums, from + (way * each - 1)) <= point,
+                way => from + way * each
+            );
         }
         return index;
     }
+
+    /// <summary>The value of the last choice that is reached, or else of the first. Those that are reached come first.</summary>
+    private static Expr Bisect(int first, int end, Func<int, Expr> isReached, Func<int, Expr> value) =>
+        (first + end) / 2 is var middle && middle == first
+            ? value(first)
+            : Expr.Select(isReached(middle), Bisect(middle, end, isReached, value), Bisect(first, middle, isReached, value));
 
     /// <summary>Combines values in a tree whose left branches are full, so that the trees of all prefixes share them.</summary>
     private static Expr InPairs(ReadOnlySpan<Expr> values, Func<Expr, Expr, Expr> combine)
