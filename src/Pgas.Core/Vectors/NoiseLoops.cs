@@ -9,30 +9,54 @@ internal readonly unsafe struct UniformLoop(double* state, double* target, int c
     public void Run<T>()
         where T : struct, IRegister<T>, ILanes<T>
     {
-        const double JustBelowOne = 1 - 1.0 / (1L << 53);
-        for (var lane = 0; lane < Simd.Lanes; lane += T.Width)
+        // Narrow registers go two at a time, so that one's rotations are done while the other's are awaited.
+        for (var lane = 0; lane < Simd.Lanes; lane += 2 * T.Width)
         {
-            var words = state + lane;
-            T a = T.Load(words),
-                b = T.Load(words + 8),
-                c = T.Load(words + 16),
-                d = T.Load(words + 24);
+            Words<T> one = new(state + lane),
+                other = T.Width < Simd.Lanes ? new(state + lane + T.Width) : default;
             for (double* at = target + lane, end = target + count; at < end; at += Simd.Lanes)
             {
-                var word = T.AddBits(T.RotateLeft(T.AddBits(a, d), 23), a);
-                T.Store(((word >>> 12) | 1.0) - JustBelowOne, at);
-                var shifted = b << 17;
-                c ^= a;
-                d ^= b;
-                b ^= c;
-                a ^= d;
-                c ^= shifted;
-                d = T.RotateLeft(d, 45);
+                T.Store(one.Next(), at);
+                if (T.Width < Simd.Lanes)
+                    T.Store(other.Next(), at + T.Width);
             }
-            T.Store(a, words);
-            T.Store(b, words + 8);
-            T.Store(c, words + 16);
-            T.Store(d, words + 24);
+            one.Store(state + lane);
+            if (T.Width < Simd.Lanes)
+                other.Store(state + lane + T.Width);
+        }
+    }
+
+    [method: MethodImpl(Hot.Inline)]
+    private struct Words<T>(double* words)
+        where T : struct, IRegister<T>, ILanes<T>
+    {
+        private const double JustBelowOne = 1 - 1.0 / (1L << 53);
+        private T a = T.Load(words),
+            b = T.Load(words + 8),
+            c = T.Load(words + 16),
+            d = T.Load(words + 24);
+
+        [MethodImpl(Hot.Inline)]
+        public T Next()
+        {
+            var word = T.AddBits(T.RotateLeft(T.AddBits(a, d), 23), a);
+            var shifted = b << 17;
+            c ^= a;
+            d ^= b;
+            b ^= c;
+            a ^= d;
+            c ^= shifted;
+            d = T.RotateLeft(d, 45);
+            return ((word >>> 12) | 1.0) - JustBelowOne;
+        }
+
+        [MethodImpl(Hot.Inline)]
+        public readonly void Store(double* target)
+        {
+            T.Store(a, target);
+            T.Store(b, target + 8);
+            T.Store(c, target + 16);
+            T.Store(d, target + 24);
         }
     }
 }

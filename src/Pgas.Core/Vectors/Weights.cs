@@ -175,8 +175,12 @@ internal sealed unsafe class Weights
             ceiling = Sums + Stride + Simd.Lanes;
         nint stride = Stride;
         var top = T.Lesser(T.Load(logWeights), T.Load(ceiling));
-        for (nint i = T.Width; i < stride; i += T.Width)
-            top = T.Greater(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top);
+        nint at = T.Width,
+            unpadded = stride - Simd.Lanes;
+        for (T cap = double.PositiveInfinity; at + 2 * T.Width <= unpadded; at += 2 * T.Width)
+            top = T.Greater(T.Greater(T.Lesser(T.Load(logWeights + at), cap), T.Lesser(T.Load(logWeights + at + T.Width), cap)), top);
+        for (; at < stride; at += T.Width)
+            top = T.Greater(T.Lesser(T.Load(logWeights + at), T.Load(ceiling + at)), top);
         top = T.SpreadMax(top);
         TopLogWeight = T.First(top);
         top = ExponentOf(top);
@@ -185,8 +189,10 @@ internal sealed unsafe class Weights
         T total = 0,
             grid = rounder;
         // Two short loops overlap their rounds better than one long one.
-        for (nint i = 0; i < stride; i += T.Width)
-            T.Store(OnGrid(T.Lesser(T.Load(logWeights + i), T.Load(ceiling + i)), top, grid), sums + i);
+        for (at = 0; at < unpadded; at += T.Width)
+            T.Store(OnGrid(T.Load(logWeights + at), top, grid), sums + at);
+        for (; at < stride; at += T.Width)
+            T.Store(OnGrid(T.Lesser(T.Load(logWeights + at), T.Load(ceiling + at)), top, grid), sums + at);
         for (nint i = 0; i < stride; i += T.Width)
         {
             var running = T.RunningSum(T.Load(sums + i));
