@@ -52,6 +52,9 @@ internal sealed class Bench : IDisposable
     public static string? PathIn(string variable) =>
         Environment.GetEnvironmentVariable(variable) is { Length: > 0 } path ? Path.GetFullPath(path) : null;
 
+    /// <summary>PGAS_ONLY narrows a section to some of its models, named with commas between.</summary>
+    public static bool Wants(string model) => Environment.GetEnvironmentVariable("PGAS_ONLY")?.Split(',').Contains(model) ?? true;
+
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
     /// <summary>The median and the range of a ratio that is measured several times.</summary>

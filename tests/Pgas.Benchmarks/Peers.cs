@@ -7,9 +7,9 @@ internal static class Peers
 
     private static readonly Case[] Cases =
     [
+        new("inflation", "rstan", 5, $"{R.Folder}/inflation/data.csv"),
         new("drivers", "bssm", 30, $"{R.Folder}/drivers/data.csv"),
         new("vans", "bssm", 100, $"{R.Folder}/vans/data.csv"),
-        new("inflation", "rstan", 5, $"{R.Folder}/inflation/data.csv"),
         new("chicks", "rstan", 5, Bench.Config("data/chicks.csv")),
         new("lynx-ode", "rstan", 5, Bench.PathIn("PGAS_LYNX")),
     ];
@@ -18,19 +18,19 @@ internal static class Peers
     {
         foreach (var lacking in Cases.Where(each => each.Data is null))
             Console.WriteLine($"  {lacking.Name}: this needs PGAS_LYNX");
-        Case[] cases = [.. Cases.Where(each => each.Data is not null)];
+        Case[] cases = [.. Cases.Where(each => each.Data is not null && Bench.Wants(each.Name))];
         var theirs = OneCore.Share(cases, each => RateOfPeer(bench, each));
         var ours = OneCore.Share(cases, each => Fit(bench, each));
         foreach (var (each, peer, (seeds, middle)) in cases.Zip(theirs, ours))
         {
             Console.WriteLine(
-                $"  {each.Name}: {(peer is var (version, rate) ? $"{each.Package} {version} gives {rate:0.0}" : $"R has no {each.Package}")}; "
-                    + $"{Seeds} seeds of pgas give {seeds.Min(Rate):0} to {seeds.Max(Rate):0} effective draws a CPU second"
+                $"  {each.Name}: {Seeds} seeds give {seeds.Min(Rate):0} to {seeds.Max(Rate):0} effective draws a CPU second; "
+                    + (peer is var (version, rate) ? $"{each.Package} {version} gives {rate:0.0}" : $"R has no {each.Package}")
             );
             string Against(double own) =>
                 peer is var (_, other) ? $"{own:0}, {own / other:0.0} times {Target.AtLeast(own / other, each.Least)}" : $"{own:0}";
             foreach (var (width, run) in Width.All.Zip(middle))
-                Console.WriteLine($"    {width}: the command {Against(Rate(run))}; the chains {Against(LowestEss(run) / run.ChainSeconds)}");
+                Console.WriteLine($"    {width}: command {Against(Rate(run))}; chains {Against(LowestEss(run) / run.ChainSeconds)}");
         }
     }
 

@@ -37,11 +37,20 @@ Console.WriteLine(
     $"{File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]}, "
         + $"{Environment.ProcessorCount} cores, {Pgas.Vectors.Simd.Name}, .NET {Environment.Version}"
 );
+var status = 0;
 foreach (var name in args.Length > 0 ? args : sections.Keys.SkipLast(1))
 {
     Console.WriteLine($"\n{name}");
     var clock = Stopwatch.StartNew();
-    sections[name](bench);
+    try
+    {
+        sections[name](bench);
+    }
+    catch (Exception error) when (error is InvalidOperationException or AggregateException)
+    {
+        Console.WriteLine($"  FAILED: {error.GetBaseException().Message}");
+        status = 1;
+    }
     Console.WriteLine($"  ({clock.Elapsed.TotalSeconds:0} s)");
 }
-return 0;
+return status;

@@ -13,6 +13,7 @@ internal static class ReportSpeed
             cases.Insert(0, ("london", london));
         else
             Console.WriteLine("  london: this needs PGAS_LONDON");
+        cases.RemoveAll(each => !Bench.Wants(each.Name));
         foreach (var line in OneCore.Share(cases, each => $"  {each.Name}: {Measure(bench, each.File)}"))
             Console.WriteLine(line);
     }
@@ -27,6 +28,6 @@ internal static class ReportSpeed
             var seconds = bench.Measure(bench.Tool, ["report", run.Folder], width.Setting).Cpu;
             return $"{width} {seconds:0.0} s, {seconds / run.ChainSeconds:0.00} of it {Target.AtMost(seconds, allowed)}";
         }
-        return $"the command {run.Cpu:0.0} s, the sampling {run.ChainSeconds:0.0}; report: {string.Join("; ", Width.All.Select(Reporting))}";
+        return $"command {run.Cpu:0.0} s, sampling {run.ChainSeconds:0.0}; report: {string.Join("; ", Width.All.Select(Reporting))}";
     }
 }

@@ -45,9 +45,8 @@ internal static class ShortPaper
                 );
                 (ours, theirs) = (ours + cut.InFull(now), theirs + cut.InFull(then));
             }
-            Console.WriteLine(
-                $"  {width}, with the chains at full length: {ours:0} s against {theirs:0}, {ours / theirs:0.00} {Target.AtMost(ours / theirs, 1)}"
-            );
+            var ratio = ours / theirs;
+            Console.WriteLine($"  {width}, with whole chains: {ours:0} s against {theirs:0}, {ratio:0.00} {Target.AtMost(ratio, 1)}");
         }
     }
 
