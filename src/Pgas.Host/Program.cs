@@ -7,6 +7,8 @@ using Pgas.Host.Output;
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 try
 {
+    Terminal.Open();
+    Footprint.KeepNoLargeBlocks();
     return await CommandLine.RunAsync(args);
 }
 catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)

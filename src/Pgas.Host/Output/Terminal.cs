@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -8,9 +9,13 @@ namespace Pgas.Host.Output;
 /// <summary>Results go to standard output and all else to standard error. No user's text can steer the terminal.</summary>
 internal static class Terminal
 {
-    public static bool IsLive => !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    public static bool IsLive =>
+        !Console.IsErrorRedirected
+        && Environment.GetEnvironmentVariable("TERM") != "dumb"
+        && (!OperatingSystem.IsWindows() || Live.Profile.Capabilities.Ansi);
 
-    private static bool HasColour => IsLive && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+    private static bool WantsColour => string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"));
+    private static bool HasColour => IsLive && WantsColour;
 
     /// <summary>Takes over the messages while a live display owns the screen.</summary>
     public static Action<string>? Diversion { get; set; }
@@ -20,11 +25,25 @@ internal static class Terminal
             new()
             {
                 Out = new AnsiConsoleOutput(Console.Error),
-                ColorSystem = HasColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
-                Ansi = AnsiSupport.Yes,
+                ColorSystem = WantsColour ? ColorSystemSupport.Standard : ColorSystemSupport.NoColors,
+                // Detecting is what switches a Windows console's escape codes on. Elsewhere it would go by a short list of terminals.
+                Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
                 Enrichment = new() { UseDefaultEnrichers = false },
             }
         );
+
+    /// <summary>Files and pipes get UTF-8, like the tables, whatever the locale or code page.</summary>
+    public static void Open()
+    {
+        static StreamWriter Utf8(Stream stream) => new(stream, new UTF8Encoding(false)) { AutoFlush = true };
+        // Under UTF-16, .NET writes to a Windows console without its code page, and leaves that as the shell had it.
+        if (OperatingSystem.IsWindows() && !(Console.IsOutputRedirected && Console.IsErrorRedirected))
+            Console.OutputEncoding = Encoding.Unicode;
+        if (Console.IsOutputRedirected)
+            Console.SetOut(Utf8(Console.OpenStandardOutput()));
+        if (Console.IsErrorRedirected)
+            Console.SetError(Utf8(Console.OpenStandardError()));
+    }
 
     public static string Clean(string text) => string.Concat(text.Select(c => char.IsControl(c) && c != '\n' ? '\uFFFD' : c));
 

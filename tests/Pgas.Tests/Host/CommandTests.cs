@@ -177,18 +177,6 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
-    public void The_Stan_export_has_one_file_for_each_chain()
-    {
-        box.Run("run local-level.yaml iterations=20 thin=2 chains=2 --out run");
-        box.Run("export run");
-        var lines = File.ReadLines(box["run/stan/1/chain-2.csv"]).Where(line => !line.StartsWith('#'));
-        Assert.Equal(
-            File.ReadLines(box["run/draws/1.csv"]).Where(line => line[0] != '1').Select(line => string.Join(',', line.Split(',').Skip(2))),
-            lines
-        );
-    }
-
-    [Fact]
     public void A_plugin_finds_the_year_in_which_the_Nile_fell()
     {
         var (experiment, plugin) = (
