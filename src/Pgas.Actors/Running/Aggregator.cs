@@ -9,17 +9,26 @@ namespace Pgas.Actors.Running;
 /// <summary>Keeps one cell. It persists each segment before acknowledging it, and ignores one that it already has.</summary>
 internal sealed class Aggregator : StoredActor
 {
+    /// <summary>A write is copied several times on its way, so a large cell is restated a few chains at a time.</summary>
+    private const int RestatedBytes = 4 << 20;
+
     private readonly CellPlan plan;
     private readonly CellAggregate aggregate = new();
     private long supersededBytes,
         drawBytes;
     private JobMessage? job;
+    private bool hasSnapshot;
 
     public Aggregator(string persistenceId, CellPlan plan)
         : base(persistenceId)
     {
         this.plan = plan;
-        Recover<SnapshotOffer>(offer => aggregate.Apply(offer.Snapshot));
+        Recover<SnapshotOffer>(offer =>
+        {
+            aggregate.Apply(offer.Snapshot);
+            hasSnapshot = true;
+        });
+        Recover<CellSnapshot>(restated => aggregate.Apply(restated));
         Recover<SegmentRecorded>(Add);
         Recover<CellFailed>(failed => aggregate.Apply(failed));
         Recover<RecoveryCompleted>(_ => Context.Parent.Tell(new CellOpened(plan.Cell.Number, aggregate.Iterations(plan), Length)));
@@ -39,14 +48,14 @@ internal sealed class Aggregator : StoredActor
         Command<CellFailed>(failure => Persist(failure, failed =>
             {
                 aggregate.Apply(failed);
-                Acknowledge(lease: 0);
+                Acknowledge(lease: null);
             }));
-        Command<SaveSnapshotSuccess>(saved =>
+        Command<DeleteMessagesSuccess>(_ =>
         {
-            DeleteMessages(saved.Metadata.SequenceNr);
-            DeleteSnapshots(new(saved.Metadata.SequenceNr - 1));
+            if (hasSnapshot)
+                DeleteSnapshots(SnapshotSelectionCriteria.Latest);
+            hasSnapshot = false;
         });
-        Command<SaveSnapshotFailure>(failure => Context.Parent.Tell(new StoreFailed(failure.Cause)));
     }
 
     private Standing Standing => aggregate.Standing(plan);
@@ -72,9 +81,19 @@ internal sealed class Aggregator : StoredActor
             var kept = drawBytes + plan.CheckpointBytes * plan.Sampler.Chains;
             if (supersededBytes < 2 * kept || Standing.IsDone)
                 return;
-            SaveSnapshot(new CellSnapshot { Chains = { aggregate.Condensed.Select(chain => chain.ToRecord()) } });
+            var atOnce = Math.Clamp(RestatedBytes * (double)plan.Sampler.Chains / kept, 1, plan.Sampler.Chains);
+            Restate(new(aggregate.Condensed.Chunk((int)atOnce)), LastSequenceNr);
             supersededBytes = 0;
         });
+    }
+
+    /// <summary>Writes every chain afresh, and then deletes what came before. No command is handled in between.</summary>
+    private void Restate(Queue<Segment[]> chains, long superseded)
+    {
+        if (chains.TryDequeue(out var some))
+            Persist(new CellSnapshot { Chains = { some.Select(chain => chain.ToRecord()) } }, _ => Restate(chains, superseded));
+        else
+            DeleteMessages(superseded);
     }
 
     private void Add(SegmentRecorded segment)
@@ -84,6 +103,6 @@ internal sealed class Aggregator : StoredActor
         drawBytes = aggregate.Chains.Sum(chain => 8L * (chain.Output.Draws.Count + chain.Output.Extras.Count));
     }
 
-    private void Acknowledge(long lease) =>
+    private void Acknowledge(long? lease) =>
         Sender.Tell(new WriteSettled(lease, plan.Cell.Number, aggregate.Status(plan), Length, [.. aggregate.Estimates(plan.Variables)]));
 }

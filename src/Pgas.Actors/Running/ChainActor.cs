@@ -9,11 +9,15 @@ namespace Pgas.Actors.Running;
 
 /// <summary>
 /// Owns one chain's kernel and random stream. It computes in short slices, reading its mail between them, and sends a segment
-/// every few seconds. With one segment unacknowledged it holds the next back, so a slow store slows it instead of filling memory.
+/// every few seconds, or as seldom as the coordinator asks. With one segment unacknowledged it lets the next grow, and at the longest
+/// segment it waits, so a slow store neither fills memory nor puts more than two such segments at risk.
 /// </summary>
 internal sealed class ChainActor : ReceiveActor
 {
-    /// <summary>The work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
+    /// <summary>The longest segment, as a multiple of the shortest.</summary>
+    public const int MostStretch = 20;
+
+    /// <summary>The least work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(400);
 
@@ -29,26 +33,30 @@ internal sealed class ChainActor : ReceiveActor
     private bool awaitingStore,
         paused;
 
-    public ChainActor(RunChain order, ModelCatalog catalog, TimeSpan segmentTime)
+    public ChainActor(RunChain order, ModelCatalog catalog, TimeSpan shortest)
     {
-        (lease, number, length, due) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations, segmentTime / 4);
+        var longest = MostStretch * shortest;
+        TimeSpan Bounded(double seconds) => TimeSpan.FromSeconds(Math.Clamp(seconds, shortest.TotalSeconds, longest.TotalSeconds));
+        (lease, number, length) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations);
         chain = order.Job.ToJob().NewChain(catalog, number);
         if (order.Checkpoint is { } checkpoint)
             chain.Restore(checkpoint.ToState());
-        from = chain.Iteration;
+        // Akka.NET keeps an actor's arguments for as long as it lives.
+        order.Checkpoint = null;
+        (from, due) = (chain.Iteration, Bounded(order.SegmentSeconds) / 4);
 
-        Receive<Compute>(_ => ComputeSlice(segmentTime));
+        Receive<Compute>(_ => ComputeSlice(longest));
         Receive<HandBack>(_ => Send(endsLease: true));
-        Receive<SegmentStored>(_ =>
+        Receive<SegmentStored>(stored =>
         {
             if (paused)
                 Self.Tell(new Compute());
-            (awaitingStore, paused) = (false, false);
+            (awaitingStore, paused, due) = (false, false, Bounded(stored.SegmentSeconds));
         });
         Self.Tell(new Compute());
     }
 
-    private void ComputeSlice(TimeSpan segmentTime)
+    private void ComputeSlice(TimeSpan longest)
     {
         var slice = TimeSpan.Zero;
         if (worked < due && chain.Iteration < length)
@@ -65,13 +73,13 @@ internal sealed class ChainActor : ReceiveActor
         }
         // With long iterations, checkpoint now rather than overshoot with one more.
         if (worked + slice < due)
-            Context.Parent.Tell(new ChainProgressed { Lease = lease, Iteration = chain.Iteration });
+            Context.Parent.Tell(new ChainProgressed(lease, chain.Iteration));
         else if (awaitingStore)
             paused = true;
         else
         {
             Send(endsLease: false);
-            (awaitingStore, worked, due) = (true, TimeSpan.Zero, segmentTime);
+            (awaitingStore, worked, due) = (true, TimeSpan.Zero, longest);
         }
         if (!paused)
             Self.Tell(new Compute());

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Pgas.Actors.Schemas;
 using Pgas.Actors.Storage;
@@ -22,9 +23,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     private readonly TaskCompletionSource<RunOutcome> outcome;
     private readonly IActorRef ledger;
     private readonly Dictionary<IActorRef, Node> nodes = [];
-
-    /// <summary>For each write on its way to the store, the lease that made it; 0 for the coordinator's own.</summary>
-    private readonly List<(long Lease, Node? Node)> writes = [];
+    private readonly Writes writes = new(() => (double)Stopwatch.GetTimestamp() / Stopwatch.Frequency);
     private Schedule schedule = null!;
     private (int Cell, IReadOnlyList<Estimate> Estimates) latest = (0, []);
     private bool stopping;
@@ -46,6 +45,8 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
 
     public ITimerScheduler Timers { get; set; } = null!;
     public IStash Stash { get; set; } = null!;
+
+    private double SegmentSeconds => writes.SegmentSeconds(schedule.Leases.Count);
 
     /// <summary>An aggregator that throws has a fault that a restart would only repeat.</summary>
     protected override SupervisorStrategy SupervisorStrategy() =>
@@ -73,16 +74,23 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
             if (!schedule.BeginStage(cell, opened.Iterations, opened.Length))
                 Close(cell, CellStatus.Done);
         });
-        On<RunChain>(order => schedule.Lease(order.Lease)?.Node.Actor.Tell(order));
-        Receive<ChainProgressed>(progress =>
+        On<RunChain>(order =>
         {
-            if (Held(progress.Lease) is { } lease)
-                lease.Cell.Iterations![lease.Chain - 1] = progress.Iteration;
+            if (schedule.Lease(order.Lease) is not { } lease)
+                return;
+            // A suspect holds up its node until its first segment.
+            order.SegmentSeconds = lease.IsSuspect ? 0 : SegmentSeconds;
+            lease.Node.Actor.Tell(order);
+        });
+        Receive<ChainsProgressed>(progress =>
+        {
+            foreach (var (lease, iteration) in progress.Iterations)
+                Held(lease)?.Reach(iteration);
         });
         On<SegmentComputed>(Record);
         On<ChainFailed>(RetryOrFail);
         On<WriteSettled>(Settle);
-        On<CellFinished>(_ => writes.Remove((0, null)));
+        On<CellFinished>(_ => writes.Settle(null));
         On<StopRun>(_ => Stop());
         On<PatienceEnded>(_ => nodes.Values.Where(node => node.Joined.IsRemote).ToList().ForEach(node => Lose(node.Actor)));
         On<Tick>(_ => watcher.Progressed(Progress()));
@@ -98,14 +106,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
                 return;
             if (!stopping)
                 Dispatch();
-            foreach (
-                var node in nodes
-                    .Values.Where(node => node is { IsLeaving: true, Leases.Count: 0 } && !writes.Exists(write => write.Node == node))
-                    .ToList()
-            )
-            {
-                Dismiss(node);
-            }
+            nodes.Values.Where(node => node is { IsLeaving: true, Leases.Count: 0 } && !writes.AnyFrom(node)).ToList().ForEach(Dismiss);
             if (writes.Count > 0 || !(schedule.IsFinished || (stopping && schedule.Leases.Count == 0)))
                 return;
             watcher.Progressed(Progress());
@@ -118,14 +119,8 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         var threads = nodes.Values.Sum(node => node.Joined.Threads);
         schedule.OpenAhead(threads, plan => Context.ActorOf(Props.Create<Aggregator>(store.CellId(plan.Cell.Number), plan)));
         // Short chains could otherwise finish faster than the store takes them.
-        while (
-            writes.Count <= 2 * threads + 2
-            && nodes.Values.MaxBy(node => node.FreeThreads) is { FreeThreads: > 0 } node
-            && schedule.Grant(node) is { } lease
-        )
-        {
+        while (writes.Count <= 2 * threads + 2 && schedule.Grant(nodes.Values) is { } lease)
             lease.Cell.Aggregator.Tell(new PrepareChain(lease.Id, lease.Chain));
-        }
     }
 
     private Lease? Held(long id) => schedule.Lease(id) is { } lease && lease.Node.Actor.Equals(Sender) ? lease : null;
@@ -136,8 +131,9 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
             return;
         if (computed.Segment is { } segment)
         {
-            lease.Cell.Iterations![lease.Chain - 1] = segment.Reached.Iteration;
-            writes.Add((lease.Id, lease.Node));
+            lease.Reach(segment.Reached.Iteration);
+            lease.Cell.Losses.Remove(lease.Chain);
+            writes.Begin(lease);
             lease.Cell.Aggregator.Tell(new RecordSegment(lease.Id, segment));
         }
         if (computed.EndsLease)
@@ -146,13 +142,14 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
 
     private void Settle(WriteSettled settled)
     {
-        writes.RemoveAt(writes.FindIndex(write => write.Lease == settled.Lease));
-        schedule.Lease(settled.Lease)?.Node.Actor.Tell(new SegmentStored { Lease = settled.Lease });
+        writes.Settle(settled.Lease);
+        if (settled.Lease is { } id)
+            schedule.Lease(id)?.Node.Actor.Tell(new SegmentStored { Lease = id, SegmentSeconds = SegmentSeconds });
         if (settled.Estimates.Count > 0)
             latest = (settled.Cell, settled.Estimates);
         if (schedule.Cell(settled.Cell) is not { } cell)
             return;
-        if (settled.Status == CellStatus.Done || settled.Lease == 0)
+        if (settled.Status == CellStatus.Done || settled.Lease is null)
             Close(cell, settled.Status);
         else if (settled.Length > cell.Length)
             Lengthen(cell, settled.Length);
@@ -172,11 +169,15 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
             return;
         var attempts = cell.Failures[lease.Chain] = cell.Failures.GetValueOrDefault(lease.Chain) + 1;
         schedule.End(lease, requeue: attempts < MostAttempts);
-        if (attempts < MostAttempts)
-            return;
+        if (attempts >= MostAttempts)
+            Fail(cell, $"chain {lease.Chain} failed {attempts} times: {failed.Reason}");
+    }
+
+    private void Fail(OpenCell cell, string reason)
+    {
         Withdraw(cell);
-        writes.Add((0, null));
-        cell.Aggregator.Tell(new CellFailed { Reason = $"chain {lease.Chain} failed {attempts} times: {failed.Reason}" });
+        writes.Begin(null);
+        cell.Aggregator.Tell(new CellFailed { Reason = reason });
     }
 
     private void Withdraw(OpenCell cell) =>
@@ -189,7 +190,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         Context.Stop(cell.Aggregator);
         if (status != CellStatus.Done)
             return;
-        writes.Add((0, null));
+        writes.Begin(null);
         ledger.Tell(new CellFinished { Cell = cell.Plan.Cell.Number, Length = cell.Plan.Sampler.Length });
     }
 
@@ -198,7 +199,14 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         if (!nodes.Remove(actor, out var node))
             return;
         watcher.Notice($"worker {node.Joined.Name} was lost{(node.Leases.Count > 0 ? "; its chains go on from their checkpoints" : "")}");
-        node.Leases.ToList().ForEach(lease => schedule.End(lease, requeue: true));
+        foreach (var lease in schedule.Lose(node))
+        {
+            Fail(
+                lease.Cell,
+                $"chain {lease.Chain} lost {Schedule.MostLosses} workers in a row before it reached a checkpoint, the last being "
+                    + $"{node.Joined.Name}. It may crash them, or need more memory than they have: see that worker's output"
+            );
+        }
     }
 
     private void Dismiss(Node node)

@@ -3,12 +3,15 @@ using Pgas.Experiments.Cells;
 
 namespace Pgas.Actors.Running;
 
-// These stay on the coordinator's node. What crosses the network is in messages.proto.
+// These stay on one node. What crosses the network is in messages.proto.
 
 /// <summary>Its sender is the actor that takes the node's work.</summary>
 internal sealed record NodeJoined(string Name, int Threads, bool IsRemote);
 
 internal sealed record StopRun;
+
+/// <summary>From a chain to its worker.</summary>
+internal sealed record ChainProgressed(long Lease, int Iteration);
 
 internal sealed record StoreFailed(Exception Cause);
 
@@ -24,7 +27,7 @@ internal sealed record RecordSegment(long Lease, SegmentRecorded Segment);
 
 /// <summary>An aggregator's answer to each write. A failure is written under no lease.</summary>
 /// <param name="Length">Where the cell's present stage ends. It grows with the write that ends a stage which was not enough.</param>
-internal sealed record WriteSettled(long Lease, int Cell, CellStatus Status, int Length, IReadOnlyList<Estimate> Estimates);
+internal sealed record WriteSettled(long? Lease, int Cell, CellStatus Status, int Length, IReadOnlyList<Estimate> Estimates);
 
 internal enum RunEnd
 {

@@ -9,7 +9,9 @@ internal sealed class Node(IActorRef actor, NodeJoined joined)
     public NodeJoined Joined => joined;
     public List<Lease> Leases { get; } = [];
     public bool IsLeaving { get; set; }
-    public int FreeThreads => IsLeaving ? 0 : joined.Threads - Leases.Count;
+
+    /// <summary>A node that is trying a suspect takes nothing new, so that its loss would have one likely cause.</summary>
+    public int FreeThreads => IsLeaving || Leases.Exists(lease => lease.IsSuspect) ? 0 : joined.Threads - Leases.Count;
 }
 
 /// <summary>A cell whose aggregator is alive.</summary>
@@ -23,15 +25,38 @@ internal sealed class OpenCell(CellPlan plan, IActorRef aggregator)
 
     /// <summary>Where its present stage ends, the warm-up included.</summary>
     public int Length { get; set; } = plan.Sampler.Length;
+
+    /// <summary>How often each chain has thrown.</summary>
     public Dictionary<int, int> Failures { get; } = [];
+
+    /// <summary>The nodes that were lost while running each chain, since its last segment.</summary>
+    public Dictionary<int, int> Losses { get; } = [];
+
+    /// <summary>Whether the chain may be what kills its nodes.</summary>
+    public bool Suspects(int chain) => Losses.GetValueOrDefault(chain) >= Schedule.MostLosses / 2;
 }
 
 /// <summary>One stay of one chain on one node.</summary>
-internal sealed record Lease(long Id, OpenCell Cell, int Chain, Node Node);
+internal sealed class Lease(long id, OpenCell cell, int chain, Node node)
+{
+    public long Id => id;
+    public OpenCell Cell => cell;
+    public int Chain => chain;
+    public Node Node => node;
+    public bool IsSuspect => cell.Suspects(chain);
+
+    /// <summary>Whether the node has said so. One that was already dead or cut off was not lost through this chain.</summary>
+    public bool HasStarted { get; private set; }
+
+    public void Reach(int iteration) => (HasStarted, cell.Iterations![chain - 1]) = (true, iteration);
+}
 
 /// <summary>The coordinator's bookkeeping: which chains wait, which run where, and how much is done.</summary>
 internal sealed class Schedule
 {
+    /// <summary>A chain that has lost so many nodes in a row fails its cell.</summary>
+    public const int MostLosses = 4;
+
     private readonly Queue<CellPlan> unopened;
     private readonly Dictionary<int, OpenCell> open = [];
     private readonly LinkedList<(OpenCell Cell, int Chain)> waiting = [];
@@ -92,14 +117,34 @@ internal sealed class Schedule
         return unfinished.Count > 0;
     }
 
-    public Lease? Grant(Node node)
+    /// <summary>Leases the first chain that can go to a free thread. A suspect stays off the coordinator while there is a worker.</summary>
+    public Lease? Grant(IReadOnlyCollection<Node> nodes)
     {
-        if (waiting.First?.Value is not var (cell, chain))
+        if (waiting.Count == 0 || nodes.MaxBy(node => node.FreeThreads) is not { FreeThreads: > 0 } freest)
             return null;
-        waiting.RemoveFirst();
-        var lease = leases[++lastLease] = new(lastLease, cell, chain, node);
-        node.Leases.Add(lease);
-        return lease;
+        var freestWorker = nodes.Where(node => node.Joined.IsRemote).MaxBy(node => node.FreeThreads) ?? freest;
+        for (var entry = waiting.First; entry is not null; entry = entry.Next)
+        {
+            var (cell, chain) = entry.Value;
+            if ((cell.Suspects(chain) ? freestWorker : freest) is not { FreeThreads: > 0 } node)
+                continue;
+            waiting.Remove(entry);
+            var lease = leases[++lastLease] = new(lastLease, cell, chain, node);
+            node.Leases.Add(lease);
+            return lease;
+        }
+        return null;
+    }
+
+    /// <summary>Queues a lost node's chains again.</summary>
+    /// <returns>For each cell that must fail, the lease of the chain that has lost too many nodes.</returns>
+    public List<Lease> Lose(Node node)
+    {
+        var held = node.Leases.ToList();
+        held.ForEach(lease => End(lease, requeue: true));
+        var blamed = held.FindAll(lease => lease.HasStarted);
+        blamed.ForEach(lease => lease.Cell.Losses[lease.Chain] = lease.Cell.Losses.GetValueOrDefault(lease.Chain) + 1);
+        return [.. blamed.Where(lease => lease.Cell.Losses[lease.Chain] >= MostLosses).DistinctBy(lease => lease.Cell)];
     }
 
     public void End(Lease lease, bool requeue)

@@ -6,10 +6,13 @@ using Pgas.Experiments.Models;
 namespace Pgas.Actors.Running;
 
 /// <summary>Runs chains for a coordinator, on its node or another. It holds nothing durable.</summary>
-internal sealed class Worker : ReceiveActor
+internal sealed class Worker : ReceiveActor, IWithTimers
 {
     private readonly IActorRef coordinator;
     private readonly Dictionary<long, IActorRef> chains = [];
+
+    /// <summary>Sent together, so that a coordinator's mail grows with its workers and not with their threads.</summary>
+    private ChainsProgressed news = new();
     private bool leaving;
 
     public Worker(IActorRef coordinator, ModelCatalog catalog, TimeSpan segmentTime)
@@ -18,11 +21,15 @@ internal sealed class Worker : ReceiveActor
         Receive<RunChain>(order =>
         {
             if (leaving)
+            {
                 coordinator.Tell(new SegmentComputed { Lease = order.Lease, EndsLease = true });
-            else
-                chains[order.Lease] = Context.ActorOf(
-                    Props.Create<ChainActor>(order, catalog, segmentTime).WithDispatcher(ActorSystems.ComputeDispatcher)
-                );
+                return;
+            }
+            // At once, in case the chain kills this process.
+            coordinator.Tell(new ChainsProgressed { Iterations = { [order.Lease] = order.Checkpoint?.Iteration ?? 0 } });
+            chains[order.Lease] = Context.ActorOf(
+                Props.Create<ChainActor>(order, catalog, segmentTime).WithDispatcher(ActorSystems.ComputeDispatcher)
+            );
         });
         Receive<SegmentStored>(stored => chains.GetValueOrDefault(stored.Lease)?.Tell(stored));
         Receive<DropChain>(drop =>
@@ -37,9 +44,21 @@ internal sealed class Worker : ReceiveActor
             foreach (var chain in chains.Values)
                 chain.Tell(handBack);
         });
-        Receive<ChainProgressed>(progress => coordinator.Tell(progress));
+        Receive<ChainProgressed>(progress =>
+        {
+            if (!Timers.IsTimerActive(nameof(SendNews)))
+                Timers.StartSingleTimer(nameof(SendNews), new SendNews(), TimeSpan.FromMilliseconds(400));
+            news.Iterations[progress.Lease] = progress.Iteration;
+        });
+        Receive<SendNews>(_ =>
+        {
+            coordinator.Tell(news);
+            news = new();
+        });
         Receive<SegmentComputed>(computed => Report(computed, computed.Lease, computed.EndsLease));
     }
+
+    public ITimerScheduler Timers { get; set; } = null!;
 
     /// <summary>A chain that throws is stopped. Whether to try it again, from its checkpoint, is for the coordinator to say.</summary>
     protected override SupervisorStrategy SupervisorStrategy() =>
@@ -57,10 +76,13 @@ internal sealed class Worker : ReceiveActor
 
     private void Report(IMessage message, long lease, bool endsLease)
     {
+        news.Iterations.Remove(lease);
         if (endsLease)
             chains.Remove(lease);
         coordinator.Tell(message);
     }
+
+    private sealed record SendNews;
 
     private sealed class ReportAndStop(Action<IActorRef, Exception> report) : OneForOneStrategy
     {

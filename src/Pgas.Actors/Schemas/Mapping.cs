@@ -34,8 +34,7 @@ internal static class Mapping
             Updates = Pack<int>(state.Sums.Updates),
             Renewals = Pack<int>(state.Sums.Renewals),
             Sketched = state.Sums.Sketches.Count,
-            SketchEdges = Pack<double>(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Edges : []),
-            SketchCounts = Pack<int>(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Counts : []),
+            Sketches = UnsafeByteOperations.UnsafeWrap(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Packed : default),
             HistogramEdges = Pack<double>(state.Sums.Sketches.Original?.Edges),
             HistogramCounts = Pack<float>(state.Sums.Sketches.Original?.Counts),
             Fractional = Pack<bool>(state.Sums.Sketches.Original?.Fractional),
@@ -108,7 +107,7 @@ internal static class Mapping
             aggregate.Add(segment.ToSegment());
         else
             foreach (var chain in ((CellSnapshot)stored).Chains)
-                aggregate.Add(chain.ToSegment());
+                aggregate.Replace(chain.ToSegment());
     }
 
     public static JobMessage ToMessage(this Job job) =>
@@ -202,8 +201,9 @@ internal static class Mapping
     }
 
     private static QuantileSketches SketchesOf(Checkpoint record) =>
-        record.HistogramEdges.IsEmpty
-            ? new(Unpack<double>(record.SketchEdges), Unpack<int>(record.SketchCounts)) { Count = record.Sketched }
+        !record.Sketches.IsEmpty ? new(record.Sketches.Memory) { Count = record.Sketched }
+        : record.HistogramEdges.IsEmpty
+            ? new(new SketchArrays(Unpack<double>(record.SketchEdges), Unpack<int>(record.SketchCounts))) { Count = record.Sketched }
             : new Format1Histograms(
                 Unpack<double>(record.HistogramEdges),
                 Unpack<float>(record.HistogramCounts),

@@ -6,9 +6,9 @@ namespace Pgas.Statistics;
 /// <summary>
 /// Estimates the 5% and 95% quantiles of many series in fixed memory, whatever their scale or shape. Each series has a
 /// <see cref="RankSummary"/> whose edges crowd round those two ranks. A quantile is always one of the edges, and so a value that
-/// the series has had. NaN is left out.
+/// the series has had. NaN is left out. A copy stays packed until it is used, as most checkpoints are only stored.
 /// </summary>
-internal sealed record QuantileSketches(double[] Edges, int[] Counts)
+internal sealed class QuantileSketches
 {
     public const int EdgesEach = 12,
         CountsEach = 2 * EdgesEach - 1,
@@ -17,8 +17,28 @@ internal sealed record QuantileSketches(double[] Edges, int[] Counts)
     /// <summary>The counts go no further, and by then the quantiles are settled.</summary>
     private const long MostValues = int.MaxValue;
 
-    public QuantileSketches(int series)
-        : this(new double[series * EdgesEach], new int[checked(series * CountsEach)]) => Array.Fill(Edges, double.NaN);
+    private readonly Lock unpacking = new();
+    private SketchArrays? arrays;
+    private ReadOnlyMemory<byte> packed;
+
+    public QuantileSketches(int series) => packed = SketchArrays.PackEmpty(series);
+
+    public QuantileSketches(SketchArrays arrays) => this.arrays = arrays;
+
+    /// <param name="packed">It is kept, and never changed.</param>
+    public QuantileSketches(ReadOnlyMemory<byte> packed) => this.packed = packed;
+
+    public double[] Edges => (arrays ?? Unpack()).Edges;
+    public int[] Counts => (arrays ?? Unpack()).Counts;
+
+    public ReadOnlyMemory<byte> Packed
+    {
+        get
+        {
+            lock (unpacking)
+                return arrays?.Pack() ?? packed;
+        }
+    }
 
     /// <summary>The values that each series has had.</summary>
     public long Count { get; set; }
@@ -30,9 +50,9 @@ internal sealed record QuantileSketches(double[] Edges, int[] Counts)
         init;
     }
 
-    public RankSummary this[int series] => new(Edges.AsSpan(series * EdgesEach, EdgesEach), Counts.AsSpan(series * CountsEach, CountsEach));
+    public RankSummary this[int series] => (arrays ?? Unpack())[series];
 
-    public QuantileSketches Copy() => new([.. Edges], [.. Counts]) { Count = Count, Original = Original };
+    public QuantileSketches Copy() => new(Packed) { Count = Count, Original = Original };
 
     [MethodImpl(Hot.Loop)]
     public void AddAll(ReadOnlySpan<double> values)
@@ -56,6 +76,15 @@ internal sealed record QuantileSketches(double[] Edges, int[] Counts)
         chains.All(chain => chain.Original is not null)
             ? Format1Histograms.Quantile([.. chains.Select(chain => chain.Original!)], series, probability)
             : new PooledRanks(chains, series).Quantile(probability);
+
+    private SketchArrays Unpack()
+    {
+        lock (unpacking)
+        {
+            (arrays, packed) = (arrays ?? SketchArrays.Unpack(packed), default);
+            return arrays;
+        }
+    }
 
     /// <summary>The usual case of <see cref="Add"/>, in a loop without calls.</summary>
     /// <returns>The first series whose value needs more than counting, or else the number of series.</returns>

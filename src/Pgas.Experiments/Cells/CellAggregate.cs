@@ -57,6 +57,14 @@ internal sealed class CellAggregate
         (Failure, pooled, standing) = (null, null, null);
     }
 
+    /// <param name="whole">One of <see cref="Condensed"/>.</param>
+    public void Replace(Segment whole)
+    {
+        chains.Remove(whole.Chain);
+        cpuSeconds.Remove(whole.Chain);
+        Add(whole);
+    }
+
     /// <summary>Each variable's running mean and sd, over all draws so far.</summary>
     public IEnumerable<Estimate> Estimates(IReadOnlyList<string> variables) =>
         variables
