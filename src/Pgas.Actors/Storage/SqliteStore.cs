@@ -4,41 +4,67 @@ using static SQLitePCL.raw;
 
 namespace Pgas.Actors.Storage;
 
-/// <summary>A file in the run's folder.</summary>
+/// <summary>
+/// A file in the run's folder. It has a rollback journal, which exists only during a write. A write-ahead log would hold
+/// checkpoints outside the file, and makes every reader write to memory that it must share with the coordinator's host.
+/// </summary>
 internal sealed class SqliteStore(string folder, string runId) : Store(runId)
 {
     public const string KindName = "sqlite",
         FileName = "store.sqlite";
 
-    private readonly string path = Path.Combine(folder, FileName);
+    private readonly string path = Path.GetFullPath(Path.Combine(folder, FileName));
+    private SqliteVisitor? visitor;
+    private bool isWriter;
 
     public override string Kind => KindName;
-    public override string Name => $"the store {path}";
+    public override string Name => $"the store {Path.Combine(folder, FileName)}";
 
     protected override string Provider => "SQLite.MS";
-    protected override string ConnectionString => For(SqliteOpenMode.ReadWrite);
-    protected override int Writers => 1;
-    protected override string Tables => TablesWith("integer primary key autoincrement", "blob");
 
-    /// <summary>Closing the last writer folds the write-ahead log into the file, which can then be copied alone.</summary>
+    /// <summary>With one cache, a cell that is recovering and another that is writing do not lock each other out.</summary>
+    protected override string ConnectionString => For(path, SqliteOpenMode.ReadWrite, shared: true);
+    protected override int Writers => 1;
+
+    /// <summary>The lock on the folder is the claim.</summary>
+    public override IDisposable? Claim()
+    {
+        isWriter = true;
+        return null;
+    }
+
+    /// <summary>Version 0.1 kept a write-ahead log.</summary>
+    public override void Prepare() =>
+        Guard(() =>
+        {
+            using var connection = Connect(create: false);
+            Execute(connection, "pragma journal_mode = delete");
+        });
+
     public override void Close()
     {
-        foreach (var mode in (SqliteOpenMode[])[SqliteOpenMode.ReadOnly, SqliteOpenMode.ReadWriteCreate, SqliteOpenMode.ReadWrite])
-        {
-            using var connection = new SqliteConnection(For(mode));
-            SqliteConnection.ClearPool(connection);
-        }
+        using var connection = new SqliteConnection(ConnectionString);
+        SqliteConnection.ClearPool(connection);
     }
+
+    protected override void MakeTables(DbConnection connection) =>
+        Execute(connection, TablesWith("integer primary key autoincrement", "blob"));
 
     protected override DbConnection Connect(bool create)
     {
         if (!create && !File.Exists(path))
             throw new InputException($"{Name} is missing");
-        var connection = new SqliteConnection(For(create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadOnly));
-        connection.Open();
-        // With a write-ahead log, readers never block the writer, and small writes are about ten times as quick.
+        if (!(isWriter |= create))
+            return (visitor ??= new(path, Open)).Connect();
+        // What a colleague's `status` of version 0.1 left behind cannot be written by anyone else.
+        if (new FileInfo(path + "-wal") is { Exists: true, Length: 0 } unused)
+        {
+            File.Delete(path + "-shm");
+            unused.Delete();
+        }
+        var connection = Open(path, create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite);
         if (create)
-            Execute(connection, "pragma page_size = 16384; pragma journal_mode = wal");
+            Execute(connection, "pragma page_size = 16384");
         return connection;
     }
 
@@ -53,11 +79,22 @@ internal sealed class SqliteStore(string folder, string runId) : Store(runId)
 
     protected override bool IsFull(Exception error) => error is SqliteException { SqliteErrorCode: SQLITE_FULL or SQLITE_IOERR };
 
-    private string For(SqliteOpenMode mode) =>
+    private static SqliteConnection Open(string source, SqliteOpenMode mode)
+    {
+        var connection = new SqliteConnection(For(source, mode, shared: false));
+        connection.Open();
+        // A reader must find a gap between writes. The driver sleeps 150 ms between tries, and SQLite itself starts from 1.
+        _ = sqlite3_busy_timeout(connection.Handle, 1000);
+        return connection;
+    }
+
+    private static string For(string source, SqliteOpenMode mode, bool shared) =>
         new SqliteConnectionStringBuilder
         {
-            DataSource = Path.GetFullPath(path),
+            DataSource = source,
             Mode = mode,
-            DefaultTimeout = 120,
+            Pooling = shared,
+            Cache = shared ? SqliteCacheMode.Shared : SqliteCacheMode.Private,
+            DefaultTimeout = PatienceSeconds,
         }.ToString();
 }

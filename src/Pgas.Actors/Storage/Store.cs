@@ -14,6 +14,9 @@ namespace Pgas.Actors.Storage;
 /// </summary>
 internal abstract class Store(string runId)
 {
+    /// <summary>How long a write waits for a store that has stalled, before the run stops.</summary>
+    public const int PatienceSeconds = 600;
+
     public abstract string Kind { get; }
 
     /// <summary>How messages refer to the store. It never holds a password.</summary>
@@ -35,9 +38,9 @@ internal abstract class Store(string runId)
                     parallelism = {{Writers}}
                     tag-write-mode = Csv
                     # A record holds a whole checkpoint, so few are read at once, and none is spelt out in a statement.
-                    replay-batch-size = 8
+                    replay-batch-size = 4
                     prefer-parameters-on-multirow-insert = true
-                    recovery-event-timeout = 10m
+                    recovery-event-timeout = {{2 * PatienceSeconds}}s
                     replay-filter.mode = off
                     default.journal.table-name = pgas_journal
                   }
@@ -50,8 +53,14 @@ internal abstract class Store(string runId)
             )
             .WithFallback(SqlPersistence.DefaultConfiguration);
 
+    /// <summary>Ends, with the reason, if this coordinator loses its <see cref="Claim"/> for good.</summary>
+    public Task<Exception> Ousted => Ousting.Task;
+
+    protected TaskCompletionSource<Exception> Ousting { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
     protected string RunId => runId;
     protected abstract string Provider { get; }
+
+    /// <summary>The actors' connection.</summary>
     protected abstract string ConnectionString { get; }
     protected abstract int Writers { get; }
 
@@ -61,9 +70,9 @@ internal abstract class Store(string runId)
             provider-name = {Provider}
             connection-string = {ActorSystems.Quote(ConnectionString)}
             auto-initialize = false
-            # At any other level SQLite takes its write lock to read, and a blocked connection sleeps 150 ms. Neither database reads dirty.
+            # At any other level SQLite takes its write lock to read. An actor reads its own records only before it writes any.
             read-isolation-level = read-uncommitted
-            circuit-breaker.call-timeout = 10m
+            circuit-breaker.call-timeout = {2 * PatienceSeconds}s
             """;
 
     /// <param name="connection">From <c>--store</c> or the environment.</param>
@@ -84,7 +93,7 @@ internal abstract class Store(string runId)
         {
             using var connection = Connect(create: true);
             using var transaction = connection.BeginTransaction();
-            Execute(connection, Tables);
+            MakeTables(connection);
             Execute(connection, $"insert into pgas_runs (id, format) values (@id, {RunFolder.Format})", runId);
             transaction.Commit();
         });
@@ -114,6 +123,7 @@ internal abstract class Store(string runId)
     public void Verify() =>
         Guard(() =>
         {
+            RequireRun();
             using var connection = Connect(create: false);
             CheckStructure(connection);
             const string OfRun = "where substr(persistence_id, 1, length(@id)) = @id";
@@ -141,7 +151,8 @@ internal abstract class Store(string runId)
                 $"""
                 select manifest, snapshot, sequence_number from pgas_snapshot where persistence_id = @id and sequence_number = {Latest}
                 union all
-                select manifest, message, sequence_number from pgas_journal where persistence_id = @id and sequence_number > {Latest}
+                select manifest, message, sequence_number from pgas_journal
+                  where persistence_id = @id and sequence_number > {Latest} and not deleted
                 order by 3
                 """,
                 CellId(cell)
@@ -153,8 +164,11 @@ internal abstract class Store(string runId)
         return aggregate;
     }
 
-    /// <summary>Keeps out a second coordinator that has a folder of its own, where the database can.</summary>
-    public virtual IDisposable? Claim() => null;
+    /// <summary>Makes this process the run's writer, and keeps out one that has a folder of its own, where the database can.</summary>
+    public abstract IDisposable? Claim();
+
+    /// <summary>Readies a store that has been claimed and verified for the actors.</summary>
+    public virtual void Prepare() { }
 
     /// <summary>Leaves the store tidy once nothing more will be read or written.</summary>
     public virtual void Close() { }
@@ -176,9 +190,9 @@ internal abstract class Store(string runId)
 
     protected virtual string Conceal(string text) => text;
 
-    /// <summary>Akka.Persistence.Sql's default layout, made here so that it is fixed with the format and made only once.</summary>
-    protected abstract string Tables { get; }
+    protected abstract void MakeTables(DbConnection connection);
 
+    /// <summary>Akka.Persistence.Sql's default layout, made here so that it is fixed with the format and made only once.</summary>
     protected static string TablesWith(string serial, string blob) =>
         $"""
             create table if not exists pgas_runs (id text primary key, format integer not null);
@@ -198,7 +212,7 @@ internal abstract class Store(string runId)
 
     protected virtual void CheckStructure(DbConnection connection) { }
 
-    protected static object? Execute(DbConnection connection, string sql, string? id = null)
+    public static object? Execute(DbConnection connection, string sql, string? id = null)
     {
         using var command = Command(connection, sql, id);
         return command.ExecuteScalar();

@@ -61,6 +61,7 @@ internal static class RunCommand
         RequireMemory(planner, chosen);
         foreach (var difference in RowSource.Differences(planner.Cells[0].Cell.Experiment))
             Terminal.Warning(difference);
+        run.Store.Prepare();
         UpgradeIfUnfinished(run, planner);
         return await RunAsync(run.Folder, run.Store, planner, chosen, stop);
     }
@@ -81,6 +82,7 @@ internal static class RunCommand
             var running = Task.Run(() => Runner.RunAsync(cells, store, options, display, stop), CancellationToken.None);
             await display.ShowWhileAsync(running);
             var outcome = await running;
+            Footprint.DropWhatTheActorsHeld();
             if (outcome.End == RunEnd.Finished)
                 return ReportCommand.Publish(folder, store, planner, [], stop);
             if (outcome.Cause is { } cause)

@@ -12,11 +12,14 @@ internal sealed class StoredRun
     {
         (Folder, this.plugins) = (RunFolder.Open(path), plugins);
         Store = Store.Of(Folder, connection);
-        Store.RequireRun();
     }
 
     public RunFolder Folder { get; }
     public Store Store { get; }
 
-    public Planner Plan(int? iterations = null) => new(Folder.Load(plugins, iterations), hasBegun: true);
+    public Planner Plan(int? iterations = null)
+    {
+        Store.RequireRun();
+        return new(Folder.Load(plugins, iterations), hasBegun: true);
+    }
 }
