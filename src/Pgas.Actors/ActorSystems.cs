@@ -16,6 +16,19 @@ internal static class ActorSystems
     /// <summary>Each chain computes on a thread of its own. On the default dispatcher it would delay heartbeats past their limit.</summary>
     public const string ComputeDispatcher = "compute";
 
+    /// <summary>Akka.NET's own threads. The default ones can all be busy with the store, and a link must not fall silent then.</summary>
+    public const string LinkDispatcher = "akka.actor.internal-dispatcher";
+
+    /// <summary>
+    /// Akka.NET's serializers that no node needs. Most build a type that the sender names, as for an exception or a router.
+    /// That leaves the cluster's gossip, whose kinds are fixed, and the envelope that carries it.
+    /// </summary>
+    private static readonly string[] Unwanted =
+    [
+        "json", "bytes", "proto", "primitive", "daemon-create", "akka-misc", "akka-system-msg", "reliable-delivery",
+        "akka-persistence-message", "akka-persistence-snapshot", "akka-stream-ref",
+    ];
+
     /// <summary>Receives Akka.NET's own log when the user asks for it.</summary>
     public static Action<string>? Log { get; set; }
 
@@ -27,6 +40,7 @@ internal static class ActorSystems
               stdout-loglevel = OFF
               loggers = [{{TypeName(typeof(LogRelay))}}]
               logger-startup-timeout = 60s
+              log-serializer-override-on-start = off
               log-dead-letters = off
               log-dead-letters-during-shutdown = off
               coordinated-shutdown { run-by-clr-shutdown-hook = off, run-by-actor-system-terminate = off, terminate-actor-system = off }
@@ -35,9 +49,8 @@ internal static class ActorSystems
                 serialization-settings.allow-unregistered-types = off
                 serializers {
                   declared = {{TypeName(typeof(DeclaredSerializer))}}
-                  json = {{TypeName(typeof(RefusingSerializer))}}
-                  proto = {{TypeName(typeof(RefusingSerializer))}}
-                  daemon-create = {{TypeName(typeof(RefusingSerializer))}}
+                  akka-containers = {{TypeName(typeof(SelectionSerializer))}}
+                  {{string.Join('\n', Unwanted.Select(name => $"{name} = {TypeName(typeof(RefusingSerializer))}"))}}
                 }
                 serialization-bindings {
                   {{string.Join('\n', Codec.Types.Select(type => $"{TypeName(type)} = declared"))}}

@@ -27,7 +27,8 @@ internal static class Runner
     {
         var catalog = plans[0].Cell.Experiment.Catalog;
         var outcome = new TaskCompletionSource<RunOutcome>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var system = ActorSystems.Start(store.Config, options.Listen?.Config, options.Listen?.Certificates?.Tls);
+        var remote = options.Listen?.ConfigOf(isCoordinator: true);
+        var system = ActorSystems.Start(store.Config, remote, options.Listen?.Certificates?.Tls);
         try
         {
             var coordinator = system.ActorOf(Props.Create<Coordinator>(plans, store, watcher, outcome), "coordinator");
@@ -38,8 +39,13 @@ internal static class Runner
             }
             var gateway = options.Listen is null
                 ? null
-                : system.ActorOf(Props.Create<Gateway>(coordinator, catalog, watcher), Gateway.Name);
+                : system.ActorOf(
+                    Props.Create<Gateway>(coordinator, catalog, watcher).WithDispatcher(ActorSystems.LinkDispatcher),
+                    Gateway.Name
+                );
             await using var registration = stop.Register(() => coordinator.Tell(new StopRun()));
+            if (await Task.WhenAny(outcome.Task, store.Ousted) == store.Ousted)
+                coordinator.Tell(new StoreFailed(await store.Ousted));
             var result = await outcome.Task;
             if (gateway is not null)
                 await Gateway.CloseAsync(gateway);

@@ -41,6 +41,8 @@ internal sealed class Courier : ReceiveActor, IWithTimers
         });
         Receive<Tick>(_ =>
         {
+            // A receipt that says nothing new is the heartbeat by which a worker knows that its coordinator is there.
+            peer.Tell(new PiecesReceived { Count = received });
             // After 2, 4, 8 ... ticks, so that a link that is merely slow is not buried in copies.
             silentTicks = unacknowledged.Count == 0 ? 0 : silentTicks + 1;
             if (silentTicks < 2 || !(int.IsPow2(silentTicks) || silentTicks % 16 == 0))
@@ -54,7 +56,8 @@ internal sealed class Courier : ReceiveActor, IWithTimers
     public ITimerScheduler Timers { get; set; } = null!;
     private TimeSpan ResendAfter { get; }
 
-    public static Props To(IActorRef peer, IActorRef recipient) => Props.Create<Courier>(peer, recipient, TimeSpan.FromSeconds(2));
+    public static Props To(IActorRef peer, IActorRef recipient) =>
+        Props.Create<Courier>(peer, recipient, TimeSpan.FromSeconds(2)).WithDispatcher(ActorSystems.LinkDispatcher);
 
     protected override void PreStart() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), ResendAfter / 2);
 

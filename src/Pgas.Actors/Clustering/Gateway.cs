@@ -9,7 +9,7 @@ namespace Pgas.Actors.Clustering;
 
 /// <summary>
 /// The coordinator's door. It admits the cluster members that can give the same numbers, links each to the coordinator by a
-/// courier, and downs any that the failure detector finds unreachable. No other node downs anyone, so no brain can split.
+/// courier, and downs any that this node's failure detector finds unreachable. No other node judges anyone, so no brain can split.
 /// </summary>
 internal sealed class Gateway : ReceiveActor
 {
@@ -69,7 +69,7 @@ internal sealed class Gateway : ReceiveActor
         });
     }
 
-    /// <summary>Gives the farewells a moment to arrive. A worker that misses its own finds out from the failure detector.</summary>
+    /// <summary>Gives the farewells a moment to arrive. A worker that misses its own finds out from the silence.</summary>
     public static Task CloseAsync(IActorRef gateway) => Task.WhenAny(gateway.Ask(new Close(), TimeSpan.FromSeconds(2)));
 
     protected override void PreStart()

@@ -20,13 +20,15 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
     /// <summary>
     /// Akka.NET drops a message whose address is spelt differently from the node's own, so both sides turn names into numbers.
     /// </summary>
-    public IPAddress? TryResolve()
+    /// <param name="outward">Whether other machines take part, to which this one's own name must not mean loopback.</param>
+    public IPAddress? TryResolve(bool outward)
     {
         try
         {
-            return IPAddress.TryParse(Host, out var number)
-                ? number
-                : Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily).FirstOrDefault();
+            if (IPAddress.TryParse(Host, out var number))
+                return number;
+            IPAddress[] found = [.. Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily)];
+            return outward ? OwnAddresses.Outward(Host, found, Dns.GetHostName(), OwnAddresses.All) : found.FirstOrDefault();
         }
         catch (SocketException)
         {
@@ -34,7 +36,7 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
         }
     }
 
-    public IPAddress Resolve() => TryResolve() ?? throw new InputException($"{Option}: the host {Host} is not known");
+    public IPAddress Resolve(bool outward) => TryResolve(outward) ?? throw new InputException($"{Option}: the host {Host} is not known");
 
     public override string ToString() => $"{Host}:{Port}";
 }
@@ -42,7 +44,14 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
 /// <summary>Where a node listens, and where others reach it, which differ behind a container's or a router's address translation.</summary>
 internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certificates? Certificates)
 {
-    public Config Config =>
+    /// <summary>How long a node may be silent before the other end of its link gives it up.</summary>
+    public const int SilentSeconds = 5;
+
+    /// <summary>
+    /// The coordinator watches every member, and a worker finds none unreachable, so the cluster knows only the coordinator's view.
+    /// Workers that cannot reach each other then still agree, through the coordinator's gossip.
+    /// </summary>
+    public Config ConfigOf(bool isCoordinator) =>
         ConfigurationFactory.ParseString(
             $$"""
             akka {
@@ -67,7 +76,10 @@ internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certi
                 downing-provider-class = ""
                 seed-node-timeout = 1s
                 retry-unsuccessful-join-after = 2s
-                failure-detector.acceptable-heartbeat-pause = 5s
+                failure-detector {
+                  monitored-by-nr-of-members = {{(isCoordinator ? 1_000_000 : 1)}}
+                  acceptable-heartbeat-pause = {{(isCoordinator ? $"{SilentSeconds}s" : "3650d")}}
+                }
                 run-coordinated-shutdown-when-down = off
               }
             }
@@ -80,10 +92,10 @@ internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certi
         var everywhere = bind.Address.Equals(IPAddress.Any) || bind.Address.Equals(IPAddress.IPv6Any);
         if (certificates is null && !IPAddress.IsLoopback(bind.Address))
             throw NeedsCertificates(bind.Address);
-        var host = advertise?.Resolve()
+        var host = advertise?.Resolve(outward: certificates is not null)
             ?? (
                 !everywhere ? bind.Address
-                : peer is null ? new HostAndPort("--advertise", Dns.GetHostName(), null).Resolve()
+                : peer is null ? new HostAndPort("--advertise", Dns.GetHostName(), null).Resolve(outward: true)
                 : Facing(peer)
             );
         if (certificates is null && !IPAddress.IsLoopback(host))

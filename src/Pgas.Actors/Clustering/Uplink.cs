@@ -18,18 +18,22 @@ internal sealed record Visit(VisitEnd End, string Reason = "");
 
 /// <summary>
 /// A worker's side of one visit to a coordinator: it joins the cluster, says hello, and links a <see cref="Worker"/> to a courier.
-/// The visit ends when the coordinator says farewell, is unreachable, or has downed this node.
+/// The visit ends when the coordinator says farewell, falls silent, or has downed this node.
 /// </summary>
 internal sealed class Uplink : ReceiveActor, IWithTimers
 {
-    private const int MostHellos = 60;
+    private const int TicksPerSecond = 4,
+        MostHellos = 15 * TicksPerSecond,
+        MostSilentTicks = (NodeAddress.SilentSeconds + 2) * TicksPerSecond;
 
     private readonly Cluster cluster = Cluster.Get(Context.System);
     private readonly Address coordinator;
     private readonly TaskCompletionSource<Visit> ended;
     private IActorRef? courier,
         worker;
-    private int hellos;
+
+    /// <summary>Ticks rather than time, so that a pause of this process is not blamed on the coordinator.</summary>
+    private int silentTicks;
 
     public Uplink(
         Address coordinator,
@@ -42,9 +46,9 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
         (this.coordinator, this.ended, hello.Uid) = (coordinator, ended, cluster.SelfUniqueAddress.Uid);
         Receive<Tick>(_ =>
         {
-            if (++hellos > MostHellos)
-                End(VisitEnd.Unanswered);
-            else if (cluster.State.Members.Count > 0)
+            if (++silentTicks > (courier is null ? MostHellos : MostSilentTicks))
+                End(courier is null ? VisitEnd.Unanswered : VisitEnd.Lost);
+            else if (courier is null && cluster.State.Members.Count > 0)
                 Context.ActorSelection(new RootActorPath(coordinator) / "user" / Gateway.Name).Tell(hello);
         });
         Receive<Refused>(refused => ended.TrySetResult(new(VisitEnd.Refused, refused.Reason)));
@@ -52,19 +56,18 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
         {
             if (courier is not null)
                 return;
-            Timers.CancelAll();
+            silentTicks = 0;
             courier = Context.Watch(Context.ActorOf(Courier.To(Sender, Self)));
             worker = Context.ActorOf(workerFor(courier));
             notice($"working for {coordinator.Host}:{coordinator.Port}");
         });
         // The coordinator's courier knows only this actor. A piece that overtakes the welcome is sent again.
-        Receive<Piece>(piece => courier?.Tell(piece));
-        Receive<PiecesReceived>(receipt => courier?.Tell(receipt));
+        Receive<Piece>(Hear);
+        Receive<PiecesReceived>(Hear);
         Receive<Farewell>(_ => End(VisitEnd.Dismissed));
         Receive<HandBack>(_ => End(VisitEnd.Dismissed), _ => worker is null);
         Receive<IMessage>(order => worker?.Tell(order));
         Receive<Terminated>(_ => End(VisitEnd.Lost));
-        Receive<ClusterEvent.UnreachableMember>(_ => End(VisitEnd.Lost), lost => lost.Member.Address.Equals(coordinator));
         Receive<ClusterEvent.IMemberEvent>(
             _ => End(VisitEnd.Lost),
             change =>
@@ -77,17 +80,20 @@ internal sealed class Uplink : ReceiveActor, IWithTimers
 
     protected override void PreStart()
     {
-        cluster.Subscribe(
-            Self,
-            ClusterEvent.InitialStateAsEvents,
-            typeof(ClusterEvent.IMemberEvent),
-            typeof(ClusterEvent.UnreachableMember)
-        );
+        cluster.Subscribe(Self, ClusterEvent.InitialStateAsEvents, typeof(ClusterEvent.IMemberEvent));
         cluster.JoinSeedNodes([coordinator]);
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.FromMilliseconds(250));
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), TimeSpan.FromSeconds(1) / TicksPerSecond);
     }
 
     protected override SupervisorStrategy SupervisorStrategy() => Akka.Actor.SupervisorStrategy.StoppingStrategy;
+
+    private void Hear(IMessage message)
+    {
+        if (courier is null)
+            return;
+        silentTicks = 0;
+        courier.Tell(message);
+    }
 
     private void End(VisitEnd end) => ended.TrySetResult(new(end));
 

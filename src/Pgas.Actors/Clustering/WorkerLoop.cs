@@ -19,6 +19,9 @@ internal sealed record WorkerOptions(
 {
     public string Version { get; init; } = RunFolder.Version;
     public TimeSpan SegmentTime { get; init; } = ChainActor.SegmentTime;
+
+    /// <summary>Takes the place of the <see cref="Worker"/>, given its courier, in a benchmark of more cores than there are.</summary>
+    public Func<IActorRef, Props>? StandIn { get; init; }
 }
 
 /// <summary>
@@ -28,6 +31,8 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
 {
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(1),
         Patience = TimeSpan.FromSeconds(20);
+
+    private bool IsOutward => options.Certificates is not null;
 
     /// <param name="stop">Hands back every chain's checkpoint, and then returns.</param>
     /// <exception cref="InputException">The coordinator has refused this worker.</exception>
@@ -60,7 +65,7 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
     private async Task<Visit> VisitAsync(bool announce, CancellationToken stop)
     {
         // The name may not exist until the coordinator's container does, and may move when it restarts.
-        if (options.Join.TryResolve() is not { } coordinator)
+        if (options.Join.TryResolve(IsOutward) is not { } coordinator)
             return new(VisitEnd.Unanswered);
         if (options.Certificates is null && !IPAddress.IsLoopback(coordinator))
             throw NodeAddress.NeedsCertificates(coordinator);
@@ -77,12 +82,13 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
             Threads = options.Threads,
         };
         var ended = new TaskCompletionSource<Visit>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var system = ActorSystems.Start(Config.Empty, own.Config, own.Certificates?.Tls);
+        var system = ActorSystems.Start(Config.Empty, own.ConfigOf(isCoordinator: false), own.Certificates?.Tls);
         try
         {
-            Func<IActorRef, Props> workerFor = courier => Props.Create<Worker>(courier, catalog, options.SegmentTime);
+            var workerFor = options.StandIn ?? (courier => Props.Create<Worker>(courier, catalog, options.SegmentTime));
             var address = own.AddressOf(new(coordinator, options.Join.Port!.Value));
-            var uplink = system.ActorOf(Props.Create<Uplink>(address, hello, workerFor, notice, ended), "uplink");
+            var props = Props.Create<Uplink>(address, hello, workerFor, notice, ended);
+            var uplink = system.ActorOf(props.WithDispatcher(ActorSystems.LinkDispatcher), "uplink");
             await Task.WhenAny(ended.Task.WaitAsync(stop));
             if (!ended.Task.IsCompleted)
                 uplink.Tell(new HandBack());
@@ -100,7 +106,7 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
     {
         try
         {
-            var bind = new IPEndPoint(options.Bind?.Resolve() ?? NodeAddress.Facing(coordinator), options.Bind?.Port ?? 0);
+            var bind = new IPEndPoint(options.Bind?.Resolve(IsOutward) ?? NodeAddress.Facing(coordinator), options.Bind?.Port ?? 0);
             return NodeAddress.For(bind, options.Advertise, options.Certificates, coordinator);
         }
         catch (SocketException)

@@ -3,8 +3,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Serialization;
-using Akka.Actor;
-using Akka.Serialization;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 
@@ -57,32 +55,4 @@ internal static class Codec
             crc = BitOperations.Crc32C(crc, rest);
         return ~crc;
     }
-}
-
-internal sealed class DeclaredSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
-{
-    /// <summary>"PGAS" in ASCII. It is stored with every record.</summary>
-    public override int Identifier => 0x5047_4153;
-
-    public override string Manifest(object o) => Codec.Manifest((IMessage)o);
-
-    public override byte[] ToBinary(object obj) => Codec.Encode((IMessage)obj);
-
-    public override object FromBinary(byte[] bytes, string manifest) => Codec.Decode(bytes, manifest);
-}
-
-/// <summary>Stands in for Akka.NET's reflective serializers, which would build whatever type a sender names.</summary>
-internal sealed class RefusingSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
-{
-    /// <summary>Akka.NET passes the settings of the serializer that is replaced, where it has any.</summary>
-    public RefusingSerializer(ExtendedActorSystem system, Akka.Configuration.Config _)
-        : this(system) { }
-
-    public override int Identifier => 0x5047_4154;
-
-    public override string Manifest(object o) => "";
-
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType().Name} is not a declared message");
-
-    public override object FromBinary(byte[] bytes, string manifest) => throw new SerializationException("only declared messages are read");
 }

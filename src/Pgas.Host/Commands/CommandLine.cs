@@ -137,7 +137,7 @@ internal static class CommandLine
             Define("report", "Writes the tables and the report again from what is stored.", [Folder], [Cell, Store], given =>
                 ReportCommand.Run(Open(given), given.GetValue(Cell) ?? [])
             ),
-            Define("export", "Writes the draws as Stan CSV, one file for each chain, for ArviZ.", [Folder], [Cell, Store], given =>
+            Define("export", "Writes the draws as Stan CSV, one file for each chain, for rstan and ArviZ.", [Folder], [Cell, Store], given =>
                 ReportCommand.Export(Open(given), given.GetValue(Cell) ?? [])
             ),
             Define("check", "Validates everything, and shows what a run would do.", [ExperimentFile, Overrides], [Json], given =>
@@ -250,13 +250,14 @@ internal static class CommandLine
     private static Certificates? CertificatesOf(ParseResult given) =>
         given.GetValue(Certs) is { } folder ? Certificates.Load(folder) : null;
 
-    private static RunOptions RunOptionsOf(ParseResult given) =>
-        AddressOf(given, Listen) is { } listen
-            ? new(
-                ThreadsOf(given, 0),
-                NodeAddress.For(new(listen.Resolve(), listen.Port!.Value), AddressOf(given, Advertise), CertificatesOf(given))
-            )
-            : new(ThreadsOf(given, 1));
+    private static RunOptions RunOptionsOf(ParseResult given)
+    {
+        if (AddressOf(given, Listen) is not { } listen)
+            return new(ThreadsOf(given, 1));
+        var (threads, certificates) = (ThreadsOf(given, 0), CertificatesOf(given));
+        var host = listen.Resolve(outward: certificates is not null);
+        return new(threads, NodeAddress.For(new(host, listen.Port!.Value), AddressOf(given, Advertise), certificates));
+    }
 
     private static async Task<int> WorkAsync(ParseResult given, CancellationToken stop)
     {

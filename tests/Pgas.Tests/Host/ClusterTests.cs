@@ -95,6 +95,38 @@ public sealed class WorkerLossTests : ClusterTests
     }
 }
 
+public sealed class ReachTests : ClusterTests
+{
+    /// <summary>Each advertises a port on which nothing listens, so only the coordinator, which it calls, can talk to it.</summary>
+    [SkippableFact, Trait("Category", "Long")]
+    public void Workers_that_cannot_reach_each_other_are_kept_and_a_dead_one_is_replaced_at_its_address()
+    {
+        string Hidden() => $" --bind 127.0.0.1:{Sandbox.FreePort()} --advertise 127.0.0.1:{Sandbox.FreePort()}";
+        var (coordinator, address) = (Coordinate(), Hidden());
+        Child[] workers = [Worker(slow: true, address), Worker(slow: true, Hidden())];
+        coordinator.Says("joined", 2);
+        // At this pace 150 iterations take the two of them 15 s, which is thrice what a failure detector waits.
+        var before = Box.Stored("run");
+        Sandbox.Until(() => Box.Stored("run") > before + 150, "the chains to go on");
+        Assert.DoesNotContain("lost", coordinator.Errors + workers[0].Errors + workers[1].Errors);
+
+        workers[0].Signal("KILL").Kill();
+        Worker(slow: true, address);
+        Assert.Single(coordinator.Says("joined", 3).Errors.Split('\n'), line => line.Contains("was lost"));
+    }
+
+    [Theory]
+    [InlineData("head", "127.0.1.1", "192.0.2.7"), InlineData("HEAD.example", "127.0.0.1", "192.0.2.7")]
+    [InlineData("alias", "127.0.1.1", "192.0.2.7"), InlineData("head", "127.0.1.1 192.0.2.9", "192.0.2.9")]
+    [InlineData("head", "192.0.2.8", "192.0.2.8"), InlineData("localhost", "127.0.0.1", "127.0.0.1")]
+    [InlineData("tunnel", "127.0.0.1", "127.0.0.1")]
+    public void This_machines_name_does_not_mean_loopback_to_others(string name, string found, string meant) =>
+        Assert.Equal(
+            IPAddress.Parse(meant),
+            OwnAddresses.Outward(name, [.. found.Split(' ').Select(IPAddress.Parse)], "head", () => [IPAddress.Parse("192.0.2.7")])
+        );
+}
+
 public sealed class CoordinatorLossTests : ClusterTests
 {
     [SkippableTheory, InlineData(false), InlineData(true)]
