@@ -1,9 +1,6 @@
-using System.Diagnostics;
 using System.Net;
-using Pgas.Actors;
+using Akka.Actor;
 using Pgas.Actors.Clustering;
-using Pgas.Actors.Running;
-using Pgas.Actors.Storage;
 using Pgas.Experiments.Cells;
 
 namespace Pgas.Benchmarks;
@@ -39,57 +36,55 @@ internal static class ClusterSpeed
         Console.WriteLine($"  two workers are {Bench.Ratios(rounds.Select(r => r.One / r.Two))} as fast as one");
     }
 
-    /// <summary>A worker in this process sends a segment after every iteration, so that the store is never left waiting.</summary>
+    /// <summary>The installed command coordinates, and this process stands in for its workers.</summary>
     public static void Store(Bench bench)
     {
-        Certificates.Create(bench["store-certs"], []);
-        var certificates = Certificates.Load(bench["store-certs"]);
+        const int Nodes = 8,
+            Threads = 125;
+        var folder = bench["store-certs"];
+        Certificates.Create(folder, []);
+        var experiment = Experiment.Load(Bench.Config("volatility.yaml"), ["method=pgas"], new([]));
+        var script = new SimulatedChains.Script(new Planner(experiment).Cells[0]);
+        Console.WriteLine($"  {Nodes * Threads} cores; a DAX checkpoint has {script.Sample.Reached.CalculateSize() / 1000} kB");
         foreach (var connection in new[] { null, Environment.GetEnvironmentVariable("PGAS_TEST_STORE") }.Distinct())
         {
-            foreach (var (experiment, iterations) in new[] { ("local-level.yaml", 600), ("volatility.yaml", 100) })
+            var address = FreeAddress(null).Bind;
+            var arguments = $"method=pgas iterations=400000 thin=100 chains=4 seed=1..{Nodes * Threads / 4} --threads 0 --listen {address}";
+            using var coordinator = bench.Start(
+                bench.Tool,
+                bench.RunArguments(Bench.Config("volatility.yaml"), $"{arguments} --certs {folder}"),
+                ("PGAS_STORE", connection ?? "")
+            );
+            var (errors, tally) = (coordinator.StandardError.ReadToEndAsync(), new SimulatedChains.Tally());
+            using var stop = new CancellationTokenSource();
+            var options = new WorkerOptions(new("--join", "127.0.0.1", address.Port), Threads, Certificates: Certificates.Load(folder))
             {
-                var id = Guid.NewGuid().ToString("N");
-                Store store = connection is null
-                    ? new SqliteStore(Directory.CreateDirectory(bench[id]).FullName, id)
-                    : new PostgresStore(connection, id);
-                store.Register();
-                var plans = new Planner(
-                    Experiment.Load(
-                        Bench.Config(experiment),
-                        ["method=pgas", "warmup=0", $"iterations={iterations}", "chains=4", "seed=1,2"],
-                        new([])
-                    )
-                ).Cells;
-                var (address, clock) = (FreeAddress(certificates), new JoinClock());
-                using var stop = new CancellationTokenSource();
-                var options = new WorkerOptions(new("--join", "127.0.0.1", address.Bind.Port), 8, Certificates: certificates)
-                {
-                    SegmentTime = TimeSpan.FromTicks(4),
-                };
-                var worker = new WorkerLoop(options, new([]), _ => { }).RunAsync(stop.Token);
-                var outcome = Runner.RunAsync(plans, store, new(0, address), clock, CancellationToken.None).Result;
-                var rate = outcome.End == RunEnd.Finished ? 8 * iterations / clock.Seconds : throw outcome.Cause!;
-                stop.Cancel();
-                worker.Wait();
-                Console.WriteLine(
-                    $"  {store.Kind}, {plans[0].Shape.Rows} rows ({plans[0].CheckpointBytes / 1000:0} kB): {rate:0} segments a second, "
-                        + $"or {rate * ChainActor.SegmentTime.TotalSeconds:0} worker cores"
-                );
+                StandIn = courier => Props.Create<SimulatedChains>(courier, script, tally),
+            };
+            Task[] workers = [.. Enumerable.Range(0, Nodes).Select(_ => new WorkerLoop(options, new([]), _ => { }).RunAsync(stop.Token))];
+            while (tally.Started.Count < Nodes * Threads)
+            {
+                if (coordinator.WaitForExit(100))
+                    throw new InvalidOperationException(errors.Result);
             }
+            // Long enough for the interval to settle, and then for the store to have been compacted.
+            Thread.Sleep(TimeSpan.FromSeconds(60));
+            var (before, cpu, span) = (tally.Stored.Count, coordinator.TotalProcessorTime, TimeSpan.FromSeconds(150));
+            Thread.Sleep(span);
+            coordinator.Refresh();
+            var stored = tally.Stored.Skip(before).ToList();
+            Console.WriteLine(
+                $"  {(connection is null ? "SQLite" : "PostgreSQL")}: {stored.Count / span.TotalSeconds:0} segments a second, of "
+                    + $"{Bench.Median(stored.Select(one => one.Work)):0} s each (at most {stored.Max(one => one.Work):0}), stored in "
+                    + $"{Bench.Median(stored.Select(one => one.Wait)):0.00} s (at most {stored.Max(one => one.Wait):0.0}); "
+                    + $"{tally.Waited.Count} chains waited and {tally.Started.Count - Nodes * Threads} were moved; the coordinator took "
+                    + $"{(coordinator.TotalProcessorTime - cpu) / span:0.00} cores and {coordinator.PeakWorkingSet64 >> 20} MB"
+            );
+            coordinator.Kill();
+            stop.Cancel();
+            Task.WaitAll(workers);
         }
     }
 
     private static NodeAddress FreeAddress(Certificates? certificates) => NodeAddress.For(new(IPAddress.Loopback, 0), null, certificates);
-
-    /// <summary>Times a run from its worker's joining to its last progress.</summary>
-    private sealed class JoinClock : IRunWatcher
-    {
-        private readonly Stopwatch clock = new();
-
-        public double Seconds { get; private set; }
-
-        public void Progressed(RunProgress progress) => Seconds = clock.Elapsed.TotalSeconds;
-
-        public void Notice(string message) => clock.Start();
-    }
 }

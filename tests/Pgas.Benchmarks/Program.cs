@@ -18,6 +18,7 @@ var sections = new Dictionary<string, Action<Bench>>
     ["linear"] = Scale.Linearity,
     ["size"] = ModelSize.Growth,
     ["memory"] = Scale.Memory,
+    ["long"] = Scale.LongSeries,
     ["chains"] = Scale.ManyChains,
     ["split"] = ManySeries.Split,
     ["workers"] = ClusterSpeed.Workers,

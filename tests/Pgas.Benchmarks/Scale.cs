@@ -51,6 +51,17 @@ internal static class Scale
         Console.WriteLine($"  N = 10,000 and T = 100,000, three iterations: {large.PeakMegabytes:0} MB, {large.Cpu:0} CPU seconds");
     }
 
+    public static void LongSeries(Bench bench)
+    {
+        File.WriteAllText(
+            bench["long.yaml"],
+            $"model: {Bench.Config("models/volatility.pgas")}\n"
+                + "data: {simulate: {steps: 50000, parameters: {mu: 0, u: 0.95, sigma: 0.5}}}\nchains: 4\nwarmup: 50\niterations: 500"
+        );
+        foreach (var arguments in new[] { "method=pgas --threads 2", "method=pgas --threads 4", "method=auto --threads 2" })
+            Console.WriteLine($"  four chains on 50,000 rows, {arguments}: {bench.Run("long.yaml", arguments).PeakMegabytes:0} MB");
+    }
+
     public static void ManyChains(Bench bench)
     {
         var usage = bench.Run(Bench.Config("local-level.yaml"), "method=pgas seed=1..10000 chains=1 warmup=20 iterations=50");
