@@ -100,7 +100,9 @@ internal sealed class Aggregator : StoredActor
     {
         aggregate.Apply(segment);
         supersededBytes += segment.From > 0 ? (long)plan.CheckpointBytes : 0;
-        drawBytes = aggregate.Chains.Sum(chain => 8L * (chain.Output.Draws.Count + chain.Output.Extras.Count));
+        drawBytes = aggregate
+            .Chains.Select(chain => chain.Output)
+            .Sum(output => 8 * (output.Draws.Count + output.Extras.Count + output.Paths.Sum(path => (long)path.Carried.Length)));
     }
 
     private void Acknowledge(long? lease) =>
