@@ -1,0 +1,34 @@
+#!/bin/bash
+# One job for a coordinator and a worker on each node. Near its time limit it checkpoints and is requeued, and then it resumes.
+#
+#   sbatch slurm.sh DIR EXPERIMENT.yaml [key=value ...]      with pgas on the PATH, from a folder that all nodes share
+#
+#SBATCH --nodes=4 --ntasks-per-node=1 --cpus-per-task=16 --time=4:00:00
+#SBATCH --signal=B:USR1@120 --requeue --open-mode=append --no-kill
+set -eu
+[ $# -ge 2 ] || { echo "usage: sbatch slurm.sh DIR EXPERIMENT.yaml [key=value ...]" >&2; exit 2; }
+run=${1%/}
+shift
+certs=$run.certs
+host=$(scontrol show node "$SLURMD_NODENAME" | sed -n 's/.*NodeAddr=\([^ ]*\).*/\1/p')
+address=$host:$((20000 + SLURM_JOB_ID % 10000))
+
+[ -f "$certs/node.key" ] || pgas certs "$certs"
+if [ -f "$run/run.json" ]; then set -- resume "$run"; else set -- run "$@" --out "$run"; fi
+pgas "$@" --threads 0 --listen "$address" --certs "$certs" &
+coordinator=$!
+threads=${SLURM_CPUS_PER_TASK:-1}
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill pgas worker --join "$address" --threads "$threads" --certs "$certs" &
+workers=$!
+
+# The run ends, the last worker dies, or the signal comes. A coordinator that is told to stop first collects every checkpoint.
+at_limit=false
+trap 'at_limit=true' USR1
+wait -n || true
+trap '' USR1
+kill -TERM $coordinator 2> /dev/null || true
+status=0
+wait $coordinator || status=$?
+kill -TERM $workers 2> /dev/null || true
+if $at_limit && [ $status -ge 128 ]; then scontrol requeue "$SLURM_JOB_ID"; fi
+exit $status
