@@ -9,7 +9,7 @@ public sealed class SqliteTests : IDisposable
 
     public void Dispose() => box.Dispose();
 
-    [Fact]
+    [Fact, Trait("Category", "Long")]
     public void A_finished_store_is_one_plain_file_even_if_it_began_with_a_log_and_a_visitors_leftovers()
     {
         Sandbox.Copy(Repository.Fixture("format-1/unfinished"), box["run"]);
