@@ -18,7 +18,8 @@ if [ -f "$run/run.json" ]; then set -- resume "$run"; else set -- run "$@" --out
 pgas "$@" --threads 0 --listen "$address" --certs "$certs" &
 coordinator=$!
 threads=${SLURM_CPUS_PER_TASK:-1}
-srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill pgas worker --join "$address" --threads "$threads" --certs "$certs" &
+srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill \
+  pgas worker --join "$address" --threads "$threads" --certs "$certs" &
 workers=$!
 
 # The run ends, the last worker dies, or the signal comes. A coordinator that is told to stop first collects every checkpoint.

@@ -116,7 +116,8 @@ internal sealed record NodeAddress(IPEndPoint Bind, IPEndPoint Advertised, Certi
 
     public static InputException NeedsCertificates(IPAddress address) =>
         new(
-            $"{address} is beyond loopback, where mutual TLS is required. Make certificates with `pgas certs DIR`, and give every node --certs DIR"
+            $"{address} is beyond loopback, where mutual TLS is required. "
+                + "Make certificates with `pgas certs DIR`, and give every node --certs DIR"
         );
 
     /// <summary>This machine's address on the route to a peer. Connecting a datagram socket sends nothing.</summary>

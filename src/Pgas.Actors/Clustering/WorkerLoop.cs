@@ -52,8 +52,8 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
                     {
                         VisitEnd.Dismissed => "the run has ended; waiting for the next",
                         VisitEnd.Lost => "the coordinator was lost; trying to join it again",
-                        _ =>
-                            $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, and with certificates from the same authority",
+                        _ => $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, "
+                            + "and with certificates from the same authority",
                     }
                 );
             }

@@ -197,8 +197,9 @@ internal abstract class Store(string runId)
         $"""
             create table if not exists pgas_runs (id text primary key, format integer not null);
             create table if not exists pgas_journal (
-              ordering {serial}, created bigint not null, deleted boolean not null, persistence_id text not null, sequence_number bigint not null,
-              message {blob} not null, tags text, manifest text, identifier integer, writer_uuid text, unique (persistence_id, sequence_number));
+              ordering {serial}, created bigint not null, deleted boolean not null, persistence_id text not null,
+              sequence_number bigint not null, message {blob} not null, tags text, manifest text, identifier integer, writer_uuid text,
+              unique (persistence_id, sequence_number));
             create table if not exists pgas_snapshot (
               persistence_id text not null, sequence_number bigint not null, created bigint not null, snapshot {blob}, manifest text,
               serializer_id integer, primary key (persistence_id, sequence_number));
