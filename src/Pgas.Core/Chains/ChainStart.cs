@@ -80,7 +80,7 @@ internal static class ChainStart
                 var bounds = model.Shape.Parameters[i];
                 if (shrink == 1 || !double.IsNaN(given[i]))
                     continue;
-                parameters[i] = Unconstrained.ToValue(bounds, shrink * Unconstrained.FromValue(bounds, drawn[i]), out _);
+                parameters[i] = Unconstrained.Shrunk(bounds, drawn[i], shrink);
             }
             var inBounds = model.Shape.Parameters.Select((bounds, i) => double.IsFinite(Unconstrained.FromValue(bounds, parameters[i])));
             var logPrior = inBounds.All(inside => inside) ? model.LogPrior(parameters) : double.NaN;

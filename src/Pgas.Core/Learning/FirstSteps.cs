@@ -11,6 +11,9 @@ internal static class FirstSteps
     private const int MostTrials = 80,
         Repeats = 6;
 
+    /// <summary>A modest step on the unconstrained scale, for want of anything better.</summary>
+    public static double Guess(bool hasUnits, double at) => 0.1 * (hasUnits && at != 0 ? Math.Abs(at) : 1);
+
     public static double[] Given(Trajectory path, PathDensity density, CandidateBatch batch, ReadOnlySpan<double> parameters)
     {
         batch.Values.Broadcast(parameters);
@@ -39,7 +42,7 @@ internal static class FirstSteps
             double At(double by) => logTarget([.. centre.Select((value, i) => i == k ? value + by : value)]);
             bool IsWide(double by) => Math.Abs(2 * here - At(-by) - At(by)) > visible;
 
-            var guess = batch.HasUnits(k) && centre[k] != 0 ? 0.1 * Math.Abs(centre[k]) : 0.1;
+            var guess = Guess(batch.HasUnits(k), centre[k]);
             var (step, startsWide) = (guess, IsWide(guess));
             for (var trial = 0; trial < MostTrials && repeats.Length > 0; trial++)
             {

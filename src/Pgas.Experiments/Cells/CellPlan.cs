@@ -36,6 +36,9 @@ internal sealed record CellPlan
 
     public SamplerSettings Sampler => Cell.Sampler;
 
+    /// <summary>As the console and the report name it.</summary>
+    public string MethodName => Sampler.PriorOnly ? "prior" : MapReader.Spelling(Sampler.Method);
+
     /// <summary>The settings to estimate costs by: under <c>auto</c>, those of the family that it begins with.</summary>
     public SamplerSettings Expected =>
         Auto is not { Method: var family }

@@ -21,7 +21,7 @@ internal static class TimeEstimate
     public static double? CpuSeconds(IReadOnlyList<CellPlan> plans, List<string> failures)
     {
         var kinds = plans
-            .GroupBy(plan => (plan.Cell.Spec.Name, plan.Sampler.Method, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
+            .GroupBy(plan => (plan.Cell.Spec.Name, plan.MethodName, plan.Sampler.Particles, plan.Sampler.Lookahead, plan.Shape.Carried))
             .Select(kind => (Example: kind.First(), Work: kind.Sum(plan => plan.ChainWork * plan.Sampler.Chains)))
             .OrderByDescending(kind => kind.Work)
             .ToList();

@@ -34,7 +34,7 @@ internal sealed class SummaryTables(TableSet tables, IReadOnlyList<string> swept
             outline.Rmse,
             outline.Verdict.Word(),
             .. isSplit ? [cell.Series?.Group] : (object?[])[],
-            result.Plan.Sampler.PriorOnly ? "prior" : MapReader.Spelling(result.MethodUsed),
+            result.Plan.Auto is null ? result.Plan.MethodName : MapReader.Spelling(result.MethodUsed),
         ]);
         foreach (var warning in outline.Warnings)
             warnings.Row(cell.Number, warning.Kind, warning.Message);

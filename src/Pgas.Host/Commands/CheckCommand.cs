@@ -29,7 +29,7 @@ internal static class CheckCommand
                 (
                     plan.Cell.Spec.Name,
                     string.Join(',', plan.Cell.Spec.Fixed.Keys),
-                    plan.Sampler.Method,
+                    plan.MethodName,
                     plan.Sampler.Interweave,
                     plan.Sampler.ParameterUpdate
                 )
@@ -90,8 +90,8 @@ internal static class CheckCommand
         {
             ["cell"] = plan.Cell.Number,
             ["swept"] = StatusCommand.SweptValues(plan.Cell),
-            ["method"] = MapReader.Spelling(plan.Sampler.Method),
-            ["particles"] = plan.Sampler is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true }
+            ["method"] = plan.MethodName,
+            ["particles"] = plan.Sampler is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true } or { PriorOnly: true }
                 ? null
                 : plan.Sampler.Particles,
             ["chains"] = plan.Sampler.Chains,

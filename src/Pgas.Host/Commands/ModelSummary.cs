@@ -36,7 +36,7 @@ internal static class ModelSummary
         return new()
         {
             ["name"] = cell.Spec.Name,
-            ["method"] = MapReader.Spelling(cell.Sampler.Method),
+            ["method"] = plan.MethodName,
             ["plan"] = plan.Auto?.Sentence,
             ["states"] = List(model.Shape.States),
             ["draws_per_row"] = model.Shape.Draws,
@@ -101,8 +101,8 @@ internal static class ModelSummary
                 : "maximisation on sufficient statistics";
             return [.. Enumerable.Repeat(update, count)];
         }
-        if (count == 0)
-            return [];
+        if (count == 0 || sampler.PriorOnly)
+            return [.. Enumerable.Repeat("drawn from its prior", count)];
         var moves = UpdatePlan.For(model, sampler).SelectMany(move => move.Parameters, (move, parameter) => (move, parameter));
         if (model is PanelModel panel)
         {

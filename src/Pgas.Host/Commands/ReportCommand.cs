@@ -33,7 +33,8 @@ internal static class ReportCommand
         var plans = planner.Cells;
         var shown = featured.Count > 0 ? Choose(plans, featured) : planner.Runnable.Take(plans.Count <= MostFeatured ? MostFeatured : 1);
         var latest = new RecentCache<CellPlan, CellResult>(1);
-        CellResult Load(CellPlan plan) => latest.Get(plan, () => new(plan, store.Load(plan.Cell.Number)));
+        var reached = 1;
+        CellResult Load(CellPlan plan) => latest.Get(plan, () => new(plan, store.Load(reached = plan.Cell.Number)));
 
         if (plans[0].Cell.Experiment.Replicates is not null)
         {
@@ -45,7 +46,10 @@ internal static class ReportCommand
         }
 
         var numbers = shown.Where(plan => plan.Refusal is null).Select(plan => plan.Cell.Number).ToHashSet();
-        var outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
+        List<CellOutline> outlines;
+        void SayProgress(object? _) => Terminal.Note($"checking the fit and writing the tables{(plans.Count > 1 ? $": cell {reached} of {plans.Count}" : "")}");
+        using (new Timer(SayProgress, null, TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(30)))
+            outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);
         WriteReport(folder, () =>
         {
@@ -109,7 +113,7 @@ internal static class ReportCommand
                 ("command", string.Join(' ', [command, RunFolder.Quoted(manifest.Inputs[0].File), .. arguments])),
                 ("version", $"pgas {manifest.Version}"),
                 Setting("seed", plan => plan.Sampler.Seed),
-                Setting("method", plan => plan.Sampler.PriorOnly ? "draws from the priors" : MapReader.Spelling(plan.Sampler.Method)),
+                Setting("method", plan => plan.MethodName),
                 Setting("particles", plan => plan.Sampler.ChoosesParticles ? "chosen in the warm-up" : plan.Sampler.Particles),
                 Setting("chains", plan => plan.Sampler.Chains),
                 Setting("warmup", plan => plan.Sampler.Warmup),

@@ -14,35 +14,19 @@ public sealed class ManualTests : IDisposable
     public void Dispose() => box.Dispose();
 
     [Theory, InlineData("README.md", 3), InlineData("docs/tutorial.md", 10)]
-    public void The_files_compile_and_the_commands_run(string page, int commands)
+    public void The_files_compile_and_the_commands_run(string page, int commands) => Assert.Equal(commands, Follow(page));
+
+    [Fact, Trait("Category", "Long")]
+    public void The_study_goes_from_the_raw_file_to_the_casualties_prevented()
     {
-        Sandbox.Copy(Repository.Config(""), box["configs"]);
-        var (text, ran) = (File.ReadAllText(Path.Combine(Repository.Root, page)), 0);
-        foreach (
-            Match block in Regex.Matches(
-                text,
-                @"(?:Save as `(?<file>[^`]+)`:\s+)?```(?<kind>\w+)\n(?<body>.*?)```",
-                RegexOptions.Singleline
-            )
-        )
-        {
-            var body = block.Groups["body"].Value;
-            if (block.Groups["file"].Success)
-                box.Write(block.Groups["file"].Value, body);
-            if (block.Groups["kind"].Value == "pgas")
-                Assert.NotEmpty(Fit.Compile(body).Model.Priors);
-            if (block.Groups["kind"].Value != "sh")
-                continue;
-            // The other commands are `dotnet test` itself, and the packing and installing that tests/package/run tries.
-            foreach (
-                var line in body.Replace(FromSource, "pgas ").Split('\n').Where(line => line.StartsWith("pgas ", StringComparison.Ordinal))
-            )
-            {
-                Assert.DoesNotContain("warning", box.Run(line["pgas ".Length..].Split('#')[0].Trim()).Errors);
-                ran++;
-            }
-        }
-        Assert.Equal(commands, ran);
+        Assert.Equal(4, Follow("docs/study.md"));
+        var evidence = box.Table("runs/compare/evidence.csv");
+        Assert.InRange(evidence[1].Number("log_evidence") - evidence[0].Number("log_evidence"), 30, 50);
+        Assert.DoesNotContain(box.Table("runs/compare/details/checks.csv"), row => row.Cell == 2 && row["kind"] == "season");
+        var total = box.Table("runs/compare/differences.csv").Last(row => row.Cell == 2 && row["variable"] == "drivers");
+        Fit.AssertNear(6500, total.Number("median"), 400);
+        Fit.AssertNear(1000, total.Number("q2.5"), 800);
+        Fit.AssertNear(12_500, total.Number("q97.5"), 1000);
     }
 
     [Theory, MemberData(nameof(Templates))]
@@ -72,5 +56,40 @@ public sealed class ManualTests : IDisposable
                 .Select(link => Path.Combine(Path.GetDirectoryName(page), link.Groups[1].Value))
         );
         Assert.All(targets, target => Assert.True(Path.Exists(target), target));
+    }
+
+    /// <returns>How many commands it ran.</returns>
+    private int Follow(string page)
+    {
+        Sandbox.Copy(Repository.Config(""), box["configs"]);
+        var (text, ran, output) = (File.ReadAllText(Path.Combine(Repository.Root, page)), 0, "");
+        foreach (
+            Match block in Regex.Matches(
+                text,
+                @"(?:Save as `(?<file>[^`]+)`:\s+)?```(?<kind>\w+)\n(?<body>.*?)```",
+                RegexOptions.Singleline
+            )
+        )
+        {
+            var body = block.Groups["body"].Value;
+            if (block.Groups["file"].Success)
+                box.Write(block.Groups["file"].Value, body);
+            if (block.Groups["kind"].Value == "pgas")
+                Assert.NotEmpty(Fit.Compile(body).Model.Priors);
+            if (block.Groups["kind"].Value == "text")
+                Assert.Contains(body, output);
+            if (block.Groups["kind"].Value != "sh")
+                continue;
+            // The other commands are `dotnet test` itself, and the packing and installing that tests/package/run tries.
+            foreach (
+                var line in body.Replace(FromSource, "pgas ").Split('\n').Where(line => line.StartsWith("pgas ", StringComparison.Ordinal))
+            )
+            {
+                var command = box.Run(line["pgas ".Length..].Split('#')[0].Trim());
+                Assert.DoesNotContain("warning", command.Errors);
+                (ran, output) = (ran + 1, command.Output);
+            }
+        }
+        return ran;
     }
 }
