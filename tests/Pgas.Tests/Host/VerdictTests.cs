@@ -39,6 +39,24 @@ public sealed class VerdictTests : IDisposable
         Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
     }
 
+    /// <summary>The data say nothing, so a fifth of the posterior lies where the map is chaotic and no move can follow.</summary>
+    [Fact, Trait("Category", "Long")]
+    public void A_region_that_the_moves_only_knock_at_is_named()
+    {
+        const string Model = """
+            param a ~ uniform(2.5, 4)
+            function within(x) = min(max(x, 0.01), 0.99)
+            initial { x ~ uniform(0.2, 0.8) }
+            transition { x' ~ normal(a * within(x) * (1 - within(x)), 0.00001) }
+            observation { y ~ normal(x, 100) }
+            """;
+        box.Write("m.pgas", Model);
+        box.Write("d.csv", "y\n" + string.Concat(Enumerable.Repeat("0.5\n", 150)));
+        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nchains: 2\niterations: 1000");
+        Assert.Contains("a move was undone", box.Run("run e.yaml --out run").Errors);
+        Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
+    }
+
     /// <summary>
     /// The last observation says nothing, yet keeps the gap among the sampled rows, where the path outgrows its own noise.
     /// </summary>
