@@ -27,7 +27,12 @@ internal sealed class Comparison(RunTables tables)
     }
 
     private static string Listed(List<CellInfo> cells) =>
-        (cells.Count > 1 ? "cells " : "cell ") + string.Join(", ", cells.Take(9).Select((cell, i) => i < 8 ? $"{cell.Number}" : "…"));
+        cells.Select(cell => cell.Number).Order().ToArray() switch
+        {
+            [var only] => $"cell {only}",
+            { Length: > 8 } many => $"cells {string.Join(", ", many[..6])} and {many.Length - 6} more",
+            var few => $"cells {string.Join(", ", few[..^1])} and {few[^1]}",
+        };
 
     private static string Reading(Difference gap, string otherwise) =>
         !double.IsFinite(gap.Value) ? "the difference is not known"
@@ -47,14 +52,14 @@ internal sealed class Comparison(RunTables tables)
     private string Doubt(Row row) => tables.CellOf(row) is { IsInDoubt: true } cell ? cell.Outcome : "";
 
     /// <summary>Says which cell is best, and whether the others can be told from it.</summary>
-    private string Conclusion(string subject, List<Row> ranked, Func<Row, Difference> gapOf)
+    private string Conclusion(string subject, List<Row> ranked, Func<Row, Difference> gapOf, string? reserve = null)
     {
         List<CellInfo> Others(Predicate<Difference> test) =>
             [.. ranked.Take(MostCells).Skip(1).Where(row => test(gapOf(row))).Select(tables.CellOf)];
         var lead =
             Others(gap => gap.HasError && gap.IsWithinError) is [_, ..] close ? $", but its lead over {Listed(close)} is within its error"
             : Others(gap => !gap.HasError) is [_, ..] unknown ? $", but the error of its lead over {Listed(unknown)} is not known"
-            : ranked.Count > 1 ? ", by more than twice the error"
+            : ranked.Count > 1 ? reserve ?? ", by more than twice the error"
             : "";
         return $"{Page.Capitalised(tables.CellOf(ranked[0]).Title)} has {subject}{lead}."
             + (ranked.Exists(row => tables.CellOf(row).IsInDoubt) ? " Not all of these cells have converged." : "")
@@ -78,7 +83,11 @@ internal sealed class Comparison(RunTables tables)
                 Doubt(row),
                 row == best ? "the best" : Reading(Gap(row), $"worse, by a Bayes factor of {Odds(-Gap(row).Value)}"),
             ];
-        page.Lead(Conclusion("the highest evidence", ranked, Gap));
+        var slight =
+            ranked is [_, var next, ..] && -Gap(next).Value < Math.Log(3)
+                ? $", but its Bayes factor over cell {next.Cell} is only {Odds(-Gap(next).Value)}"
+                : null;
+        page.Lead(Conclusion("the highest evidence", ranked, Gap, slight));
         page.Note(
             "The evidence is the probability of the data under a model and its priors, so it depends on how wide those are. "
                 + "Its error is Monte Carlo error. A Bayes factor under 3 counts for little."

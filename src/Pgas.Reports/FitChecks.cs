@@ -25,11 +25,17 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
 
     public void AddTo(Page page)
     {
+        page.Subsection("Residuals", () => AddResiduals(page));
+        page.Subsection("Held-out scores", () => AddScores(page));
+    }
+
+    private void AddResiduals(Page page)
+    {
         page.List(Shortlist.FirstOf(checks.ConvertAll(Sentence), MostSentences, "details/checks.csv"));
         var troubled = checks.Where(IsAmiss).Select(check => check["variable"]).ToHashSet();
         var variables = tables["residuals"][cell.Number].GroupBy(row => row["variable"]).ToList();
         page.Figures(
-            "Residuals",
+            null,
             "The PIT is the chance of a value below the one observed, given the rows before it, and a residual is its normal score. "
                 + "If the model is right, the histogram is level, the residuals have no pattern, and 19 times in 20 "
                 + "nothing leaves a grey band. A U means too little spread, and a hump too much."
@@ -37,21 +43,20 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
             variables.OrderBy(rows => troubled.Contains(rows.Key) ? 0 : 1).Take(MostVariables).SelectMany(Charts),
             tables.Caveats(cell, "residuals")
         );
-        page.Subsection("Held-out scores", AddScores);
+    }
 
-        void AddScores()
+    private void AddScores(Page page)
+    {
+        var scores = tables["scores"][cell.Number].ToList();
+        if (scores.Count > 0)
         {
-            var scores = tables["scores"][cell.Number].ToList();
-            if (scores.Count > 0)
-            {
-                page.Note(
-                    "How well the rows held out were forecast. A higher log score and a lower CRPS are better."
-                        + (scores.Count > MostScores ? $" These are the first {MostScores} of the {scores.Count} rows of scores.csv." : "")
-                );
-            }
-            page.Table(["variable", "rows ahead", "log score", "CRPS", "in the 95% band"], [.. scores.Take(MostScores).Select(Cells)]);
-            tables.Caveats(cell, "scores").ForEach(page.Caveat);
+            page.Note(
+                "How well the rows held out were forecast, on average. A higher log score and a lower CRPS are better."
+                    + (scores.Count > MostScores ? $" These are the first {MostScores} of the {scores.Count} rows of scores.csv." : "")
+            );
         }
+        page.Table(["variable", "rows ahead", "log score", "CRPS", "in the 95% band"], [.. scores.Take(MostScores).Select(Cells)]);
+        tables.Caveats(cell, "scores").ForEach(page.Caveat);
     }
 
     private static string[] Cells(Row score) =>

@@ -64,6 +64,7 @@ internal sealed class GroupFigures(RunTables tables)
             [.. settings.Select(setting => setting.Key + MeanLookahead(setting))]
         );
         Axis y = measure.IsLog ? Chart.Log(measure.Title) : Chart.Linear(measure.Title);
+        y.MinimumPadding = y.MaximumPadding = 0.04;
         var chart = new Chart(name, panel.Key, x, y, settings.Count > 8 ? Chart.Full : width, 320);
         foreach (var marks in settings.SelectMany(MarksAt).GroupBy(mark => mark.Cells[0].Method))
         {

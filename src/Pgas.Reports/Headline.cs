@@ -42,7 +42,7 @@ internal sealed class Headline(RunTables tables)
         {
             page.Aside(
                 $"The model misses something in the data{Share(misfits.DistinctBy(check => check.Cell).Count())}. "
-                    + "This comes from the checks of fit, which are apart from the verdict on the sampling.",
+                    + "The checks of fit below have no part in the verdict.",
                 Shortlist.FirstOf(misfits.ConvertAll(check => Said(check, FitChecks.Sentence(check))), MostMisfits, "details/checks.csv")
             );
         }

@@ -3,7 +3,7 @@ using System.Text;
 
 namespace Pgas.Reports;
 
-/// <summary>Builds the page, and saves each figure beside it. All text is escaped here, and nowhere else is markup written.</summary>
+/// <summary>Builds the page, and saves each figure beside it. All text outside the figures is escaped here.</summary>
 internal sealed class Page
 {
     /// <summary>Past this size, further figures are saved but not embedded.</summary>

@@ -27,7 +27,7 @@ internal sealed record CellInfo(Row Row, Row Details, IReadOnlyList<string> Swep
             ", ",
             keys
                 .Where(key => Row[key].Length > 0)
-                .Select(key => key is "method" or RunTables.SplitKey ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
+                .Select(key => key is "method" or "model" or RunTables.SplitKey ? Row[key] : $"{key.Split('.')[^1]} = {Row[key]}")
         );
 }
 

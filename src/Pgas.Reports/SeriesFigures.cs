@@ -59,10 +59,14 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
 
     public void AddStates(Page page)
     {
-        var (charts, remark) = Lay(states, "states.csv", "The line is the mean, and the band runs from 5% to 95%.", (on, name, of) =>
-            [on.State(name, of(states), of(forecasts))]);
         var given = cell.IsPriorOnly ? "the priors alone" : cell.Method == "filter" ? "the data up to its row" : "all the fitted data";
-        page.Figures("States", $"Each state given {given}{(forecasts.Count > 0 ? ", and its forecast in orange" : "")}.{remark}", charts);
+        AddStates(
+            page,
+            states,
+            $"Each state given {given}{(forecasts.Count > 0 ? ", and its forecast in orange" : "")}.",
+            some => Lay(some, "states.csv", "The line is the mean, and the band runs from 5% to 95%.", (on, name, of) =>
+                [on.State(name, of(states), of(forecasts))])
+        );
     }
 
     /// <summary>Both tables of predictions hold the same rows here, but only the forecast has the states.</summary>
@@ -79,14 +83,14 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
             charts,
             tables.Caveats(cell, "predictions")
         );
-        var hidden = implied.Where(rows => !observed.Contains(rows.Key)).SelectMany(rows => rows).ToLookup(row => row["variable"]);
+        var hidden = Only(implied, name => !observed.Contains(name));
         if (hidden.Count == 0)
-        {
             AddStates(page);
-            return;
+        else
+        {
+            AddStates(page, hidden, "Each state given the priors alone.", some =>
+                Lay(some, "forecast.csv", Legend, (on, name, of) => [on.Implied(name, of(hidden))]));
         }
-        (charts, remark) = Lay(hidden, "forecast.csv", Legend, (on, name, of) => [on.Implied(name, of(hidden))]);
-        page.Figures("States", "Each state given the priors alone." + remark, charts);
     }
 
     /// <summary>For data that no one time axis shows whole.</summary>
@@ -126,6 +130,26 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         );
     }
 
+    /// <summary>A long array is often one quantity at many lags, as a season is, so all but its first element are folded away.</summary>
+    private void AddStates(Page page, ILookup<string, Row> all, string note, Func<ILookup<string, Row>, Layout> lay)
+    {
+        var later = all.Select(rows => rows.Key)
+            .GroupBy(name => ArrayNames.Split(name).Array)
+            .Where(array => array.Count() > MostHalves)
+            .SelectMany(array => array.Skip(1))
+            .ToHashSet();
+        var (charts, remark) = lay(Only(all, name => !later.Contains(name)));
+        page.Figures("States", note + remark, charts);
+        (charts, remark) = lay(Only(all, later.Contains));
+        page.Fold($"The other elements: {ArrayNames.List(later)}", cell.IsInDoubt, () => page.Figures(null, remark, charts));
+    }
+
+    private static ILookup<string, Row> Only(ILookup<string, Row> variables, Func<string, bool> isKept) =>
+        variables
+            .Where(rows => isKept(rows.Key))
+            .SelectMany(rows => rows, (rows, row) => new { rows.Key, Row = row })
+            .ToLookup(one => one.Key, one => one.Row);
+
     /// <summary>States have no effective size, but it rises with their update rate.</summary>
     private static Mixing MixingOf(Row state) => new(state.Number("rhat"), state.Number("update_rate"));
 
@@ -139,7 +163,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
     /// <summary>A wide chart for each of a few variables; for more, or for a panel's units, a bounded number of small ones.</summary>
     /// <param name="legend">What small charts have no room to say.</param>
     /// <param name="draw">Is given a variable, and a way to pick its rows for one unit from any table.</param>
-    private (IEnumerable<Chart> Charts, string Remark) Lay(
+    private Layout Lay(
         ILookup<string, Row> variables,
         string file,
         string legend,
@@ -170,7 +194,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
             )
             + (present.Count < units.Count ? $" Only {present.Count} of the {units.Count} units have predictions." : "")
             + Shortlist.Remark(chosen.Count, present.Count, "units", file);
-        return (charts, remark);
+        return new(charts, remark);
     }
 
     private Chart Agreement(IGrouping<string, Row> rows)
@@ -192,4 +216,7 @@ internal sealed class SeriesFigures(RunTables tables, CellInfo cell)
         var ends = SweepLayout.Spread([.. known.Select(row => row.Number("median")).Order()], 2);
         return chart.Line(ends.Select(end => (end, end)), OxyColors.Black, null, 1, LineStyle.Dash);
     }
+
+    /// <param name="Remark">Sentences, with a space before them, on how to read the charts and on what is left out.</param>
+    private sealed record Layout(IEnumerable<Chart> Charts, string Remark);
 }

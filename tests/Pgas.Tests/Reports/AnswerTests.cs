@@ -15,10 +15,10 @@ public class AnswerTests
         run.Table("evidence", "cell,log_evidence,se", "1,-100.08,0.04", "2,-100,0.03", "3,-103,0.04", "4,50,0.01", "5,,");
         run.Table("details/comparison", "cell,group,comparable,reason", "1,1,1,", "2,1,1,", "3,1,1,", "4,2,0,fitted to <b>logs", "5,1,1,");
         var text = run.Read();
-        Assert.Contains("Cell 2 (model = <b>) has the highest evidence, but its lead over cell 1 is within its error.", text);
+        Assert.Contains("Cell 2 (<b>) has the highest evidence, but its lead over cell 1 is within its error.", text);
         Assert.Contains("|-0.080 ± 0.050|within its error of the best|", text);
-        Assert.Contains("|-3.000 ± 0.050|worse, by a Bayes factor of 20|5: model = lost||||the difference is not known|", text);
-        Assert.Contains("Cell 4 (model = logs) is not compared: fitted to <b>logs.", text);
+        Assert.Contains("|-3.000 ± 0.050|worse, by a Bayes factor of 20|5: lost||||the difference is not known|", text);
+        Assert.Contains("Cell 4 (logs) is not compared: fitted to <b>logs.", text);
     }
 
     [Fact]
@@ -35,8 +35,8 @@ public class AnswerTests
             terms.SelectMany((own, i) => own.Select((term, row) => $"{i + 1},{row + i},{row + i + 1},y{i},{term},"))
         );
         var text = run.Read();
-        Assert.Contains("Cell 1 (model = a) has the best log score for y0, 1 row ahead, but its lead over cell 3 is within", text);
-        Assert.Contains("2: model = b|-5.200|-0.200 ± 0.058|100%|worse|", text);
+        Assert.Contains("Cell 1 (a) has the best log score for y0, 1 row ahead, but its lead over cell 3 is within", text);
+        Assert.Contains("2: b|-5.200|-0.200 ± 0.058|100%|worse|", text);
     }
 
     [Fact]
@@ -100,6 +100,6 @@ public class AnswerTests
         var parts = run.Read().Split("The data and the fit");
         Assert.Contains("Converged.", parts[0]);
         Assert.Equal(atTheTop, parts[0].Split("y is <b>odd.").Length - 1);
-        Assert.Matches(@"(?s)Checks of fit\|y is <b>odd\..*these are rough.*PIT of y", parts[1]);
+        Assert.Matches(@"(?s)Checks of fit\|Residuals\|y is <b>odd\..*these are rough.*PIT of y", parts[1]);
     }
 }
