@@ -38,7 +38,8 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
             null,
             "The PIT is the chance of a value below the one observed, given the rows before it, and a residual is its normal score. "
                 + "If the model is right, the histogram is level, the residuals have no pattern, and 19 times in 20 "
-                + "nothing leaves a grey band. A U means too little spread, and a hump too much."
+                + "nothing leaves a grey band. A U means too little spread, and a hump too much. "
+                + "The sentences above name only what is both well beyond chance and large enough to matter."
                 + (variables.Count > MostVariables ? $" These are {MostVariables} of the {variables.Count} variables." : ""),
             variables.OrderBy(rows => troubled.Contains(rows.Key) ? 0 : 1).Take(MostVariables).SelectMany(Charts),
             tables.Caveats(cell, "residuals")
@@ -108,7 +109,7 @@ internal sealed class FitChecks(RunTables tables, CellInfo cell)
         var (x, y) = (Chart.Linear("lag in rows", 0.5, lags.Count + 0.5), Chart.Linear("autocorrelation", -reach, reach));
         x.MinimumMajorStep = 1;
         var chart = new Chart($"cell-{cell.Number}-residual-acf-{name}", "Their autocorrelation", x, y, Side, Height);
-        if (!lags.Exists(lag => double.IsFinite(lag.Value)))
+        if (!lags.Exists(lag => double.IsFinite(lag.Value) && lag.Bound > 0))
             return chart;
         var band = lags.SelectMany((lag, i) => new[] { (i + 0.5, -lag.Bound, lag.Bound), (i + 1.5, -lag.Bound, lag.Bound) });
         return chart

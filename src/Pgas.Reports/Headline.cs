@@ -41,7 +41,7 @@ internal sealed class Headline(RunTables tables)
         if (misfits.Count > 0)
         {
             page.Aside(
-                $"The model misses something in the data{Share(misfits.DistinctBy(check => check.Cell).Count())}. "
+                $"The model may miss something in the data{Share(misfits.DistinctBy(check => check.Cell).Count())}. "
                     + "The checks of fit below have no part in the verdict.",
                 Shortlist.FirstOf(misfits.ConvertAll(check => Said(check, FitChecks.Sentence(check))), MostMisfits, "details/checks.csv")
             );

@@ -25,7 +25,8 @@ internal sealed class OverlayFigures(RunTables tables)
         );
         page.Figures(
             "Update rates",
-            "The share of iterations in which the first state changed. Dashed lines mark (N − 1) / N, the rate of an ideal draw among N particles."
+            "The share of iterations in which the first state changed. "
+                + "Dashed lines mark (N − 1) / N, the rate of an ideal draw among N particles."
                 + some,
             panels.Index().Select(UpdateRates)
         );

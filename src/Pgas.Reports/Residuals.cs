@@ -8,8 +8,10 @@ internal sealed class Residuals
 
     /// <summary>A PIT of 0 or 1 has no normal score, and is drawn at about six.</summary>
     private const double LeastTail = 1e-9;
-    private const int MostLags = 60,
-        LeastPairs = 8;
+
+    /// <summary>Scores are held within this for their correlations, so that an outlier cannot hide a pattern.</summary>
+    private const double Far = 3;
+    private const int MostLags = 60;
 
     public Residuals(IEnumerable<Row> rows)
     {
@@ -44,11 +46,12 @@ internal sealed class Residuals
         return (counts, least, most);
     }
 
-    /// <summary>From lag 1. Lags count rows, so a gap keeps its length, and no pair spans two units.</summary>
-    /// <returns>With each, the size that independent residuals keep below at all lags. NaN where few rows pair.</returns>
+    /// <summary>From lag 1, as the checks give them. Lags count rows, so a gap keeps its length, and no pair spans two units.</summary>
+    /// <returns>With each, the size that independent residuals keep below at all lags.</returns>
     public List<(double Value, double Bound)> Autocorrelations()
     {
-        var (centre, units) = (Scores.Average(), Enumerable.Range(0, Rows.Count).GroupBy(i => Rows[i].Unit).ToList());
+        var scores = Array.ConvertAll(Scores, score => Math.Clamp(score, -Far, Far));
+        var (centre, units) = (scores.Average(), Enumerable.Range(0, Rows.Count).GroupBy(i => Rows[i].Unit).ToList());
         var lags = Math.Clamp(Math.Min(Rows.Count / 3, (int)Rows.Max(row => row.Number("t")) - 1), 1, MostLags);
         var (sums, pairs) = (new double[lags + 1], new int[lags + 1]);
         int[] times = [.. Rows.Select(row => (int)row.Number("t"))];
@@ -59,13 +62,14 @@ internal sealed class Residuals
             {
                 for (var j = i; j < places.Length && times[places[j]] - times[places[i]] is var lag && lag <= lags; j++)
                 {
-                    sums[lag] += (Scores[places[i]] - centre) * (Scores[places[j]] - centre);
+                    sums[lag] += (scores[places[i]] - centre) * (scores[places[j]] - centre);
                     pairs[lag]++;
                 }
             }
         }
         var limit = -NormalScore(Risk / 2 / lags);
-        double Correlation(int lag) => pairs[lag] < LeastPairs ? double.NaN : sums[lag] / pairs[lag] / (sums[0] / pairs[0]);
-        return [.. Enumerable.Range(1, lags).Select(lag => (Correlation(lag), limit / Math.Sqrt(Math.Max(LeastPairs, pairs[lag]))))];
+        double Count(int lag) => Math.Max(pairs[lag], Rows.Count / 2.0);
+        (double, double) At(int lag) => (sums[lag] / Count(lag) / (sums[0] / pairs[0]), limit * Math.Sqrt(pairs[lag]) / Count(lag));
+        return [.. Enumerable.Range(1, lags).Select(At)];
     }
 }

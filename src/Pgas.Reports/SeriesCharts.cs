@@ -56,7 +56,8 @@ internal sealed class SeriesCharts(RunTables tables, CellInfo cell, string unit,
             return null;
         var recent = Since(observed, Origin(ahead), ahead.Count);
         var y = new ValueAxis(Values(recent, "value"), ahead);
-        return AddData(AddBand(Create("forecast", name, Reach(ahead, ", in close-up: forecast "), y), ahead, y, "forecast"), recent, y, Origin(ahead));
+        var chart = Create("forecast", name, Reach(ahead, ", in close-up: forecast "), y);
+        return AddData(AddBand(chart, ahead, y, "forecast"), recent, y, Origin(ahead));
     }
 
     /// <summary>What the priors imply for a variable, beside its data if it has any.</summary>

@@ -24,6 +24,8 @@ internal sealed class ValueAxis
         List<double> shown = [.. values.Where(double.IsFinite)],
             extremes = [];
         var size = shown.Count == 0 ? 0 : shown.Max(Math.Abs);
+        // Values on both sides of zero would be pulled into two stripes by a short linear stretch.
+        var decades = shown.Exists(value => value < 0) && shown.Exists(value => value > 0) ? 0 : 1;
         foreach (var band in bands)
         {
             if (Sorted(band, "q2.5") is not [var lowest, ..] lows || Sorted(band, "q97.5") is not [.., var highest] highs)
@@ -34,7 +36,7 @@ internal sealed class ValueAxis
         if (extremes.Count == 0)
             return;
         if (size > 0 && shown.Max(Math.Abs) > MostLinear * size)
-            knee = (int)Math.Floor(Math.Log10(size)) - 1;
+            knee = (int)Math.Floor(Math.Log10(size)) - decades;
         var (low, high) = (this[shown.Min()], this[shown.Max()]);
         var span = high - low;
         if (!double.IsNormal(span))

@@ -48,7 +48,10 @@ public class FigureTests
             from t in (int[])[1, 3, 4]
             from unit in Enumerable.Range(0, 10)
             select new Row(OfResiduals, [$"{t}", unit % 2 == 0 ? "0.1" : "0.9", $"{unit}"]);
-        Assert.Equal([1, 1, 1], new Residuals(rows).Autocorrelations().Select(lag => Math.Round(lag.Value, 9)));
+        var lags = new Residuals(rows).Autocorrelations();
+        Assert.Equal(3, lags.Count);
+        // Each lag has 10 pairs, which count against half of the 30 rows.
+        Assert.All(lags, lag => Assert.Equal(10.0 / 15, lag.Value, 9));
     }
 
     [Fact]

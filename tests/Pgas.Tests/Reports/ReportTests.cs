@@ -57,7 +57,8 @@ public sealed class ReportTests : IDisposable
         box.Write("odd.csv", "\"<script>x</script>[red]\u001b[2J\",flow\n=1+1,1000\n@SUM(A1),1100\n\"<img src=x>&\",900\n-cmd,950\n");
         box.Write(
             "odd.yaml",
-            "# </pre><script>y</script>\nmodel: models/local-level.pgas\ndata: {file: odd.csv, time: \"<script>x</script>[red]\\e[2J\"}\niterations: 20"
+            "# </pre><script>y</script>\nmodel: models/local-level.pgas\n"
+                + "data: {file: odd.csv, time: \"<script>x</script>[red]\\e[2J\"}\niterations: 20"
         );
         box.Run("run odd.yaml --out run");
         Assert.Equal(
