@@ -22,10 +22,16 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
     protected double[] Places => [.. Points.Select(point => point.Place).Distinct()];
 
     /// <summary>The kinds to choose from, each with a factor on its misfit. A closer fit to noise must earn its place.</summary>
-    public static IEnumerable<(ProfileFit Fit, double Handicap)> Through(ProfilePoint[] points, bool areExact) =>
-        areExact
-            ? [(new Interpolant(points, IsSpline: true), 1), (new Interpolant(points, IsSpline: false), 1)]
-            : Spans.Select((span, i) => ((ProfileFit)new Loess(points, span), 1 + 0.5 * i));
+    public static IEnumerable<(ProfileFit Fit, double Handicap)> Through(ProfilePoint[] points, bool areExact)
+    {
+        if (!areExact)
+            return Spans.Select((span, i) => ((ProfileFit)new Loess(points, span), 1 + 0.5 * i));
+
+        // A rational function swings between points that are far from evenly spaced.
+        double[] gaps = [.. points.Zip(points.Skip(1), (one, next) => next.Place - one.Place)];
+        var spline = new Interpolant(points, IsSpline: true);
+        return gaps.Max() > 2 * gaps.Min() ? [(spline, 1)] : [(spline, 1), (spline with { IsSpline = false }, 1)];
+    }
 
     public abstract Func<double, double> Curve();
 
