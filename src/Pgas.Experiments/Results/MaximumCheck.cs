@@ -110,5 +110,5 @@ internal static class MaximumCheck
     private static bool AreApart(Parameter range, double least, double most, Slope slope) =>
         slope is { IsOpenBelow: false, IsOpenAbove: false }
         && Math.Abs(Unconstrained.FromValue(range, most) - Unconstrained.FromValue(range, least))
-            > Math.Max(FarInSteps * slope.Step, 0.5 * (Unconstrained.HasUnits(range) ? Math.Max(-least, most) : 1));
+            > Math.Max(FarInSteps * slope.Step, Unconstrained.HasUnits(range) ? 0.5 * Math.Max(-least, most) : 1);
 }
