@@ -37,9 +37,9 @@ public sealed class Posterior
     /// <summary>Which of the chains gives the estimate of <see cref="Method.If2"/>. Under any other method, the first.</summary>
     internal int Highest { get; }
 
-    /// <summary>Those that ended on a lower maximum of the likelihood are left out.</summary>
-    internal IReadOnlyList<StateSums> Sums =>
-        [.. Chains.Where(chain => !(chain.State.Height < Chains[Highest].State.Height - 1)).Select(chain => chain.State.Sums)];
+    /// <summary>All the chains but those that ended on a lower maximum of the likelihood.</summary>
+    internal IEnumerable<ChainRecord> Leading => Chains.Where(chain => !(chain.State.Height < Chains[Highest].State.Height - 1));
+    internal IReadOnlyList<StateSums> Sums => [.. Leading.Select(chain => chain.State.Sums)];
 
     /// <summary>For each row, the share of iterations in which the path left the reference particle.</summary>
     internal double[] RenewalRates => field ??= RenewalRatesOf(Sums);
@@ -84,7 +84,7 @@ public sealed class Posterior
             return new() { Name = variable, Mean = draws[0][0] };
         if (method is not (Method.Psaem or Method.If2))
             return Diagnostics.Summarise(variable, draws);
-        var finals = Diagnostics.Summarise(variable, [.. draws.Select(chain => chain[^1..])]);
+        var finals = Diagnostics.Summarise(variable, [.. draws.Where((_, i) => Leading.Contains(Chains[i])).Select(chain => chain[^1..])]);
         return new()
         {
             Name = variable,

@@ -89,8 +89,9 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
         {
             var (near, weights, design, solver, reach) = Around(place);
             var heights = CreateVector.Dense(near.Length, i => near[i].Height);
-            var (terms, toResiduals) = (solver * heights, CreateMatrix.DenseIdentity<double>(near.Length) - design * solver);
-            var (residuals, freedom) = (toResiduals * heights, toResiduals.PointwiseMultiply(toResiduals).RowSums() * weights);
+            var terms = solver * heights;
+            var (residuals, carried) = (heights - design * terms, design * solver.TransposeAndMultiply(solver) - 2 * solver.Transpose());
+            var freedom = (1 + carried.PointwiseMultiply(design).RowSums()) * weights;
             var noise = Math.Max(
                 freedom > 1e-6 ? residuals.PointwiseMultiply(residuals) * weights / freedom : 0,
                 CreateVector.Dense(near.Length, i => near[i].Error * near[i].Error) * weights / weights.Sum()

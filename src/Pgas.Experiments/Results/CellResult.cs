@@ -143,7 +143,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
     public List<FittedEnd> Ends(int count)
     {
         var chains = Posterior
-            .Chains.Select(chain => Extras.Read(chain.Output.Extras, Extras.EndWidth(plan.Shape)).Select(end => (chain, end)).ToList())
+            .Leading.Select(chain => Extras.Read(chain.Output.Extras, Extras.EndWidth(plan.Shape)).Select(end => (chain, end)).ToList())
             .ToList();
         if (chains.Count == 0 || chains.Exists(ends => ends.Count == 0))
             return [];

@@ -8,7 +8,10 @@ namespace Pgas.Experiments.Results;
 /// <param name="Number">Counts from 1.</param>
 internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellOutline> Cells, ProfileCurve Curve)
 {
-    /// <summary>Where several values are swept, the profiles are of the one that takes the most, at each setting of the others.</summary>
+    /// <summary>
+    /// Where several values are swept, the profiles are of the one that takes the most, at each setting of the others. A value that changes
+    /// the fitted numbers, as it does simulated ones, has none.
+    /// </summary>
     public static List<Profile> Of(IReadOnlyList<CellOutline> cells)
     {
         var usable = cells.Where(cell => cell.Likelihood is { LogLikelihood: var height } && double.IsFinite(height)).ToList();
@@ -16,10 +19,12 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
             from cell in usable
             from name in cell.Cell.Settings.Fixed.Keys
             group cell by (Name: name, Setting: SettingBeside(cell.Cell, name)) into sweep
-            let values = sweep.DistinctBy(cell => cell.Cell.Settings.Fixed[sweep.Key.Name]).Count()
+            where Values(sweep, sweep.Key.Name) >= ProfileCurve.FewestValues
+            from same in sweep.GroupBy(cell => (sweep.Key.Name, FittedData.Of(cell.Cell).Digest))
+            let values = Values(same, same.Key.Name)
             where values >= ProfileCurve.FewestValues
             orderby values descending
-            select sweep
+            select same
         ).ToList();
         var taken = new HashSet<CellOutline>();
         return
@@ -56,6 +61,8 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
                 points.Row(number, cell.Number, cell.Settings.Fixed[parameter]);
         }
     }
+
+    private static int Values(IEnumerable<CellOutline> cells, string name) => cells.DistinctBy(cell => cell.Cell.Settings.Fixed[name]).Count();
 
     private static ProfileCurve CurveOf(IEnumerable<CellOutline> cells, string name) =>
         ProfileCurve.Through([.. cells.Select(cell => (cell.Cell.Settings.Fixed[name], cell.Likelihood!))]);
