@@ -44,7 +44,9 @@ internal sealed class FittedGuide
     public static FittedGuide? For(StateSpaceModel model, ChainMemory? memory = null)
     {
         GuideShape?[] shapes = [.. GuidedUnit.PartsOf(model).Select(part => part.Model.Structure.Guide?.Shape)];
-        return shapes.All(shape => shape is { Held.Count: 0 }) && shapes.Any(shape => shape!.Noises > 0) ? new(model, memory ?? new()) : null;
+        return shapes.All(shape => shape is { Held.Count: 0 }) && shapes.Any(shape => shape!.Noises > 0)
+            ? new(model, memory ?? new())
+            : null;
     }
 
     /// <inheritdoc cref="IGuide.EndAt"/>

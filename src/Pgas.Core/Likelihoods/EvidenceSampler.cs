@@ -100,7 +100,7 @@ internal sealed class EvidenceSampler
         }
         if (kept is FirstFit or Remembered)
         {
-            integrates.Span[0] = integral is not null && (integral.Choose(points, path, random) < HopelessVariance || ofAll is null) ? 1 : 0;
+            integrates.Span[0] = integral?.Choose(points, path, random) < HopelessVariance || ofAll is null ? 1 : 0;
             if (!Integrates)
                 likelihood.Choose(points, path, random);
         }

@@ -10,8 +10,12 @@ namespace Pgas.Likelihoods;
 /// <param name="IsOpenBelow">Whether it is as high at the lower end of the parameter's range.</param>
 internal sealed record Slope(double Step, double Gain, bool IsOpenBelow, bool IsOpenAbove);
 
-/// <summary>Walks down from a supposed maximum of the likelihood, which is all that it knows of how that was found.</summary>
-internal sealed class Summit(PointLikelihood top, double[] parameters, RandomStream random)
+/// <summary>
+/// Walks down from a supposed maximum of the likelihood, knowing nothing of how that was found. A unit's own parameters are walked on
+/// that unit's likelihood alone, so that a panel costs in proportion to its size.
+/// </summary>
+/// <param name="moving">Those of the parameters that it walks.</param>
+internal sealed class Summit(StateSpaceModel model, double[] parameters, int[] moving, Func<double[], double> estimate)
 {
     /// <summary>In log-likelihood, beyond the noise: a fall that ends a walk, a gain that matters, and a loss that does not.</summary>
     private const double Fall = 2,
@@ -22,68 +26,75 @@ internal sealed class Summit(PointLikelihood top, double[] parameters, RandomStr
     private const double LogReach = 8,
         Reach = 1e6;
 
-    private const int Repeats = 8;
-
-    private readonly StateSpaceModel model = top.Source.Model;
-    private readonly double height = top.Estimate.LogLikelihood,
-        noise = top.Estimate.Spread;
+    private const int Repeats = 12;
 
     /// <summary>For each parameter, the distance on its unconstrained scale over which the log-likelihood bends by about 1.</summary>
-    public static double[] Steps(SteadiestLikelihood likelihood, double[] parameters, RandomStream random)
+    public static double[] Steps(SteadiestLikelihood likelihood, double[] parameters, RandomStream random) =>
+        [.. PartsOf(likelihood, parameters, random).SelectMany(part => part.Steps())];
+
+    public static Slope[] Survey(SteadiestLikelihood likelihood, double[] parameters, RandomStream random) =>
+        [.. PartsOf(likelihood, parameters, random).SelectMany(part => part.Survey(likelihood.IsExact))];
+
+    /// <summary>In the order of the parameters.</summary>
+    private static IEnumerable<Summit> PartsOf(SteadiestLikelihood likelihood, double[] parameters, RandomStream random)
     {
-        var model = likelihood.Model;
-        return FirstSteps.Find(
-            new(model, [.. Enumerable.Range(0, parameters.Length)]),
-            parameters,
-            position =>
-                model.Shape.Parameters.Select((range, i) => Unconstrained.ToValue(range, position[i], out _)).ToArray() is var values
-                && double.IsFinite(model.LogPriorWithinBounds(values))
-                    ? likelihood.Estimate(values, random)
-                    : double.NegativeInfinity
-        );
+        var panel = likelihood.Model as PanelModel;
+        int[] shared = [.. Enumerable.Range(0, panel?.Shared ?? parameters.Length)],
+            own = [.. (panel?.IsOwnParameter ?? []).Index().Where(slot => slot.Item).Select(slot => slot.Index)];
+        if (shared.Length > 0)
+            yield return new(likelihood.Model, parameters, shared, values => likelihood.Estimate(values, random));
+        foreach (var unit in own.Length > 0 ? panel!.Units : [])
+            yield return new(unit.Model, [.. unit.Pick(parameters)], own, values => likelihood.EstimateOf(unit, values, random));
     }
 
-    public Slope[] Survey() =>
-        [
-            .. Steps(top.Source, parameters, random).Select((step, i) =>
-            {
-                var (below, above) = (Walk(i, -step), Walk(i, step));
-                // With only an upper bound, the unconstrained scale runs the other way.
-                if (model.Shape.Parameters[i] is { Lower: double.NegativeInfinity, Upper: < double.PositiveInfinity })
-                    (below, above) = (above, below);
-                return new Slope(step, Math.Max(below.Gain, above.Gain), below.IsOpen, above.IsOpen);
-            }),
-        ];
+    private double[] Steps() =>
+        FirstSteps.Find(new(model, moving), parameters, position =>
+        {
+            double[] values = [.. parameters];
+            foreach (var (k, i) in moving.Index())
+                values[i] = Unconstrained.ToValue(model.Shape.Parameters[i], position[k], out _);
+            return IsPossible(values) ? estimate(values) : double.NegativeInfinity;
+        });
 
-    private (double Gain, bool IsOpen) Walk(int parameter, double step)
+    private IEnumerable<Slope> Survey(bool isExact)
     {
-        var (range, visited) = (model.Shape.Parameters[parameter], new List<(double[] Values, double Height)> { (parameters, height) });
+        var top = isExact ? LikelihoodEstimate.Exact(estimate(parameters)) : Measure(parameters, Repeats);
+        foreach (var (i, step) in moving.Zip(Steps()))
+        {
+            // With only an upper bound, the unconstrained scale runs the other way.
+            var upwards = model.Shape.Parameters[i] is { Lower: double.NegativeInfinity, Upper: < double.PositiveInfinity } ? -step : step;
+            var (below, above) = (Walk(i, -upwards, top), Walk(i, upwards, top));
+            yield return new(step, Math.Max(below.Gain, above.Gain), below.IsOpen, above.IsOpen);
+        }
+    }
+
+    private (double Gain, bool IsOpen) Walk(int parameter, double step, LikelihoodEstimate top)
+    {
+        var (range, height, hasFallen) = (model.Shape.Parameters[parameter], top.LogLikelihood, false);
         var (origin, hasUnits) = (Unconstrained.FromValue(range, parameters[parameter]), Unconstrained.HasUnits(range));
         var reach = hasUnits ? Reach * Math.Abs(step) : LogReach + Math.Max(0, -origin * Math.Sign(step));
-        var hasFallen = false;
+        List<(double[] Values, double Height)> visited = [(parameters, height)];
         for (var distance = Math.Abs(step) / 4; distance < reach && !hasFallen; distance += hasUnits ? distance : Math.Min(distance, 1))
         {
             double[] values = [.. parameters];
             values[parameter] = Unconstrained.ToValue(range, origin + distance * Math.Sign(step), out _);
-            if (!double.IsFinite(model.LogPriorWithinBounds(values)))
+            if (!IsPossible(values))
                 break;
-            visited.Add((values, top.Source.Estimate(values, random)));
-            hasFallen = visited[^1].Height < height - Fall - 3 * noise;
+            visited.Add((values, estimate(values)));
+            hasFallen = visited[^1].Height < height - Fall - 3 * top.Spread;
         }
 
         // The highest of several noisy estimates is too high, so it is estimated afresh.
-        var highest = visited.MaxBy(point => point.Height);
-        var (gain, error) = highest.Height > height + Rise ? Confirm(highest.Values) : (0, 0);
+        double GainAt(double[] values) => Measure(values, top.Count).LogLikelihood - height;
+        var (highest, chance) = (visited.MaxBy(point => point.Height), 3 * top.Spread * Math.Sqrt(2.0 / top.Count));
         return (
-            gain > Rise + 3 * error ? gain : 0,
-            !hasFallen && Confirm(visited[^1].Values) is var end && end.Gain > -Level - 3 * end.Error
+            highest.Height > height + Rise && GainAt(highest.Values) is var gain && gain > Rise + chance ? gain : 0,
+            !hasFallen && GainAt(visited[^1].Values) > -Level - chance
         );
     }
 
-    private (double Gain, double Error) Confirm(double[] values)
-    {
-        var count = top.Source.IsExact ? 1 : Repeats;
-        var there = LikelihoodEstimate.Of([.. Enumerable.Range(0, count).Select(_ => top.Source.Estimate(values, random))]);
-        return (there.LogLikelihood - height, noise * Math.Sqrt(1.0 / count + 1.0 / top.Estimate.Count));
-    }
+    private bool IsPossible(double[] values) => double.IsFinite(model.LogPriorWithinBounds(values));
+
+    private LikelihoodEstimate Measure(double[] values, int count) =>
+        LikelihoodEstimate.Of([.. Enumerable.Range(0, count).Select(_ => estimate(values))]);
 }

@@ -7,7 +7,7 @@ namespace Pgas.Statistics;
 /// <summary>The logarithm of the mean of importance weights, with its standard error and what that may be believed on.</summary>
 internal sealed record EvidenceEstimate(double LogEvidence, double? Error)
 {
-    /// <summary>Above this shape of the weights' tail, their mean converges too slowly for any error to hold (Vehtari et al., 2024).</summary>
+    /// <summary>Above this shape of the weights' tail, their mean converges too slowly for any error to hold.</summary>
     private const double HeaviestTail = 0.7;
 
     /// <summary>A tail whose largest weight has less of the total than this cannot move the estimate, whatever its shape.</summary>

@@ -4,10 +4,10 @@ namespace Pgas.Statistics;
 
 /// <summary>
 /// A profile log-likelihood and its 95% interval. Exact points are interpolated. Noisy ones are smoothed by local quadratics, and the
-/// cutoff is raised for the error in where their top lies: the Monte Carlo adjusted profile of Ionides, Bretó, Park, Smith and King (2017).
+/// cutoff is raised for the error in where their top lies: the Monte Carlo adjusted profile of Ionides et al. (2017).
 /// </summary>
 /// <param name="Lower">Null, like the upper end, if the points do not reach it.</param>
-/// <param name="Error">The statistical and the Monte Carlo standard errors together; null unless the curve has a top within the points.</param>
+/// <param name="Error">The statistical and the Monte Carlo errors together; null unless the top lies within the points.</param>
 internal sealed record ProfileCurve(
     double Estimate,
     double? Lower,

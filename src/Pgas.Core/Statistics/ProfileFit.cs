@@ -16,7 +16,7 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
 
     private const int MostLeftOut = 40;
 
-    /// <summary>Under heavy noise only the widest give intervals that cover as they should, and they need a profile near a parabola.</summary>
+    /// <summary>Under heavy noise only the widest give intervals that cover as they should, but they need a near parabola.</summary>
     private static readonly double[] Spans = [2, 1, 0.75, 0.5, 0.3, 0.15];
 
     protected double[] Places => [.. Points.Select(point => point.Place).Distinct()];
@@ -84,7 +84,7 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
             return new Interpolant([.. knots.Select(place => new ProfilePoint(place, At(place), 0))], IsSpline: true).Curve();
         }
 
-        /// <summary>The noise is that of the residuals, which includes the maximisations', and no less than the points' own errors.</summary>
+        /// <summary>The noise is that of the residuals, which includes the maximisations', or the points' own if greater.</summary>
         public override (double Bend, double Variance) TopAt(double place)
         {
             var (near, weights, design, solver, reach) = Around(place);
@@ -107,7 +107,9 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
         }
 
         /// <summary>Least squares with tricube weights, in the distance from a place over the reach.</summary>
-        private (ProfilePoint[] Near, Vector<double> Weights, Matrix<double> Design, Matrix<double> Solver, double Reach) Around(double place)
+        private (ProfilePoint[] Near, Vector<double> Weights, Matrix<double> Design, Matrix<double> Solver, double Reach) Around(
+            double place
+        )
         {
             static double Cube(double x) => x * x * x;
             double[] distances = [.. Places.Select(other => Math.Abs(other - place)).Order()];

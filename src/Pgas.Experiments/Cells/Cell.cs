@@ -7,7 +7,7 @@ using Pgas.Language;
 namespace Pgas.Experiments.Cells;
 
 /// <summary>All that a node needs to compute any chain of a cell.</summary>
-internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse, bool Evidence = false)
+internal sealed record Job(ModelSpec Model, IReadOnlyList<Series> Data, SamplerSettings Sampler, ulong Key, bool TracksRmse, bool Evidence)
 {
     public Chain NewChain(ModelCatalog catalog, int number)
     {

@@ -37,7 +37,8 @@ internal static class EvidenceChecks
             );
         }
         var count = model.Shape.Parameters.Count;
-        if (count > EvidenceSampler.MostParameters && count - EvidenceSampler.Latent(model) is > EvidenceSampler.MostParameters and var free)
+        var free = count > EvidenceSampler.MostParameters ? count - EvidenceSampler.Latent(model) : count;
+        if (free > EvidenceSampler.MostParameters)
         {
             throw settings.Error(
                 "evidence",

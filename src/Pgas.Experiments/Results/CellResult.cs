@@ -85,7 +85,9 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
 
     /// <summary>The likelihood at the estimate of a method that maximises it.</summary>
     public PointLikelihood? Maximum =>
-        plan.Sampler.Maximises && Posterior.DrawsPerChain > 0 ? Attempt("the likelihood at the estimate", () => MaximumCheck.At(this)) : null;
+        plan.Sampler.Maximises && Posterior.DrawsPerChain > 0
+            ? Attempt("the likelihood at the estimate", () => MaximumCheck.At(this))
+            : null;
 
     public EvidenceEstimate? Evidence => Cell.Settings.Evidence ? Attempt("the evidence", () => Evidences.Of(this)) : null;
 

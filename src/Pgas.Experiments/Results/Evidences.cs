@@ -18,8 +18,9 @@ internal static class Evidences
         var doubt = result.Evidence switch
         {
             _ when !result.Cell.Settings.SamplesEvidence => null,
-            null => $"there is none, because the chains hardly moved or no fresh draw of the parameters gave the data any probability. {longer}.",
-            { TooFew: { } few } => $"it rests on only {few:0} effective draws, so it is probably too low, and its error too. {Cause} {longer}.",
+            null => $"there is none, because the chains hardly moved, or no fresh draw gave the data any probability. {longer}.",
+            { TooFew: { } few } =>
+                $"it rests on only {few:0} effective draws, so it is probably too low, and its error too. {Cause} {longer}.",
             { TailShape: { } shape } =>
                 $"its weights have a heavy tail (Pareto shape {shape:0.00}), so it may be too low, and its error too. {Cause} {longer}.",
             { Disagreement: var (lowest, highest) } =>

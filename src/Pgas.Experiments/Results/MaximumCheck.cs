@@ -28,8 +28,8 @@ internal static class MaximumCheck
             return [];
         if (!double.IsFinite(top.Estimate.LogLikelihood))
             return [Missed("no filter survives at the estimate. Give `init` values at which the data are possible, or more `particles`.")];
-        var estimate = result.ParameterDraws(1)[0];
-        var slopes = result.Attempt("the check of the maximum", () => new Summit(top, estimate, result.Stream(Purpose.Summit)).Survey());
+        var (estimate, random) = (result.ParameterDraws(1)[0], result.Stream(Purpose.Summit));
+        var slopes = result.Attempt("the check of the maximum", () => Summit.Survey(top.Source, estimate, random));
         return slopes is null ? [] : [.. OfSlopes(result, slopes), .. OfChains(result, slopes)];
     }
 

@@ -62,7 +62,8 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
         }
     }
 
-    private static int Values(IEnumerable<CellOutline> cells, string name) => cells.DistinctBy(cell => cell.Cell.Settings.Fixed[name]).Count();
+    private static int Values(IEnumerable<CellOutline> cells, string name) =>
+        cells.DistinctBy(cell => cell.Cell.Settings.Fixed[name]).Count();
 
     private static ProfileCurve CurveOf(IEnumerable<CellOutline> cells, string name) =>
         ProfileCurve.Through([.. cells.Select(cell => (cell.Cell.Settings.Fixed[name], cell.Likelihood!))]);
@@ -70,7 +71,8 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
     /// <summary>Starts may differ too, since each value often needs its own.</summary>
     private static string SettingBeside(Cell cell, string name)
     {
-        var keys = cell.Experiment.ShownKeys.Zip(cell.ShownValues).Where(key => key.First.Split('.')[0] is not ("fixed" or "init" or "seed"));
+        var all = cell.Experiment.ShownKeys.Zip(cell.ShownValues);
+        var keys = all.Where(key => key.First.Split('.')[0] is not ("fixed" or "init" or "seed"));
         return $"{string.Join('\n', keys)} {ModelSpec.Describe(cell.Settings.Fixed.Where(other => other.Key != name).ToDictionary())}";
     }
 }

@@ -124,7 +124,8 @@ internal sealed class ParticleKernels
             from prior in model.Priors
             let site = prior.Site
             where site.Arguments.Append(prior.Lower).Append(prior.Upper).Any(value => !value.IsConstant)
-            let isInside = site.Distribution.Contains(site.Value, site.Arguments) & (site.Value >= prior.Lower) & (site.Value <= prior.Upper)
+            let isInBounds = (site.Value >= prior.Lower) & (site.Value <= prior.Upper)
+            let isInside = isInBounds & site.Distribution.Contains(site.Value, site.Arguments)
             select new Term(Expr.Select(isInside, 0, double.NegativeInfinity), Expr.True);
         var (noise, unconditional) = (new Noise(), new Rewriter { [Expr.Symbol(Source.IsReference, 0)] = 0 });
         var stores = PropagatePlan(step, null, noise, Term.Sum(walls, LogWeight)).Rewritten(value => unconditional[value]).Stores;

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
+using Pgas.Chains;
 using Pgas.Experiments.Results;
 using Pgas.Likelihoods;
 using Pgas.Statistics;
@@ -30,7 +31,8 @@ public sealed class EvidenceTests : IDisposable
     [Theory, InlineData("auto"), InlineData("pgas")]
     public void A_panel_of_counts_with_its_own_rates_matches_quadrature(string method)
     {
-        const string Model = "param m ~ normal(1, 1) in (0, 2)\nparam own[unit] ~ normal(m, 0.5)\nobservation { y ~ poisson(exp(own[unit])) }";
+        const string Model =
+            "param m ~ normal(1, 1) in (0, 2)\nparam own[unit] ~ normal(m, 0.5)\nobservation { y ~ poisson(exp(own[unit])) }";
         int[][] units = [[1, 3, 2], [0, 1], [6, 4]];
         double Unit(int[] counts, double m) =>
             Integral(own => Normal.PDF(m, 0.5, own) * counts.Aggregate(1.0, (p, y) => p * Poisson.PMF(Math.Exp(own), y)), -4, 5);
@@ -39,7 +41,7 @@ public sealed class EvidenceTests : IDisposable
         AssertMatches(Math.Log(exact / (2 * Normal.CDF(0, 1, 1) - 1)), result);
     }
 
-    /// <summary>A vague first state, which only the guide can filter; and a discrete draw, which leaves only the model's own filter.</summary>
+    /// <summary>A vague first state, which only the guide can filter; and a discrete draw, which rules the guide out.</summary>
     [Theory, InlineData("3e5", "", "level"), InlineData("300", "idle ~ bernoulli(0.5)", "level + 1e-9 * idle")]
     public void A_filtered_model_matches_the_Kalman_filter(string start, string draw, string mean)
     {
@@ -70,10 +72,11 @@ public sealed class EvidenceTests : IDisposable
     [Theory, InlineData("panel.yaml"), InlineData("counts.yaml")]
     public void It_changes_no_draw_and_a_checkpoint_changes_no_weight(string experiment)
     {
-        CellResult Run(string evidence, params int[] stops) =>
-            box.Plan(File.ReadAllText(box[experiment]), evidence, "method=pgas", "chains=1", "warmup=10", "iterations=140").Cells[0].Run(stops);
-        var (whole, stopped) = (Run("evidence=true").Posterior.Chains[0].Output, Run("evidence=true", 5, 74, 101).Posterior.Chains[0].Output);
-        Assert.Equal(Run("evidence=false").Posterior.Chains[0].Output.Draws, whole.Draws);
+        ChainOutput Run(string evidence, params int[] stops) =>
+            box.Plan(File.ReadAllText(box[experiment]), evidence, "method=pgas", "chains=1", "warmup=10", "iterations=140")
+                .Cells[0].Run(stops).Posterior.Chains[0].Output;
+        var (whole, stopped) = (Run("evidence=true"), Run("evidence=true", 5, 74, 101));
+        Assert.Equal(Run("evidence=false").Draws, whole.Draws);
         Assert.Equal(38, whole.LogWeights.Count);
         Assert.Equal(whole.LogWeights, stopped.LogWeights);
     }

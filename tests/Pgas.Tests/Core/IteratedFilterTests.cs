@@ -30,7 +30,8 @@ public sealed class IteratedFilterTests : IDisposable
             """;
         var random = new Random(1);
         var rows = Enumerable.Range(0, 30).Select(i => (Unit: i % 2, Y: Poisson.Sample(random, 1 + 2 * (i % 2)), Z: i % 5)).ToList();
-        var result = box.PlanOf(Model, "id,y,z\n" + string.Concat(rows.Select(r => $"u{r.Unit},{r.Y},{r.Z}\n")), $"{Short} data.unit=id").Run();
+        var data = "id,y,z\n" + string.Concat(rows.Select(row => $"u{row.Unit},{row.Y},{row.Z}\n"));
+        var result = box.PlanOf(Model, data, $"{Short} data.unit=id").Run();
         double LogLikelihood(double level, params double[] rates) =>
             rows.Sum(row => Poisson.PMFLn(rates[row.Unit] / 2, row.Y) + Normal.PDFLn(level, 1, row.Z));
         double Found(string name) => result.Posterior.Of(name).Mean.Value;
@@ -43,7 +44,8 @@ public sealed class IteratedFilterTests : IDisposable
     public void A_model_in_CSharp_reaches_the_maximum_of_the_Kalman_filter()
     {
         const string Model =
-            "param a ~ uniform(-1, 1)\ninitial { x ~ normal(0, 1) }\ntransition { x' ~ normal(a * x, 1) }\nobservation { y ~ normal(x, 1) }";
+            "param a ~ uniform(-1, 1)\ninitial { x ~ normal(0, 1) }\ntransition { x' ~ normal(a * x, 1) }\n"
+            + "observation { y ~ normal(x, 1) }";
         const string Data = "y\n0.5\n1.9\n2.2\n0.4\n-0.8\n-2.1\n-1.2\n0.3\n1.1\n2.4\n1.0\n-0.2\n";
         var linear = box.PlanOf(Model, Data, Short).Cell.CreateModel();
         double Exact(double a) => PointLikelihood.At(linear, [a], null).Estimate.LogLikelihood;
@@ -88,7 +90,8 @@ public sealed class IteratedFilterTests : IDisposable
     [Theory, InlineData("binomial-sir.yaml"), InlineData("local-level.yaml")]
     public void A_checkpoint_changes_nothing(string experiment)
     {
-        var plan = box.Plan(File.ReadAllText(box[experiment]), "method=if2", "chains=1", "warmup=40", "iterations=4", "particles=100").Cells[0];
+        var settings = "method=if2 chains=1 warmup=40 iterations=4 particles=100".Split(' ');
+        var plan = box.Plan(File.ReadAllText(box[experiment]), settings).Cells[0];
         var (whole, stopped) = (plan.Run().Posterior.Chains[0], plan.Run(7, 22, 24, 30, 40, 42).Posterior.Chains[0]);
         Assert.Equal(whole.Output.Draws, stopped.Output.Draws);
         Assert.Equal(whole.State.Height, stopped.State.Height);

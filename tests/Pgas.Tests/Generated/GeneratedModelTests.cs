@@ -32,7 +32,8 @@ public class GeneratedModelTests(ITestOutputHelper log)
                         outcomes.Add(outcome);
                         var errors = string.Join("; ", outcome.Errors ?? []);
                         if (
-                            outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true } or { Method: "auto" or "evidence", IsClean: false }
+                            outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true }
+                                or { Method: "auto" or "evidence", IsClean: false }
                         )
                             log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
                         Assert.False(outcome.IsSilentlyWrong, errors);

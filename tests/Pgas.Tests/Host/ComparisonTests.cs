@@ -62,7 +62,8 @@ public sealed class ComparisonTests : IDisposable
         var top = OfScalarFunctionConstrained(level => -Profile(level), 10, 100);
         double End(double from, double to) => Brent.FindRoot(level => Profile(level) - Profile(top) + 1.920729, from, to, 1e-4);
 
-        var run = box.Run("run local-level.yaml method=if2 chains=2 warmup=40 iterations=100 fixed.level_sd=10,14,20,30,45,65,90 --out run");
+        const string Sweep = "fixed.level_sd=10,14,20,30,45,65,90";
+        var run = box.Run($"run local-level.yaml method=if2 chains=2 warmup=40 iterations=100 {Sweep} --out run");
         var found = box.Table("run/profile.csv").Single();
         Fit.AssertNear(top, found.Number("estimate"), 0.5);
         Fit.AssertNear(End(10, top), found.Number("lower"), 0.2);
@@ -96,7 +97,11 @@ public sealed class ComparisonTests : IDisposable
             "param m ~ gamma(2, 1)\ninitial { n ~ poisson(m) }\ntransition { n' ~ poisson(m) }\nobservation { y ~ binomial(n, 0.5) }"
         );
         box.Run("run both.yaml --plugin PLUGIN --threads 2 --out plain");
-        var victim = box.Start("run both.yaml iterations=150 --plugin PLUGIN --threads 1 --out run", TestModels.Paced, ("DOTNET_EnableAVX512", "0"));
+        var victim = box.Start(
+            "run both.yaml iterations=150 --plugin PLUGIN --threads 1 --out run",
+            TestModels.Paced,
+            ("DOTNET_EnableAVX512", "0")
+        );
         box.UntilMoreIsStored("run");
         victim.Signal("KILL").Kill();
         box.Run("resume run iterations=200");
