@@ -10,6 +10,12 @@ set -eu
 run=${1%/}
 shift
 certs=$run.certs
+plugins=()
+before=
+for word in "$@"; do
+  if [ "$before" = --plugin ]; then plugins+=(--plugin "$word"); elif [[ $word = --plugin=* ]]; then plugins+=("$word"); fi
+  before=$word
+done
 host=$(scontrol show node "$SLURMD_NODENAME" | sed -n 's/.*NodeAddr=\([^ ]*\).*/\1/p')
 address=$host:$((20000 + SLURM_JOB_ID % 10000))
 
@@ -19,7 +25,7 @@ pgas "$@" --threads 0 --listen "$address" --certs "$certs" &
 coordinator=$!
 threads=${SLURM_CPUS_PER_TASK:-1}
 srun --cpus-per-task="$threads" --kill-on-bad-exit=0 --wait=0 --no-kill \
-  pgas worker --join "$address" --threads "$threads" --certs "$certs" &
+  pgas worker --join "$address" --threads "$threads" --certs "$certs" "${plugins[@]}" &
 workers=$!
 
 # The run ends, the last worker dies, or the signal comes. A coordinator that is told to stop first collects every checkpoint.
@@ -30,6 +36,7 @@ trap '' USR1
 kill -TERM $coordinator 2> /dev/null || true
 status=0
 wait $coordinator || status=$?
-kill -TERM $workers 2> /dev/null || true
+scancel --quiet --signal=TERM "$SLURM_JOB_ID" || true
+timeout 15 tail --pid $workers -f /dev/null || true
 if $at_limit && [ $status -ge 128 ]; then scontrol requeue "$SLURM_JOB_ID"; fi
 exit $status
