@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Interpolation;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.Statistics;
@@ -54,14 +55,17 @@ internal abstract record ProfileFit(ProfilePoint[] Points)
     /// <param name="IsSpline">Or else Floater and Hormann's rational function, which is closer where the profile is smooth.</param>
     private sealed record Interpolant(ProfilePoint[] Points, bool IsSpline) : ProfileFit(Points)
     {
-        private const SplineBoundaryCondition Ends = SplineBoundaryCondition.ParabolicallyTerminated;
+        private const SplineBoundaryCondition Ends = SplineBoundaryCondition.FirstDerivative;
 
         public override Func<double, double> Curve()
         {
-            var heights = Array.ConvertAll(Points, point => point.Height);
+            var (places, heights, few) = (Places, Array.ConvertAll(Points, point => point.Height), Math.Min(4, Points.Length));
+
+            // A profile bends most at its ends, where a natural spline would be straight. So the slopes there are a cubic's.
+            double SlopeAt(Range end, Index at) => Interpolate.Polynomial(places[end], heights[end]).Differentiate(places[at]);
             IInterpolation curve = IsSpline
-                ? CubicSpline.InterpolateBoundariesSorted(Places, heights, Ends, 0, Ends, 0)
-                : Barycentric.InterpolateRationalFloaterHormannSorted(Places, heights, Math.Min(4, heights.Length - 1));
+                ? CubicSpline.InterpolateBoundariesSorted(places, heights, Ends, SlopeAt(..few, 0), Ends, SlopeAt(^few.., ^1))
+                : Barycentric.InterpolateRationalFloaterHormannSorted(places, heights, Math.Min(4, heights.Length - 1));
             return curve.Interpolate;
         }
 

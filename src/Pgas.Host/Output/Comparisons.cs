@@ -15,9 +15,9 @@ internal static class Comparisons
     {
         var groups = Comparison.Of(cells);
         Show(groups.FindAll(group => WithEvidence(group).Count > 1), RankByEvidence, "evidence.csv");
+        Show(groups.FindAll(group => WithScores(group).Count > 1), RankByScores, "scores.csv");
         var alone = groups.Select(WithEvidence).Where(members => members.Count == 1).Select(members => Describe(members[0], cells.Count));
         Show([.. alone], Terminal.Print, "evidence.csv");
-        Show(groups.FindAll(group => WithScores(group).Count > 1), RankByScores, "scores.csv");
         Show(
             groups.FindAll(group => group is { Cells.Count: 1, HasRivals: true }),
             group => Terminal.Print($"cell {group.Cells[0].Cell.Number} cannot be compared with the others: it was {group.Reason}"),
@@ -28,8 +28,6 @@ internal static class Comparisons
 
     private static void Show<T>(List<T> items, Action<T> print, string file)
     {
-        if (items.Count > 0)
-            Terminal.Print("");
         items.Take(MostShown).ToList().ForEach(print);
         if (items.Count > MostShown)
             Terminal.Print($"... and {items.Count - MostShown} more, in {file}");
@@ -82,6 +80,7 @@ internal static class Comparisons
             var (gap, gapError) = cell == best ? (double.NaN, double.NaN) : (value - measure(best).Value, errorOfGap(cell, best));
             var standing =
                 cell == best ? "best"
+                : double.IsNaN(gapError) ? "lower, by an unknown error"
                 : -gap > 2 * gapError + 1e-9 ? "worse"
                 : "within its error of the best";
             return
@@ -92,6 +91,7 @@ internal static class Comparisons
                 .. new[] { value, error, gap, gapError }.Select(number => Number(number, "0.000")),
             ];
         }
+        Terminal.Print("");
         if (group.HasRivals)
             Terminal.Print($"group {group.Group}, which was fitted to other numbers than the cells outside it:");
         string[] header = ["cell", .. keys, names.Title, names.Column, "se", "difference", "se_difference"];

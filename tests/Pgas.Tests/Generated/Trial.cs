@@ -78,7 +78,7 @@ internal sealed class Trial : IDisposable
             "filter iterations=50",
             "ffbs particles=800 paths=400",
             $"pgas holdout={Math.Min(3, UnitRows.Min() - 1)}",
-            .. (seed % 6) switch { 0 => ["auto evidence=true"], 3 => ["if2 warmup=80 iterations=60 chains=3"], _ => (string[])[] },
+            .. (seed % 9) switch { 0 => ["auto evidence=true"], 4 => ["if2 warmup=80 iterations=60 chains=3"], _ => (string[])[] },
         ];
 
     public string Kind { get; }

@@ -1,4 +1,3 @@
-using Pgas.Chains;
 using Pgas.Language;
 using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
