@@ -4,7 +4,7 @@ namespace Pgas.Benchmarks;
 internal static class London
 {
     private const int Particles = 1000,
-        Filters = 4,
+        Filters = 8,
         Days = 7;
 
     private static readonly string? Data = Bench.PathIn("PGAS_LONDON");
