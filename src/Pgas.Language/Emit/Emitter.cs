@@ -173,7 +173,11 @@ internal sealed class Emitter
             var inside = Inside(group);
             if (inside.Count < FewestSkipped && !inside.Exists(node => Operations.IsLaneByLane(node.Op) && !locals.ContainsKey(node)))
                 continue;
-            Compute([.. inside.Where(node => node.Operands.Length > 0 && needed.Contains(node))]);
+
+            // Whatever is computed ahead of the branch and used again after it must be kept, or it would be computed twice.
+            var ahead = Graph.InOrder(inside.Where(needed.Contains), locals.ContainsKey).ToHashSet();
+            var reached = Graph.InOrder(roots, node => ahead.Contains(node) || locals.ContainsKey(node));
+            Compute([.. reached.Where(node => node.Operands.Length > 0 && ahead.Contains(node))]);
             Skip(group.Key, [.. group.Where(node => !locals.ContainsKey(node))]);
         }
     }
