@@ -1,7 +1,6 @@
 using Pgas.Exact;
 using Pgas.Models;
 using Pgas.Smc;
-using Pgas.Vectors;
 
 namespace Pgas.Forecasting;
 

@@ -1,4 +1,6 @@
 using Pgas.Chains;
+using Pgas.Experiments.Cells;
+using Pgas.Models;
 
 namespace Pgas.Experiments.Results;
 
@@ -15,7 +17,7 @@ internal static class Account
             yield break;
         if (plan.Auto is { } auto)
             yield return $"`auto` chose {auto.Sentence}.";
-        var settled = result.Settled.GroupBy(choices => choices.Route, (route, same) => Describe(route, [.. same], plan.Sampler.Chains));
+        var settled = result.Settled.GroupBy(choices => choices.Route, (route, same) => Describe(route, [.. same], plan));
         if (settled.ToList() is { Count: > 0 } routes)
             yield return $"In the warm-up, {string.Join("; ", routes)}.";
         if (iterations > plan.Sampler.Iterations)
@@ -25,14 +27,17 @@ internal static class Account
         }
     }
 
-    private static string Describe(Route route, List<Choices> chains, int among)
+    private static string Describe(Route route, List<Choices> chains, CellPlan plan)
     {
+        var (among, hasDraws) = (plan.Sampler.Chains, Trajectory.LengthOf(plan.Shape) > 0 || plan.Auto!.Latent > 0);
         var who =
             among == 1 ? "the chain"
             : chains.Count == among ? "every chain"
             : $"{chains.Count} of the {among} chains";
         var moves = route switch
         {
+            Route.Guided when !hasDraws => "moving the parameters all at once",
+            Route.Hamiltonian when !hasDraws => "gradient moves of the parameters",
             Route.Guided => "moving the parameters all at once, with continuous draws following a Gaussian guide",
             Route.Hamiltonian => "gradient moves of the parameters with all continuous draws",
             Route.Marginal => "moving the parameters by a particle filter's likelihood",

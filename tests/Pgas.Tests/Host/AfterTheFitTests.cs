@@ -171,7 +171,7 @@ public sealed class AfterTheFitTests : IDisposable
                 + "method: pgas\nwarmup: 200\niterations: 300\nkeep_paths: 20\nscenarios: {again: {from: 1960}}\nsweep: {prior_only: [false, true]}\n"
         );
         box.Start(["run", "shift.yaml", "--plugin", plugin, "--out", "run"]).Exits(0);
-        Assert.Empty(box.Table("run/details/caveats.csv").Where(row => row["figure"] == ""));
+        Assert.DoesNotContain(box.Table("run/details/caveats.csv"), row => row["figure"] == "");
         Assert.Equal(20 * 100, box.Table("run/paths/1.csv").Count);
         Assert.InRange(box.Table("run/residuals.csv").Average(row => row.Number("log_score")), -6.6, -6.1);
         var first = box.Table("run/scenarios.csv").First(row => row.Cell == 1);
