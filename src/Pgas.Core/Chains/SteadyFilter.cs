@@ -40,10 +40,8 @@ internal sealed class SteadyFilter
         var particles = chain.Settings.Particles;
         var (mean, variance) = plain.Try(chain.Parameters, particles, Trials, random);
         isGuided.Span[0] = 0;
-        if (variance < LargestVariance)
+        if (variance < LargestVariance || !guide.TryFit(chain.Parameters, chain.Path, random))
             return;
-
-        guide.Fit(chain.Parameters, chain.Path, Guided.KernelOf(particles), random);
         var other = Guided.Try(chain.Parameters, particles, Trials, random);
         isGuided.Span[0] = other.Mean > mean && !(other.Variance > variance) ? 1 : 0;
     }

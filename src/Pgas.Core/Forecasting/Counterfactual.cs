@@ -36,6 +36,10 @@ internal sealed class Counterfactual(StateSpaceModel model, StateSpaceModel chan
     /// <summary>Each simulation's total at the last row.</summary>
     public ReadOnlySpan<double> Totals(int variable) => totals.AsSpan((origins.Slots - origins.Variables + variable) * count, count);
 
+    /// <summary>Whether its first simulations are those of a smaller one.</summary>
+    public bool BeginsAs(Counterfactual other) =>
+        Enumerable.Range(0, origins.Slots).All(slot => values.AsSpan(slot * count).StartsWith(other.values.AsSpan(slot * other.count, other.count)));
+
     public (Forecast Values, Forecast Totals) Summarise() => (Summarise(values), Summarise(totals));
 
     private void Compare(int row, int variable, bool isUnknown)

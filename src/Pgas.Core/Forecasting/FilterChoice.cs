@@ -12,7 +12,7 @@ internal sealed record FilterChoice(MendedFilter Filter, IReadOnlyList<int> Disa
     /// <summary>That of filters which are worth twenty particles.</summary>
     private const double MostUsualStray = 0.05;
 
-    private const int FittingParticles = 16;
+    private const int RoughParticles = 16;
 
     public static FilterChoice Make(
         StateSpaceModel model,
@@ -44,13 +44,12 @@ internal sealed record FilterChoice(MendedFilter Filter, IReadOnlyList<int> Disa
         yield return new(model, particles);
         if (FittedGuide.For(model) is not { } guide)
             yield break;
-        var (rough, faults) = (new Trajectory(model.Shape), new double[model.Structure.Rows.Faults.Count]);
-        var plain = new LineageKernel(model.Shape, new(model, FittingParticles, faults), KeepAncestor.Instance);
-        model.SetParameters(fitted.Parameters);
-        if (fitted.Draws.Length < rough.Values.Length && plain.Filter(random))
-            plain.DrawPath(rough, new bool[model.Shape.Rows], random);
+        var (rough, own) = (new Trajectory(model.Shape), new LikelihoodFilter(model));
+        if (fitted.Draws.Length < rough.Values.Length && double.IsFinite(own.Estimate(fitted.Parameters, RoughParticles, random, keepsPaths: true)))
+            own.DrawPath(rough, new bool[model.Shape.Rows], random);
         fitted.Draws.AsSpan(0, Math.Min(fitted.Draws.Length, rough.Values.Length)).CopyTo(rough.Values);
-        guide.Fit(fitted.Parameters, rough, new(model.Shape, new(guide.Twisted, FittingParticles, faults), KeepAncestor.Instance), random);
+        if (!guide.TryFit(fitted.Parameters, rough, random))
+            yield break;
 
         var rowByRow = guide.RowByRow();
         yield return new(rowByRow, particles, guide);

@@ -50,18 +50,20 @@ internal sealed class Sample(int capacity)
         return sum;
     }
 
-    /// <summary>From the spacing of the quantiles around a value. Null in the tails, where that says too little.</summary>
+    /// <summary>From the spacing of the quantiles around a value. Null in a tail or a gap, where that says too little.</summary>
     public double? LogDensity(double actual)
     {
-        const double Reach = 0.03;
+        const double Reach = 0.03,
+            WidestGap = 10;
         Sort();
-        var below = 0.0;
-        for (var i = 0; i < count && values[i] < actual; i++)
-            below += weights[i] / Total;
+        var (below, next) = (0.0, 0);
+        for (; next < count && values[next] < actual; next++)
+            below += weights[next] / Total;
         var reach = Math.Min(Reach, Math.Min(below, 1 - below) / 2);
-        return reach * count >= 8 && Quantile(below + reach) - Quantile(below - reach) is > 0 and var width
-            ? PortableMath.Log(2 * reach / width)
-            : null;
+        if (reach * count < 8)
+            return null;
+        var width = Quantile(below + reach) - Quantile(below - reach);
+        return values[next] - values[next - 1] < WidestGap * width / (2 * reach * count) ? PortableMath.Log(2 * reach / width) : null;
     }
 
     private double Quantile(double probability)

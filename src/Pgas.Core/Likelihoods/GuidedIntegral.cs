@@ -1,7 +1,6 @@
 using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
-using Pgas.Smc;
 using Pgas.Vectors;
 
 namespace Pgas.Likelihoods;
@@ -16,18 +15,18 @@ internal sealed class GuidedIntegral(StateSpaceModel model, FittedGuide guide, S
     private Particles? noises;
 
     /// <summary>Fits the guide, and chooses the number of draws.</summary>
-    /// <returns>The variance of a log estimate.</returns>
+    /// <returns>The variance of a log estimate; infinite if the guide misses a mode.</returns>
     /// <inheritdoc cref="SteadiestLikelihood.Choose"/>
     public double Choose(IReadOnlyList<double[]> points, Trajectory rough, RandomStream random)
     {
-        guide.Fit(points[0], rough, new LikelihoodFilter(guide.Twisted).KernelOf(16), random);
+        var seesAll = guide.TryFit(points[0], rough, random);
         var variance = double.PositiveInfinity;
         foreach (var draws in aim.Ladder(Simd.Lanes, model.Shape).TakeWhile(_ => variance > aim.Variance))
         {
             batches.Span[0] = draws / Simd.Lanes;
             variance = Jitter.Of(point => Estimate(point, random), points).Variance;
         }
-        return variance;
+        return seesAll ? variance : double.PositiveInfinity;
     }
 
     /// <param name="parameters">The latent ones are not read.</param>

@@ -126,8 +126,7 @@ internal sealed class SteadiestLikelihood
             return false;
         if (rough is null && !double.IsFinite(EstimateWithPath(parameters, rough = new(model.Shape), new bool[model.Shape.Rows], random)))
             return false;
-        Guide.Fit(parameters, rough, FilterOf(Guide.Twisted).KernelOf(16), random);
-        return true;
+        return Guide.TryFit(parameters, rough, random);
     }
 
     private void Take(bool guided, int count) => (isGuided.Span[0], particles.Span[0]) = (guided ? 1 : 0, count);

@@ -34,7 +34,7 @@ internal sealed class LikelihoodFilter(StateSpaceModel model, double[]? faults =
     /// <summary>Replaces a path by one from the latest filter.</summary>
     public void DrawPath(Trajectory path, Span<bool> renewed, RandomStream random) => lineages!.DrawPath(path, renewed, random);
 
-    public LineageKernel KernelOf(int particles) =>
+    private LineageKernel KernelOf(int particles) =>
         lineages?.Sweep == SweepOf(particles) ? lineages : lineages = new(model.Shape, sweep!, KeepAncestor.Instance);
 
     private ConditionalSmc SweepOf(int particles) =>

@@ -3,13 +3,15 @@ using Pgas.Experiments.Models;
 using Pgas.Experiments.Settings;
 using Pgas.Experiments.Times;
 using Pgas.Language;
+using Pgas.Models;
 
 namespace Pgas.Experiments.Cells;
 
 /// <summary>A scenario, checked against its cell's model and rows.</summary>
 internal sealed class ScenarioPlan
 {
-    private readonly Dictionary<string, double> inputs = [];
+    private readonly Dictionary<string, double> inputs = [],
+        replaced = [];
     private readonly ModelFactory factory;
 
     /// <param name="unknowns">The names of the cell's parameters.</param>
@@ -24,7 +26,9 @@ internal sealed class ScenarioPlan
             if (cell.Factory.Inputs.Contains(name))
                 inputs[name] = value;
             else if (ofUnits[name].Append(name).Intersect(unknowns).ToList() is { Count: > 0 } parameters)
-                parameters.ForEach(parameter => Parameters[parameter] = value);
+                parameters.ForEach(parameter => replaced[parameter] = value);
+            else if (value == 1 && IsDiagonal(name) && unknowns.Any(unknown => Elements.ArrayOf(unknown) == Elements.ArrayOf(name)))
+                continue;
             else if (fixable.Contains(name))
                 constants[name] = value;
             else
@@ -35,7 +39,11 @@ internal sealed class ScenarioPlan
                 );
             }
         }
-        FirstRows = [.. Rows.Units.Select(unit => FirstRow(unit, cell.Settings.Reading.DateOrder))];
+        RequireKept(cell);
+        var starts = Rows.Units.Select(unit => FirstRow(unit, cell.Settings.Reading.DateOrder)).ToList();
+        if (starts.All(start => start.IsEarly))
+            throw NoSuchTime(Rows.Units[0], "before the first row", "");
+        FirstRows = starts.ConvertAll(start => start.Row);
         if (FirstRows.All(row => row is null))
             throw NoSuchTime(Rows.Units[0], "after the last row", ". To go past the data, add a `forecast`");
         try
@@ -55,10 +63,37 @@ internal sealed class ScenarioPlan
     /// <summary>For each unit, the first row of its model that is changed; null if it ends before.</summary>
     public IReadOnlyList<int?> FirstRows { get; }
 
-    /// <summary>The unknowns that it replaces.</summary>
-    public Dictionary<string, double> Parameters { get; } = [];
-
     public StateSpaceModel ChangedModel(int unit) => factory.CreateUnit(Changed(unit));
+
+    /// <summary>A simplex or a correlation matrix is replaced in its own terms, and not in those that are sampled.</summary>
+    /// <param name="model">The cell's.</param>
+    public double[] Replaced(StateSpaceModel model, double[] parameters)
+    {
+        if (replaced.Count == 0)
+            return parameters;
+        var variables = model.VariablesOf(parameters);
+        foreach (var (name, value) in replaced)
+            variables[name] = value;
+        return model.ParametersOf(variables);
+    }
+
+    /// <summary>That of a correlation matrix is always 1, and so no unknown.</summary>
+    private static bool IsDiagonal(string name) => name.Split('[', ',', ']') is [_, var row, var column, ""] && row == column;
+
+    /// <summary>The values must come back from the coordinates that are sampled.</summary>
+    private void RequireKept(Cell cell)
+    {
+        if (replaced.Count == 0)
+            return;
+        var model = cell.CreateModel();
+        var variables = model.VariablesOf(Replaced(model, [.. model.Shape.Parameters.Select(parameter => parameter.Start)]));
+        foreach (var (name, value) in replaced.Where(set => !(Math.Abs(variables[set.Key] - set.Value) <= 1e-6 * Math.Abs(set.Value) + 1e-12)))
+        {
+            throw Error(
+                FormattableString.Invariant($"`{name}` cannot be {value}: give all the elements of its array, strictly within their prior's range")
+            );
+        }
+    }
 
     private Series Changed(int unit)
     {
@@ -86,23 +121,28 @@ internal sealed class ScenarioPlan
     }
 
     /// <summary>By the labels alone, which are all that a stored run keeps of its times.</summary>
-    private int? FirstRow(Extent unit, DateOrder? order)
+    private (int? Row, bool IsEarly) FirstRow(Extent unit, DateOrder? order)
     {
         var from = Scenario.From.Text;
         int[] rows = [.. Enumerable.Range(0, unit.Reach).Where(row => unit.Data.Label(row).Length > 0)];
-        string[] labels = Array.ConvertAll(rows, unit.Data.Label);
-        var at = Array.IndexOf(labels, from);
+        var labels = Array.ConvertAll(rows, unit.Data.Label);
+        var (at, isEarly) = (Array.IndexOf(labels, from), false);
         if (at < 0)
         {
-            double[] numbers = Array.ConvertAll(labels, label =>
-                double.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN
-            );
-            TimeScale scale = numbers.Any(double.IsNaN) ? DateScale.Read(labels, order) : new NumberScale(numbers);
-            var isInOrder = scale is { Unread: 0, Disorder: 0 };
-            var side = (isInOrder ? scale.Against(from) : null) ?? throw NoSuchTime(unit, "not a time like the others", "");
-            at = Array.FindIndex(scale.Positions, position => side(position) >= 0);
+            var scale = ScalesOf(labels, order).FirstOrDefault(scale => scale is { Unread: 0, Disorder: 0 } && scale.Against(from) is not null)
+                ?? throw NoSuchTime(unit, "not a time like the others", "");
+            var side = scale.Against(from)!;
+            (at, isEarly) = (Array.FindIndex(scale.Positions, position => side(position) >= 0), side(scale.Positions[0]) > 0);
         }
-        return at < 0 ? null : Math.Max(0, rows[at] - unit.LeadIn);
+        return (at < 0 ? null : Math.Max(0, rows[at] - unit.LeadIn), isEarly);
+    }
+
+    private static IEnumerable<TimeScale> ScalesOf(string[] labels, DateOrder? order)
+    {
+        static double Number(string label) =>
+            double.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+        yield return new NumberScale(Array.ConvertAll(labels, Number));
+        yield return DateScale.Read(labels, order);
     }
 
     private InputException NoSuchTime(Extent unit, string cause, string remedy) =>

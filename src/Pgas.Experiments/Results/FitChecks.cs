@@ -2,14 +2,9 @@ using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Data;
 using static Pgas.Experiments.Results.Phrases;
 
 namespace Pgas.Experiments.Results;
-
-/// <param name="Score">The normal score of its PIT. If the model is right, these are independent and standard normal.</param>
-/// <param name="Width">Of its prediction's band, if that is known.</param>
-internal readonly record struct Residual(Dataset Data, int Row, double Score, double Width);
 
 /// <summary>Says what one observation's residuals show. A finding must be both beyond chance and large enough to matter.</summary>
 /// <param name="among">The model's observations, which share the chance of a false alarm.</param>

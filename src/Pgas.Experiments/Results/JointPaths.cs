@@ -46,7 +46,7 @@ internal static class JointPaths
             {
                 var (data, leadIn, key) = (unit.Extent.Data, unit.Extent.LeadIn, Chain.Key(unit.Key(Purpose.Paths), i));
                 model.SetParameters(unit.Parameters(path.Parameters));
-                onward.Start(unit.Extent.Rows);
+                onward.Start(unit.Followed);
                 for (var row = 0; row < model.Shape.Rows; row++)
                 {
                     onward.MoveTo(row, unit.States(path), key);

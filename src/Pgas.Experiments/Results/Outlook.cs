@@ -6,7 +6,8 @@ namespace Pgas.Experiments.Results;
 
 /// <summary>One prediction, by the rows of its series or unit, counted from 0.</summary>
 /// <param name="Variable">Its place among the observations, the states and the reports.</param>
-internal readonly record struct Predicted(Dataset Data, int Origin, int Row, int Variable, Prediction Prediction);
+/// <param name="Judged">The observation that it was judged by, or NaN.</param>
+internal readonly record struct Predicted(Dataset Data, int Origin, int Row, int Variable, Prediction Prediction, double Judged);
 
 /// <summary>A cell's predictions: of its series, or of each unit. Its rows are numbered as in <see cref="RowPlan"/>.</summary>
 /// <param name="Units">By their places in the plan.</param>
@@ -18,7 +19,7 @@ internal sealed record Outlook(RowPlan Rows, IReadOnlyList<(int Unit, Forecast F
             var (data, leadIn) = (Rows.Units[at.Unit].Data, Rows.Units[at.Unit].LeadIn);
             return at.Forecast.Origins.Targets.Zip(
                 at.Forecast.Predictions,
-                (target, prediction) => new Predicted(data, leadIn + target.Origin, leadIn + target.Row, target.Variable, prediction)
+                (target, prediction) => new Predicted(data, leadIn + target.Origin, leadIn + target.Row, target.Variable, prediction, at.Forecast.Origins.Actual(target.Row, target.Variable))
             );
         });
 

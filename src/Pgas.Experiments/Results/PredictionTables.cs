@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using Pgas.Experiments.Cells;
 
 namespace Pgas.Experiments.Results;
@@ -93,13 +92,13 @@ internal sealed class PredictionTables
         if (isFeatured)
             Write(predictions, result, outlook.All.Where(at => at.Row > leadIn && !double.IsNaN(at.Prediction.Mean)));
         var (random, found) = (result.Stream(Purpose.Residuals), names.Select(_ => new List<Residual>()).ToArray());
-        foreach (var at in outlook.All.Where(at => !double.IsNaN(at.Data.Columns[names[at.Variable]][at.Row])))
+        foreach (var at in outlook.All.Where(at => !double.IsNaN(at.Judged)))
         {
-            var (surprise, width) = (at.Prediction.Surprise, at.Prediction.Upper - at.Prediction.Lower);
+            var surprise = at.Prediction.Surprise;
             var pit = surprise.Below + surprise.At * random.Uniform();
             residuals.Row(at.Data, result.Cell.Number, at.Row + 1, at.Data.Times[at.Row], names[at.Variable], pit, surprise.LogScore);
             if (!double.IsNaN(pit))
-                found[at.Variable].Add(new(at.Data, at.Row, Normal.InvCDF(0, 1, Math.Clamp(pit, 1e-15, 1 - 1e-15)), width));
+                found[at.Variable].Add(Residual.Of(at, pit));
         }
         List<Remark> remarks = [.. Roughness(result, "residuals", outlook.All, "")];
         if (outlook.CollapsedRows is { Count: > 0 } rows)
@@ -116,7 +115,7 @@ internal sealed class PredictionTables
     private IEnumerable<Remark> AddScores(CellResult result, Outlook outlook)
     {
         var names = result.Plan.Shape.Observations;
-        List<Predicted> held = [.. outlook.All.Where(at => at.Variable < names.Count && Actual(at, result, names[at.Variable]) is { } y && !double.IsNaN(y))];
+        List<Predicted> held = [.. outlook.All.Where(at => !double.IsNaN(at.Judged))];
         foreach (var at in held)
         {
             var surprise = at.Prediction.Surprise;
@@ -131,7 +130,7 @@ internal sealed class PredictionTables
                 same.Key.Horizon,
                 same.Average(at => at.Prediction.Surprise.LogScore),
                 same.Average(at => at.Prediction.Surprise.Crps),
-                same.Average(at => Actual(at, result, name) is var y && y >= at.Prediction.Lower && y <= at.Prediction.Upper ? 1.0 : 0)
+                same.Average(at => at.Judged >= at.Prediction.Lower && at.Judged <= at.Prediction.Upper ? 1.0 : 0)
             );
         }
         return Roughness(result, "scores", held, " Try more `forecast.draws`.");

@@ -2,7 +2,6 @@ using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Settings;
 using Pgas.Forecasting;
-using Pgas.Models;
 using Pgas.Vectors;
 
 namespace Pgas.Experiments.Results;
@@ -11,7 +10,8 @@ namespace Pgas.Experiments.Results;
 internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
 {
     private const double MostSamples = 1e7;
-    private const int MostSaid = 4;
+    private const int MostSaid = 4,
+        TriedUnchanged = 50;
 
     private static readonly string[] Header = ["cell", "scenario", "t", "time", "variable", "mean", "q2.5", "median", "q97.5"];
 
@@ -24,21 +24,6 @@ internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
         return paths.Count == 0 ? [] : [.. result.Cell.Settings.Scenarios.SelectMany(each => Add(result, new(result.Cell, each, unknowns), paths))];
     }
 
-    /// <summary>A simplex or a correlation matrix is replaced in its own terms, and not in those that are sampled.</summary>
-    private static List<double[]> Replaced(CellResult result, ScenarioPlan plan, List<JointPath> paths)
-    {
-        var model = result.Cell.CreateModel();
-        return paths.ConvertAll(path =>
-        {
-            if (plan.Parameters.Count == 0)
-                return path.Parameters;
-            var variables = model.VariablesOf(path.Parameters);
-            foreach (var (name, value) in plan.Parameters)
-                variables[name] = value;
-            return model.ParametersOf(variables);
-        });
-    }
-
     private List<Remark> Add(CellResult result, ScenarioPlan plan, List<JointPath> paths)
     {
         var (shape, title) = (result.Plan.Shape, plan.Scenario.Name);
@@ -46,20 +31,31 @@ internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
         var units = UnitView.All(result, plan.Rows).FindAll(unit => plan.FirstRows[unit.Number] is not null);
         var slots = units.Sum(unit => (double)(unit.Reach - plan.FirstRows[unit.Number]!.Value)) * names.Length;
         var each = (int)Math.Clamp(MostSamples / slots / paths.Count, 1, Simd.Lanes / 2);
-        var (replaced, totals) = (Replaced(result, plan, paths), Array.ConvertAll(names, _ => new double[paths.Count * each]));
+        var (whole, hasEffect) = (result.Cell.CreateModel(), plan.Scenario.Set.Count == 0);
+        var replaced = paths.ConvertAll(path => plan.Replaced(whole, path.Parameters));
+        var totals = Array.ConvertAll(names, _ => new double[paths.Count * each]);
         List<(int, Forecast)> simulated = [],
             summed = [];
         foreach (var unit in units)
         {
             var (first, model, changed) = (plan.FirstRows[unit.Number]!.Value, unit.Model(unit.Reach), plan.ChangedModel(unit.Number));
-            var origins = new Origins(first - 1, first - 1, unit.Reach - first, names.Length) { Observed = unit.Observed };
-            var other = new Counterfactual(model, changed, origins, paths.Count, each);
-            foreach (var (i, path) in paths.Index())
+            var origins = new Origins(first - 1, first - 1, unit.Reach - first, names.Length)
             {
-                model.SetParameters(unit.Parameters(path.Parameters));
-                changed.SetParameters(unit.Parameters(replaced[i]));
-                other.Add(unit.States(path), unit.Extent.Rows, Chain.Key(unit.Key(Purpose.Paths), ~i));
+                Observed = result.Plan.Sampler.PriorOnly ? [] : unit.Observed,
+            };
+            Counterfactual Simulate(StateSpaceModel world, int count, Func<int, double[]> parameters)
+            {
+                var simulation = new Counterfactual(model, world, origins, count, each);
+                foreach (var (i, path) in paths.Take(count).Index())
+                {
+                    model.SetParameters(unit.Parameters(path.Parameters));
+                    world.SetParameters(unit.Parameters(parameters(i)));
+                    simulation.Add(unit.States(path), unit.Followed, Chain.Key(unit.Key(Purpose.Paths), ~i));
+                }
+                return simulation;
             }
+            var (other, few) = (Simulate(changed, paths.Count, i => replaced[i]), Math.Min(paths.Count, TriedUnchanged));
+            hasEffect = hasEffect || !other.BeginsAs(Simulate(model, few, i => paths[i].Parameters));
             var (values, sums) = other.Summarise();
             simulated.Add((unit.Number, values));
             summed.Add((unit.Number, sums));
@@ -80,6 +76,11 @@ internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
 
         var said = Enumerable.Range(0, names.Length).Where(k => k < shape.Observations.Count || k >= names.Length - shape.Reports.Count);
         List<Remark> remarks = [.. said.Take(MostSaid).Select(k => Total(plan, names[k], totals[k]))];
+        if (!hasEffect)
+        {
+            var cause = "Those values were in force already, or only the priors or `initial` read them.";
+            remarks.Add(new Remark.Caveat("scenarios", $"what `{title}` sets made no difference to its simulations. {cause}"));
+        }
         if (outlook.LostRow is { } lost)
         {
             var cause = $"from {result.Cell.DescribeRow(lost)} on, over 1% of the simulations of `{title}` were not finite, and are left out.";

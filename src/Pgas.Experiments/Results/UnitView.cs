@@ -16,9 +16,18 @@ internal sealed class UnitView(CellResult result, RowPlan rows, int number, IRea
     /// <summary>Its model's rows, as far as predictions go.</summary>
     public int Reach => Extent.Reach - Extent.LeadIn;
 
-    /// <summary>Each observation, by its model's rows.</summary>
+    /// <summary>The rows in which a kept path is followed. Under the priors a lag would then read the data, so all are simulated.</summary>
+    public int Followed => result.Plan.Sampler.PriorOnly ? 0 : Extent.Rows;
+
+    /// <summary>Each observation, by its model's rows. An angle is brought into the turn in which it is simulated.</summary>
     public IReadOnlyList<double[]> Observed =>
-        [.. result.Plan.Shape.Observations.Select(name => Extent.Data.Columns[name][Extent.LeadIn..])];
+        [
+            .. result.Plan.Shape.Observations.Select((name, i) =>
+                Extent.Data.Columns[name][Extent.LeadIn..] is var values && result.Cell.Factory.Source?.Later.Observations[i].Distribution.IsCircular == true
+                    ? Array.ConvertAll(values, angle => Math.IEEERemainder(angle, Math.Tau))
+                    : values
+            ),
+        ];
 
     public static List<UnitView> All(CellResult result, RowPlan rows)
     {

@@ -183,6 +183,7 @@ public sealed class AfterTheFitTests : IDisposable
     [Theory]
     [InlineData("scenarios: {a: {set: {law: 0}}}", "the scenario `a` needs `from`")]
     [InlineData("scenarios: {a: {from: 99, set: {law: 0}}}", "`from: 99` is after the last row: the times run from `1` to `44`")]
+    [InlineData("scenarios: {a: {from: 0.5, set: {law: 0}}}", "`from: 0.5` is before the first row")]
     [InlineData("scenarios: {a: {from: 1983-02, set: {law: 0}}}", "is not a time like the others")]
     [InlineData("scenarios: {a: {from: 3, set: {lwa: 0}}}", "no such `input`, `const` or `param`. Did you mean `law`")]
     [InlineData("scenarios: {a: {from: 3, set: {law: off}}}", "`scenarios.a.set.law` must be a number")]
@@ -191,6 +192,60 @@ public sealed class AfterTheFitTests : IDisposable
     [InlineData("keep_paths: 100000000", "the paths for `keep_paths` would need about")]
     public void What_cannot_be_done_is_refused_before_the_run(string keys, string error) =>
         Assert.Contains(error, Assert.Throws<InputException>(() => box.Plan($"model: normal.pgas\ndata: normal.csv\n{keys}\n")).Message);
+
+    [Theory]
+    [InlineData("\"p[3]\": 0.9", false), InlineData("p: [0.5, 0.5, 0.5]", false), InlineData("p: [1, 0, 0]", false)]
+    [InlineData("\"R[1,2]\": 0.9", false), InlineData("p: [0.5, 0.3, 0.2], R: [[1, 0.9], [0.9, 1]]", true)]
+    public void A_simplex_or_a_correlation_is_set_whole_or_not_at_all(string values, bool isTaken)
+    {
+        box.Write("m.pgas", "param p ~ dirichlet([1, 1, 1])\nparam R ~ lkj_corr(2, 1)\nobservation { y ~ normal(p[1] + R[1, 2], 1) }");
+        var error = Record.Exception(() => box.Plan($"model: m.pgas\ndata: normal.csv\nscenarios: {{a: {{from: 3, set: {{{values}}}}}}}"));
+        Assert.Matches(isTaken ? "^$" : "cannot be .*: give all the elements", error?.Message ?? "");
+    }
+
+    [Fact]
+    public void A_scenario_of_the_priors_reads_no_data_and_one_without_effect_is_named()
+    {
+        box.Write("d.csv", "day,y\n20201230,100\n20201231,100\n20210101,100\n");
+        box.Write(
+            "m.pgas",
+            """
+            param start ~ normal(0, 1)
+            initial { x ~ normal(start, 1) }
+            transition { x' ~ normal(lag(y, 1, 0) / 2, 1) }
+            observation { y ~ normal(x, 1) }
+            """
+        );
+        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nprior_only: true\nscenarios: {idle: {from: 2021-01-01, set: {start: 9}}}");
+        Assert.Contains("what `idle` sets made no difference", box.Run("run e.yaml --out run").Errors);
+        var row = box.Table("run/scenarios.csv").Single(row => row["variable"] == "x");
+        Assert.Equal("20210101", row["time"]);
+        AssertBand((0, Math.Sqrt(1 + (2 + 3.0 / 4) / 4)), row);
+    }
+
+    /// <summary>Only the size of the state is seen, so each row has two modes, and a guide that keeps to one loses log 2.</summary>
+    [Fact]
+    public void A_guide_that_misses_a_mode_is_not_believed()
+    {
+        double[] sizes = [0.7, 1.3, 0.4, 1.9, 0.9, 0.5, 1.1, 0.8];
+        box.Write("d.csv", "y\n" + string.Concat(sizes.Select(size => FormattableString.Invariant($"{size}\n"))));
+        box.Write("m.pgas", "initial { x ~ normal(0, 1) }\ntransition { x' ~ normal(0, 1) }\nobservation { y ~ normal(abs(x), 0.01) }");
+        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nevidence: true\nmethod: pgas\nparticles: 256\nwarmup: 100\niterations: 500");
+        box.Run("run e.yaml --out run");
+        var exact = sizes.Sum(size => Math.Log(2 * Normal.PDF(0, Math.Sqrt(1.0001), size)));
+        var evidence = box.Table("run/evidence.csv").Single();
+        Fit.AssertNear(exact, evidence.Number("log_evidence"), Fit.Errors * evidence.Number("se"));
+        Fit.AssertNear(exact, box.Table("run/residuals.csv").Sum(row => row.Number("log_score")), 0.7);
+    }
+
+    [Fact]
+    public void A_sample_gives_a_density_only_where_it_has_values()
+    {
+        var (sample, random) = (new Pgas.Forecasting.Sample(4000), new RandomStream(1));
+        sample.Add([.. Enumerable.Range(0, 4000).Select(i => random.Normal() + i % 2 * 20)]);
+        Fit.AssertNear(Normal.PDFLn(0, 1, 0.3) - Math.Log(2), sample.LogDensity(0.3).Value, Fit.Errors / Math.Sqrt(240));
+        Assert.All([10.0, -9], value => Assert.Null(sample.LogDensity(value)));
+    }
 
     private static Vector<double> Sum(IEnumerable<Vector<double>> values) => values.Aggregate((sum, value) => sum + value);
 

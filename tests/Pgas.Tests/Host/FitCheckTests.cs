@@ -11,6 +11,20 @@ public sealed class FitCheckTests : IDisposable
     public void Dispose() => box.Dispose();
 
     [Fact]
+    public void An_outlier_beyond_all_simulations_is_named_and_an_angle_may_be_in_any_turn()
+    {
+        var random = new Random(2);
+        var rows = Enumerable.Range(1, 60).Select(t =>
+            FormattableString.Invariant($"{(t == 21 ? 45 : Poisson.Sample(random, 5))},{(Normal.Sample(random, 0, 0.1) + Math.Tau) % Math.Tau}\n")
+        );
+        box.Write("d.csv", "count,angle\n" + string.Concat(rows));
+        box.Write("m.pgas", "observation {\n count ~ poisson(5)\n angle ~ von_mises(0, 100)\n}");
+        box.Write("e.yaml", "model: m.pgas\ndata: {file: d.csv, time: none}\nmethod: filter\niterations: 2");
+        Assert.Contains("the worst at row 21", box.Run("run e.yaml --out run").Output);
+        Assert.Equal(["outliers", "fine"], box.Table("run/details/checks.csv").Select(row => row["kind"]));
+    }
+
+    [Fact]
     public void Each_flaw_is_named_and_a_right_model_has_a_uniform_PIT()
     {
         var random = new Random(1);
