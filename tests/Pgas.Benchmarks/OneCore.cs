@@ -38,7 +38,7 @@ internal static class OneCore
         var (results, taken) = (new TResult[jobs.Count], -1);
         bool Work()
         {
-            for (int job; (job = Interlocked.Increment(ref taken)) < jobs.Count; )
+            for (int job; (job = Interlocked.Increment(ref taken)) < jobs.Count;)
                 results[job] = measure(jobs[job]);
             return true;
         }

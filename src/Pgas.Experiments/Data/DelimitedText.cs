@@ -19,7 +19,7 @@ internal static class DelimitedText
             yield return record;
         }
         using var rest = new StringReader(text);
-        for (var passed = new char[4096]; start > 0; )
+        for (var passed = new char[4096]; start > 0;)
             start -= rest.Read(passed, 0, Math.Min(start, passed.Length));
         foreach (var record in Parse(rest, delimiter, line))
             yield return record;

@@ -45,7 +45,7 @@ internal sealed class PlainLines(string text, char delimiter, int capacity)
 
     public int WidthAt(int place) => bounds[place];
 
-    /// <summary>Without its quotation marks and outer spaces. Only a first cell is known to have been quoted, as in any other line.</summary>
+    /// <summary>Without its quotation marks and outer spaces. As in any other line, only the first cell counts as quoted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Field FieldAt(int place, int column)
     {

@@ -33,7 +33,8 @@ internal static partial class TextTable
         // Headers may hold single spaces while the numbers below them are only one space apart.
         var records = Below(header, text, chosen)
             .Select(record => chosen == WideAligned && record.Width < header.Width ? SplitOnSpaces(record) : record);
-        var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, new(Math.Min(text.Count('\n'), Limits.Rows) + 1));
+        var most = Math.Min(text.Count('\n'), Limits.Rows) + 1;
+        var table = new Table(file.Name, chosen == WideAligned ? Aligned : chosen, header, new(most));
         table.Records.AddRange(records.Take(Limits.Rows + 1));
         var open = table.Records.Find(record => record[0].Span.Contains('\n') && record[0].Span.Count('"') % 2 == 1);
         return open is null ? table : throw table.Error(open, "a quotation mark is opened here and never closed");

@@ -56,7 +56,7 @@ internal static class PriorDraws
         if (!prior.IsBounded || !values.AsSpan().Contains(double.NaN))
             return values;
         missing = [.. Enumerable.Range(0, count)];
-        for (var budget = 50L * count + 100_000; ; )
+        for (var budget = 50L * count + 100_000; ;)
         {
             missing = Array.FindAll(missing, i => double.IsNaN(values[i]));
             if (missing.Length == 0 || (budget -= missing.Length + 10) <= 0)
