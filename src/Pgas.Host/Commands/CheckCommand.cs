@@ -91,7 +91,8 @@ internal static class CheckCommand
             ["cell"] = plan.Cell.Number,
             ["swept"] = StatusCommand.SweptValues(plan.Cell),
             ["method"] = plan.MethodName,
-            ["particles"] = plan.Sampler is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true } or { PriorOnly: true }
+            ["particles"] = plan.Sampler
+                is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true } or { PriorOnly: true }
                 ? null
                 : plan.Sampler.Particles,
             ["chains"] = plan.Sampler.Chains,
