@@ -1,7 +1,6 @@
 using System.Text.Json.Nodes;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Settings;
 using static Pgas.Host.Output.Terminal;
 
 namespace Pgas.Host.Commands;
