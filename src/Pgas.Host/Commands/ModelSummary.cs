@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Settings;
 using Pgas.Learning;
 using Pgas.Models;
 using Pgas.Reports;

@@ -2,7 +2,6 @@ using Pgas.Actors.Storage;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
-using Pgas.Experiments.Settings;
 using Pgas.Host.Output;
 using Pgas.Reports;
 
