@@ -9,6 +9,7 @@ namespace Pgas.Tests.Core;
 /// Geweke's test. Alternating one iteration of the sampler with a fresh draw of the data must leave the joint distribution of
 /// parameters, path and data as the model's own. Products of them are compared too, which stale values would get wrong.
 /// </summary>
+[Trait("Category", "Long")]
 public class JointDistributionTests
 {
     private const int Rows = 4,

@@ -7,6 +7,7 @@ using static Pgas.Tests.Support.DenseSeason;
 namespace Pgas.Tests.Host;
 
 /// <summary>Residuals, scores, paths, scenarios and priors, against exact answers.</summary>
+[Trait("Category", "Long")]
 public sealed class AfterTheFitTests : IDisposable
 {
     private static readonly DenseSeason Exact = new();

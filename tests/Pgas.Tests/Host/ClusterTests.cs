@@ -38,6 +38,7 @@ public abstract class ClusterTests : IDisposable
     }
 }
 
+[Trait("Category", "Long")]
 public sealed class WorkerLossTests : ClusterTests
 {
     [SkippableFact]
@@ -83,7 +84,7 @@ public sealed class WorkerLossTests : ClusterTests
         const string Command = "run long.yaml";
         Box.Write(
             "long.yaml",
-            "model: models/volatility.pgas\ndata: {simulate: {steps: 50000}}\nfixed: {mu: 0, u: 0.95, sigma: 0.5}\nwarmup: 0\niterations: 500\nchains: 2"
+            "model: models/volatility.pgas\ndata: {simulate: {steps: 50000}}\nfixed: {mu: 0, u: 0.95, sigma: 0.5}\nwarmup: 0\niterations: 250\nchains: 2"
         );
         var (coordinator, worker) = (Box.Start($"{Command} --threads 0 --listen {Address} --out run"), Worker(slow: false));
         Box.UntilMoreIsStored("run");
@@ -95,10 +96,11 @@ public sealed class WorkerLossTests : ClusterTests
     }
 }
 
+[Trait("Category", "Long")]
 public sealed class ReachTests : ClusterTests
 {
     /// <summary>Each advertises a port on which nothing listens, so only the coordinator, which it calls, can talk to it.</summary>
-    [SkippableFact, Trait("Category", "Long")]
+    [SkippableFact]
     public void Workers_that_cannot_reach_each_other_are_kept_and_a_dead_one_is_replaced_at_its_address()
     {
         string Hidden() => $" --bind 127.0.0.1:{Sandbox.FreePort()} --advertise 127.0.0.1:{Sandbox.FreePort()}";
@@ -127,6 +129,7 @@ public sealed class ReachTests : ClusterTests
         );
 }
 
+[Trait("Category", "Long")]
 public sealed class CoordinatorLossTests : ClusterTests
 {
     [SkippableTheory, InlineData(false), InlineData(true)]
@@ -171,6 +174,7 @@ public sealed class CoordinatorLossTests : ClusterTests
     }
 }
 
+[Trait("Category", "Long")]
 public sealed class AdmissionTests : ClusterTests
 {
     [Fact]

@@ -9,10 +9,11 @@ public sealed class CommandTests : IDisposable
 
     public void Dispose() => box.Dispose();
 
-    [Theory, InlineData("local-level", "nile"), InlineData("volatility", "dax")]
-    public void The_posterior_of_real_data_matches_the_reference(string experiment, string data)
+    [Fact]
+    public void The_posterior_of_real_data_matches_the_reference() => AssertReference(box, box.Run("run local-level.yaml --out run"), "nile");
+
+    internal static void AssertReference(Sandbox box, Child run, string data)
     {
-        var run = box.Run($"run {experiment}.yaml --out run");
         foreach (var (name, reference) in Repository.Reference(data)["posterior"].AsObject())
         {
             var (row, sd) = (box.Table("run/summary.csv").Single(row => row["variable"] == name), (double)reference["sd"]);

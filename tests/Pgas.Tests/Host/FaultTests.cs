@@ -5,6 +5,7 @@ namespace Pgas.Tests.Host;
 /// <summary>
 /// Small runs on which a sampler is easily wrong in silence, through the real command. Their exact answers are beside them.
 /// </summary>
+[Trait("Category", "Long")]
 public sealed class FaultTests : IDisposable
 {
     private readonly Sandbox box = new();

@@ -3,6 +3,7 @@ using Pgas.Reports;
 
 namespace Pgas.Tests.Host;
 
+[Trait("Category", "Long")]
 public sealed class ForecastTests : IDisposable
 {
     private const string Trend = """

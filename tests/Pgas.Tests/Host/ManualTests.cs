@@ -13,7 +13,7 @@ public sealed class ManualTests : IDisposable
 
     public void Dispose() => box.Dispose();
 
-    [Theory, InlineData("README.md", 3), InlineData("docs/tutorial.md", 10)]
+    [Theory, InlineData("README.md", 3), InlineData("docs/tutorial.md", 10), Trait("Category", "Long")]
     public void The_files_compile_and_the_commands_run(string page, int commands) => Assert.Equal(commands, Follow(page));
 
     [Fact, Trait("Category", "Long")]
@@ -29,13 +29,16 @@ public sealed class ManualTests : IDisposable
         Fit.AssertNear(12_500, total.Number("q97.5"), 1000);
     }
 
-    [Theory, MemberData(nameof(Templates))]
+    [Theory, MemberData(nameof(Templates)), Trait("Category", "Long")]
     public void A_template_converges_as_written(string template)
     {
         Assert.Contains(template, box.Run("init").Output);
         box.Run($"init {template} study");
-        Assert.DoesNotContain("warning", box.Run("run study/experiment.yaml --out run").Errors);
+        var run = box.Run("run study/experiment.yaml --out run");
+        Assert.DoesNotContain("warning", run.Errors);
         Assert.Contains("Converged", File.ReadAllText(box["run/report.html"]));
+        if (template == "volatility")
+            CommandTests.AssertReference(box, run, "dax");
     }
 
     [Fact]

@@ -6,6 +6,7 @@ using Pgas.Reports;
 namespace Pgas.Tests.Host;
 
 /// <summary>One seed, one answer, whatever happens to the run.</summary>
+[Trait("Category", "Long")]
 public sealed class OneAnswerTests : IDisposable
 {
     public const string Paced =
@@ -55,7 +56,7 @@ public sealed class OneAnswerTests : IDisposable
     [Fact]
     public void The_portable_path_gives_the_same_bytes()
     {
-        const string Small = "run counts.yaml method=pgas warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 --out";
+        const string Small = "run counts.yaml method=pgas warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 forecast.draws=8 forecast.particles=40 --out";
         box.Run($"{Small} plain");
         box.Run($"{Small} portable", ("DOTNET_EnableHWIntrinsic", "0"));
         box.AssertSameTables("plain", "portable");

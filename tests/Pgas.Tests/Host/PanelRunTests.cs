@@ -4,6 +4,7 @@ using Pgas.Reports;
 namespace Pgas.Tests.Host;
 
 /// <summary>Panels, uneven times, lags and inputs of their own, through the real command.</summary>
+[Trait("Category", "Long")]
 public sealed class PanelRunTests : IDisposable
 {
     private const string Drift = """

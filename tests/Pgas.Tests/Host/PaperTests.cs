@@ -3,6 +3,7 @@ using Pgas.Reports;
 namespace Pgas.Tests.Host;
 
 /// <summary>The paper's experiment files, made small by overrides, must show the paper's orderings.</summary>
+[Trait("Category", "Long")]
 public sealed class PaperTests : IDisposable
 {
     private readonly Sandbox box = new();

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 namespace Pgas.Tests.Host;
 
 /// <summary>Runs that lengthen by themselves, through the real command.</summary>
+[Trait("Category", "Long")]
 public sealed class StageTests : IDisposable
 {
     private const string Nile = "model: models/local-level.pgas\ndata: data/nile.csv\n",

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 
 namespace Pgas.Tests.Host;
 
+[Trait("Category", "Long")]
 public sealed class VerdictTests : IDisposable
 {
     private const string Fixed = "fixed.level_sd=40 fixed.noise_sd=120";
@@ -40,7 +41,7 @@ public sealed class VerdictTests : IDisposable
     }
 
     /// <summary>The data say nothing, so a fifth of the posterior lies where the map is chaotic and no move can follow.</summary>
-    [Fact, Trait("Category", "Long")]
+    [Fact]
     public void A_region_that_the_moves_only_knock_at_is_named()
     {
         const string Model = """
@@ -143,8 +144,8 @@ public sealed class VerdictTests : IDisposable
         Fit.AssertNear(exact.LogLikelihood, found.Number("log_likelihood"), 1e-9 + Fit.Errors * found.Number("se"));
     }
 
-    [Theory, InlineData(1e-12), InlineData(1e12)]
-    public void Results_do_not_depend_on_the_units(double unit)
+    [Fact]
+    public void Results_do_not_depend_on_the_units()
     {
         string Fit(double scale, string folder)
         {
@@ -166,7 +167,9 @@ public sealed class VerdictTests : IDisposable
             return $"{folder}/summary.csv";
         }
 
-        foreach (var (plain, scaled) in box.Table(Fit(1, "plain")).Zip(box.Table(Fit(unit, "scaled"))))
+        var unscaled = box.Table(Fit(1, "plain"));
+        var pairs = new[] { 1e-12, 1e12 }.SelectMany((unit, i) => unscaled.Zip(box.Table(Fit(unit, $"scaled{i}")), (a, b) => (unit, a, b)));
+        foreach (var (unit, plain, scaled) in pairs)
         {
             var error = double.Hypot(plain.Number("mcse_mean"), scaled.Number("mcse_mean") / unit);
             Support.Fit.AssertNear(plain.Number("mean"), scaled.Number("mean") / unit, Support.Fit.Errors * error);

@@ -26,7 +26,9 @@ public sealed class Sandbox : IDisposable
             : ["dotnet", Path.Combine(AppContext.BaseDirectory, "Pgas.Host.dll")];
 
     public string Root { get; } = Directory.CreateTempSubdirectory("pgas-test-").FullName;
-    public Dictionary<string, string> Environment { get; } = new() { ["PGAS_STORE"] = "" };
+
+    /// <summary>The runtime starts sooner if it need not remap its code, and hundreds of commands are started.</summary>
+    public Dictionary<string, string> Environment { get; } = new() { ["PGAS_STORE"] = "", ["DOTNET_EnableWriteXorExecute"] = "0" };
 
     public string this[string name] => Path.Combine(Root, name);
 
