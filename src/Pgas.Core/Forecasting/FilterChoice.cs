@@ -26,6 +26,8 @@ internal sealed record FilterChoice(MendedFilter Filter, IReadOnlyList<int> Disa
         FilterChoice? best = null;
         foreach (var filter in Candidates(model, particles, fitted ?? new(parameters[0], []), random))
         {
+            if (filter.MendsWear && best is { Disagreements: [] } && best.Flaws % 1 < MostUsualStray && best.Flaws < model.Shape.Rows / 10.0)
+                break;
             var collapses = new CollapseTally(model.Shape.Rows);
             var twins = TwinFilters.Run(filter, origins, parameters, collapses, random);
             List<int> disagreements = [.. twins.Disagreements];

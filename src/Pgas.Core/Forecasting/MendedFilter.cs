@@ -29,6 +29,8 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
 
     public StateSpaceModel Model => model;
 
+    public bool MendsWear => mendsWear;
+
     /// <returns>Whether any particle survived to the last row.</returns>
     public bool Run(double[] parameters, int lastRow, ISweepObserver observer, CollapseTally collapses, RandomStream random)
     {

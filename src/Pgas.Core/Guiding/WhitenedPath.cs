@@ -80,14 +80,14 @@ internal sealed class WhitenedPath
     /// <returns>False if the path has no usable noise, and so nothing was tried.</returns>
     public bool Apply(ReadOnlySpan<IParameterMove> moves, Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
-        if (!TryWhiten(parameters, path, Incident.MoveSkipped))
+        if (Noise.Length > 0 && !TryWhiten(parameters, path, Incident.MoveSkipped))
             return false;
         parameters.CopyTo(unmoved);
         Noise.CopyTo(unmovedNoise, 0);
         var backward = moves.Length > 1 && random.Uniform() < 0.5;
         for (var i = 0; i < moves.Length; i++)
             moves[backward ? moves.Length - 1 - i : i].Apply(parameters, path, tuningStep, random);
-        if (parameters.SequenceEqual(unmoved) && Noise.SequenceEqual(unmovedNoise))
+        if (Noise.Length == 0 || (parameters.SequenceEqual(unmoved) && Noise.SequenceEqual(unmovedNoise)))
             return true;
 
         Colour(parameters, moved);

@@ -40,8 +40,8 @@ internal static class Predictions
         var draws = (int)Math.Max(fewest, Math.Min(allowance / particles, Math.Clamp(40_000 / shape.Rows, 24, 250)));
         var quick = OneStepAhead(result, draws, particles);
 
-        // A short series can afford a second try.
-        return quick is { CollapsedRows.Count: > 0 } && shape.Rows * (double)shape.Draws <= 3000 && particles < 1024
+        // A short series can afford a second try, if more than an outlier or two went wrong.
+        return quick?.CollapsedRows.Count > shape.Rows / 20 && shape.Rows * (double)shape.Draws <= 3000 && particles < 1024
             && OneStepAhead(result, Math.Max(fewest, draws / 4), 1024) is { } slow && slow.CollapsedRows.Count < quick.CollapsedRows.Count
             ? slow
             : quick;
