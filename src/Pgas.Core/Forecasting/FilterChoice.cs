@@ -4,40 +4,46 @@ using Pgas.Smc;
 
 namespace Pgas.Forecasting;
 
-/// <summary>The cheapest filter that passes a trial, or else the one that fails it least.</summary>
-/// <param name="Disagreements">The origins at which its twins disagreed.</param>
-/// <param name="Flaws">The rows at which it failed the trial, and a fraction for how far its twins usually strayed.</param>
-internal sealed record FilterChoice(MendedFilter Filter, IReadOnlyList<int> Disagreements, double Flaws)
+/// <summary>Finds the cheapest filter that passes a trial, or else the one that fails it least.</summary>
+/// <param name="parameters">Posterior draws.</param>
+internal sealed class FilterChoice(Origins origins, IReadOnlyList<double[]> parameters, RandomStream random)
 {
     /// <summary>That of filters which are worth twenty particles.</summary>
     private const double MostUsualStray = 0.05;
 
-    private const int RoughParticles = 16;
+    private const int RoughParticles = 16,
+        FirstPairs = 4,
+        MostPairs = 24,
+        GrownParticles = 1024;
 
-    public static FilterChoice Make(
-        StateSpaceModel model,
-        Origins origins,
-        int particles,
-        IReadOnlyList<double[]> parameters,
-        FittedPath? fitted,
-        RandomStream random
-    )
+    /// <param name="mayGrow">Whether it may take more particles, if more than an outlier or two go wrong.</param>
+    /// <returns>The trial of the one chosen.</returns>
+    public TwinFilters Make(StateSpaceModel model, int particles, FittedPath? fitted, bool mayGrow)
     {
-        FilterChoice? best = null;
+        var (best, few) = ((TwinFilters?)null, model.Shape.Rows / 20);
         foreach (var filter in Candidates(model, particles, fitted ?? new(parameters[0], []), random))
         {
-            if (filter.MendsWear && best is { Disagreements: [] } && best.Flaws % 1 < MostUsualStray && best.Flaws < model.Shape.Rows / 10.0)
+            if (filter.MendsWear && best!.BadRows <= few && best.UsualStray < MostUsualStray && !best.Disagreements.Any())
                 break;
-            var collapses = new CollapseTally(model.Shape.Rows);
-            var twins = TwinFilters.Run(filter, origins, parameters, collapses, random);
-            List<int> disagreements = [.. twins.Disagreements];
-            var flaws = CollapseTally.Rows([collapses]).Union(disagreements).Count() + Math.Min(1, twins.UsualStray);
-            if (best is null || flaws < best.Flaws)
-                best = new(filter, disagreements, flaws);
-            if (flaws < MostUsualStray)
+            best = Better(best, Try(filter, parameters.Count));
+            if (best.BadRows == 0 && best.UsualStray < MostUsualStray)
                 break;
         }
-        return best!;
+        return mayGrow && best!.BadRows > few && particles < GrownParticles
+            ? Better(best, Try(best.Filter.With(GrownParticles), parameters.Count * particles / GrownParticles))
+            : best!;
+    }
+
+    private static TwinFilters Better(TwinFilters? one, TwinFilters other) =>
+        one is null || (other.BadRows, other.UsualStray).CompareTo((one.BadRows, one.UsualStray)) < 0 ? other : one;
+
+    /// <summary>A few pairs are enough to show a hopeless filter.</summary>
+    /// <param name="uses">How often it would be run.</param>
+    private TwinFilters Try(MendedFilter filter, int uses)
+    {
+        var twins = new TwinFilters(filter, origins).Run(parameters, FirstPairs, random);
+        var isHopeless = twins.BadRows > Math.Max(8, filter.Model.Shape.Rows / 4);
+        return isHopeless ? twins : twins.Run(parameters, Math.Min(MostPairs, uses / 8) - FirstPairs, random);
     }
 
     /// <summary>A guide sees one mode, so the model's own filter comes first.</summary>

@@ -13,7 +13,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
     /// <summary>How far apart a filter's distribution function of a state and the fit's may lie.</summary>
     private const double MostDisagreement = 0.12;
     private const int FewestPaths = 50,
-        FewestExactDraws = 16;
+        FewestDraws = 16;
 
     private readonly RandomStream random = new(0);
     private readonly StateSpaceModel model = modelOf(origins.Last + 1 + origins.Horizon);
@@ -23,6 +23,9 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
 
     /// <summary>The samples that each draw of the parameters gives.</summary>
     public int Each { get; init; } = SamplesPerDraw;
+
+    /// <summary>Whether the filters may take more particles than they were given.</summary>
+    public bool MayGrow { get; init; }
 
     /// <summary>Tells a guide where to look.</summary>
     public FittedPath? Path { get; init; }
@@ -36,7 +39,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
             var distinct = parameters.All(draw => draw.AsSpan().SequenceEqual(parameters[0])) ? [parameters[0]] : parameters;
             random.Restart(key, 0);
             var affordable = (int)Math.Min(distinct.Count, MostExactWork / system.Steps / Math.Pow(model.Shape.Carried, 3));
-            if (affordable >= Math.Min(distinct.Count, FewestExactDraws))
+            if (affordable >= Math.Min(distinct.Count, FewestDraws))
             {
                 double[][] spread = [.. Enumerable.Range(0, affordable).Select(i => distinct[(int)((long)i * distinct.Count / affordable)])];
                 return LinearForecast.Run(model, system, origins, spread, parameters.Count * Each, random);
@@ -86,8 +89,12 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         var rows = origins.Last + (isScored ? 2 : 1);
         var filtered = rows == model.Shape.Rows ? model : modelOf(rows);
         random.Restart(key, parameters.Count);
-        var choice = FilterChoice.Make(filtered, origins, particles, parameters, Path, random);
-        var (futures, collapses) = (new Futures(model, origins, parameters.Count, Each, isWeighted: false), new CollapseTally(rows));
+        var choice = new FilterChoice(origins, parameters, random).Make(filtered, particles, Path, MayGrow);
+
+        // A filter that has grown is run for fewer draws, and gives more samples for each.
+        var skipped = choice.Filter.Particles > particles ? Math.Clamp(parameters.Count / FewestDraws, 1, 4) : 1;
+        parameters = [.. parameters.Where((_, i) => i % skipped == 0)];
+        var (futures, collapses) = (new Futures(model, origins, parameters.Count, Each * skipped, isWeighted: false), new CollapseTally(rows));
         foreach (var (i, draw) in parameters.Index())
         {
             random.Restart(key, i);

@@ -31,6 +31,10 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
 
     public bool MendsWear => mendsWear;
 
+    public int Particles => particles;
+
+    public MendedFilter With(int otherParticles) => new(model, otherParticles, guide, mendsWear);
+
     /// <returns>Whether any particle survived to the last row.</returns>
     public bool Run(double[] parameters, int lastRow, ISweepObserver observer, CollapseTally collapses, RandomStream random)
     {

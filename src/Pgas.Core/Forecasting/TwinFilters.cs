@@ -7,36 +7,40 @@ namespace Pgas.Forecasting;
 /// Runs pairs of filters at the same parameters. A state with little noise of its own is resampled down to a few values while the
 /// weights stay even, and then the two of a pair disagree.
 /// </summary>
-internal sealed class TwinFilters(int carried, Origins origins) : ISweepObserver
+internal sealed class TwinFilters(MendedFilter filter, Origins origins) : ISweepObserver
 {
-    private const int FewestPairs = 4,
-        MostPairs = 24;
-
-    private readonly Tally[] tallies = new Tally[origins.Count * carried];
+    private readonly int carried = filter.Model.Shape.Carried;
+    private readonly Tally[] tallies = new Tally[origins.Count * filter.Model.Shape.Carried];
+    private readonly CollapseTally collapses = new(filter.Model.Shape.Rows);
     private bool isSecond;
 
+    public MendedFilter Filter => filter;
+
     /// <summary>The origins at which they disagree by much, beside the spread of the states over all the parameters.</summary>
-    public IEnumerable<int> Disagreements => Strays.Index().Where(at => at.Item > CollapseTally.MostStray).Select(at => origins.First + at.Index);
+    public IEnumerable<int> Disagreements =>
+        Strays.Index().Where(at => at.Item > CollapseTally.MostStray).Select(at => origins.First + at.Index);
 
     /// <summary>At the median origin, the inverse of the number of particles that a filter is worth.</summary>
     public double UsualStray => Strays.Median();
 
-    private IEnumerable<double> Strays =>
-        carried == 0 ? [0] : tallies.Chunk(carried).Select(states => states.Max(state => state.Stray));
+    /// <summary>The rows at which they disagreed or collapsed.</summary>
+    public int BadRows => CollapseTally.Rows([collapses]).Union(Disagreements).Count();
 
-    public static TwinFilters Run(MendedFilter filter, Origins origins, IReadOnlyList<double[]> parameters, CollapseTally collapses, RandomStream random)
+    private IEnumerable<double> Strays => carried == 0 ? [0] : tallies.Chunk(carried).Select(states => states.Max(state => state.Stray));
+
+    /// <summary>Adds so many pairs, spread over the draws.</summary>
+    public TwinFilters Run(IReadOnlyList<double[]> parameters, int pairs, RandomStream random)
     {
-        var (twins, pairs) = (new TwinFilters(filter.Model.Shape.Carried, origins), Math.Clamp(parameters.Count / 8, FewestPairs, MostPairs));
         for (var pair = 0; pair < pairs; pair++)
         {
             var draw = parameters[pair * parameters.Count / pairs];
-            twins.isSecond = false;
-            if (!filter.Run(draw, origins.Last, twins, collapses, random))
+            isSecond = false;
+            if (!filter.Run(draw, origins.Last, this, collapses, random))
                 continue;
-            twins.isSecond = true;
-            filter.Run(draw, origins.Last, twins, collapses, random);
+            isSecond = true;
+            filter.Run(draw, origins.Last, this, collapses, random);
         }
-        return twins;
+        return this;
     }
 
     public void Observe(int row, ConditionalSmc sweep, RandomStream random)

@@ -18,6 +18,9 @@ internal sealed record ProfileCurve(
 {
     public const int FewestValues = 3;
 
+    /// <summary>Whether too few values lie within the interval for its shape to be known.</summary>
+    public bool IsRough { get; private init; }
+
     /// <summary>The 95% point of χ² with one degree of freedom.</summary>
     private const double ChiSquare = 3.841458820694124;
 
@@ -68,6 +71,9 @@ internal sealed record ProfileCurve(
             Crossing(high, high + 1),
             bend > 0 ? stretch * Math.Sqrt(0.5 / bend + variance) : null,
             [.. heights.Index().Where(at => at.Index % ReportedEvery == 0).Select(at => (ValueAt(at.Index), at.Item + top))]
-        );
+        )
+        {
+            IsRough = used.Select(point => point.Value).Distinct().Count(value => value >= ValueAt(low) && value <= ValueAt(high)) < 2,
+        };
     }
 }

@@ -31,7 +31,7 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
     public IEnumerable<Remark.OfFit> Findings()
     {
         if (Count < Fewest)
-            return [Say(Remark.OfFit.Unchecked, $"has {Count} residuals, too few to check the fit by.")];
+            return [Say(Remark.OfFit.Unchecked, $"has too few residuals to check the fit by: {Count}.")];
         var scores = Array.ConvertAll(residuals, residual => residual.Score);
         var (mean, spread) = (scores.Average(), Spread(scores));
         Remark.OfFit?[] found = [spread ?? Outliers(), Bias(mean, scores.StandardDeviation()), Memory(), Spells()];

@@ -8,6 +8,7 @@ namespace Pgas.Experiments.Results;
 internal static class Predictions
 {
     private const int MostShownRows = 5000,
+        MostDrawsToGrow = 3000,
         UsualParticles = 128,
         FewestSamples = 1000;
 
@@ -38,28 +39,6 @@ internal static class Predictions
         var fewest = shape.Parameters.Count == 0 ? 4 : 16;
         var particles = shape.Carried == 0 && shape.Draws == 0 ? Simd.Lanes : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / fewest));
         var draws = (int)Math.Max(fewest, Math.Min(allowance / particles, Math.Clamp(40_000 / shape.Rows, 24, 250)));
-        var quick = OneStepAhead(result, draws, particles);
-
-        // A short series can afford a second try, if more than an outlier or two went wrong.
-        return quick?.CollapsedRows.Count > shape.Rows / 20 && shape.Rows * (double)shape.Draws <= 3000 && particles < 1024
-            && OneStepAhead(result, Math.Max(fewest, draws / 4), 1024) is { } slow && slow.CollapsedRows.Count < quick.CollapsedRows.Count
-            ? slow
-            : quick;
-    }
-
-    /// <summary>Every row from before the first.</summary>
-    public static Outlook? OfPrior(CellResult result)
-    {
-        var (shape, longest) = (result.Plan.Shape, result.Cell.Rows.Units.Max(unit => unit.Reach));
-        var variables = shape.Observations.Count + shape.Summarised.Count;
-        return Make(result, (int)Math.Clamp(1e7 / longest / variables, 100, 4000), (unit, parameters) =>
-            new Forecaster(unit.Model, new(-1, -1, unit.Reach, variables), 1, unit.Key(Purpose.Forecast)).Unconditioned(parameters)
-        );
-    }
-
-    private static Outlook? OneStepAhead(CellResult result, int draws, int particles)
-    {
-        var shape = result.Plan.Shape;
         return Make(result, draws, (unit, parameters) =>
         {
             var origins = new Origins(-1, unit.Extent.Rows - 2, 1, shape.Observations.Count)
@@ -71,10 +50,21 @@ internal static class Predictions
             {
                 // A row of the Kalman filter costs the cube of the states, but what `kalman` was asked for should be exact.
                 MostExactWork = result.Plan.Sampler.Method == Method.Kalman ? 3e10 : 1e9,
+                MayGrow = shape.Rows * (double)shape.Draws <= MostDrawsToGrow,
                 Each = Simd.Pad(FewestSamples / draws),
                 Path = unit.LatestPath(),
             }.Run(parameters, []);
         });
+    }
+
+    /// <summary>Every row from before the first.</summary>
+    public static Outlook? OfPrior(CellResult result)
+    {
+        var (shape, longest) = (result.Plan.Shape, result.Cell.Rows.Units.Max(unit => unit.Reach));
+        var variables = shape.Observations.Count + shape.Summarised.Count;
+        return Make(result, (int)Math.Clamp(1e7 / longest / variables, 100, 4000), (unit, parameters) =>
+            new Forecaster(unit.Model, new(-1, -1, unit.Reach, variables), 1, unit.Key(Purpose.Forecast)).Unconditioned(parameters)
+        );
     }
 
     private static Outlook? Make(CellResult result, int draws, Func<UnitView, List<double[]>, Forecast?> predict)

@@ -109,6 +109,7 @@ internal static class Comparisons
             + $"highest at {Value(curve.Estimate)}, 95% interval {(curve.Lower is { } lower ? Value(lower) : $"{Value(first)} or below")} "
             + $"to {(curve.Upper is { } upper ? Value(upper) : $"{Value(last)} or above")}"
             + (curve is { Lower: null } or { Upper: null } ? "; the sweep ends before the interval does" : "")
+            + (curve.IsRough ? "; this may be far out, as under two of the swept values lie within it: add some there" : "")
             + (unsure > 0 ? $"; {unsure} of its {profile.Cells.Count} cells {(unsure == 1 ? "has" : "have")} warnings" : "");
     }
 }

@@ -52,8 +52,8 @@ public sealed class VerdictTests : IDisposable
             observation { y ~ normal(x, 100) }
             """;
         box.Write("m.pgas", Model);
-        box.Write("d.csv", "y\n" + string.Concat(Enumerable.Repeat("0.5\n", 150)));
-        box.Write("e.yaml", "model: m.pgas\ndata: d.csv\nchains: 2\niterations: 1000");
+        box.Write("d.csv", "y\n" + string.Concat(Enumerable.Repeat("NA\n", 149)) + "0\n");
+        box.Write("e.yaml", "model: m.pgas\ndata: d.csv");
         Assert.Contains("a move was undone", box.Run("run e.yaml --out run").Errors);
         Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
     }
