@@ -78,7 +78,9 @@ internal static class Mapping
             Extras = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Extras)),
             Paths =
             {
-                segment.Output.Paths.Select(path => new PathRecord { Draw = path.Draw, Spacing = path.Spacing, Carried = Pack<double>(path.Carried) }),
+                segment.Output.Paths.Select(
+                    path => new PathRecord { Draw = path.Draw, Spacing = path.Spacing, Carried = Pack<double>(path.Carried) }
+                ),
             },
             RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
             RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },

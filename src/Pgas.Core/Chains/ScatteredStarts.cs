@@ -24,7 +24,12 @@ internal static class ScatteredStarts
         if (values.Any(double.IsNaN))
             space.DrawStart(values, random);
         var shrinkage = Shrinkages[number % Shrinkages.Length];
-        return [.. values.Select((value, i) => shrinkage < 1 && double.IsNaN(known[i]) ? Unconstrained.Shrunk(bounds[i], value, shrinkage) : value)];
+        return
+        [
+            .. values.Select(
+                (value, i) => shrinkage < 1 && double.IsNaN(known[i]) ? Unconstrained.Shrunk(bounds[i], value, shrinkage) : value
+            ),
+        ];
     }
 
     /// <inheritdoc cref="FirstSteps.Guess"/>

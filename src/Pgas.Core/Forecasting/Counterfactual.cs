@@ -38,7 +38,9 @@ internal sealed class Counterfactual(StateSpaceModel model, StateSpaceModel chan
 
     /// <summary>Whether its first simulations are those of a smaller one.</summary>
     public bool BeginsAs(Counterfactual other) =>
-        Enumerable.Range(0, origins.Slots).All(slot => values.AsSpan(slot * count).StartsWith(other.values.AsSpan(slot * other.count, other.count)));
+        Enumerable.Range(0, origins.Slots).All(
+            slot => values.AsSpan(slot * count).StartsWith(other.values.AsSpan(slot * other.count, other.count))
+        );
 
     public (Forecast Values, Forecast Totals) Summarise() => (Summarise(values), Summarise(totals));
 

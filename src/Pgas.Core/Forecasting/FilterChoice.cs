@@ -53,7 +53,10 @@ internal sealed class FilterChoice(Origins origins, IReadOnlyList<double[]> para
         if (FittedGuide.For(model) is not { } guide)
             yield break;
         var (rough, own) = (new Trajectory(model.Shape), new LikelihoodFilter(model));
-        if (fitted.Draws.Length < rough.Values.Length && double.IsFinite(own.Estimate(fitted.Parameters, RoughParticles, random, keepsPaths: true)))
+        if (
+            fitted.Draws.Length < rough.Values.Length
+                && double.IsFinite(own.Estimate(fitted.Parameters, RoughParticles, random, keepsPaths: true))
+        )
             own.DrawPath(rough, new bool[model.Shape.Rows], random);
         fitted.Draws.AsSpan(0, Math.Min(fitted.Draws.Length, rough.Values.Length)).CopyTo(rough.Values);
         if (!guide.TryFit(fitted.Parameters, rough, random))

@@ -18,7 +18,9 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
     private readonly RandomStream random = new(0);
     private readonly StateSpaceModel model = modelOf(origins.Last + 1 + origins.Horizon);
 
-    /// <summary>A step of the Kalman filter costs the cube of the states. Past this in all, fewer draws or else particles are used.</summary>
+    /// <summary>
+    /// A step of the Kalman filter costs the cube of the states. Past this in all, fewer draws or else particles are used.
+    /// </summary>
     public double MostExactWork { get; init; } = 3e10;
 
     /// <summary>The samples that each draw of the parameters gives.</summary>
@@ -41,7 +43,10 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
             var affordable = (int)Math.Min(distinct.Count, MostExactWork / system.Steps / Math.Pow(model.Shape.Carried, 3));
             if (affordable >= Math.Min(distinct.Count, FewestDraws))
             {
-                double[][] spread = [.. Enumerable.Range(0, affordable).Select(i => distinct[(int)((long)i * distinct.Count / affordable)])];
+                double[][] spread =
+                [
+                    .. Enumerable.Range(0, affordable).Select(i => distinct[(int)((long)i * distinct.Count / affordable)]),
+                ];
                 return LinearForecast.Run(model, system, origins, spread, parameters.Count * Each, random);
             }
         }
@@ -58,7 +63,10 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         {
             filtered = filtered with
             {
-                Predictions = [.. filtered.Predictions.Select((each, i) => i < first.Predictions.Count ? Better(first.Predictions[i], each) : each)],
+                Predictions =
+                [
+                    .. filtered.Predictions.Select((each, i) => i < first.Predictions.Count ? Better(first.Predictions[i], each) : each),
+                ],
                 CollapsedRows = [.. filtered.CollapsedRows.Where(row => row >= origins.First)],
             };
             return filtered.CollapsedRows.Count > 0 && FromFit(ends, origins) is { CollapsedRows: [] } weighed ? weighed : filtered;
@@ -85,7 +93,9 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
     /// <summary>A whole filter for each draw of the parameters. It goes one row past the last origin, to score that row.</summary>
     private Forecast FromFirstRow(IReadOnlyList<double[]> parameters, out Particles starts)
     {
-        var isScored = Enumerable.Range(0, origins.Observed.Count).Any(variable => !double.IsNaN(origins.Actual(origins.Last + 1, variable)));
+        var isScored = Enumerable.Range(0, origins.Observed.Count).Any(
+            variable => !double.IsNaN(origins.Actual(origins.Last + 1, variable))
+        );
         var rows = origins.Last + (isScored ? 2 : 1);
         var filtered = rows == model.Shape.Rows ? model : modelOf(rows);
         random.Restart(key, parameters.Count);
@@ -94,7 +104,10 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         // A filter that has grown is run for fewer draws, and gives more samples for each.
         var skipped = choice.Filter.Particles > particles ? Math.Clamp(parameters.Count / FewestDraws, 1, 4) : 1;
         parameters = [.. parameters.Where((_, i) => i % skipped == 0)];
-        var (futures, collapses) = (new Futures(model, origins, parameters.Count, Each * skipped, isWeighted: false), new CollapseTally(rows));
+        var (futures, collapses) = (
+            new Futures(model, origins, parameters.Count, Each * skipped, isWeighted: false),
+            new CollapseTally(rows)
+        );
         foreach (var (i, draw) in parameters.Index())
         {
             random.Restart(key, i);

@@ -99,11 +99,13 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
 
         // A row's only observation has the filter's own density, which all its particles and the guide have a part in.
         (double, bool) LogScore() =>
-            row == origin + 1 && rowDensities[origin - origins.First] is { IsEmpty: false } ofRow && IsAlone() ? (ofRow.Log - logTotal, false)
+            row == origin + 1 && rowDensities[origin - origins.First] is { IsEmpty: false } ofRow
+                && IsAlone() ? (ofRow.Log - logTotal, false)
             : tally.Density.EffectiveCount < FewestForDensity && sample.LogDensity(actual) is { } spaced ? (spaced, false)
             : (tally.Density.Log - logTotal - PortableMath.Log(each), tally.Density.EffectiveCount < FewestForDensity);
 
-        bool IsAlone() => Enumerable.Range(0, origins.Observed.Count).All(other => other == variable || double.IsNaN(origins.Actual(row, other)));
+        bool IsAlone() =>
+            Enumerable.Range(0, origins.Observed.Count).All(other => other == variable || double.IsNaN(origins.Actual(row, other)));
     }
 
     private void SimulateFrom(int origin, double logWeight, RandomStream random)

@@ -25,7 +25,9 @@ internal readonly struct NormalMixture((double Mean, double Sd)[] normals)
 
     private static double MeanDistance(double mean, double sd) =>
         sd > 0
-            ? 2 * sd * PortableMath.Exp(-0.5 * mean / sd * (mean / sd) - GammaFunction.HalfLogTwoPi) + mean * (2 * Normal.CDF(0, sd, mean) - 1)
+            ? 2 * sd * PortableMath.Exp(
+                -0.5 * mean / sd * (mean / sd) - GammaFunction.HalfLogTwoPi
+            ) + mean * (2 * Normal.CDF(0, sd, mean) - 1)
             : Math.Abs(mean);
 
     /// <summary>E|X − y| − E|X − X′| / 2.</summary>

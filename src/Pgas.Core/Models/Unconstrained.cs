@@ -50,7 +50,8 @@ internal static class Unconstrained
     }
 
     /// <summary>A value brought nearer to zero on the unconstrained scale, since the middle of a vague prior can be absurd.</summary>
-    public static double Shrunk(Parameter parameter, double value, double factor) => ToValue(parameter, factor * FromValue(parameter, value), out _);
+    public static double Shrunk(Parameter parameter, double value, double factor) =>
+        ToValue(parameter, factor * FromValue(parameter, value), out _);
 
     /// <summary>Whether the unconstrained scale is the parameter's own, on which 1 may be a huge step or a tiny one.</summary>
     public static bool HasUnits(Parameter parameter) => !double.IsFinite(parameter.Lower) && !double.IsFinite(parameter.Upper);

@@ -81,7 +81,10 @@ internal sealed record CellPlan
     /// <summary>The most that the kept paths take.</summary>
     public double PathBytes =>
         8.0 * Shape.Rows * Shape.Carried
-        * Math.Max(2.0 * Sampler.KeptPaths * Sampler.Chains, Math.Max(Cell.Settings.KeepPaths, Cell.Settings.Scenarios.Count > 0 ? Scenario.Paths : 0));
+        * Math.Max(
+            2.0 * Sampler.KeptPaths * Sampler.Chains,
+            Math.Max(Cell.Settings.KeepPaths, Cell.Settings.Scenarios.Count > 0 ? Scenario.Paths : 0)
+        );
 
     private int ExtraWidth => Sampler.Extra == Extra.Nothing ? 0 : 1 + (Sampler.Extra == Extra.End ? Extras.EndWidth(Shape) : Probes.Most);
 

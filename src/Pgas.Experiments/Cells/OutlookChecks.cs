@@ -12,7 +12,10 @@ internal static class OutlookChecks
     {
         var (cell, settings) = (plan.Cell, plan.Cell.Settings);
         var variables = plan.Shape.Summarised.Count + plan.Shape.Observations.Count;
-        if (settings.Forecast is { } forecast && (settings.Holdout + 1.0) * forecast.Horizon * (forecast.Draws * Forecaster.SamplesPerDraw + 16) * variables > MostSamples)
+        if (
+            settings.Forecast is { } forecast
+                && (settings.Holdout + 1.0) * forecast.Horizon * (forecast.Draws * Forecaster.SamplesPerDraw + 16) * variables > MostSamples
+        )
         {
             throw settings.Error(
                 "forecast",

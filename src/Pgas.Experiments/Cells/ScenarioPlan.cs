@@ -18,7 +18,10 @@ internal sealed class ScenarioPlan
     public ScenarioPlan(Cell cell, Scenario scenario, IReadOnlyList<string> unknowns)
     {
         (Scenario, Rows) = (scenario, cell.Rows);
-        var ofUnits = UnitNames.Of(cell.Factory.Source, Rows.Units.Select(unit => unit.Data.Unit)).ToLookup(name => name.Common, name => name.Own);
+        var ofUnits = UnitNames.Of(
+            cell.Factory.Source,
+            Rows.Units.Select(unit => unit.Data.Unit)
+        ).ToLookup(name => name.Common, name => name.Own);
         var (constants, fixable) = (cell.Spec.Fixed.ToDictionary(), cell.Factory.Fixable(Rows.Units[0].Data.Columns));
         foreach (var (name, written) in scenario.Set.OrderBy(pair => !ofUnits.Contains(pair.Key)))
         {
@@ -87,10 +90,14 @@ internal sealed class ScenarioPlan
             return;
         var model = cell.CreateModel();
         var variables = model.VariablesOf(Replaced(model, [.. model.Shape.Parameters.Select(parameter => parameter.Start)]));
-        foreach (var (name, value) in replaced.Where(set => !(Math.Abs(variables[set.Key] - set.Value) <= 1e-6 * Math.Abs(set.Value) + 1e-12)))
+        foreach (
+            var (name, value) in replaced.Where(set => !(Math.Abs(variables[set.Key] - set.Value) <= 1e-6 * Math.Abs(set.Value) + 1e-12))
+        )
         {
             throw Error(
-                FormattableString.Invariant($"`{name}` cannot be {value}: give all the elements of its array, strictly within their prior's range")
+                FormattableString.Invariant(
+                    $"`{name}` cannot be {value}: give all the elements of its array, strictly within their prior's range"
+                )
             );
         }
     }
@@ -129,7 +136,9 @@ internal sealed class ScenarioPlan
         var (at, isEarly) = (Array.IndexOf(labels, from), false);
         if (at < 0)
         {
-            var scale = ScalesOf(labels, order).FirstOrDefault(scale => scale is { Unread: 0, Disorder: 0 } && scale.Against(from) is not null)
+            var scale = ScalesOf(labels, order).FirstOrDefault(
+                scale => scale is { Unread: 0, Disorder: 0 } && scale.Against(from) is not null
+            )
                 ?? throw NoSuchTime(unit, "not a time like the others", "");
             var side = scale.Against(from)!;
             (at, isEarly) = (Array.FindIndex(scale.Positions, position => side(position) >= 0), side(scale.Positions[0]) > 0);
@@ -140,13 +149,17 @@ internal sealed class ScenarioPlan
     private static IEnumerable<TimeScale> ScalesOf(string[] labels, DateOrder? order)
     {
         static double Number(string label) =>
-            double.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+            double.TryParse(label.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                ? number
+                : double.NaN;
         yield return new NumberScale(Array.ConvertAll(labels, Number));
         yield return DateScale.Read(labels, order);
     }
 
     private InputException NoSuchTime(Extent unit, string cause, string remedy) =>
-        Error($"`from: {Scenario.From}` is {cause}: the times run from `{unit.Data.Label(0)}` to `{unit.Data.Label(unit.Reach - 1)}`{remedy}");
+        Error(
+            $"`from: {Scenario.From}` is {cause}: the times run from `{unit.Data.Label(0)}` to `{unit.Data.Label(unit.Reach - 1)}`{remedy}"
+        );
 
     private InputException Error(string cause) => Scenario.From.Error($"in the scenario `{Scenario.Name}`, {cause}");
 }

@@ -26,7 +26,8 @@ internal abstract class ModelFactory
     public abstract StateSpaceModel Create(IReadOnlyList<Series> data);
 
     /// <summary>The model of one series, or of one unit as it is within its panel.</summary>
-    public StateSpaceModel CreateUnit(Series data) => Create([data]) is var model && model is PanelModel panel ? panel.Units[0].Model : model;
+    public StateSpaceModel CreateUnit(Series data) =>
+        Create([data]) is var model && model is PanelModel panel ? panel.Units[0].Model : model;
 
     /// <summary>As <see cref="Create"/>, but a parameter that is fixed for single units is left open.</summary>
     public virtual StateSpaceModel CreateOpen(IReadOnlyList<Series> data) => Create(data);

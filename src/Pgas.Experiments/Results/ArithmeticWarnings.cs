@@ -67,7 +67,8 @@ internal static class ArithmeticWarnings
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
                 Incident.Diverged => "a Hamiltonian trajectory blew up, so the posterior may have a narrow neck that the chains seldom "
                     + "enter. A prior that keeps each sd away from zero usually widens it.",
-                _ when result.Plan.Sampler.PriorOnly => "a simulation from the priors was not finite, and was drawn again. A state explodes, "
+                _ when result.Plan.Sampler.PriorOnly =>
+                    "a simulation from the priors was not finite, and was drawn again. A state explodes, "
                     + "or a distribution's argument leaves its domain, so the priors are in effect narrower than they are written.",
                 _ =>
                     "the path was no longer finite in the rows after the last observation. Such paths are left out, "

@@ -38,7 +38,13 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
         List<Remark.OfFit> findings = [.. found.OfType<Remark.OfFit>()];
         return findings.Count > 0
             ? findings
-            : [Shape(scores) ?? Say(Remark.OfFit.Fine, $"is predicted as well as the model claims: its {Count} residuals show no pattern.")];
+            :
+            [
+                Shape(scores) ?? Say(
+                    Remark.OfFit.Fine,
+                    $"is predicted as well as the model claims: its {Count} residuals show no pattern."
+                ),
+            ];
     }
 
     /// <summary>Until the data have pinned the states down, the bands are so wide that every residual is near zero.</summary>
@@ -63,7 +69,10 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
         var outside = Percent(scores.Count(score => Math.Abs(score) > 1.96) / (double)Count);
         var figures = $"the residuals have an sd of {Math.Sqrt(variance):0.00} and not 1, and {outside} of the data lie outside the 95% bands";
         return variance > 1
-            ? Say("narrow", $"is predicted with too little spread: {figures}. The data are overdispersed for this model, which needs more noise.")
+            ? Say(
+                "narrow",
+                $"is predicted with too little spread: {figures}. The data are overdispersed for this model, which needs more noise."
+            )
             : Say("wide", $"is predicted with too much spread: {figures}. A noise may be too large, or held up by its prior.");
     }
 
@@ -92,7 +101,9 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
     private Remark.OfFit? Memory()
     {
         var lags = Correlations(score => Math.Clamp(score, -Far, Far), Math.Min(MostLags, Count / 4));
-        bool IsBeyondChance(int at) => (IsOverfitted ? lags[at].Value : Math.Abs(lags[at].Value)) > 0.1 && TwoSided(lags[at].Z) < level / 2 / (at == 0 ? 1 : lags.Length);
+        bool IsBeyondChance(int at) =>
+            (IsOverfitted ? lags[at].Value : Math.Abs(lags[at].Value)) > 0.1
+                && TwoSided(lags[at].Z) < level / 2 / (at == 0 ? 1 : lags.Length);
         var (highest, lowest) = (lags.Skip(2).Select(lag => lag.Value).DefaultIfEmpty().Max(), lags[0].Value);
         for (var at = 1; at < lags.Length; lowest = Math.Min(lowest, lags[at++].Value))
         {
@@ -129,7 +140,10 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
         var counts = scores.CountBy(score => Math.Min(bins - 1, (int)(bins * Normal.CDF(0, 1, score)))).ToDictionary();
         var distance = Enumerable.Range(0, bins).Average(bin => Math.Pow(counts.GetValueOrDefault(bin) * (double)bins / Count - 1, 2));
         return distance > 0.02 && 1 - ChiSquared.CDF(bins - 1, Count * distance) < level
-            ? Say("shape", "has another shape than its predictions: the PIT is not uniform. Its distribution may be skewed, or have other tails.")
+            ? Say(
+                "shape",
+                "has another shape than its predictions: the PIT is not uniform. Its distribution may be skewed, or have other tails."
+            )
             : null;
     }
 
@@ -141,13 +155,22 @@ internal sealed class FitChecks(CellPlan plan, string name, List<Residual> all, 
         var (sums, pairs) = (new double[lags], new int[lags]);
         for (var i = 0; i < Count; i++)
         {
-            for (var j = i - 1; j >= 0 && ReferenceEquals(residuals[j].Data, residuals[i].Data) && residuals[i].Row - residuals[j].Row <= lags; j--)
+            for (
+                var j = i - 1; j >= 0 && ReferenceEquals(residuals[j].Data, residuals[i].Data)
+                    && residuals[i].Row - residuals[j].Row <= lags; j--
+            )
             {
                 sums[residuals[i].Row - residuals[j].Row - 1] += (values[i] - mean) * (values[j] - mean) / variance;
                 pairs[residuals[i].Row - residuals[j].Row - 1]++;
             }
         }
-        return [.. sums.Zip(pairs, (sum, count) => count < 10 || !double.IsFinite(sum) ? (0, 0) : (sum / Math.Max(count, Count / 2.0), sum / Math.Sqrt(count)))];
+        return
+        [
+            .. sums.Zip(
+                pairs,
+                (sum, count) => count < 10 || !double.IsFinite(sum) ? (0, 0) : (sum / Math.Max(count, Count / 2.0), sum / Math.Sqrt(count))
+            ),
+        ];
     }
 
     private Remark.OfFit Say(string kind, string message) => new(name, kind, $"`{name}` {message}");

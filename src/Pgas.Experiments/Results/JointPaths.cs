@@ -19,12 +19,17 @@ internal static class JointPaths
         if (result.Plan.Sampler.Method == Method.Kalman)
             return result.Posterior.Chains.Count == 0 ? [] : Exact(result, count);
         var last = result.Plan.Variables.Count == 0 ? int.MaxValue : result.Posterior.DrawsPerChain;
-        var all = result.Posterior.Chains.SelectMany(chain => chain.Output.Paths, (chain, path) => (chain, path)).Where(at => at.path.Draw <= last).ToList();
+        var all = result.Posterior.Chains.SelectMany(
+            chain => chain.Output.Paths,
+            (chain, path) => (chain, path)
+        ).Where(at => at.path.Draw <= last).ToList();
         return
         [
             .. CellResult.Spread(all.Count, mayExceed ? all.Count : Math.Min(count, all.Count))
                 .Select(i => all[(int)i])
-                .Select(at => new JointPath(at.chain.Number, at.path.Draw, result.ParametersAt(at.chain, at.path.Draw - 1), at.path.Carried)),
+                .Select(
+                    at => new JointPath(at.chain.Number, at.path.Draw, result.ParametersAt(at.chain, at.path.Draw - 1), at.path.Carried)
+                ),
         ];
     }
 
@@ -33,7 +38,12 @@ internal static class JointPaths
         var (shape, wanted) = (result.Plan.Shape, result.Cell.Settings.KeepPaths);
         var (paths, summarised) = (Of(result, wanted), shape.Summarised);
         using var tables = new TableSet(folder);
-        var table = new RowTable(tables, shape.Panel is not null, $"paths/{result.Cell.Number}.csv", [".chain", ".iteration", "t", "time", .. summarised]);
+        var table = new RowTable(
+            tables,
+            shape.Panel is not null,
+            $"paths/{result.Cell.Number}.csv",
+            [".chain", ".iteration", "t", "time", .. summarised]
+        );
         var units = UnitView.All(result, result.Cell.Rows).ConvertAll(unit =>
         {
             var model = unit.Model(shape.Observations.Count == 0 ? unit.Extent.Rows : unit.Reach);
@@ -58,7 +68,9 @@ internal static class JointPaths
             }
         }
         tables.Commit();
-        return paths.Count < wanted ? [new Remark.Answer($"`keep_paths` asks for {wanted} paths, but the chains have only {paths.Count} draws.")] : [];
+        return paths.Count < wanted
+            ? [new Remark.Answer($"`keep_paths` asks for {wanted} paths, but the chains have only {paths.Count} draws.")]
+            : [];
     }
 
     private static List<JointPath> Exact(CellResult result, int count)

@@ -19,7 +19,15 @@ internal sealed record Outlook(RowPlan Rows, IReadOnlyList<(int Unit, Forecast F
             var (data, leadIn) = (Rows.Units[at.Unit].Data, Rows.Units[at.Unit].LeadIn);
             return at.Forecast.Origins.Targets.Zip(
                 at.Forecast.Predictions,
-                (target, prediction) => new Predicted(data, leadIn + target.Origin, leadIn + target.Row, target.Variable, prediction, at.Forecast.Origins.Actual(target.Row, target.Variable))
+                (target, prediction) =>
+                    new Predicted(
+                        data,
+                        leadIn + target.Origin,
+                        leadIn + target.Row,
+                        target.Variable,
+                        prediction,
+                        at.Forecast.Origins.Actual(target.Row, target.Variable)
+                    )
             );
         });
 

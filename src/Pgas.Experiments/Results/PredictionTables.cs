@@ -61,7 +61,19 @@ internal sealed class PredictionTables
         {
             var (name, (mean, lower, median, upper)) = (names[at.Variable], at.Prediction);
             var actual = Actual(at, result, name);
-            table.Row(at.Data, result.Cell.Number, at.Origin + 1, at.Row + 1, at.Data.Label(at.Row), name, mean, lower, median, upper, actual);
+            table.Row(
+                at.Data,
+                result.Cell.Number,
+                at.Origin + 1,
+                at.Row + 1,
+                at.Data.Label(at.Row),
+                name,
+                mean,
+                lower,
+                median,
+                upper,
+                actual
+            );
         }
     }
 
@@ -105,11 +117,24 @@ internal sealed class PredictionTables
         {
             var (isWide, collapse) = (rows[0] == 0 || rows.Count > result.Plan.Shape.Rows / 10, FilterWarnings.Collapsed(result, rows));
             var extent = isWide ? "may be far out" : "is rough just after";
-            remarks.Add(new Remark.Caveat("predictions", $"the filter behind this figure {collapse}, so its band {extent}. The estimates do not rest on it."));
+            remarks.Add(
+                new Remark.Caveat(
+                    "predictions",
+                    $"the filter behind this figure {collapse}, so its band {extent}. The estimates do not rest on it."
+                )
+            );
             if (isWide)
-                return [.. remarks, new Remark.OfFit("", Remark.OfFit.Unchecked, $"the filter behind the residuals {collapse}, so they may be far out.")];
+                return
+                [
+                    .. remarks,
+                    new Remark.OfFit("", Remark.OfFit.Unchecked, $"the filter behind the residuals {collapse}, so they may be far out."),
+                ];
         }
-        return [.. remarks, .. names.Zip(found).SelectMany(each => new FitChecks(result.Plan, each.First, each.Second, names.Count).Findings())];
+        return
+        [
+            .. remarks,
+            .. names.Zip(found).SelectMany(each => new FitChecks(result.Plan, each.First, each.Second, names.Count).Findings()),
+        ];
     }
 
     private IEnumerable<Remark> AddScores(CellResult result, Outlook outlook)

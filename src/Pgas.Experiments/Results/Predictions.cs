@@ -21,13 +21,24 @@ internal static class Predictions
         var (shape, ends) = (result.Plan.Shape, result.Ends(settings.Draws * Forecaster.SamplesPerDraw));
         return Make(result, settings.Draws, (unit, parameters) =>
         {
-            var origins = new Origins(unit.Extent.Rows - 1, unit.Reach - 1 - settings.Horizon, settings.Horizon, shape.Observations.Count + shape.Summarised.Count)
+            var origins = new Origins(
+                unit.Extent.Rows - 1,
+                unit.Reach - 1 - settings.Horizon,
+                settings.Horizon,
+                shape.Observations.Count + shape.Summarised.Count
+            )
             {
                 Observed = result.Cell.Settings.Holdout > 0 ? unit.Observed : [],
             };
             return origins.Count <= 0
                 ? null
-                : new Forecaster(unit.Model, origins, settings.Particles, unit.Key(Purpose.Forecast)) { Path = unit.LatestPath() }.Run(parameters, ends.ConvertAll(unit.End));
+                : new Forecaster(
+                    unit.Model,
+                    origins,
+                    settings.Particles,
+                    unit.Key(Purpose.Forecast)
+                )
+                { Path = unit.LatestPath() }.Run(parameters, ends.ConvertAll(unit.End));
         });
     }
 
@@ -37,7 +48,9 @@ internal static class Predictions
         var (shape, sampler) = (result.Plan.Shape, result.Plan.Sampler);
         var allowance = Share * Simd.Pad(result.ParticlesUsed) * sampler.Chains * (sampler.Warmup + (double)result.Standing.Iterations);
         var fewest = shape.Parameters.Count == 0 ? 4 : 16;
-        var particles = shape.Carried == 0 && shape.Draws == 0 ? Simd.Lanes : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / fewest));
+        var particles = shape.Carried == 0 && shape.Draws == 0
+            ? Simd.Lanes
+            : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / fewest));
         var draws = (int)Math.Max(fewest, Math.Min(allowance / particles, Math.Clamp(40_000 / shape.Rows, 24, 250)));
         return Make(result, draws, (unit, parameters) =>
         {

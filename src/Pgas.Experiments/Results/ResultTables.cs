@@ -24,7 +24,20 @@ internal sealed class ResultTables
         acf = tables.Add("acf.csv", "cell", "variable", "lag", "acf");
         layout = tables.Add(
             "details/cells.csv",
-            ["cell", "method", "particles", "chains", "thin", "rows", "time_name", "featured", "ess_per_second", "iterations", "account", "prior_only"]
+            [
+                "cell",
+                "method",
+                "particles",
+                "chains",
+                "thin",
+                "rows",
+                "time_name",
+                "featured",
+                "ess_per_second",
+                "iterations",
+                "account",
+                "prior_only",
+            ]
         );
         if (plans.Any(plan => plan.Cell.Settings.TracksRmse))
             rmse = tables.Add("rmse.csv", "cell", "chain", "iteration", "rmse");

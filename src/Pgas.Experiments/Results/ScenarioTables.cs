@@ -20,8 +20,13 @@ internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
 
     public List<Remark> Add(CellResult result)
     {
-        var (paths, unknowns) = (JointPaths.Of(result, Scenario.Paths, mayExceed: true), result.Plan.Variables.Take(result.Plan.Unknowns).ToList());
-        return paths.Count == 0 ? [] : [.. result.Cell.Settings.Scenarios.SelectMany(each => Add(result, new(result.Cell, each, unknowns), paths))];
+        var (paths, unknowns) = (
+            JointPaths.Of(result, Scenario.Paths, mayExceed: true),
+            result.Plan.Variables.Take(result.Plan.Unknowns).ToList()
+        );
+        return paths.Count == 0
+            ? []
+            : [.. result.Cell.Settings.Scenarios.SelectMany(each => Add(result, new(result.Cell, each, unknowns), paths))];
     }
 
     private List<Remark> Add(CellResult result, ScenarioPlan plan, List<JointPath> paths)
@@ -94,7 +99,8 @@ internal sealed class ScenarioTables(TableSet tables, bool hasUnits)
         var sample = new Sample(totals.Length);
         sample.Add(totals);
         var (_, lower, median, upper) = sample.Describe();
-        static string Signed(double value) => Math.Abs(value) is >= 1000 and < 1e12 ? $"{value:+0;-0}" : $"{(value > 0 ? "+" : "")}{value:G3}";
+        static string Signed(double value) =>
+            Math.Abs(value) is >= 1000 and < 1e12 ? $"{value:+0;-0}" : $"{(value > 0 ? "+" : "")}{value:G3}";
         return new(
             $"under `{plan.Scenario.Name}`, the total of `{name}` from {plan.Scenario.From} on differs by {Signed(median)} "
                 + $"(95% interval {Signed(lower)} to {Signed(upper)})."

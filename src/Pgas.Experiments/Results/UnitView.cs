@@ -23,7 +23,8 @@ internal sealed class UnitView(CellResult result, RowPlan rows, int number, IRea
     public IReadOnlyList<double[]> Observed =>
         [
             .. result.Plan.Shape.Observations.Select((name, i) =>
-                Extent.Data.Columns[name][Extent.LeadIn..] is var values && result.Cell.Factory.Source?.Later.Observations[i].Distribution.IsCircular == true
+                Extent.Data.Columns[name][Extent.LeadIn..] is var values
+                    && result.Cell.Factory.Source?.Later.Observations[i].Distribution.IsCircular == true
                     ? Array.ConvertAll(values, angle => Math.IEEERemainder(angle, Math.Tau))
                     : values
             ),

@@ -201,7 +201,8 @@ internal sealed class CellSettings
     /// <summary>An error at a key, or at the nearest thing to it that was written.</summary>
     public InputException Error(string key, string cause) => (this[key] ?? map[key.Split('.')[0]] ?? Model).Error(cause);
 
-    private SamplerSettings Keeping(Extra extra) => Sampler.Method == Method.Kalman || Sampler.PriorOnly ? Sampler : Sampler with { Extra = extra };
+    private SamplerSettings Keeping(Extra extra) =>
+        Sampler.Method == Method.Kalman || Sampler.PriorOnly ? Sampler : Sampler with { Extra = extra };
 
     private static SamplerSettings ReadSampler(MapReader reader, Method usualMethod, int? lengthened)
     {

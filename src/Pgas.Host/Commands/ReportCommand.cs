@@ -46,7 +46,8 @@ internal static class ReportCommand
 
         var numbers = shown.Where(plan => plan.Refusal is null).Select(plan => plan.Cell.Number).ToHashSet();
         List<CellOutline> outlines;
-        void SayProgress(object? _) => Terminal.Note($"checking the fit and writing the tables{(plans.Count > 1 ? $": cell {reached} of {plans.Count}" : "")}");
+        void SayProgress(object? _) =>
+            Terminal.Note($"checking the fit and writing the tables{(plans.Count > 1 ? $": cell {reached} of {plans.Count}" : "")}");
         using (new Timer(SayProgress, null, TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(30)))
             outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);

@@ -13,7 +13,10 @@ internal static class Remarks
             where T : Remark
         {
             var lines = cells
-                .SelectMany(cell => cell.Remarks.OfType<T>().Where(isShown), (cell, remark) => (cells.Count == 1 ? "" : $"cell {cell.Cell.Number}: ") + remark.Message)
+                .SelectMany(
+                    cell => cell.Remarks.OfType<T>().Where(isShown),
+                    (cell, remark) => (cells.Count == 1 ? "" : $"cell {cell.Cell.Number}: ") + remark.Message
+                )
                 .ToList();
             lines.Take(MostOfAKind).ToList().ForEach(line => say(heading + line));
             if (lines.Count > MostOfAKind)
@@ -21,7 +24,12 @@ internal static class Remarks
         }
 
         var isAlone = cells is [var only] && only.Remarks.OfType<Remark.OfFit>().Count() <= 2;
-        Show<Remark.OfFit>(fit => isAlone || fit.Kind is not (Remark.OfFit.Fine or Remark.OfFit.Unchecked), "fit: ", Terminal.Print, "details/checks.csv");
+        Show<Remark.OfFit>(
+            fit => isAlone || fit.Kind is not (Remark.OfFit.Fine or Remark.OfFit.Unchecked),
+            "fit: ",
+            Terminal.Print,
+            "details/checks.csv"
+        );
         Show<Remark.Answer>(_ => true, "", Terminal.Print, "the tables");
 
         // What limits only a figure is said beside it in the report.

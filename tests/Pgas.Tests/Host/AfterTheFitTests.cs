@@ -32,7 +32,9 @@ public sealed class AfterTheFitTests : IDisposable
     {
         var run = box.Run($"run {model}.yaml holdout=8 forecast.horizon=1 {settings} --out run");
         double LogScore(int origin, int row) =>
-            Exact.Given(origin, Exact.Y[row]) is var (mean, sd) ? Normal.PDFLn(mean, sd, Data[row]) - (model == "normal" ? 0 : Data[row]) : 0;
+            Exact.Given(origin, Exact.Y[row]) is var (mean, sd)
+                ? Normal.PDFLn(mean, sd, Data[row]) - (model == "normal" ? 0 : Data[row])
+                : 0;
 
         var residuals = box.Table("run/residuals.csv");
         Assert.Equal(Enumerable.Range(1, Rows - 8).Where(t => t != 13), residuals.Select(row => (int)row.Number("t")));
@@ -61,9 +63,16 @@ public sealed class AfterTheFitTests : IDisposable
             var ahead = (int)score.Number("horizon") - 1;
             var exact = Enumerable
                 .Range(Rows - 8, 8 - ahead)
-                .Select(origin => Exact.Given(origin, Exact.Y[origin + ahead]) is var (mean, sd) ? (Z: (Data[origin + ahead] - mean) / sd, sd) : default)
+                .Select(
+                    origin =>
+                        Exact.Given(origin, Exact.Y[origin + ahead]) is var (mean, sd)
+                            ? (Z: (Data[origin + ahead] - mean) / sd, sd)
+                            : default
+                )
                 .ToList();
-            var crps = exact.Average(at => at.sd * (at.Z * (2 * Normal.CDF(0, 1, at.Z) - 1) + 2 * Normal.PDF(0, 1, at.Z) - 1 / Math.Sqrt(Math.PI)));
+            var crps = exact.Average(
+                at => at.sd * (at.Z * (2 * Normal.CDF(0, 1, at.Z) - 1) + 2 * Normal.PDF(0, 1, at.Z) - 1 / Math.Sqrt(Math.PI))
+            );
             Fit.AssertNear(exact.Average(at => Normal.PDFLn(0, 1, at.Z) - Math.Log(at.sd)), score.Number("log_score"), tolerance);
             Fit.AssertNear(crps, score.Number("crps"), tolerance / 4);
             Fit.AssertNear(exact.Average(at => Math.Abs(at.Z) < 1.96 ? 1.0 : 0), score.Number("coverage95"), 4 * tolerance);
@@ -91,7 +100,10 @@ public sealed class AfterTheFitTests : IDisposable
 
         // A total and a difference are right only if the rows are joined as they should be.
         AssertDraws(Exact.Given(Rows, Sum(Exact.Level.Skip(5))), paths.Select(path => path.Skip(5).Sum(row => row.Number("level"))));
-        AssertDraws(Exact.Given(Rows, Exact.Level[40] - Exact.Level[38]), paths.Select(path => path[40].Number("level") - path[38].Number("level")));
+        AssertDraws(
+            Exact.Given(Rows, Exact.Level[40] - Exact.Level[38]),
+            paths.Select(path => path[40].Number("level") - path[38].Number("level"))
+        );
 
         var (scenarios, differences) = (box.Table("run/scenarios.csv"), box.Table("run/differences.csv"));
         Row Find(List<Row> table, string scenario, string variable, int t) =>

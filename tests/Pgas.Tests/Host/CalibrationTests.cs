@@ -35,7 +35,10 @@ public sealed class CalibrationTests : IDisposable
     [Fact]
     public void Plain_particle_Gibbs_with_two_particles_fails_on_the_Nile()
     {
-        Assert.Contains("Failed", box.Start($"calibrate local-level.yaml method=pg particles=2 {Short} --replicates 100 --out run").Exits(1).Output);
+        Assert.Contains(
+            "Failed",
+            box.Start($"calibrate local-level.yaml method=pg particles=2 {Short} --replicates 100 --out run").Exits(1).Output
+        );
         box.Start("report run").Exits(1);
     }
 

@@ -10,7 +10,8 @@ public sealed class CommandTests : IDisposable
     public void Dispose() => box.Dispose();
 
     [Fact]
-    public void The_posterior_of_real_data_matches_the_reference() => AssertReference(box, box.Run("run local-level.yaml --out run"), "nile");
+    public void The_posterior_of_real_data_matches_the_reference() =>
+        AssertReference(box, box.Run("run local-level.yaml --out run"), "nile");
 
     internal static void AssertReference(Sandbox box, Child run, string data)
     {

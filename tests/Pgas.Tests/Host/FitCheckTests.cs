@@ -15,7 +15,9 @@ public sealed class FitCheckTests : IDisposable
     {
         var random = new Random(2);
         var rows = Enumerable.Range(1, 60).Select(t =>
-            FormattableString.Invariant($"{(t == 21 ? 45 : Poisson.Sample(random, 5))},{(Normal.Sample(random, 0, 0.1) + Math.Tau) % Math.Tau}\n")
+            FormattableString.Invariant(
+                $"{(t == 21 ? 45 : Poisson.Sample(random, 5))},{(Normal.Sample(random, 0, 0.1) + Math.Tau) % Math.Tau}\n"
+            )
         );
         box.Write("d.csv", "count,angle\n" + string.Concat(rows));
         box.Write("m.pgas", "observation {\n count ~ poisson(5)\n angle ~ von_mises(0, 100)\n}");
@@ -36,7 +38,9 @@ public sealed class FitCheckTests : IDisposable
             ["bias"] = (_, rate) => 2 * rate,
         };
         const int RightSeries = 12;
-        var lines = flaws.Concat(Enumerable.Range(1, RightSeries).Select(i => KeyValuePair.Create($"right {i}", flaws["fine"]))).SelectMany(flaw =>
+        var lines = flaws.Concat(
+            Enumerable.Range(1, RightSeries).Select(i => KeyValuePair.Create($"right {i}", flaws["fine"]))
+        ).SelectMany(flaw =>
         {
             var x = Normal.Sample(random, 0, 0.1 / 0.6);
             return Enumerable.Range(1, Rows).Select(t =>
@@ -44,7 +48,10 @@ public sealed class FitCheckTests : IDisposable
             );
         });
         box.Write("flawed.csv", "flaw,t,y\n" + string.Concat(lines));
-        box.Write("ar.pgas", "initial { x ~ normal(0, 0.1 / 0.6) }\ntransition { x' ~ normal(0.8 * x, 0.1) }\nobservation { y ~ poisson(6 * exp(x)) }");
+        box.Write(
+            "ar.pgas",
+            "initial { x ~ normal(0, 0.1 / 0.6) }\ntransition { x' ~ normal(0.8 * x, 0.1) }\nobservation { y ~ poisson(6 * exp(x)) }"
+        );
         box.Write("flawed.yaml", "model: ar.pgas\ndata: {file: flawed.csv, split: flaw}\nmethod: filter\nchains: 1\niterations: 10\n");
         Assert.Contains("overdispersed", box.Run("run flawed.yaml --out run").Output);
 
@@ -54,8 +61,15 @@ public sealed class FitCheckTests : IDisposable
         Assert.Contains(findings["season"], row => row["message"].Contains("7 rows apart"));
 
         // At 2% each, three false alarms in twelve come once in 600.
-        Assert.InRange(findings.Count(cell => cell.Key.StartsWith("right", StringComparison.Ordinal) && cell.Any(row => row["kind"] != "fine")), 0, 2);
-        double[] pits = [.. box.Table("run/residuals.csv").Where(row => names[row.Cell][0] == 'r').Select(row => row.Number("pit")).Order()];
+        Assert.InRange(
+            findings.Count(cell => cell.Key.StartsWith("right", StringComparison.Ordinal) && cell.Any(row => row["kind"] != "fine")),
+            0,
+            2
+        );
+        double[] pits =
+        [
+            .. box.Table("run/residuals.csv").Where(row => names[row.Cell][0] == 'r').Select(row => row.Number("pit")).Order(),
+        ];
         Assert.Equal(RightSeries * Rows, pits.Length);
         Assert.InRange(pits.Select((pit, i) => Math.Abs(pit - (i + 0.5) / pits.Length)).Max(), 0, 1.95 / Math.Sqrt(pits.Length));
     }

@@ -99,7 +99,10 @@ public sealed class ForecastTests : IDisposable
         {
             double[] seen = [.. grid.Select((x, i) => logs[i] + Poisson.PMFLn(Math.Exp(x), y))];
             scores.Add(LogSum(seen));
-            logs = Array.ConvertAll(grid, to => LogSum([.. grid.Select((x, i) => seen[i] + Normal.PDFLn(x, 0.2, to))]) + Math.Log(0.01) - scores[^1]);
+            logs = Array.ConvertAll(
+                grid,
+                to => LogSum([.. grid.Select((x, i) => seen[i] + Normal.PDFLn(x, 0.2, to))]) + Math.Log(0.01) - scores[^1]
+            );
         }
         Fit.AssertNear((scores[3] + scores[4]) / 2, box.Table("run/scores.csv")[0].Number("log_score"), 0.05);
     }

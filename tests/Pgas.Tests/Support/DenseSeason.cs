@@ -56,7 +56,9 @@ internal sealed class DenseSeason
         "t,y,law\n"
         + string.Concat(
             Enumerable.Range(0, Rows + 4).Select(row =>
-                FormattableString.Invariant($"{row + 1},{(row < Rows && row != 12 ? transform(Data[row]) : "")},{(row >= LawFrom ? 1 : 0)}\n")
+                FormattableString.Invariant(
+                    $"{row + 1},{(row < Rows && row != 12 ? transform(Data[row]) : "")},{(row >= LawFrom ? 1 : 0)}\n"
+                )
             )
         );
 
@@ -64,7 +66,10 @@ internal sealed class DenseSeason
     public static (Vector<double> Past, double FreshVariance) Split(Vector<double> value, int row)
     {
         var first = 5 + 3 * (row - 1);
-        return (value.MapIndexed((i, loading) => i < first || i == Noises ? loading : 0), value.SubVector(first, Noises - first).Sum(x => x * x));
+        return (
+            value.MapIndexed((i, loading) => i < first || i == Noises ? loading : 0),
+            value.SubVector(first, Noises - first).Sum(x => x * x)
+        );
     }
 
     /// <summary>Given the data's first rows.</summary>
