@@ -14,7 +14,7 @@ internal sealed class ProfileFigures(RunTables tables)
     {
         var all = tables.Rows("profile").ToList();
         foreach (var profile in all.Take(MostProfiles))
-            page.Lead(Sentence(profile, all.Count > 1 ? Setting(profile) : ""));
+            page.Lead(Sentence(profile, all.Count > 1 ? Setting(profile) : "") + Roughness(profile));
         page.Figures(
             null,
             "Each point is a cell's log-likelihood, with a line for two standard errors either way. "
@@ -41,6 +41,14 @@ internal sealed class ProfileFigures(RunTables tables)
         };
         return $"{start} is highest at `{profile["parameter"]}` = {Show(estimate)}. Its 95% interval {interval}.";
     }
+
+    private string Roughness(Row profile) =>
+        points[profile["profile"]]
+            .Select(point => point.Number("value"))
+            .Distinct()
+            .Count(value => !(value < profile.Number("lower") || value > profile.Number("upper"))) < 2
+            ? " That may be far out, as under two of the swept values lie within it: add some there."
+            : "";
 
     /// <summary>The swept keys on which all the profile's cells agree.</summary>
     private string Setting(Row profile)

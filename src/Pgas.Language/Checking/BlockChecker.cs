@@ -26,7 +26,7 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         first.Checks.AddRange(declarations.Checks);
         var start = Initial(first, stepping.StartsEarly);
         var before = start.AsSymbols();
-        var (ofState, observed) = Observe(own, before, keepsLoop: false);
+        var (ofState, observed) = Observe(own, before, Expr.True);
         if (ofState.Count == 0)
             throw context.Error(observation.Target, "`observation` needs a `~` with a data column on its left");
 
@@ -45,7 +45,11 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         }
         Step Finish(StepBuilder step, StateSet states)
         {
-            var (earlier, sites) = (step.Checks.Count, Observe(step, states, stepping.KeepsLoop).Sites);
+            // In a loop that starts early, `initial` is a step of its own at which nothing is ever observed.
+            var isSeen = !stepping.KeepsLoop ? Expr.True
+                : step == first && stepping.StartsEarly ? 0
+                : context.Columns[ColumnKind.EndsRow] > 0;
+            var (earlier, sites) = (step.Checks.Count, Observe(step, states, isSeen).Sites);
             var checks = step.Checks.Select((check, i) => check with { IsOfObservation = i >= earlier });
             return new(step.Draws, states.Elements, sites, [.. checks.DistinctBy(check => check.Holds)]);
         }
@@ -135,12 +139,12 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         return at;
     }
 
-    private (List<Site> Sites, Dictionary<string, Value> Observed) Observe(StepBuilder step, StateSet states, bool keepsLoop)
+    private (List<Site> Sites, Dictionary<string, Value> Observed) Observe(StepBuilder step, StateSet states, Expr isSeen)
     {
         var (at, sites) = (AtRow(step, states, Moment.AtRow, "observation"), new List<Site>());
         if (context.Observed.FirstOrDefault(at.Scope.Has) is { } taken)
             throw Taken(observation.Body.First(statement => statement is Sampling && statement.Target.Name == taken).Target);
-        at = keepsLoop ? at.When(context.Columns[ColumnKind.EndsRow] > 0) : at;
+        at = at.When(isSeen);
         foreach (var statement in observation.Body)
         {
             if (statement is not Sampling sampling)

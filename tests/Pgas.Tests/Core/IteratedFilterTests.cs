@@ -130,6 +130,7 @@ public sealed class IteratedFilterTests : IDisposable
     {
         static ProfileCurve Over(params double[] values) =>
             ProfileCurve.Through([.. values.Select(value => (value, LikelihoodEstimate.Exact(-0.5 * value * value)))]);
+        Assert.Equal((true, false), (Over(-9, 1, 8).IsRough, Over(-3, -1, 1, 3).IsRough));
         var curve = Over(-1, 1, 3);
         Assert.Null(curve.Lower);
         Assert.Equal([0, 1.96, 1], new[] { curve.Estimate, curve.Upper.Value, curve.Error.Value }.Select(value => Math.Round(value, 2)));

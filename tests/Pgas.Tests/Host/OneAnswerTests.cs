@@ -158,6 +158,26 @@ public sealed class OneAnswerTests : IDisposable
     }
 
     [Fact]
+    public void A_stored_run_keeps_its_paths_its_evidence_and_its_climb_and_goes_on()
+    {
+        Sandbox.Copy(Repository.Fixture("format-2-outputs/run"), box["run"]);
+        box.Run("report run");
+        foreach (var table in (string[])["paths/1.csv", "draws/1.csv", "draws/2.csv"])
+            Assert.Equal(File.ReadAllLines(Repository.Fixture($"format-2-outputs/{table}")), File.ReadAllLines(box[$"run/{table}"]));
+        var stored = Row.Read(Repository.Fixture("format-2-outputs/evidence.csv")).Single();
+        Assert.Equal(stored.Number("log_evidence"), box.Table("run/evidence.csv").Single().Number("log_evidence"), 1e-9);
+
+        box.Run("resume run iterations=400");
+        Assert.All(box.Table("run/cells.csv"), cell => Assert.Equal("done", cell["status"]));
+        Assert.Contains(box.Table("run/paths/1.csv"), row => row.Number(".iteration") > 200);
+        Fit.AssertNear(
+            stored.Number("log_evidence"),
+            box.Table("run/evidence.csv").Single().Number("log_evidence"),
+            Fit.Errors * stored.Number("se")
+        );
+    }
+
+    [Fact]
     public void A_released_run_that_names_no_method_stays_pgas_when_it_is_upgraded()
     {
         Sandbox.Copy(Repository.Fixture("format-1-substeps/run"), box["run"]);

@@ -231,6 +231,17 @@ public class TimeTests
         );
     }
 
+    [Fact]
+    public void An_observation_need_not_be_possible_before_the_first_row()
+    {
+        var program = Fit.Compile(
+            "initial(t = 0) { c = 0 }\ntransition(max_step = 0.5) { c' = c + dt }\nobservation { y ~ normal(c, sqrt(c)) }"
+        );
+        var model = program.Bind([program.Timed([0, 4], [4])]);
+        model.SetParameters([]);
+        Assert.Equal(-Math.Log(2 * Math.Sqrt(Math.Tau)), model.LogDensity(new(model.Shape)), 1e-12);
+    }
+
     private static double[] StatesOf(string blocks, double[] times, double[] input = null)
     {
         var program = Fit.Compile(blocks + "\nobservation { y ~ normal(0, 1) }");
