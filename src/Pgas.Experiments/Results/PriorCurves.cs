@@ -35,7 +35,7 @@ internal static class PriorCurves
                 var density = exact ?? Smoothed(quantiles.Value, least, most);
                 for (var point = 0; point < Points; point++)
                 {
-                    var value = double.Lerp(least, most, (point + 0.5) / Points);
+                    var value = least + (most - least) * ((point + 0.5) / Points);
                     if (density(value) is var height && double.IsFinite(height))
                         priors.Row(result.Cell.Number, name, value, height);
                 }
@@ -60,7 +60,7 @@ internal static class PriorCurves
             return null;
         var arguments = Array.ConvertAll(site.Arguments, argument => argument.Value);
         var normaliser = new Truncation(site.Distribution, arguments, lower.Value, upper.Value).Normaliser;
-        return value => Math.Exp((site.Distribution.Tails?.Invoke(value, arguments).Density ?? 0) - normaliser);
+        return value => PortableMath.Exp((site.Distribution.Tails?.Invoke(value, arguments).Density ?? 0) - normaliser);
     }
 
     /// <summary>The least draw, the middle one of each of many equal shares, and the greatest; none if the prior is improper.</summary>
@@ -83,7 +83,7 @@ internal static class PriorCurves
         var width = Math.Max((most - least) / 20, distances[(int)(LeastShare * Knots)]);
         return value =>
         {
-            double Kernel(double centre) => (value - centre) / width is var z && Math.Abs(z) < 5 ? Math.Exp(-z * z / 2) : 0;
+            double Kernel(double centre) => (value - centre) / width is var z && Math.Abs(z) < 5 ? PortableMath.Exp(-z * z / 2) : 0;
             var sum = 0.0;
             foreach (var knot in knots)
                 sum += Kernel(knot) + Kernel(2 * lowest - knot) + Kernel(2 * highest - knot);

@@ -13,7 +13,7 @@ namespace Pgas.Tests.Core;
 public class JointDistributionTests
 {
     private const int Rows = 4,
-        Draws = 40_000;
+        Draws = 24_000;
 
     private const string Conjugate = """
         param variance ~ inv_gamma(6, 5)

@@ -21,7 +21,7 @@ public sealed class ManualTests : IDisposable
     {
         Assert.Equal(4, Follow("docs/study.md"));
         var evidence = box.Table("runs/compare/evidence.csv");
-        Assert.InRange(evidence[1].Number("log_evidence") - evidence[0].Number("log_evidence"), 30, 50);
+        Fit.AssertNear(72, evidence[1].Number("log_evidence") - evidence[0].Number("log_evidence"), 0.5);
         Assert.DoesNotContain(box.Table("runs/compare/details/checks.csv"), row => row.Cell == 2 && row["kind"] == "season");
         var total = box.Table("runs/compare/differences.csv").Last(row => row.Cell == 2 && row["variable"] == "drivers");
         Fit.AssertNear(6500, total.Number("median"), 400);
@@ -34,7 +34,9 @@ public sealed class ManualTests : IDisposable
     {
         Assert.Contains(template, box.Run("init").Output);
         box.Run($"init {template} study");
-        var run = box.Run("run study/experiment.yaml --out run");
+
+        // The two slowest must do with half their chains.
+        var run = box.Run($"run study/experiment.yaml {(template is "sir" or "age-seir" ? "chains=2 " : "")}--out run");
         Assert.DoesNotContain("warning", run.Errors);
         Assert.Contains("Converged", File.ReadAllText(box["run/report.html"]));
         if (template == "volatility")

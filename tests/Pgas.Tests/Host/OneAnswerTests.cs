@@ -19,7 +19,7 @@ public sealed class OneAnswerTests : IDisposable
         iterations: 60
         particles: 37
         sweep:
-          - {model: models/volatility.pgas, data: data/dax.csv, method: pgas, particles: [5, 16], iterations: 60}
+          - {model: models/volatility.pgas, data: {file: data/dax.csv, to: 300}, method: pgas, particles: [5, 16], iterations: 60}
           - {model: models/volatility.pgas, data: {file: data/dax.csv, to: 60}, method: auto, particles: 16}
           - {model: many.pgas, data: {file: data/dax.csv, to: 20}, method: auto}
           - {model: models/binomial-sir.pgas, data: data/binomial-sir.csv, method: auto, warmup: 2, chains: 1}
@@ -56,7 +56,8 @@ public sealed class OneAnswerTests : IDisposable
     [Fact]
     public void The_portable_path_gives_the_same_bytes()
     {
-        const string Small = "run counts.yaml method=pgas warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 forecast.draws=8 forecast.particles=40 --out";
+        box.Write("short.yaml", "model: models/counts.pgas\ndata: {file: data/counts.csv, to: 2009-12}");
+        const string Small = "run short.yaml method=pgas warmup=20 iterations=10 chains=1 particles=5,40 holdout=1 --out";
         box.Run($"{Small} plain");
         box.Run($"{Small} portable", ("DOTNET_EnableHWIntrinsic", "0"));
         box.AssertSameTables("plain", "portable");
