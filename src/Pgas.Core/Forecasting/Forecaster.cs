@@ -96,7 +96,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         var isScored = Enumerable.Range(0, origins.Observed.Count).Any(
             variable => !double.IsNaN(origins.Actual(origins.Last + 1, variable))
         );
-        var rows = origins.Last + (isScored ? 2 : 1);
+        var rows = Math.Max(1, origins.Last + (isScored ? 2 : 1));
         var filtered = rows == model.Shape.Rows ? model : modelOf(rows);
         random.Restart(key, parameters.Count);
         var choice = new FilterChoice(origins, parameters, random).Make(filtered, particles, Path, MayGrow);

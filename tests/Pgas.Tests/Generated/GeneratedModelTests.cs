@@ -6,12 +6,12 @@ namespace Pgas.Tests.Generated;
 [Trait("Category", "Long")]
 public class GeneratedModelTests(ITestOutputHelper log)
 {
-    /// <summary>PGAS_MODELS=1..1000 runs others than the first 12 scalar models and the first 4 of the rest.</summary>
+    /// <summary>PGAS_MODELS=1..1000 runs others than the first 12 scalar models and 4 of the rest.</summary>
     /// <remarks>PGAS_METHOD=auto runs just that method.</remarks>
     [Fact]
     public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
     {
-        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..12,1001..1004")
+        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..12,1001..1003,1018..1018")
             .Split(',')
             .Select(range => range.Split("..").Select(int.Parse));
         var (outcomes, faults) = (new ConcurrentBag<Outcome>(), new ConcurrentBag<string>());

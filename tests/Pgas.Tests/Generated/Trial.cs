@@ -122,7 +122,7 @@ internal sealed class Trial : IDisposable
         var (verdict, warnings) = Verdicts.Reach(result);
         if (method == "auto")
             WriteEverything(result);
-        Assert.Empty(result.Mishaps);
+        Assert.True(result.Mishaps.Count == 0, string.Join("; ", result.Mishaps));
         var said = string.Join(' ', warnings.Select(warning => warning.Message));
         return result.Status == CellStatus.Failed
             ? new(name, "failed", null, said)
