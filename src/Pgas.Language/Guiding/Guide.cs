@@ -20,6 +20,10 @@ internal sealed class Guide
     {
         Model = new(source, latent);
         var (first, later) = (new Expansion(Model, Model.First), new Expansion(Model, Model.Later));
+
+        // With no draw to steer, as in a differential equation, the way back would be work for nothing.
+        if (first.Draws.Concat(later.Draws).All(draw => draw is null))
+            (first, later) = (first.Blinded(), later.Blinded());
         (First, Later) =
             Pass(first, later, _ => false)
             ?? (latent.Count > 0 ? Pass(first, later, Model.IsLatent) : null)
