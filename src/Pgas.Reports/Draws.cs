@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Pgas.Reports;
 
 /// <summary>An evenly spaced sample of a cell's draws, by column.</summary>
@@ -15,13 +17,15 @@ internal sealed class Draws
         foreach (var (name, column) in columns)
             wanted[first.PlaceOf(name)] = column;
         var headerLines = 1 + first.Columns.Sum(name => name.Count('\n'));
-        var (stride, line) = (1 + (File.ReadLines(path).Count() - headerLines - 1) / most, 0);
-        foreach (var text in File.ReadLines(path).Skip(headerLines).Where(_ => line++ % stride == 0))
+        var (stride, line) = (1 + (ForEachLine(path, _ => { }) - headerLines - 1) / most, -headerLines);
+        ForEachLine(path, text =>
         {
+            if (line++ < 0 || (line - 1) % stride != 0)
+                return;
             var place = 0;
-            foreach (var field in text.AsSpan().Split(','))
-                wanted[place++]?.Add(Row.Parse(text.AsSpan(field)));
-        }
+            foreach (var field in text.Split((byte)','))
+                wanted[place++]?.Add(double.TryParse(text[field], CultureInfo.InvariantCulture, out var number) ? number : double.NaN);
+        });
     }
 
     public int Count => this[".chain"].Count;
@@ -39,5 +43,23 @@ internal sealed class Draws
             (xx, xy, yy) = (xx + dx * dx, xy + dx * dy, yy + dy * dy);
         }
         return xy / Math.Sqrt(xx) / Math.Sqrt(yy);
+    }
+
+    /// <summary>Makes no strings, of which a large table would need hundreds of megabytes.</summary>
+    /// <returns>The number of lines.</returns>
+    private static int ForEachLine(string path, Action<ReadOnlySpan<byte>> take)
+    {
+        using var file = File.OpenRead(path);
+        var (buffer, filled, lines) = (new byte[1 << 16], 0, 0);
+        for (int read; (read = file.Read(buffer.AsSpan(filled))) > 0;)
+        {
+            var rest = buffer.AsSpan(0, filled + read);
+            for (int end; (end = rest.IndexOf((byte)'\n')) >= 0; rest = rest[(end + 1)..], lines++)
+                take(rest[..end]);
+            rest.CopyTo(buffer);
+            if ((filled = rest.Length) == buffer.Length)
+                Array.Resize(ref buffer, 2 * filled);
+        }
+        return lines;
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Pgas.Chains;
 using Pgas.Statistics;
 
@@ -50,12 +51,16 @@ public sealed class Posterior
         var column = variableNames.ToList().IndexOf(variable);
         if (column < 0)
             throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
-        return
-        [
-            .. Chains.Select(chain =>
-                Enumerable.Range(0, DrawsPerChain).Select(i => chain.Output.Draws[i * variableNames.Count + column]).ToArray()
-            ),
-        ];
+        return [.. Chains.Select(chain => Column(CollectionsMarshal.AsSpan(chain.Output.Draws), column))];
+    }
+
+    /// <summary>The same, one chain after another.</summary>
+    internal double[] AllDraws(string variable)
+    {
+        var all = new double[Chains.Count * DrawsPerChain];
+        foreach (var (i, chain) in Draws(variable).Index())
+            chain.CopyTo(all, i * DrawsPerChain);
+        return all;
     }
 
     /// <summary>
@@ -75,6 +80,14 @@ public sealed class Posterior
     {
         var (total, rows) = (chains.Sum(chain => (double)chain.Count), chains.Count == 0 ? 0 : chains[0].Renewals.Length);
         return [.. Enumerable.Range(0, rows).Select(row => chains.Sum(chain => (double)chain.Renewals[row]) / total)];
+    }
+
+    private double[] Column(ReadOnlySpan<double> draws, int column)
+    {
+        var (values, width) = (new double[DrawsPerChain], variableNames.Count);
+        for (var i = 0; i < values.Length; i++)
+            values[i] = draws[i * width + column];
+        return values;
     }
 
     private VariableSummary Summarise(string variable)

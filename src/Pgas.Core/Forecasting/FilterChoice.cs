@@ -8,6 +8,9 @@ namespace Pgas.Forecasting;
 /// <param name="parameters">Posterior draws.</param>
 internal sealed class FilterChoice(Origins origins, IReadOnlyList<double[]> parameters, RandomStream random)
 {
+    /// <summary>In filters.</summary>
+    public const int LeastTrial = 2 * FirstPairs;
+
     /// <summary>That of filters which are worth twenty particles.</summary>
     private const double MostUsualStray = 0.05;
 

@@ -1,6 +1,7 @@
 using Pgas.Exact;
 using Pgas.Models;
 using Pgas.Smc;
+using Pgas.Statistics;
 
 namespace Pgas.Forecasting;
 
@@ -126,13 +127,7 @@ internal sealed class Futures(StateSpaceModel model, Origins origins, int filter
         }
     }
 
-    private LogSum TotalAt(int origin)
-    {
-        var total = new LogSum();
-        foreach (var log in logWeights.AsSpan((origin - origins.First) * filters, filters))
-            total.Add(log);
-        return total;
-    }
+    private LogSum TotalAt(int origin) => LogSum.Of(logWeights.AsSpan((origin - origins.First) * filters, filters));
 
     private struct Tally
     {

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Forecasting;

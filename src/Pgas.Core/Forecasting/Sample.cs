@@ -1,3 +1,4 @@
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Forecasting;
@@ -6,7 +7,9 @@ namespace Pgas.Forecasting;
 internal sealed class Sample(int capacity)
 {
     private readonly double[] values = new double[capacity],
-        weights = new double[capacity];
+        weights = new double[capacity],
+        unsorted = new double[capacity];
+    private readonly int[] places = new int[capacity];
     private int count;
     private bool isSorted;
 
@@ -76,8 +79,13 @@ internal sealed class Sample(int capacity)
 
     private void Sort()
     {
-        if (!isSorted)
-            Array.Sort(values, weights, 0, count);
+        if (isSorted)
+            return;
+        for (var i = 0; i < count; i++)
+            (places[i], unsorted[i]) = (i, weights[i]);
+        BucketSort.Sort(values.AsSpan(0, count), places.AsSpan(0, count));
+        for (var i = 0; i < count; i++)
+            weights[i] = unsorted[places[i]];
         isSorted = true;
     }
 }

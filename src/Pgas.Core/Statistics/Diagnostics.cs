@@ -11,7 +11,7 @@ internal static class Diagnostics
     /// <param name="chains">Draws of equal length.</param>
     public static VariableSummary Summarise(string name, IReadOnlyList<double[]> chains)
     {
-        if (chains.All(chain => chain.Length == 0) || !chains.All(chain => Array.TrueForAll(chain, double.IsFinite)))
+        if (chains.All(chain => chain.Length == 0) || !chains.All(AreFinite))
             return new() { Name = name };
         var ranked = new RankedDraws([.. chains]);
         var sorted = ranked.Sorted;
@@ -21,7 +21,8 @@ internal static class Diagnostics
 
         // Running sums of sorted draws lose every small step once the draws lie far from zero for their spread.
         var centre = Math.Abs(median) > 1e4 * (q95 - q5) ? median : 0;
-        var centred = centre == 0 ? sorted : Array.ConvertAll(sorted, value => value - centre);
+        double[] Centred(double[] values) => centre == 0 ? values : Array.ConvertAll(values, value => value - centre);
+        var centred = Centred(sorted);
         var sd = OrNull(Math.Sqrt(ArrayStatistics.Variance(centred)));
         var summary = new VariableSummary
         {
@@ -41,10 +42,10 @@ internal static class Diagnostics
         var (bulk, tail) = (Rhat(scores), Rhat(Split(ranked.FoldedScores(median))));
         return summary with
         {
-            McseMean = OrNull(sd / Math.Sqrt(Ess(centre == 0 ? halves : Map(halves, value => value - centre)))),
+            McseMean = OrNull(sd / Math.Sqrt(Ess(Array.ConvertAll(halves, Centred)))),
             Rhat = OrNull(Math.Max(bulk, tail)),
             EssBulk = OrNull(Ess(scores)),
-            EssTail = OrNull(Math.Min(Ess(Map(halves, value => value <= q5 ? 1 : 0)), Ess(Map(halves, value => value <= q95 ? 1 : 0)))),
+            EssTail = OrNull(Math.Min(Ess(AreAtMost(halves, q5)), Ess(AreAtMost(halves, q95)))),
         };
     }
 
@@ -62,13 +63,39 @@ internal static class Diagnostics
     private static double[][] Split(IReadOnlyList<double[]> chains) =>
         [.. chains.SelectMany(chain => new[] { chain[..(chain.Length / 2)], chain[^(chain.Length / 2)..] })];
 
-    private static double[][] Map(double[][] chains, Converter<double, double> map) =>
-        Array.ConvertAll(chains, chain => Array.ConvertAll(chain, map));
+    private static bool AreFinite(double[] values)
+    {
+        var all = true;
+        foreach (var value in values)
+            all &= double.IsFinite(value);
+        return all;
+    }
+
+    private static double[][] AreAtMost(double[][] chains, double limit) =>
+        Array.ConvertAll(chains, chain =>
+        {
+            var ones = new double[chain.Length];
+            for (var i = 0; i < ones.Length; i++)
+                ones[i] = chain[i] <= limit ? 1 : 0;
+            return ones;
+        });
+
+    /// <summary>Running means, as the library takes them. Each step waits for a division, so the chains take theirs side by side.</summary>
+    private static double[] Means(double[][] chains)
+    {
+        var means = new double[chains.Length];
+        for (var i = 0; i < chains[0].Length; i++)
+        {
+            for (var chain = 0; chain < means.Length; chain++)
+                means[chain] += (chains[chain][i] - means[chain]) / (i + 1);
+        }
+        return means;
+    }
 
     private static double Rhat(double[][] chains)
     {
         var length = chains[0].Length;
-        double between = length * chains.Select(ArrayStatistics.Mean).Variance(),
+        double between = length * Means(chains).Variance(),
             within = chains.Average(ArrayStatistics.Variance);
         return Math.Sqrt((between / within + length - 1) / length);
     }
@@ -77,7 +104,7 @@ internal static class Diagnostics
     private static double Ess(double[][] chains)
     {
         var length = chains[0].Length;
-        double[] means = [.. chains.Select(ArrayStatistics.Mean)];
+        var means = Means(chains);
         var covariances = chains.Select((chain, i) => new Autocovariance(chain, means[i])).ToList();
         var lagZero = covariances.Average(covariance => covariance[0]);
         double within = lagZero * length / (length - 1),

@@ -20,8 +20,8 @@ internal sealed class RankedDraws
         (chains, Sorted) = (draws.Length, new double[draws.Length * draws[0].Length]);
         for (var chain = 0; chain < chains; chain++)
             draws[chain].CopyTo(Sorted, chain * draws[0].Length);
-        places = [.. Enumerable.Range(0, Sorted.Length)];
-        (Sorted, places) = RadixSort.Sort(Sorted, places);
+        places = Enumerable.Range(0, Sorted.Length).ToArray();
+        BucketSort.Sort(Sorted, places);
     }
 
     public double[] Sorted { get; }

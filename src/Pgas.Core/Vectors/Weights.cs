@@ -121,17 +121,17 @@ internal sealed unsafe class Weights
     }
 
     /// <summary>Centred on a live particle, so that a large mean costs no digits.</summary>
-    [MethodImpl(Hot.Loop)]
+    /// <param name="values">A variable of a block of particles, whose padding is read too.</param>
     public (double Mean, double Variance) MomentsOf(ReadOnlySpan<double> values)
     {
-        double origin = values[Pick(0.5)],
-            sum = 0,
+        var origin = values[Pick(0.5)];
+        var lanes = stackalloc double[2 * Simd.Lanes];
+        fixed (double* first = values)
+            Simd.Run(new MomentLoop(Sums, first, Stride, origin, lanes));
+        double sum = 0,
             squares = 0;
-        for (var i = 0; i < Count; i++)
-        {
-            var offset = this[i] > 0 ? values[i] - origin : 0;
-            (sum, squares) = (sum + this[i] * offset, squares + this[i] * offset * offset);
-        }
+        for (var lane = 0; lane < Simd.Lanes; lane++)
+            (sum, squares) = (sum + lanes[lane], squares + lanes[Simd.Lanes + lane]);
         var shift = sum / Total;
         return (origin + shift, Math.Max(0, squares / Total - shift * shift));
     }

@@ -115,12 +115,14 @@ internal static class ArithmeticWarnings
     {
         foreach (var (i, (name, _, lower, upper)) in result.Posterior.DrawsPerChain == 0 ? [] : result.Plan.Shape.Parameters.Index())
         {
-            var draws = result.Posterior.Draws(name).SelectMany(chain => chain).ToList();
+            var draws = result.Posterior.AllDraws(name);
             foreach (var bound in (double[])[lower, upper])
             {
                 var near = double.IsFinite(bound) ? Nearness(result, i, bound) : 0;
-                var count = draws.Count(draw => double.IsFinite(bound) ? Math.Abs(draw - bound) < near : draw * Math.Sign(bound) > Huge);
-                var share = (double)count / draws.Count;
+                var count = 0;
+                foreach (var draw in draws)
+                    count += (double.IsFinite(bound) ? Math.Abs(draw - bound) < near : draw * Math.Sign(bound) > Huge) ? 1 : 0;
+                var share = (double)count / draws.Length;
                 if (share <= Rare)
                     continue;
 
@@ -142,11 +144,11 @@ internal static class ArithmeticWarnings
     {
         foreach (var (i, variable) in result.Posterior.Variables.Index().Where(variable => variable.Item.Mean is null))
         {
-            var draws = result.Posterior.Draws(variable.Name).SelectMany(chain => chain).ToList();
+            var draws = result.Posterior.AllDraws(variable.Name);
             yield return new(
                 "non-finite",
                 i < result.Plan.Unknowns ? Verdict.NotConverged : Verdict.Doubtful,
-                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Count:N0} draws of `{variable.Name}` are not finite "
+                $"{draws.Count(draw => !double.IsFinite(draw)):N0} of the {draws.Length:N0} draws of `{variable.Name}` are not finite "
                     + "numbers, "
                     + "so it has no estimate. Look for a logarithm, a root or a division that its prior lets go out of range."
             );

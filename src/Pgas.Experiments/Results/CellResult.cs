@@ -183,7 +183,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         {
             _ when Posterior.DrawsPerChain == 0 => null,
             Method.Kalman => (LikelihoodEstimate.Exact(Posterior.Variables[0].Mean!.Value), []),
-            Method.Filter => (LikelihoodEstimate.Of([.. Posterior.Draws(plan.Variables[0]).SelectMany(chain => chain)]), []),
+            Method.Filter => (LikelihoodEstimate.Of(Posterior.AllDraws(plan.Variables[0])), []),
             _ => Maximum is var (estimate, collapsed, _) ? (estimate, collapsed) : null,
         };
 }

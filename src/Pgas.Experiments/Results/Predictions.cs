@@ -50,8 +50,9 @@ internal static class Predictions
         var fewest = shape.Parameters.Count == 0 ? 4 : 16;
         var particles = shape.Carried == 0 && shape.Draws == 0
             ? Simd.Lanes
-            : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / fewest));
-        var draws = (int)Math.Max(fewest, Math.Min(allowance / particles, Math.Clamp(40_000 / shape.Rows, 24, 250)));
+            : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / (fewest + FilterChoice.LeastTrial)));
+        var affordable = allowance / particles - FilterChoice.LeastTrial;
+        var draws = (int)Math.Max(fewest, Math.Min(affordable, Math.Clamp(40_000 / shape.Rows, 24, 250)));
         return Make(result, draws, (unit, parameters) =>
         {
             var origins = new Origins(-1, unit.Extent.Rows - 2, 1, shape.Observations.Count)

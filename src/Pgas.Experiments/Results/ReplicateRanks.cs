@@ -19,7 +19,7 @@ internal static class ReplicateRanks
         List<Rank> ranks =
         [
             .. model.Structure.Space.Variables.Select(name =>
-                Among([.. posterior.Draws(name).SelectMany(chain => chain)], name, data.TrueValues[name], random)
+                Among(posterior.AllDraws(name), name, data.TrueValues[name], random)
             ),
         ];
 

@@ -161,15 +161,14 @@ internal sealed class ResultTables
             Path.Combine(folder, "draws", $"{result.Cell.Number}.csv"),
             [".chain", ".iteration", .. result.Plan.Variables]
         );
-        var row = new object?[2 + width];
+        var row = new double[2 + width];
         foreach (var chain in result.Posterior.Chains)
         {
             for (var draw = 0; draw < result.Posterior.DrawsPerChain; draw++)
             {
                 (row[0], row[1]) = (chain.Number, draw + 1);
-                for (var i = 0; i < width; i++)
-                    row[2 + i] = chain.Output.Draws[draw * width + i];
-                table.Row(row);
+                chain.Output.Draws.CopyTo(draw * width, row, 2, width);
+                table.Numbers(row);
             }
         }
         table.Commit();

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using CsvHelper;
 
 namespace Pgas.Experiments.Results;
@@ -6,6 +7,7 @@ namespace Pgas.Experiments.Results;
 /// <summary>Writes one result table: UTF-8, round-trip numbers, and an empty cell where a value does not apply.</summary>
 internal sealed class TableWriter : IDisposable
 {
+    private readonly TextWriter output;
     private readonly CsvWriter csv;
     private readonly string? path,
         partial;
@@ -16,6 +18,7 @@ internal sealed class TableWriter : IDisposable
 
     public TableWriter(TextWriter output, IEnumerable<string> header)
     {
+        this.output = output;
         csv = new(output, new CsvHelper.Configuration.CsvConfiguration(CultureInfo.InvariantCulture) { NewLine = "\n" });
         Row([.. header]);
     }
@@ -33,6 +36,20 @@ internal sealed class TableWriter : IDisposable
                 );
         }
         csv.NextRecord();
+    }
+
+    /// <summary>The same as <see cref="Row"/> gives, without making a string of each.</summary>
+    public void Numbers(params ReadOnlySpan<double> cells)
+    {
+        Span<char> text = stackalloc char[32];
+        for (var i = 0; i < cells.Length; i++)
+        {
+            var length = 0;
+            if (double.IsFinite(cells[i]))
+                cells[i].TryFormat(text, out length, default, CultureInfo.InvariantCulture);
+            text[length] = i + 1 < cells.Length ? ',' : '\n';
+            output.Write(text[..(length + 1)]);
+        }
     }
 
     public void Commit()
@@ -67,6 +84,6 @@ internal sealed class TableWriter : IDisposable
     private static StreamWriter Create(string path)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-        return new(Partial(path));
+        return new(Partial(path), append: false, new UTF8Encoding(false), bufferSize: 1 << 14);
     }
 }

@@ -1,4 +1,4 @@
-namespace Pgas.Forecasting;
+namespace Pgas.Statistics;
 
 /// <summary>A sum of terms that are given by their logarithms. One that is NaN counts as zero.</summary>
 internal struct LogSum
@@ -13,6 +13,14 @@ internal struct LogSum
 
     /// <summary>How many equal terms they are worth.</summary>
     public readonly double EffectiveCount => IsEmpty ? 0 : sum * sum / squares;
+
+    public static LogSum Of(params ReadOnlySpan<double> logs)
+    {
+        var total = new LogSum();
+        foreach (var log in logs)
+            total.Add(log);
+        return total;
+    }
 
     public void Add(double log)
     {
