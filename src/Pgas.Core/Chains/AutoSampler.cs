@@ -23,6 +23,8 @@ internal sealed class AutoSampler : ISampler
     private const double HopelessSteps = 25,
         PoorSteps = 6;
 
+    private const double FarCheaper = 8;
+
     private readonly Workspace chain;
     private readonly PathReporter reporter;
     private readonly Routes routes;
@@ -135,13 +137,21 @@ internal sealed class AutoSampler : ISampler
         var breakEven = routes.LeastHamiltonianWork / Math.Max(Pace.Overhead, works.Span[(int)Route.Guided]);
         var measured = meter.Read(chain.Path, isOfOneMove: false);
         var isPoor = measured > (window >= LastLearningWindow ? Math.Clamp(breakEven, PoorSteps, HopelessSteps) : HopelessSteps);
-        var spent = measured * inUse.Sum(route => works.Span[(int)route]);
-        if (window == LastLearningWindow && marginal is not null && measured > HopelessSteps && search.Score.MarginalWork(random) < spent)
+        if (window == LastLearningWindow && measured is { } pace && IsFilterCheaper(pace, random))
             chain.Choices = new(Route.Marginal, 0);
-        routes.Retune(window < 2 ? 0.7 : 1, reliesOnPlain: first.Contains(Route.Plain) || (isPoor && inUse.Count == all.Count));
+        var reliesOnPlain = first.Contains(Route.Plain) || (isPoor && inUse.Count == all.Count);
+        routes.Retune(window < 2 ? 0.7 : 1, reliesOnPlain, isContinued: window > LastLearningWindow && !isPoor);
         foreach (var route in isPoor && window > 0 ? all : [])
             rates.Span[(int)route] = 1;
     }
+
+    /// <summary>A short window can make a hopeless chain look merely poor, so then too a filter that is far cheaper is taken.</summary>
+    /// <param name="measured">Iterations for an effective draw.</param>
+    private bool IsFilterCheaper(double measured, RandomStream random) =>
+        marginal is not null
+        && measured > Math.Min(HopelessSteps, search.Score.MarginalSteps)
+        && search.Score.MarginalWork(random) * (measured > HopelessSteps ? 1 : FarCheaper)
+            < measured * Math.Max(Pace.Overhead, InUse.Sum(route => works.Span[(int)route]));
 
     private void Try(int iteration, RandomStream random)
     {

@@ -39,8 +39,8 @@ internal static class ChainStart
     {
         double[] start = [.. given],
             other = [.. given];
-        model.Structure.Space.DrawStart(start, random);
-        model.Structure.Space.DrawStart(other, random);
+        model.Structure.Space.DrawStart(start, random, isRough: true);
+        model.Structure.Space.DrawStart(other, random, isRough: true);
         foreach (var (i, bounds) in model.Shape.Parameters.Index().Where(parameter => double.IsNaN(given[parameter.Index])))
         {
             var (from, to) = (Unconstrained.FromValue(bounds, other[i]), Unconstrained.FromValue(bounds, start[i]));

@@ -108,10 +108,7 @@ internal sealed class If2Sampler : ISampler
         Pull(share);
         reporter.Remember();
         var latest = likelihood.EstimateWithPath(chain.Parameters, chain.Path, reporter.Renewed, random);
-        chain.Height =
-            kept == 1 || likelihood.IsExact ? latest
-            : double.IsFinite(Math.Max(latest, chain.Height)) ? MixtureFit.Normalise([chain.Height + Log1p(-share), latest + Log(share)])
-            : double.NegativeInfinity;
+        chain.Height = kept == 1 || likelihood.IsExact ? latest : LogSum.Of(chain.Height + Log1p(-share), latest + Log(share)).Log;
         chain.Model.SetParameters(chain.Parameters);
         reporter.AddChanges(sums);
         reporter.AddStates(sums, random);

@@ -22,6 +22,9 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
     /// <summary>Whether the guide found the latest estimate around the chain's own path, so that it speaks for that path too.</summary>
     public bool WasLocal { get; private set; }
 
+    /// <summary>Roughly the iterations of PMMH for an effective draw.</summary>
+    public double MarginalSteps => 6 + 2 * chain.Parameters.Length;
+
     private IEnumerable<int> All => Enumerable.Range(0, chain.Parameters.Length);
 
     private bool IntegratesLatent => plan.Latent > 0 && !plan.NeedsPlainSweep;
@@ -48,7 +51,7 @@ internal sealed class ModeScore(Workspace chain, AutoPlan plan, Routes routes)
     {
         var (mean, variance) = plainFilter.Try(chain.Parameters, PlainParticles, FiltersForSpread, random);
         var particles = PlainParticles * Math.Max(0.25, variance);
-        return double.IsFinite(mean) ? (6 + 2 * chain.Parameters.Length) * routes.FilterWork(particles) : double.PositiveInfinity;
+        return double.IsFinite(mean) ? MarginalSteps * routes.FilterWork(particles) : double.PositiveInfinity;
     }
 
     private double LogJacobian(IEnumerable<int> among) =>

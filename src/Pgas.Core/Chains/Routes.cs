@@ -23,8 +23,7 @@ internal enum Stage
 /// <summary>The moves of each <see cref="Route"/>. Any of them leaves the posterior invariant, so they may be taken in any mix.</summary>
 internal sealed class Routes
 {
-    private const int DoublingsInSearch = 5,
-        ParametersForEachStep = 4;
+    private const int DoublingsInSearch = 5;
     private const double UnknownRowWork = 100,
         MostWorkOfSafeguard = 3e8;
 
@@ -142,10 +141,11 @@ internal sealed class Routes
 
     /// <summary>Ends a window of the warm-up.</summary>
     /// <param name="share">How far the window outweighs those before.</param>
-    public void Retune(double share, bool reliesOnPlain)
+    /// <param name="isContinued">Whether the chain has settled, so that the next window may add to this one's points.</param>
+    public void Retune(double share, bool reliesOnPlain, bool isContinued)
     {
         Anchor?.Update(share);
-        fitted?.Refit();
+        fitted?.Refit(keepsPoints: isContinued);
         RefitMetric();
         plain.Retune(reliesOnPlain);
         guided?.Retune(isReliedOn: true);
@@ -208,10 +208,9 @@ internal sealed class Routes
         Redraw!.Settles = stage == Stage.Settling;
         if (redraws || (Redraw.Settles && plan.HasNoise))
             moves.Add(Redraw);
-        var isFitted = fitted is { IsFitted: true };
-        if (!isFitted || stage < Stage.Final)
+        if (fitted is not { IsFitted: true } || stage < Stage.Final)
             moves.AddRange([.. slices, .. walk]);
-        for (var done = 0; isFitted && done < slices.Length; done += ParametersForEachStep)
-            moves.Add(fitted!);
+        for (var done = 0; done < fitted?.Repeats; done++)
+            moves.Add(fitted);
     }
 }

@@ -12,6 +12,9 @@ internal static class CrankNicolson
 {
     private const double TargetMoveRate = 0.55;
 
+    /// <summary>Above zero, so that a step of 1 which mostly does well stays 1.</summary>
+    private const double HighestLogStep = 0.3;
+
     /// <summary>
     /// The shares of the tuned step to take. One that suits the bulk of a posterior can be far too long for a tail, where the chain would
     /// stick, so now and then a shorter one is added. It is as often first as last, which keeps the pair reversible.
@@ -26,15 +29,14 @@ internal static class CrankNicolson
             _ => [1],
         };
 
-    /// <summary>Turns a coordinate's standard normals into its proposals. Lane 0 is the current point.</summary>
+    public static double Step(double logStep) => logStep >= 0 ? 1 : PortableMath.Exp(logStep);
+
+    /// <summary>Turns the standard normals of some coordinates into their proposals. Lane 0 is the current point.</summary>
+    /// <param name="sd">Of the normal that is kept invariant.</param>
+    /// <param name="halfSquares">Gains half the sum of each lane's squares.</param>
     [MethodImpl(Hot.Inline)]
-    public static void Propose(Span<double> lanes, double current, double step, double keep)
-    {
-        var centre = keep * (keep * current + step * lanes[0]);
-        for (var lane = 1; lane < lanes.Length; lane++)
-            lanes[lane] = centre + step * lanes[lane];
-        lanes[0] = current;
-    }
+    public static void Propose(Span<double> noise, ReadOnlySpan<double> current, double step, double sd, Span<double> halfSquares) =>
+        CandidateLoops.Scatter(noise, current, step * sd, Math.Sqrt(1 - step * step), halfSquares);
 
     /// <summary>
     /// Proposes another lane by its weight, and accepts it by Liu's rule, which moves more often than a plain draw would.
@@ -46,34 +48,22 @@ internal static class CrankNicolson
         moveRate = 0;
         if (!double.IsFinite(logWeights[0]))
             return 0;
-        var top = logWeights[0];
-        foreach (var logWeight in logWeights)
-            top = double.IsFinite(logWeight) ? Math.Max(top, logWeight) : top;
         var weights = logWeights;
-        foreach (ref var weight in weights)
-            weight = double.IsFinite(weight) ? Elementary.Exp<Lane>(weight - top).Value : 0;
+        CandidateLoops.Exponentiate(weights);
 
-        var (chosen, point, others) = (0, random.Uniform(), AllBut(weights, 0));
-        for (var lane = 1; lane < weights.Length; lane++)
+        // Subtracting a weight from the total would cancel where that weight is nearly all of it.
+        Span<double> after = stackalloc double[Simd.Lanes];
+        for (var lane = Simd.Lanes - 1; lane > 0; lane--)
+            after[lane - 1] = after[lane] + weights[lane];
+        var (chosen, point, before) = (0, random.Uniform(), weights[0]);
+        for (var lane = 1; lane < Simd.Lanes; before += weights[lane++])
         {
-            moveRate += weights[lane] > 0 ? weights[lane] / Math.Max(others, AllBut(weights, lane)) : 0;
+            moveRate += weights[lane] > 0 ? weights[lane] / Math.Max(after[0], before + after[lane]) : 0;
             chosen = chosen == 0 && point < moveRate ? lane : chosen;
         }
         return chosen;
     }
 
-    public static void Tune(ref double logStep, double moveRate) => logStep = Math.Clamp(
-        logStep + 0.2 * (moveRate - TargetMoveRate),
-        -12,
-        0
-    );
-
-    [MethodImpl(Hot.Inline)]
-    private static double AllBut(ReadOnlySpan<double> weights, int lane)
-    {
-        var sum = 0.0;
-        for (var other = 0; other < weights.Length; other++)
-            sum += other == lane ? 0 : weights[other];
-        return sum;
-    }
+    public static void Tune(ref double logStep, double moveRate) =>
+        logStep = Math.Clamp(logStep + 0.2 * (moveRate - TargetMoveRate), -12, HighestLogStep);
 }

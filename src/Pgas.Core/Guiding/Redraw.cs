@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Pgas.Learning;
 using Pgas.Models;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Guiding;
@@ -34,7 +35,7 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
         foreach (var unit in whitened.Units)
         {
             ref var logStep = ref logSteps.Span[unit.Unit.Number];
-            Weigh(unit, parameters, share * PortableMath.Exp(logStep), logWeights, random);
+            Weigh(unit, parameters, share * CrankNicolson.Step(logStep), logWeights, random);
             var moveRate = 0.0;
             var chosen = Settles ? LongestSafe(logWeights, unit.Noise.Length) : CrankNicolson.Choose(logWeights, random, out moveRate);
             if (isTuning)
@@ -52,9 +53,8 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
         {
             unit.Noise.Clear();
             Weigh(unit, parameters, 1, logWeights, random);
-            var fresh = logWeights.Skip(1).Where(double.IsFinite).DefaultIfEmpty(double.MinValue).ToList();
-            var top = fresh.Max();
-            sum += top + PortableMath.Log(fresh.Sum(logWeight => PortableMath.Exp(logWeight - top)) / (Simd.Lanes - 1));
+            var fresh = LogSum.Of(logWeights.AsSpan(1));
+            sum += fresh.IsEmpty ? double.MinValue : fresh.Log - PortableMath.Log(Simd.Lanes - 1);
         }
         return sum + whitened.Noise.Length * GammaFunction.HalfLogTwoPi;
     }
@@ -72,31 +72,30 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     [MethodImpl(Hot.Loop)]
     private void Weigh(GuidedUnit unit, ReadOnlySpan<double> parameters, double step, Span<double> logWeights, RandomStream random)
     {
-        Span<double> noise = unit.Noise,
-            all = noises.Padded[..(noise.Length * Simd.Lanes)];
-        random.FillNormal(all);
+        var (noise, held) = (unit.Noise.Length, unit.Guide.Shape.Held);
+        random.FillNormal(noises.Padded[..(noise * Simd.Lanes)]);
         logWeights.Clear();
-        var (held, keep) = (unit.Guide.Shape.Held, Math.Sqrt(1 - step * step));
-        for (int i = 0, passed = 0; i < noise.Length; i++)
+        for (int passed = 0, from = 0, to; from < noise; from = to + 1)
         {
-            var lanes = all.Slice(i * Simd.Lanes, Simd.Lanes);
-            if (passed < held.Count && held[passed] == i)
-            {
-                lanes.Fill(noise[i]);
-                passed++;
-            }
-            else if (Settles)
-            {
-                for (var lane = 0; lane < lanes.Length; lane++)
-                    lanes[lane] = (1 - Ladder[lane]) * noise[i] + Math.Sqrt(Ladder[lane] * (2 - Ladder[lane])) * lanes[lane];
-            }
+            to = passed < held.Count ? held[passed++] : noise;
+            if (Settles)
+                Descend(unit.Noise, from, to);
             else
-            {
-                CrankNicolson.Propose(lanes, noise[i], step, keep);
-                for (var lane = 0; lane < lanes.Length; lane++)
-                    logWeights[lane] += 0.5 * lanes[lane] * lanes[lane];
-            }
+                CrankNicolson.Propose(noises.Padded[(from * Simd.Lanes)..], unit.Noise[from..to], step, 1, logWeights);
+            if (to < noise)
+                noises[to].Fill(unit.Noise[to]);
         }
         SpanMath.AddScaled(logWeights, 1, unit.Guide.LogDensities(unit.Unit.Pick(parameters), noises));
+    }
+
+    [MethodImpl(Hot.Loop)]
+    private void Descend(ReadOnlySpan<double> noise, int from, int to)
+    {
+        for (var i = from; i < to; i++)
+        {
+            var lanes = noises[i];
+            for (var lane = 0; lane < lanes.Length; lane++)
+                lanes[lane] = (1 - Ladder[lane]) * noise[i] + Math.Sqrt(Ladder[lane] * (2 - Ladder[lane])) * lanes[lane];
+        }
     }
 }

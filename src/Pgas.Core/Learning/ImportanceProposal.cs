@@ -1,3 +1,4 @@
+using Pgas.Statistics;
 using static Pgas.PortableMath;
 
 namespace Pgas.Learning;
@@ -55,7 +56,7 @@ internal sealed class ImportanceProposal(ModelShape shape, int[] indices, ChainM
         var logJacobian = scales.ToValues(position, values);
         foreach (var (k, index) in indices.Index())
             parameters[index] = values[k];
-        return MixtureFit.Normalise([Log(1 - WideShare) + fitted.LogDensity(position), Log(WideShare) + wide.LogDensity(position)])
+        return LogSum.Of(Log(1 - WideShare) + fitted.LogDensity(position), Log(WideShare) + wide.LogDensity(position)).Log
             - logJacobian;
     }
 }

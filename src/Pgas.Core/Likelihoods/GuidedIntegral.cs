@@ -1,6 +1,7 @@
 using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Likelihoods;
@@ -38,9 +39,7 @@ internal sealed class GuidedIntegral(StateSpaceModel model, FittedGuide guide, S
         {
             for (var first = 0; first < logWeights.Length; first += Simd.Lanes)
                 Weigh(unit, unit.Unit.Pick(parameters), logWeights.AsSpan(first, Simd.Lanes), random);
-            if (!logWeights.Any(double.IsFinite))
-                return double.NegativeInfinity;
-            sum += MixtureFit.Normalise(logWeights) - PortableMath.Log(logWeights.Length) + unit.Noise.Length * GammaFunction.HalfLogTwoPi;
+            sum += LogSum.Of(logWeights).Log - PortableMath.Log(logWeights.Length) + unit.Noise.Length * GammaFunction.HalfLogTwoPi;
         }
         return sum;
     }
@@ -52,7 +51,5 @@ internal sealed class GuidedIntegral(StateSpaceModel model, FittedGuide guide, S
         unit.Guide.LogDensities(parameters, noises).CopyTo(logWeights);
         for (var i = 0; i < noise.Length; i++)
             logWeights[i % Simd.Lanes] += 0.5 * noise[i] * noise[i];
-        foreach (ref var logWeight in logWeights)
-            logWeight = double.IsFinite(logWeight) ? logWeight : double.NegativeInfinity;
     }
 }

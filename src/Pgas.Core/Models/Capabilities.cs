@@ -27,7 +27,8 @@ internal interface IParameterSpace
     void ReadVariables(ReadOnlySpan<double> variables, Span<double> parameters);
 
     /// <summary>Fills in the parameters that are NaN with starting values.</summary>
-    void DrawStart(Span<double> parameters, RandomStream random);
+    /// <param name="isRough">Whether they need lie only about in the middle of their priors, which is quicker.</param>
+    void DrawStart(Span<double> parameters, RandomStream random, bool isRough = false);
 
     /// <summary>Fills in the parameters that are NaN from their priors. One whose prior is improper stays NaN.</summary>
     /// <returns>False if the prior is known only by its density.</returns>

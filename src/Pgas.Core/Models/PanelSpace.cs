@@ -47,7 +47,8 @@ internal sealed class PanelSpace : IParameterSpace
         }
     }
 
-    public void DrawStart(Span<double> parameters, RandomStream random) => Fill(parameters, (space, own) => space.DrawStart(own, random));
+    public void DrawStart(Span<double> parameters, RandomStream random, bool isRough = false) =>
+        Fill(parameters, (space, own) => space.DrawStart(own, random, isRough));
 
     public bool DrawPrior(Span<double> parameters, RandomStream random)
     {

@@ -14,7 +14,7 @@ internal sealed class PlainStructure(StateSpaceModel model) : IParameterSpace, I
 
     public void ReadVariables(ReadOnlySpan<double> variables, Span<double> parameters) => variables.CopyTo(parameters);
 
-    public void DrawStart(Span<double> parameters, RandomStream random)
+    public void DrawStart(Span<double> parameters, RandomStream random, bool isRough = false)
     {
         for (var i = 0; i < parameters.Length; i++)
         {

@@ -10,7 +10,8 @@ namespace Pgas.Language.Compiled;
 /// <summary>A model file's parameters: as they are sampled, as they are reported, and where they start.</summary>
 internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
 {
-    private const int Samples = 256;
+    private const int Samples = 256,
+        RoughSamples = 16;
 
     private readonly CheckedModel source = model.Program.Model;
     private readonly AlignedBuffer<double> written = new(model.Program.Model.Variables.Count);
@@ -53,8 +54,8 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
     }
 
     /// <summary>Each from the middle half of its prior, given those before it.</summary>
-    public void DrawStart(Span<double> parameters, RandomStream random) =>
-        Fill(parameters, Samples, random, (prior, draws) =>
+    public void DrawStart(Span<double> parameters, RandomStream random, bool isRough = false) =>
+        Fill(parameters, isRough ? RoughSamples : Samples, random, (prior, draws) =>
             OrderStatistics.KeepFinite(draws) is > 0 and var count
                 ? OrderStatistics.At(draws.AsSpan(0, count), (int)(count * (0.25 + 0.5 * random.Uniform())))
                 : Unconstrained.ToValue(prior.Range, random.Uniform() - 0.5, out _));

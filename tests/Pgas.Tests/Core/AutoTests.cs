@@ -67,7 +67,7 @@ public class AutoTests
         {
             routes.Learn();
             if (step is 1 or 50 or 200 or 600)
-                routes.Retune(1, reliesOnPlain: false);
+                routes.Retune(1, reliesOnPlain: false, isContinued: false);
             if (hasBadGuide)
                 Spoil(chain.Model.Structure.Guide);
             routes.Take(Enum.Parse<Route>(route), step < 200 ? Stage.Learning : Stage.Final, step, random);
@@ -93,6 +93,64 @@ public class AutoTests
         }
         var exact = Fit.Quadrature(x => x[0] - 2 * Math.Exp(x[0]) - x[0] * x[0] / 2, 2000, (-8, 5))[0];
         Assert.Equal(takesAnyProposal, Record.Exception(() => Fit.AssertMatches([draws], "x", exact)) is not null);
+    }
+
+    /// <summary>
+    /// Two of these are high at their lower bounds, and are moved as roots. A funnel makes the fit poor, and the steps short.
+    /// </summary>
+    [Theory, InlineData("1", 1), InlineData("exp(0.7 * a)", 2)]
+    public void The_fitted_move_keeps_its_target_on_any_scale_and_at_any_step(string width, int repeats)
+    {
+        var text = $$"""
+            param a ~ normal(0, 1)
+            param s ~ half_normal(2)
+            param p ~ beta(1, 9)
+            param r ~ exponential(1) in (3, inf)
+            param b[i in 1:4] ~ normal(0, {{width}}) in (-1e6, inf)
+            observation { y ~ normal(a, 1) }
+            """;
+        var chain = new Workspace(Fit.Compile(text).On([double.NaN]), new() { Method = Method.Auto });
+        var (whitened, random) = (new WhitenedPath(chain.Model, chain.Incidents), new RandomStream(1));
+        var move = new FittedMove(chain.Model, whitened.Density, whitened.Smooth, chain.Memory);
+        for (var i = 0; i < 2000; i++)
+        {
+            Array.Fill(chain.Parameters, double.NaN);
+            chain.Model.Structure.Space.DrawPrior(chain.Parameters, random);
+            move.Learn(chain.Parameters);
+        }
+        move.Refit(keepsPoints: false);
+        for (var step = 1; step <= 300; step++)
+            move.Apply(chain.Parameters, chain.Path, step, random);
+        Assert.Equal(repeats, move.Repeats);
+
+        var draws = Draws(60_000, chain, () => move.Apply(chain.Parameters, chain.Path, 0, random));
+        Fit.AssertMatches([draws[0]], "a", (0, 1));
+        Fit.AssertMatches([draws[1]], "s", (2 * Math.Sqrt(2 / Math.PI), 2 * Math.Sqrt(1 - 2 / Math.PI)));
+        Fit.AssertMatches([draws[2]], "p", (0.1, Math.Sqrt(0.09 / 11)));
+        Fit.AssertMatches([draws[3]], "r", (4, 1));
+    }
+
+    [Fact]
+    public void Only_what_is_high_at_its_lower_bound_is_moved_as_a_root()
+    {
+        Parameter[] ranges = [new("half normal", 1, 0), new("log-normal", 1, 0), new("narrow", 1, 0), new("unbounded", 1)];
+        var (fit, random) = (new FittedScales(ranges, new()), new RandomStream(1));
+        for (var i = 0; i < 500; i++)
+            fit.Learn([Math.Abs(random.Normal()), Math.Exp(random.Normal()), 5 + 0.5 * random.Normal(), random.Normal()]);
+        fit.Refit(keepsPoints: false);
+        Assert.Equal([3, PortableMath.Log(9), PortableMath.Log(9), 9], ranges.Select((_, k) => fit.PositionOf(k, 9)));
+    }
+
+    [Fact]
+    public void A_guide_with_no_draw_to_steer_has_no_work_on_its_way_back()
+    {
+        const string Equation = """
+            param k ~ lognormal(0, 1)
+            initial { x = 1 }
+            transition(max_step = 0.1) { deriv(x) = k * x * (1 - x / 9) }
+            observation { y ~ normal(x, 1) }
+            """;
+        Assert.InRange(Fit.Compile(Equation).On(Short).Structure.Guide.Shape.BackwardWork, 0, 80);
     }
 
     /// <summary>A skewed target with a wall, at a step so long that trajectories often turn, blow up or leave the support.</summary>
@@ -151,7 +209,7 @@ public class AutoTests
             transition { n' ~ poisson(rate) }
             observation { y ~ normal(log(n), 1) }
             """;
-        var settings = new SamplerSettings { Method = Method.Auto, Chains = 2, Iterations = 2000, ChoosesParticles = true };
+        var settings = new SamplerSettings { Method = Method.Auto, Chains = 8, Iterations = 500, ChoosesParticles = true };
         var posterior = Fit.Compile(Text).Sample(settings, [9.1, 8.2, 9.5, 8.8]);
         Assert.All(posterior.Chains, chain => Assert.Equal(Route.Marginal, chain.State.Choices.Route));
         Fit.AssertMatches(
@@ -185,11 +243,12 @@ public class AutoTests
 
     private static double[][] Draws(int count, Workspace chain, Action move)
     {
-        double[][] draws = [new double[count], new double[count]];
+        var draws = Array.ConvertAll(chain.Parameters, _ => new double[count]);
         for (var i = 0; i < count; i++)
         {
             move();
-            (draws[0][i], draws[1][i]) = (chain.Parameters[0], chain.Parameters[1]);
+            for (var k = 0; k < draws.Length; k++)
+                draws[k][i] = chain.Parameters[k];
         }
         return draws;
     }
