@@ -18,7 +18,7 @@ internal static class ChainStart
         var failure = "";
         foreach (var particles in (int[])[64, 1024, Math.Max(8192, chain.Settings.Particles)])
         {
-            var filter = new LineageKernel(model.Shape, new(model, particles, chain.Faults), KeepAncestor.Instance);
+            var filter = LineageKernel.ForFilters(model, particles, chain.Faults);
             for (var attempt = 0; attempt < AttemptsPerSize; attempt++)
             {
                 given.CopyTo(parameters, 0);
@@ -53,7 +53,7 @@ internal static class ChainStart
     private static bool TryTails(Workspace chain, double[] given, RandomStream random)
     {
         var (model, parameters, ignored) = (chain.Model, chain.Parameters, "");
-        var filter = new LineageKernel(model.Shape, new(model, ParticlesInTails, chain.Faults), KeepAncestor.Instance);
+        var filter = LineageKernel.ForFilters(model, ParticlesInTails, chain.Faults);
         for (var attempt = 0; attempt < AttemptsInTails; attempt++)
         {
             Scatter(model, given, 1 << (4 * attempt / AttemptsInTails), random).CopyTo(parameters, 0);

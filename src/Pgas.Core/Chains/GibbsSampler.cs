@@ -62,9 +62,15 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
 
     public void WriteEnd(Span<double> carried, RandomStream random) => reporter.WriteEnd(carried);
 
-    public static IPathKernel AncestorSampling(StateSpaceModel model, SamplerSettings settings, ConditionalSmc sweep, double[] lookaheads)
+    public static IPathKernel AncestorSampling(
+        StateSpaceModel model,
+        SamplerSettings settings,
+        ConditionalSmc sweep,
+        double[] lookaheads,
+        long arenaBytes = Lineages.ArenaBytes
+    )
     {
-        var general = new LineageKernel(model.Shape, sweep, IAncestorRule.For(model, settings, lookaheads));
+        var general = new LineageKernel(model.Shape, sweep, IAncestorRule.For(model, settings, lookaheads), arenaBytes);
         return
             model.Shape is { IsMarkov: true, Carried: > 0 }
             && settings.AncestorMove == AncestorMove.Draw

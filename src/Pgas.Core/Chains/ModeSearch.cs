@@ -51,7 +51,8 @@ internal sealed class ModeSearch
         var shape = chain.Model.Shape;
         (probed, states) = (Place.StatesOf(shape), new(hasChoice ? (long)shape.Rows * shape.States.Count : 0));
         log = new([.. shape.Parameters, .. probed.Select(_ => new Parameter("", 0))], briefRuns, longRuns, chain.Memory);
-        best = chain.Memory.ReserveForWarmup(hasChoice ? chain.Parameters.Length + chain.Path.Values.Length + tuning.Length : 0);
+        var kept = chain.Parameters.Length + chain.Path.Values.Length + tuning.Length(isWarmingUp: false);
+        best = chain.Memory.ReserveForWarmup(hasChoice ? kept : 0);
     }
 
     public ModeScore Score { get; }
@@ -122,7 +123,7 @@ internal sealed class ModeSearch
             (parameters, centre) = ([.. chain.Parameters], null);
         log.End(run, PlaceOf(parameters, centre), Score.Parameters);
         if (log.Best(run + 1) == run)
-            ((double[])[.. chain.Parameters, .. chain.Path.Values, .. tuning.Save()]).CopyTo(best);
+            KeepAsBest();
         if (run == briefRuns + longRuns - 1)
             ReturnToBest();
     }
@@ -155,12 +156,21 @@ internal sealed class ModeSearch
         return found;
     }
 
+    /// <summary>With what the routes have fitted, but without their unfinished windows.</summary>
+    private void KeepAsBest()
+    {
+        chain.Parameters.CopyTo(best.Span);
+        chain.Path.Values.CopyTo(best.Span[chain.Parameters.Length..]);
+        tuning.Save(best.Span[(chain.Parameters.Length + chain.Path.Values.Length)..], isWarmingUp: false);
+    }
+
     private void ReturnToBest()
     {
         var (parameters, draws) = (chain.Parameters.Length, chain.Path.Values.Length);
         best.Span[..parameters].CopyTo(chain.Parameters);
         best.Span.Slice(parameters, draws).CopyTo(chain.Path.Values);
-        tuning.Load(best.Span[(parameters + draws)..], ChainState.LatestFormat);
+        tuning.Clear();
+        tuning.Load(best.Span[(parameters + draws)..], ChainState.LatestFormat, isWarmingUp: false);
         routes.Anchor?.Offer(again: true);
     }
 

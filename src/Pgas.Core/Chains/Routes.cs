@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
+using Pgas.Smc;
 using Pgas.Vectors;
 
 namespace Pgas.Chains;
@@ -34,6 +35,7 @@ internal sealed class Routes
     private readonly BayesianLearning? learning;
     private readonly WhitenedPath? whitened;
     private readonly FittedMove? fitted;
+    private readonly TailLeap? leap;
     private readonly HamiltonianMove? hamiltonian;
     private readonly IParameterMove[] slices = [],
         roughSlices = [],
@@ -56,6 +58,7 @@ internal sealed class Routes
         {
             KeepsAncestors = !needsPlainSweep && !model.Shape.IsMarkov
                 && rows * rows * rowWork > MostWorkOfSafeguard * (model.Shape.Panel?.Units.Count ?? 1),
+            ArenaBytes = needsPlainSweep ? Lineages.ArenaBytes : Lineages.SmallArenaBytes,
         };
 
         int[] rough = [.. whitened?.Free.Except(whitened.Smooth) ?? []];
@@ -76,6 +79,7 @@ internal sealed class Routes
         if (whitened.Smooth.Length is > 0 and <= AutoPlan.MostWithoutGradient)
         {
             (slices, fitted) = (Slices(whitened.Smooth), new(model, whitened.Density, whitened.Smooth, memory));
+            leap = new(model, whitened.Density, whitened.Smooth, memory);
             walk = slices.Length > 1
                 ? [new MetropolisUpdate(model, whitened.Density, whitened.Smooth, MoveSequence.SupportingSteps, memory)]
                 : [];
@@ -144,8 +148,9 @@ internal sealed class Routes
     /// <param name="isContinued">Whether the chain has settled, so that the next window may add to this one's points.</param>
     public void Retune(double share, bool reliesOnPlain, bool isContinued)
     {
+        leap?.Survey(chain.Parameters, chain.Path);
         Anchor?.Update(share);
-        fitted?.Refit(keepsPoints: isContinued);
+        fitted?.Refit(keepsPoints: isContinued, leap!.HasHeavyTail);
         RefitMetric();
         plain.Retune(reliesOnPlain);
         guided?.Retune(isReliedOn: true);
@@ -183,6 +188,8 @@ internal sealed class Routes
         else
             ListGuidedMoves(stage);
         moves.AddRange(roughSlices);
+        if (leap is { IsNeeded: true })
+            moves.Add(leap);
         if (moves.Count == 0)
             return 0;
 

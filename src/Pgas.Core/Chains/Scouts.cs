@@ -26,7 +26,7 @@ internal static class Scouts
     public static (StateSummary Place, double Value)? Search(StateSpaceModel model, Posterior posterior, RandomStream random)
     {
         var (shape, path, fitted, states) = (model.Shape, new Trajectory(model.Shape), posterior.Chains[0].State, posterior.States);
-        var filter = new LineageKernel(shape, new(model, Particles, new double[model.Structure.Rows.Faults.Count]), KeepAncestor.Instance);
+        var filter = LineageKernel.ForFilters(model, Particles, new double[model.Structure.Rows.Faults.Count]);
         var traced = new AlignedBuffer<double>((long)shape.Rows * shape.States.Count);
         model.SetParameters(fitted.Parameters);
         fitted.CopyPathTo(path);

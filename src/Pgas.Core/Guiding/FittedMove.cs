@@ -14,6 +14,9 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
 {
     private const int Freedom = 5;
 
+    /// <summary>Of the full steps. The others keep a scale that suits the current point, and so get about in a long tail.</summary>
+    private const double IndependentShare = 0.6;
+
     private readonly int size = moving.Length;
     private readonly FittedScales fit = new(Array.ConvertAll(moving, index => model.Shape.Parameters[index]), memory);
     private readonly Memory<double> logStep = memory.Reserve(1);
@@ -35,7 +38,7 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
     }
 
     /// <inheritdoc cref="FittedScales.Refit"/>
-    public void Refit(bool keepsPoints) => fit.Refit(keepsPoints);
+    public void Refit(bool keepsPoints, Predicate<int> hasHeavyTail) => fit.Refit(keepsPoints, hasHeavyTail);
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
@@ -82,10 +85,11 @@ internal sealed class FittedMove(StateSpaceModel model, PathDensity density, int
     [MethodImpl(Hot.Loop)]
     private void Propose(double step, RandomStream random)
     {
-        var scale = step < 1 ? Math.Sqrt((Freedom + SpanMath.Dot(point, point)) / ChiSquare(Freedom + size, random)) : 1;
+        var areIndependent = step == 1 && random.Uniform() < IndependentShare;
+        var scale = areIndependent ? 1 : Math.Sqrt((Freedom + SpanMath.Dot(point, point)) / ChiSquare(Freedom + size, random));
         random.FillNormal(standard.Padded);
         CrankNicolson.Propose(standard.Padded, point, step, scale, stackalloc double[Simd.Lanes]);
-        for (var lane = 1; lane < Simd.Lanes && step == 1; lane++)
+        for (var lane = 1; lane < Simd.Lanes && areIndependent; lane++)
         {
             var own = Math.Sqrt(Freedom / ChiSquare(Freedom, random));
             for (var i = 0; i < size; i++)

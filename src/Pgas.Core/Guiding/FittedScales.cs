@@ -47,13 +47,14 @@ internal sealed class FittedScales(Parameter[] ranges, ChainMemory memory)
 
     /// <summary>Fits the window's points, with their correlations shrunk if they are few.</summary>
     /// <param name="keepsPoints">Whether the next window adds to them.</param>
-    public void Refit(bool keepsPoints)
+    /// <param name="hasHeavyTail">Such a parameter keeps its unconstrained scale, since its root would have a pole.</param>
+    public void Refit(bool keepsPoints, Predicate<int> hasHeavyTail)
     {
         double Gain(int k) => 0.5 * Log(window.Squares[k] / window.Squares[size + k]) - window.Means[2 * size + k];
         var (count, columns, covariance) = (window.Count, new int[size], new double[size * size]);
         for (var i = 0; i < size; i++)
         {
-            columns[i] = Gain(i) > LeastGain ? size + i : i;
+            columns[i] = Gain(i) > LeastGain && !hasHeavyTail(i) ? size + i : i;
             for (var j = 0; j <= i; j++)
                 covariance[i * size + j] = window.Products[columns[i] * 2 * size + columns[j]] / (count - 1);
         }

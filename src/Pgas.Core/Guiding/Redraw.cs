@@ -9,6 +9,9 @@ namespace Pgas.Guiding;
 /// <summary>Draws each unit's noise anew given the parameters, as far from the old as its guide is good for.</summary>
 internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParameterMove
 {
+    /// <summary>A stream keeps a buffer as large as the most numbers that it was asked for.</summary>
+    private const int MostAtOnce = 4096;
+
     /// <summary>How much of the noise each lane gives up when <see cref="Settles"/>.</summary>
     private static readonly double[] Ladder = [0, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
 
@@ -73,7 +76,8 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     private void Weigh(GuidedUnit unit, ReadOnlySpan<double> parameters, double step, Span<double> logWeights, RandomStream random)
     {
         var (noise, held) = (unit.Noise.Length, unit.Guide.Shape.Held);
-        random.FillNormal(noises.Padded[..(noise * Simd.Lanes)]);
+        for (var at = 0; at < noise * Simd.Lanes; at += MostAtOnce)
+            random.FillNormal(noises.Padded[at..Math.Min(at + MostAtOnce, noise * Simd.Lanes)]);
         logWeights.Clear();
         for (int passed = 0, from = 0, to; from < noise; from = to + 1)
         {

@@ -17,18 +17,31 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
     /// <summary>A part that can be cleared by itself.</summary>
     public ChainMemory Section() => new(this);
 
-    public int Length => blocks.Sum(block => block.Values.Length);
+    public int Length(bool isWarmingUp) => Kept(isWarmingUp).Sum(block => block.Values.Length);
 
     public void Clear() => blocks.ForEach(block => Array.Clear(block.Values));
 
-    public double[] Save(bool isWarmingUp = true) =>
-        [.. blocks.Where(block => isWarmingUp || block.Lasts).SelectMany(block => block.Values)];
+    public double[] Save(bool isWarmingUp)
+    {
+        var saved = new double[Length(isWarmingUp)];
+        Save(saved, isWarmingUp);
+        return saved;
+    }
+
+    public void Save(Span<double> into, bool isWarmingUp)
+    {
+        foreach (var block in Kept(isWarmingUp))
+        {
+            block.Values.CopyTo(into);
+            into = into[block.Values.Length..];
+        }
+    }
 
     /// <remarks>
     /// Format 1 unrolled every substep, and may have planned other moves for a model that now keeps its loop. Its tuning is then left
     /// at zero, from which each move finds its own first step.
     /// </remarks>
-    public void Load(ReadOnlySpan<double> saved, int format, bool isWarmingUp = true)
+    public void Load(ReadOnlySpan<double> saved, int format, bool isWarmingUp)
     {
         int[] lengths =
         [
@@ -44,6 +57,8 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
             saved = saved[length..];
         }
     }
+
+    private IEnumerable<Block> Kept(bool isWarmingUp) => blocks.Where(block => isWarmingUp || block.Lasts);
 
     private double[] Add(Block block)
     {

@@ -22,6 +22,10 @@ internal sealed class LineageKernel(
     public Lineages Lineages { get; } = new(shape, sweep.Weights.Count, arenaBytes);
     public ConditionalSmc Sweep => sweep;
 
+    /// <summary>For a few filters, each of which gives one path.</summary>
+    public static LineageKernel ForFilters(StateSpaceModel model, int particles, double[] faults) =>
+        new(model.Shape, new(model, particles, faults), KeepAncestor.Instance, Lineages.SmallArenaBytes);
+
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
     {
         // Only a truncated lookahead can give the reference an ancestor that kills it.

@@ -52,6 +52,8 @@ internal sealed class CompiledModel : StateSpaceModel
     public RowCode Rows => field ??= new(this);
     public CompiledPrior Prior => field ??= new(this);
 
+    private DataTables Tables { get => field ??= new(slot => Schedule[slot]); init; }
+
     /// <summary>A name in the model, as the results of this unit have it.</summary>
     public static string Named(string name, bool isOwn, Series series) =>
         isOwn && name.IndexOf("[unit", StringComparison.Ordinal) is var at ? $"{name[..at]}[{series.Unit}{name[(at + 5)..]}" : name;
@@ -76,7 +78,7 @@ internal sealed class CompiledModel : StateSpaceModel
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         Rows.Simulate(row, before, after, observations, null, random);
 
-    public CompiledModel GuidedBy(CompiledGuide guide) => new(Program, Schedule) { Guide = guide };
+    public CompiledModel GuidedBy(CompiledGuide guide) => new(Program, Schedule) { Guide = guide, Tables = Tables };
 
     /// <summary>Where a step's draws begin in a path.</summary>
     [MethodImpl(Hot.Inline)]
@@ -95,7 +97,7 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         if (bound.TryGetValue(kernel, out var known))
             return known;
-        var fresh = bound[kernel] = kernel.Bind(slot => Schedule[slot], steps ?? Schedule.Steps);
+        var fresh = bound[kernel] = kernel.Bind(Tables, steps ?? Schedule.Steps);
         fresh[Source.Parameter] = parameters.AddressOf(0);
         return fresh;
     }

@@ -48,7 +48,7 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
     {
         var (given, result) = (new AlignedBuffer<double>((long)model.Shape.Rows * model.Shape.Carried), new Particles(1, Simd.Lanes));
         var bound = new Lazy<Emit.BoundKernel>(() =>
-            program.Shared("likelihood", program.Paths.Likelihood).Bind(model.Schedule.AtRows, model.Shape.Rows)
+            program.Shared("likelihood", program.Paths.Likelihood).Bind(new(model.Schedule.AtRows), model.Shape.Rows)
         );
         return (parameters, states) =>
         {

@@ -50,7 +50,8 @@ internal sealed class WhitenedForm(Whitening kernels, CompiledModel model) : IWh
     {
         var (steps, own) = (model.Schedule.Steps, model.Program.Model.Columns.Count);
         double[][] anchor = [[.. means], [.. spreads], [0, .. means], [0, .. spreads], [.. means[^steps..]], [.. spreads[^steps..]]];
-        BoundKernel Bind(Kernel kernel) => kernel.Bind(slot => slot < own ? model.Schedule[slot] : anchor[slot - own], steps);
+        var tables = new DataTables(slot => slot < own ? model.Schedule[slot] : anchor[slot - own]);
+        BoundKernel Bind(Kernel kernel) => kernel.Bind(tables, steps);
         gainsAreForPoint = false;
         (backward, density, whiten, colour) = (
             Bind(kernels.Backward),

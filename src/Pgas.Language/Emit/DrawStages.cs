@@ -69,5 +69,5 @@ internal static class DrawStages
 
     private static RejectionDraw KindOf(Expr draw) => Operations.DrawOf(draw.Op)!.Value;
 
-    private static bool IsMasked(Expr node) => node.Op == Op.And && node[0] is { Op: Op.Symbol, Source: Source.Data };
+    private static bool IsMasked(Expr node) => node.IsMaskedByData;
 }

@@ -1,5 +1,4 @@
 using System.Reflection.Emit;
-using System.Runtime.InteropServices;
 using Pgas.Language.Symbolic;
 using Pgas.Vectors;
 
@@ -22,21 +21,15 @@ internal sealed class Emitter
     private readonly KernelPlan plan;
     private readonly InstructionSet machine;
     private readonly ILGenerator il;
-    private readonly Dictionary<Source, LocalBuilder> addresses = [];
+    private readonly FrameAccess frame;
     private readonly Dictionary<Expr, LocalBuilder> locals = [];
     private readonly Dictionary<Expr, int> usesLeft = [];
     private readonly Stack<LocalBuilder> spare = [];
-    private readonly LocalBuilder lane,
-        stride,
-        rowsLeft;
     private ParkedValues? parked;
     private int declared;
 
-    private Emitter(KernelPlan plan, InstructionSet machine, ILGenerator il)
-    {
-        (this.plan, this.machine, this.il) = (plan, machine, il);
-        (lane, stride, rowsLeft) = (il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(nint)), il.DeclareLocal(typeof(int)));
-    }
+    private Emitter(KernelPlan plan, InstructionSet machine, ILGenerator il) =>
+        (this.plan, this.machine, this.il, frame) = (plan, machine, il, new(plan, machine, il, Push));
 
     public static KernelCode Compile(KernelPlan plan, InstructionSet machine)
     {
@@ -63,67 +56,39 @@ internal sealed class Emitter
         Expr[] starts = [.. before.Select(store => store.Value), .. plan.Loop.Select(carried => carried.Start)];
         var symbols = Graph.Symbols([.. starts, .. inLoop, .. plan.Stores.SelectMany(store => new[] { store.Value, store.Target })]);
         var sources = symbols.Except(plan.Loop.Select(carried => carried.Symbol)).Select(symbol => symbol.Source).Distinct().ToList();
-        var moving = sources.Where(source => plan.AccessTo(source).RowStride is not null).ToList();
-
-        LoadField(nameof(KernelFrame.Stride));
-        Emit(OpCodes.Conv_I, OpCodes.Ldc_I4_3, OpCodes.Shl);
-        il.Emit(OpCodes.Stloc, stride);
-        Emit(OpCodes.Ldc_I4_0, OpCodes.Conv_I);
-        il.Emit(OpCodes.Stloc, lane);
-        foreach (var source in sources.Except(moving))
-            LoadAddress(source);
-
-        var nextLanes = il.DefineLabel();
-        il.MarkLabel(nextLanes);
-        foreach (var source in moving)
-            LoadAddress(source);
-        var invariants = plan.Invariants(inLoop);
-        Compute([.. starts, .. invariants]);
-        foreach (var store in before)
-            Write(store);
-        if (plan.Interleaves)
-            parked = new(il, machine, invariants, Push);
-        if (inLoop.Length > 0)
-            EmitRows(inLoop, eachRow, moving);
-        Compute([.. after.Select(store => store.Value)]);
-        foreach (var store in after)
-            Write(store);
-
-        Advance(lane, machine.Width * sizeof(double));
-        il.Emit(OpCodes.Ldloc, lane);
-        il.Emit(OpCodes.Ldloc, stride);
-        il.Emit(OpCodes.Blt, nextLanes);
+        frame.ForEachVector(sources, () =>
+        {
+            var invariants = plan.Invariants(inLoop);
+            Compute([.. starts, .. invariants]);
+            Array.ForEach(before, frame.Write);
+            if (plan.Interleaves)
+                parked = new(il, machine, invariants, Push);
+            if (inLoop.Length > 0)
+                EmitRows(inLoop, eachRow);
+            Compute([.. after.Select(store => store.Value)]);
+            Array.ForEach(after, frame.Write);
+        });
         il.Emit(OpCodes.Ret);
     }
 
-    private void EmitRows(Expr[] inLoop, Store[] eachRow, List<Source> moving)
+    private void EmitRows(Expr[] inLoop, Store[] eachRow)
     {
         foreach (var carried in plan.Loop)
         {
             Push(carried.Start);
             il.Emit(OpCodes.Stloc, locals[carried.Symbol] = il.DeclareLocal(machine.Vector));
         }
-        var (nextRow, done, outside) = (il.DefineLabel(), il.DefineLabel(), locals.Keys.ToHashSet());
-        LoadField(nameof(KernelFrame.Rows));
-        il.Emit(OpCodes.Stloc, rowsLeft);
-        il.Emit(OpCodes.Ldloc, rowsLeft);
-        il.Emit(OpCodes.Brfalse, done);
-
-        il.MarkLabel(nextRow);
-        Compute(inLoop);
-        foreach (var store in eachRow)
-            Write(store);
-        // All next values are read before any is written, because one state may be another's old value.
-        foreach (var carried in plan.Loop)
-            Push(carried.Next);
-        foreach (var carried in plan.Loop.Reverse())
-            il.Emit(OpCodes.Stloc, locals[carried.Symbol]);
-        foreach (var source in moving)
-            Advance(addresses[source], plan.AccessTo(source).RowStride!.Value * sizeof(double));
-        Advance(rowsLeft, -1);
-        il.Emit(OpCodes.Ldloc, rowsLeft);
-        il.Emit(OpCodes.Brtrue, nextRow);
-        il.MarkLabel(done);
+        var outside = locals.Keys.ToHashSet();
+        frame.ForEachRow(() =>
+        {
+            Compute(inLoop);
+            Array.ForEach(eachRow, frame.Write);
+            // All next values are read before any is written, because one state may be another's old value.
+            foreach (var carried in plan.Loop)
+                Push(carried.Next);
+            foreach (var carried in plan.Loop.Reverse())
+                il.Emit(OpCodes.Stloc, locals[carried.Symbol]);
+        });
         Forget(outside);
     }
 
@@ -159,14 +124,13 @@ internal sealed class Emitter
     /// <summary>Puts a branch around what a mask from the data would clear, such as the observations within a row's substeps.</summary>
     private void SkipWhereMasked(Expr[] roots)
     {
-        static bool IsMasked(Expr node) => node.Op == Op.And && node[0] is { Op: Op.Symbol, Source: Source.Data };
-        var outside = Graph.InOrder(roots, node => locals.ContainsKey(node) || IsMasked(node));
+        var outside = Graph.InOrder(roots, node => locals.ContainsKey(node) || node.IsMaskedByData);
         var (needed, seen) = (outside.ToHashSet(), new HashSet<Expr>());
         List<Expr> Inside(IEnumerable<Expr> masked) =>
             Graph.InOrder(masked.Select(node => node[1]), node => needed.Contains(node) || locals.ContainsKey(node));
 
         // What two masks share is computed once, outside both.
-        var groups = outside.Where(node => IsMasked(node) && !locals.ContainsKey(node)).GroupBy(node => node[0]).ToList();
+        var groups = outside.Where(node => node.IsMaskedByData && !locals.ContainsKey(node)).GroupBy(node => node[0]).ToList();
         needed.UnionWith([.. groups.SelectMany(Inside).Where(node => !seen.Add(node))]);
         foreach (var group in groups)
         {
@@ -184,23 +148,22 @@ internal sealed class Emitter
 
     private void Skip(Expr mask, Expr[] masked)
     {
-        var (skipped, known) = (il.DefineLabel(), locals.Keys.ToHashSet());
+        var known = locals.Keys.ToHashSet();
         var results = Array.ConvertAll(masked, _ => il.DeclareLocal(machine.Vector));
         foreach (var result in results)
         {
             Push(0);
             il.Emit(OpCodes.Stloc, result);
         }
-        PushAddress(mask);
-        il.Emit(OpCodes.Ldind_I8);
-        il.Emit(OpCodes.Brfalse, skipped);
-        Compute([.. masked.Select(node => node[1])]);
-        foreach (var (node, result) in masked.Zip(results))
+        frame.Where(mask, () =>
         {
-            Push(node);
-            il.Emit(OpCodes.Stloc, result);
-        }
-        il.MarkLabel(skipped);
+            Compute([.. masked.Select(node => node[1])]);
+            foreach (var (node, result) in masked.Zip(results))
+            {
+                Push(node);
+                il.Emit(OpCodes.Stloc, result);
+            }
+        });
         Forget(known);
         foreach (var (node, result) in masked.Zip(results))
             locals[node] = result;
@@ -229,111 +192,10 @@ internal sealed class Emitter
             machine.Broadcast(il);
         }
         else if (node.Op == Op.Symbol)
-            Read(node);
+            frame.Read(node);
         else if (Operations.IsLaneByLane(node.Op))
-            CallForEachLane(node);
+            frame.CallForEachLane(node);
         else
             machine.Apply(il, node, Push);
     }
-
-    private void CallForEachLane(Expr node)
-    {
-        var scratch = (int)Marshal.OffsetOf<KernelFrame>(nameof(KernelFrame.Scratch));
-        foreach (var (i, operand) in node.Operands.Index())
-        {
-            PushInFrame(scratch + i * Simd.Lanes * sizeof(double));
-            Push(operand);
-            il.Emit(OpCodes.Stobj, machine.Vector);
-        }
-        var draw = Operations.DrawOf(node.Op);
-        il.Emit(OpCodes.Ldc_I4, (int?)draw ?? node.Operands.Length);
-        il.Emit(OpCodes.Ldarg_1);
-        il.Emit(OpCodes.Ldc_I4, machine.Width);
-        il.Emit(OpCodes.Call, (draw is null ? LaneFunction.ComputeLanes : (Delegate)RejectionDraws.DrawLanes).Method);
-        PushInFrame(scratch);
-        il.Emit(OpCodes.Ldobj, machine.Vector);
-    }
-
-    private void Read(Expr symbol)
-    {
-        if (PushAddress(symbol))
-            il.Emit(OpCodes.Ldobj, machine.Vector);
-        else
-        {
-            il.Emit(OpCodes.Ldind_R8);
-            machine.Broadcast(il);
-        }
-    }
-
-    private void Write(Store store)
-    {
-        var isLanes = PushAddress(store.Target);
-        Push(store.Value);
-        if (isLanes)
-            il.Emit(OpCodes.Stobj, machine.Vector);
-        else
-        {
-            machine.FirstLane(il);
-            il.Emit(OpCodes.Stind_R8);
-        }
-    }
-
-    /// <returns>Whether the address is of a vector.</returns>
-    private bool PushAddress(Expr symbol)
-    {
-        var access = plan.AccessTo(symbol.Source);
-        il.Emit(OpCodes.Ldloc, addresses[symbol.Source]);
-        if (access.IsIndirect)
-        {
-            il.Emit(OpCodes.Ldc_I4, symbol.Slot * sizeof(long));
-            Emit(OpCodes.Add, OpCodes.Ldind_I8, OpCodes.Conv_I);
-        }
-        if (access.IsLanes)
-        {
-            il.Emit(OpCodes.Ldloc, lane);
-            il.Emit(OpCodes.Add);
-        }
-        if (access.IsIndirect)
-            return true;
-        if (access == Access.Lanes)
-        {
-            il.Emit(OpCodes.Ldc_I4, symbol.Slot);
-            il.Emit(OpCodes.Ldloc, stride);
-            il.Emit(OpCodes.Mul);
-        }
-        else
-            il.Emit(OpCodes.Ldc_I4, symbol.Slot * sizeof(double) * (access.IsLanes ? Simd.Lanes : 1));
-        il.Emit(OpCodes.Add);
-        return access.IsLanes;
-    }
-
-    private void LoadAddress(Source source)
-    {
-        PushInFrame((int)source * nint.Size);
-        il.Emit(OpCodes.Ldind_I);
-        il.Emit(OpCodes.Stloc, addresses[source] = il.DeclareLocal(typeof(nint)));
-    }
-
-    private void LoadField(string name)
-    {
-        il.Emit(OpCodes.Ldarg_1);
-        il.Emit(OpCodes.Ldfld, typeof(KernelFrame).GetField(name)!);
-    }
-
-    private void PushInFrame(int offset)
-    {
-        il.Emit(OpCodes.Ldarg_1);
-        il.Emit(OpCodes.Ldc_I4, offset);
-        il.Emit(OpCodes.Add);
-    }
-
-    private void Advance(LocalBuilder local, int by)
-    {
-        il.Emit(OpCodes.Ldloc, local);
-        il.Emit(OpCodes.Ldc_I4, by);
-        il.Emit(OpCodes.Add);
-        il.Emit(OpCodes.Stloc, local);
-    }
-
-    private void Emit(params OpCode[] codes) => Array.ForEach(codes, il.Emit);
 }

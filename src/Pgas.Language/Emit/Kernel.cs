@@ -18,22 +18,9 @@ internal sealed class Kernel
     public Kernel(KernelPlan plan, InstructionSet? machine = null, bool? inPieces = null) =>
         code = new(() => Compile(plan, machine ?? InstructionSet.Native, inPieces));
 
-    /// <param name="columnAt">A column of the data, by its slot.</param>
     /// <param name="rows">How many rows the code will be run on.</param>
-    public BoundKernel Bind(Func<int, double[]> columnAt, int rows) =>
-        new(code.Value(), Tabulate(byRow.Values, columnAt, rows), byRow.Values.Count, Tabulate(atFirstRow.Values, columnAt, 1));
-
-    private static AlignedBuffer<double> Tabulate(List<Expr> values, Func<int, double[]> columnAt, int rows)
-    {
-        var table = new AlignedBuffer<double>(checked(rows * values.Count));
-        foreach (var (slot, value) in values.Index())
-        {
-            var column = value.Op == Op.Symbol ? columnAt(value.Slot) : Graph.Evaluate(value, rows, symbol => columnAt(symbol.Slot));
-            for (var row = 0; row < rows; row++)
-                table.Span[row * values.Count + slot] = column[row];
-        }
-        return table;
-    }
+    public BoundKernel Bind(DataTables data, int rows) =>
+        new(code.Value(), data.Of(byRow.Values, rows), byRow.Values.Count, data.Of(atFirstRow.Values, 1));
 
     /// <returns>What gives each binding its code. Pieces need memory of their own.</returns>
     private Func<KernelCode> Compile(KernelPlan plan, InstructionSet machine, bool? inPieces)

@@ -32,6 +32,9 @@ internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
     public ulong Payload { get; }
 
     public bool IsConstant => Op == Op.Constant;
+    /// <summary>Whether it is a value that the data clear at some steps, in all lanes alike.</summary>
+    public bool IsMaskedByData => Op == Op.And && this[0] is { Op: Op.Symbol, Source: Source.Data };
+
     public double Value => BitConverter.UInt64BitsToDouble(Payload);
     public Source Source => (Source)(Payload >> 32);
     public int Slot => (int)(uint)Payload;

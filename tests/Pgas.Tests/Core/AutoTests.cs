@@ -4,6 +4,7 @@ using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Likelihoods;
 using Pgas.Models;
+using Pgas.Statistics;
 
 namespace Pgas.Tests.Core;
 
@@ -118,7 +119,7 @@ public class AutoTests
             chain.Model.Structure.Space.DrawPrior(chain.Parameters, random);
             move.Learn(chain.Parameters);
         }
-        move.Refit(keepsPoints: false);
+        move.Refit(keepsPoints: false, _ => false);
         for (var step = 1; step <= 300; step++)
             move.Apply(chain.Parameters, chain.Path, step, random);
         Assert.Equal(repeats, move.Repeats);
@@ -137,8 +138,22 @@ public class AutoTests
         var (fit, random) = (new FittedScales(ranges, new()), new RandomStream(1));
         for (var i = 0; i < 500; i++)
             fit.Learn([Math.Abs(random.Normal()), Math.Exp(random.Normal()), 5 + 0.5 * random.Normal(), random.Normal()]);
-        fit.Refit(keepsPoints: false);
+        fit.Refit(keepsPoints: false, _ => false);
         Assert.Equal([3, PortableMath.Log(9), PortableMath.Log(9), 9], ranges.Select((_, k) => fit.PositionOf(k, 9)));
+    }
+
+    /// <summary>Some 2% of it lies below 0.001, spread over hundreds of orders of magnitude.</summary>
+    [Theory, InlineData(0.03, 3.8), InlineData(0.01, 4.2)]
+    public void The_mass_at_a_pole_of_the_prior_is_found(double shape, double y)
+    {
+        var text = FormattableString.Invariant($"param s ~ gamma({shape}, {shape})\nobservation {{ y ~ normal(s, 1) }}");
+        var draws = Fit.Compile(text).Sample(new() { Method = Method.Auto, Iterations = 10_000 }, [y]).Draws("s");
+        var logs = Enumerable.Range(0, 712_000).Select(i => (i + 0.5) / 1000 - 708).ToList();
+        double Density(double log) => Math.Exp(shape * (log - Math.Exp(log)) - Math.Pow(y - Math.Exp(log), 2) / 2);
+        var share = logs.Where(log => log < Math.Log(1e-3)).Sum(Density) / logs.Sum(Density);
+        var areTiny = draws.Select(chain => Array.ConvertAll(chain, s => s < 1e-3 ? 1.0 : 0)).ToList();
+        Assert.InRange(Diagnostics.Summarise("", areTiny).EssBulk.Value, 4000, 80_000);
+        Fit.AssertMatches(areTiny, "below 0.001", (share, Math.Sqrt(share * (1 - share))));
     }
 
     [Fact]

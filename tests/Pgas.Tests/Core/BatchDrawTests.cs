@@ -62,7 +62,7 @@ public unsafe class BatchDrawTests
         random.FillUniform(noise.Padded);
         double[] Column(Expr symbol) => [.. (symbol.Source == Source.State ? states : noise)[symbol.Slot]];
         var expected = Array.ConvertAll(values, value => Graph.Evaluate(value, Count, Column));
-        var code = new Kernel(plan, inPieces: inPieces).Bind(_ => [], 1);
+        var code = new Kernel(plan, inPieces: inPieces).Bind(new(null), 1);
         (code[Source.State], code[Source.After], code[Source.Uniform]) = (states.Address, states.Address, noise.Address);
         code.Run(Count, 0);
         AssertSameBits(expected[0], states[0]);

@@ -137,7 +137,7 @@ public class VectorMathTests
         );
         foreach (var width in new[] { 2, 4, 8 }.Where(width => width <= Math.Max(2, Simd.Width)))
         {
-            var (kernel, results) = (new Kernel(plan, new(width)).Bind(null, 1), new Particles(ops.Count, inputs.Count));
+            var (kernel, results) = (new Kernel(plan, new(width)).Bind(new(null), 1), new Particles(ops.Count, inputs.Count));
             (kernel[Source.State], kernel[Source.Result]) = (inputs.Address, results.Address);
             kernel.Run(inputs.Stride, 0);
             foreach (var (k, op) in ops.Index())

@@ -73,7 +73,10 @@ public class WholeRangeTests
             var draw = Term.Sum(site.Guards, site.Draw(noise));
             var isValid = distribution.AllRequirements(arguments).Aggregate(Expr.True, (all, next) => all & next.Holds);
             var stores = KernelPlan.StoresOf(Source.Result, [draw, isValid & 1, distribution.Contains(draw, arguments) & 1]);
-            var kernel = new Kernel(ParticleKernels.Map(stores, Source.State, Source.Normal, Source.Uniform), new(width)).Bind(null, 1);
+            var kernel = new Kernel(
+                ParticleKernels.Map(stores, Source.State, Source.Normal, Source.Uniform),
+                new(width)
+            ).Bind(new(null), 1);
 
             var (given, results, random) = (new Particles(arguments.Length, Count), new Particles(4, Count), new RandomStream(1));
             Cases(AnyDouble, given.Padded.Length).ToArray().CopyTo(given.Padded);

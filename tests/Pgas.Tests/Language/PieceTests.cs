@@ -112,7 +112,7 @@ public class PieceTests
             return block;
         }
         double[][] columns = [.. Enumerable.Range(0, Width).Select(_ => Noise()[0].ToArray())];
-        var code = kernel.Bind(slot => columns[slot], Rows);
+        var code = kernel.Bind(new(slot => columns[slot]), Rows);
         Source[] sources = [Source.Hoisted, Source.Parameter, Source.Draw, Source.Normal, Source.FirstOutput, Source.Output, Source.Result];
         var blocks = sources.ToDictionary(source => source, _ => Noise());
         foreach (var (source, block) in blocks)
