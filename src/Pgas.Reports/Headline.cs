@@ -37,13 +37,13 @@ internal sealed class Headline(RunTables tables)
         );
         if (cells.Count(cell => cell.IsPriorOnly) is > 0 and var priors)
             page.Aside($"Priors only{Share(priors)}. The observations were ignored, so the results show what the priors imply.", []);
-        var misfits = tables["details/checks"].SelectMany(cell => cell).Where(FitChecks.IsAmiss).ToList();
+        var misfits = tables["details/checks"].SelectMany(cell => cell).Where(FitFigures.IsAmiss).ToList();
         if (misfits.Count > 0)
         {
             page.Aside(
                 $"The model may miss something in the data{Share(misfits.DistinctBy(check => check.Cell).Count())}. "
                     + "The checks of fit below have no part in the verdict.",
-                Shortlist.FirstOf(misfits.ConvertAll(check => Said(check, FitChecks.Sentence(check))), MostMisfits, "details/checks.csv")
+                Shortlist.FirstOf(misfits.ConvertAll(check => Said(check, FitFigures.Sentence(check))), MostMisfits, "details/checks.csv")
             );
         }
     }

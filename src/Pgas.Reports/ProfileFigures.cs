@@ -43,10 +43,7 @@ internal sealed class ProfileFigures(RunTables tables)
     }
 
     private string Roughness(Row profile) =>
-        points[profile["profile"]]
-            .Select(point => point.Number("value"))
-            .Distinct()
-            .Count(value => !(value < profile.Number("lower") || value > profile.Number("upper"))) < 2
+        points[profile["profile"]].Any(point => point.Number("profile_is_rough") == 1)
             ? " That may be far out, as under two of the swept values lie within it: add some there."
             : "";
 

@@ -56,7 +56,7 @@ internal static class Report
         if (tables.IsSplit)
             new SeriesRanking(tables, provenance.SeriesNotices).AddTo(page);
         page.Section("Profile likelihood", () => new ProfileFigures(tables).AddTo(page));
-        page.Section("Comparison", () => new Comparison(tables).AddTo(page));
+        page.Section("Comparison", () => new ComparisonTables(tables).AddTo(page));
         if (!tables.IsSplit)
         {
             var groups = new GroupFigures(tables);
@@ -107,7 +107,7 @@ internal static class Report
         {
             section("Checks of fit", () =>
             {
-                new FitChecks(tables, cell).AddTo(page);
+                new FitFigures(tables, cell).AddTo(page);
                 series.AddAgreement(page);
             });
         }

@@ -36,7 +36,7 @@ if (args.Except(sections.Keys).Any() || !OperatingSystem.IsLinux() || !File.Exis
 using var bench = new Bench();
 Console.WriteLine(
     $"{File.ReadLines("/proc/cpuinfo").FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))?.Split(": ")[1]}, "
-        + $"{Environment.ProcessorCount} cores, {Pgas.Vectors.Simd.Name}, .NET {Environment.Version}"
+        + $"{Environment.ProcessorCount} cores, {Width.Native}, .NET {Environment.Version}"
 );
 var status = 0;
 foreach (var name in args.Length > 0 ? args : sections.Keys.SkipLast(1))

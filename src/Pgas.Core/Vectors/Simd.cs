@@ -27,15 +27,6 @@ internal static class Simd
             : 1;
     }
 
-    public static string Name =>
-        Width switch
-        {
-            8 => "AVX-512",
-            4 => "AVX2",
-            2 => Sse2.IsSupported ? "SSE" : "NEON",
-            _ => "portable",
-        };
-
     /// <summary>Keeps the owners of memory alive up to here, since the pointers that were taken from them do not.</summary>
     [MethodImpl(Hot.Inline)]
     public static void KeepAlive(object? a, object? b, object? c = null, object? d = null, object? e = null)
@@ -64,7 +55,7 @@ internal static class Simd
     public static int Pad(int count) => checked(count + Lanes - 1) & -Lanes;
 
     [MethodImpl(Hot.Inline)]
-    public static void Run<TLoop>(ref TLoop loop)
+    public static void Run<TLoop>(TLoop loop)
         where TLoop : struct, IVectorLoop
     {
         if (Width == 8)
@@ -76,8 +67,4 @@ internal static class Simd
         else
             loop.Run<Lane>();
     }
-
-    [MethodImpl(Hot.Inline)]
-    public static void Run<TLoop>(TLoop loop)
-        where TLoop : struct, IVectorLoop => Run(ref loop);
 }

@@ -51,14 +51,14 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
             return;
         var intervals = tables.Add("profile.csv", "profile", "parameter", "estimate", "lower", "upper", "se");
         var curves = tables.Add("details/profile.csv", "profile", "parameter", "value", "log_likelihood");
-        var points = tables.Add("details/profile_points.csv", "profile", "cell", "value");
+        var points = tables.Add("details/profile_points.csv", "profile", "cell", "value", "profile_is_rough");
         foreach (var (number, parameter, members, curve) in profiles)
         {
             intervals.Row(number, parameter, curve.Estimate, curve.Lower, curve.Upper, curve.Error);
             foreach (var (value, logLikelihood) in curve.Grid)
                 curves.Row(number, parameter, value, logLikelihood);
             foreach (var cell in members.Select(member => member.Cell))
-                points.Row(number, cell.Number, cell.Settings.Fixed[parameter]);
+                points.Row(number, cell.Number, cell.Settings.Fixed[parameter], curve.IsRough ? 1 : 0);
         }
     }
 

@@ -7,7 +7,11 @@ namespace Pgas.Experiments.Results;
 /// <summary>One unit's share of a cell's draws; or all of them, for one series. Given the parameters, the units are independent.</summary>
 internal sealed class UnitView(CellResult result, RowPlan rows, int number, IReadOnlyDictionary<string, int> places)
 {
-    private int[]? own;
+    /// <summary>Where each of its model's parameters is in a draw.</summary>
+    private readonly int[] own =
+    [
+        .. (result.Plan.Shape.Panel?.Units[number] ?? result.Plan.Shape).Parameters.Select(parameter => places[parameter.Name]),
+    ];
 
     public int Number => number;
 
@@ -36,21 +40,11 @@ internal sealed class UnitView(CellResult result, RowPlan rows, int number, IRea
         return [.. Enumerable.Range(0, rows.Units.Count).Select(unit => new UnitView(result, rows, unit, places))];
     }
 
-    public StateSpaceModel Model(int modelRows)
-    {
-        var model = result.Cell.Factory.CreateUnit(Extent.UpTo(Extent.LeadIn + modelRows));
-        own ??= [.. model.Shape.Parameters.Select(parameter => places[parameter.Name])];
-        return model;
-    }
+    public StateSpaceModel Model(int modelRows) => result.Cell.Factory.CreateUnit(Extent.UpTo(Extent.LeadIn + modelRows));
 
     public ulong Key(Purpose purpose) => number == 0 ? result.Key(purpose) : Chain.Key(result.Key(purpose), number);
 
-    public double[] Parameters(double[] draw)
-    {
-        if (own is null)
-            Model(Extent.Rows);
-        return Array.ConvertAll(own!, place => draw[place]);
-    }
+    public double[] Parameters(double[] draw) => Array.ConvertAll(own, place => draw[place]);
 
     public FittedEnd End(FittedEnd end) =>
         new(Parameters(end.Parameters), end.Carried[(number * result.Plan.Shape.Carried)..((number + 1) * result.Plan.Shape.Carried)]);

@@ -13,19 +13,17 @@ internal sealed record Coefficients(int Length, IReadOnlyList<(int Place, Expr V
 /// <summary>Reads a model as a linear-Gaussian system, or finds the first line that is not one.</summary>
 internal static class Linearity
 {
-    private static readonly int Random = Expr.Bit(Source.State) | Expr.Bit(Source.Draw);
-
     public static string? Obstacle(CheckedModel model)
     {
         var known = new Dictionary<Expr, bool>();
-        bool IsLinear(Expr value) => Algebra.IsAffine(value, Random, known);
+        bool IsLinear(Expr value) => Algebra.IsAffine(value, Expr.RandomSources, known);
         (Node, string?) OfSite(Site site) =>
             (
                 site.Target,
                 site.Distribution.Uncut is not null ? $"`{site.Name}` has bounds"
                 : site.Distribution != ContinuousDistributions.Normal
                     ? $"`{site.Name}` has the distribution `{site.Call.Name}`, not `normal`"
-                : (site.Arguments[1].Uses & Random) != 0
+                : site.Arguments[1].IsRandom
                     ? $"the {(site.Whole is null ? "sd" : "covariance")} of `{site.Name}` depends on the states"
                 : !IsLinear(site.Arguments[0]) ? $"the mean of `{site.Name}` is not linear in the states"
                 : null
@@ -39,7 +37,7 @@ internal static class Linearity
                     )
                 );
 
-        var checks = model.First.Checks.Concat(model.Later.Checks).Where(check => (check.Holds.Uses & Random) != 0);
+        var checks = model.First.Checks.Concat(model.Later.Checks).Where(check => check.Holds.IsRandom);
         var (place, cause) = OfStep(model.First)
             .Concat(OfStep(model.Later))
             .Concat(model.OfState.Select(OfSite))
@@ -85,7 +83,7 @@ internal static class Linearity
     private static Coefficients? Of(Expr[] values, int states, int noises)
     {
         var (known, lines) = (new Dictionary<Expr, bool>(), new Lines(states));
-        if (!values.All(value => Algebra.IsAffine(value, Random, known)))
+        if (!values.All(value => Algebra.IsAffine(value, Expr.RandomSources, known)))
             return null;
         foreach (var value in values)
             lines.Add(value, noises, Expr.True);
@@ -102,7 +100,7 @@ internal static class Linearity
 
         public void Add(Expr value, int noises, Expr present)
         {
-            var line = Algebra.AsAffine(value, symbol => (symbol.Uses & Random) != 0, known)!;
+            var line = Algebra.AsAffine(value, symbol => symbol.IsRandom, known)!;
             Entries.AddRange(
                 line.Slopes.Select(slope =>
                     (Length + slope.Key.Slot + (slope.Key.Source == Source.Draw ? states : 0), present & slope.Value)

@@ -32,7 +32,7 @@ internal static class DiscreteDistributions
             Tails = (x, a) =>
                 Whole(x - 1, a.Length - 1, k => LogTails.FromShares(a[..((int)k + 1)].Sum(), a[((int)k + 1)..].Sum(), a[(int)k])),
             Support = a => (1, a.Length),
-            JointRequirement = a => new(Abs(Total(a) - 1) < 1e-6, a.Length - 1, "such that the probabilities add up to 1"),
+            JointRequirement = a => new(Abs(VectorDistributions.Total(a) - 1) < 1e-6, a.Length - 1, "such that the probabilities add up to 1"),
             IsDiscrete = true,
             IsVariadic = true,
         };
@@ -93,11 +93,9 @@ internal static class DiscreteDistributions
     /// <summary>A count of zero cancels even a logarithm of zero.</summary>
     private static Expr Times(Expr count, Expr logarithm) => Select(count > 0, count * logarithm, 0);
 
-    private static Expr Total(Expr[] terms) => terms.Aggregate((x, y) => x + y);
-
     private static Expr DrawCategory(Expr[] probabilities, Noise noise)
     {
-        Expr point = noise.Uniform() * Total(probabilities),
+        Expr point = noise.Uniform() * VectorDistributions.Total(probabilities),
             below = 0,
             category = 1;
         foreach (var probability in probabilities[..^1])

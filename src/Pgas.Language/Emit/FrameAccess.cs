@@ -5,7 +5,9 @@ using Pgas.Vectors;
 
 namespace Pgas.Language.Emit;
 
-/// <summary>The part of a kernel's code that reaches memory: it holds the frame's addresses, and moves them on by lanes and by rows.</summary>
+/// <summary>
+/// The part of a kernel's code that reaches memory: it holds the frame's addresses, and moves them on by lanes and by rows.
+/// </summary>
 /// <param name="push">Leaves a value on the stack.</param>
 internal sealed class FrameAccess(KernelPlan plan, InstructionSet machine, ILGenerator il, Action<Expr> push)
 {

@@ -24,8 +24,6 @@ internal sealed class Expansion
     public static readonly Expr Damping = Symbol(Source.Hoisted, 0);
 
     private static readonly Expr Point = Symbol(Source.Pick, 0);
-    private static readonly int Random = Bit(Source.State) | Bit(Source.Draw);
-
     private readonly List<Expr> landmarks;
     private readonly HashSet<Expr> variables;
 
@@ -87,8 +85,6 @@ internal sealed class Expansion
 
     public static Expr Anchor(int slot) => Symbol(Source.Anchor, slot);
 
-    public static bool IsRandom(Expr value) => (value.Uses & Random) != 0;
-
     /// <summary>Makes it see no data, so that each draw is guided by its prior alone.</summary>
     public Expansion Blinded()
     {
@@ -100,7 +96,7 @@ internal sealed class Expansion
 
     /// <summary>An anchor may lie where the model has no value, and an observation may be missing. The guide then goes without.</summary>
     private static Expr OrZero(Expr value) =>
-        value.Reads(Source.Anchor) || value.Reads(Source.Data) || IsRandom(value) ? IsFinite(value) & value : value;
+        value.Reads(Source.Anchor) || value.Reads(Source.Data) || value.IsRandom ? IsFinite(value) & value : value;
 
     /// <summary>The slope and the curvature of a log density in <see cref="Point"/>, where that is at some value.</summary>
     private static (Expr Slope, Expr Curvature) Bend(IEnumerable<Expr> terms, Expr at)
@@ -139,7 +135,7 @@ internal sealed class Expansion
         }
         AddScale(site, bell, view, isOtherwiseRandom: true);
         Expr location = view.AtAnchor[bell.Location],
-            scale = IsRandom(bell.Scale) ? OrZero(view.AtAnchor[bell.Scale]) : bell.Scale;
+            scale = bell.Scale.IsRandom ? OrZero(view.AtAnchor[bell.Scale]) : bell.Scale;
         return new(bell, shift, stretch, LineOf(location, Calculus.MultiplyAdd(scale, shift, location) - anchor, 1), scale * stretch);
     }
 
@@ -152,10 +148,10 @@ internal sealed class Expansion
             return;
         }
         var gap = bell.Link.FromValue(site.Value) - bell.Location;
-        AddScale(site, bell, view, IsRandom(gap));
-        if (IsRandom(gap) && bell.IsNormal)
+        AddScale(site, bell, view, gap.IsRandom);
+        if (gap.IsRandom && bell.IsNormal)
             Factors.Add(new(LineAt(gap, 1 / bell.Scale, 0, view), 0, site.Present & 1));
-        else if (IsRandom(gap))
+        else if (gap.IsRandom)
             Add(gap, 1 / bell.Scale, Bend(site, bell), site, view);
     }
 
@@ -163,10 +159,10 @@ internal sealed class Expansion
     private static IEnumerable<(Expr Predictor, Expr[] Terms)> Predictors(Site site)
     {
         var (family, arguments, known) = (site.Distribution, site.Arguments, new Dictionary<Expr, bool>());
-        foreach (var (i, argument) in arguments.Index().Where(argument => IsRandom(argument.Item)))
+        foreach (var (i, argument) in arguments.Index().Where(argument => argument.Item.IsRandom))
         {
             Expr[] With(Expr value) => family.LogDensity(site.Value, [.. arguments[..i], value, .. arguments[(i + 1)..]]);
-            bool IsLinear(Expr node) => Algebra.IsAffine(node, Random, known);
+            bool IsLinear(Expr node) => Algebra.IsAffine(node, RandomSources, known);
             var link = family.DomainOf(i) switch
             {
                 Domain.Positive or Domain.NotNegative => Link.Logarithm,
@@ -175,7 +171,7 @@ internal sealed class Expansion
             };
             if (family.DomainOf(i) == Domain.Any)
             {
-                foreach (var line in Graph.InOrder([argument], IsLinear).Where(node => IsRandom(node) && IsLinear(node)))
+                foreach (var line in Graph.InOrder([argument], IsLinear).Where(node => node.IsRandom && IsLinear(node)))
                     yield return (line, With(new Rewriter { [line] = Point }[argument]));
             }
             else if (family.DomainOf(i) != Domain.Count)
@@ -189,7 +185,7 @@ internal sealed class Expansion
     /// </summary>
     private void AddScale(Site site, Bell bell, Viewpoint view, bool isOtherwiseRandom)
     {
-        if (!IsRandom(bell.Scale))
+        if (!bell.Scale.IsRandom)
             return;
         var (at, (slope, curvature)) = (bell.Standardised(site.Value), Bend(site, bell));
         Add(Log(bell.Scale), 1, (-at * slope - 1, at * (at * curvature - slope)), site, view);

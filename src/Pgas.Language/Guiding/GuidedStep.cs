@@ -38,7 +38,7 @@ internal sealed class GuidedStep
     {
         (Step, Expansion, Belief) = (step, expansion, belief);
         cut = new(node =>
-            Expansion.IsRandom(node) ? null
+            node.IsRandom ? null
             : node.Reads(Source.Message) || (node.Reads(Source.Anchor) && node.Op != Op.Symbol) ? AsGain(node)
             : node
         );
@@ -90,7 +90,7 @@ internal sealed class GuidedStep
 
     private GuidedDraw Guide(Site site, NormalDraw draw, Lookout known, Expr anchor)
     {
-        var (bell, isSettled) = (draw.Bell, !Expansion.IsRandom(draw.Bell.Scale));
+        var (bell, isSettled) = (draw.Bell, !draw.Bell.Scale.IsRandom);
         Expr spread = bell.Scale * draw.Stretch,
             shrinkage = 1 / MultiplyAdd(Times(spread, spread), known.Precision, 1),
             reach = Times(shrinkage, spread) * draw.Stretch;

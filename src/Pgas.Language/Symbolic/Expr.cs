@@ -45,7 +45,12 @@ internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
 
     public static Expr Of(Op op, params Expr[] operands) => Simplifier.Simplify(op, operands) ?? new(op, 0, 0, operands);
 
+    /// <summary>The sources that differ from one particle to the next.</summary>
+    public static int RandomSources => Bit(Source.State) | Bit(Source.Draw);
+
     public static int Bit(Source source) => 1 << (int)source;
+
+    public bool IsRandom => (Uses & RandomSources) != 0;
 
     public bool Reads(Source source) => (Uses & Bit(source)) != 0;
 

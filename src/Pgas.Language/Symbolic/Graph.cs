@@ -39,8 +39,6 @@ internal static class Graph
 
     public static IEnumerable<Expr> Symbols(IEnumerable<Expr> roots) => InOrder(roots).Where(node => node.Op == Op.Symbol);
 
-    public static bool Mentions(Expr root, Expr symbol) => InOrder([root], node => !node.Reads(symbol.Source)).Contains(symbol);
-
     /// <summary>Evaluates an expression on whole columns, once.</summary>
     public static double[] Evaluate(Expr root, int length, Func<Expr, double[]> columnOf) =>
         new ColumnEvaluator(root).Evaluate(length, columnOf);

@@ -99,7 +99,7 @@ public class AutoTests
     /// <summary>
     /// Two of these are high at their lower bounds, and are moved as roots. A funnel makes the fit poor, and the steps short.
     /// </summary>
-    [Theory, InlineData("1", 1), InlineData("exp(0.7 * a)", 2)]
+    [Theory, InlineData("1", 1), InlineData("exp(0.85 * a)", 2)]
     public void The_fitted_move_keeps_its_target_on_any_scale_and_at_any_step(string width, int repeats)
     {
         var text = $$"""

@@ -60,8 +60,9 @@ public class AnswerTests
         run.Table("likelihood", "cell,log_likelihood,se", "1,-12,0.1", "2,-10,", "3,,");
         run.Table("profile", "profile,parameter,estimate,lower,upper,se", $"1,sd,{numbers},0.4");
         run.Table("details/profile", "profile,parameter,value,log_likelihood", "1,sd,1,-12", "1,sd,2,-10", "1,sd,3,-11");
-        run.Table("details/profile_points", "profile,cell,value", "1,1,1", "1,2,2", "1,3,3");
+        run.Table("details/profile_points", "profile,cell,value,profile_is_rough", "1,1,1,1", "1,2,2,1", "1,3,3,1");
         Assert.Contains(sentence, run.Read());
+        Assert.Contains("That may be far out", run.Html);
         Assert.Contains("figures/profile-1-sd.svg", run.Html);
     }
 

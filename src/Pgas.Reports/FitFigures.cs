@@ -4,7 +4,7 @@ using OxyPlot.Series;
 namespace Pgas.Reports;
 
 /// <summary>Whether one cell's model suits its data: what the residuals show, their figures, and the held-out scores.</summary>
-internal sealed class FitChecks(RunTables tables, CellInfo cell)
+internal sealed class FitFigures(RunTables tables, CellInfo cell)
 {
     private const int MostVariables = 4,
         MostSentences = 12,

@@ -1,7 +1,7 @@
 namespace Pgas.Reports;
 
 /// <summary>Ranks a sweep's cells by their evidence and their held-out scores, among those that were fitted to the same data.</summary>
-internal sealed class Comparison(RunTables tables)
+internal sealed class ComparisonTables(RunTables tables)
 {
     private const int MostGroups = 6,
         MostCells = 50,
