@@ -14,8 +14,8 @@ internal static class Footprint
             _ = SetAllocatorOption(MappingThreshold, 2 << 20);
     }
 
-    /// <summary>The tables read afresh from the store all that the actors held.</summary>
-    public static void DropWhatTheActorsHeld()
+    /// <summary>The tables read afresh all that the actors held, and the report all that the tables did.</summary>
+    public static void DropWhatIsDone()
     {
         if (GC.GetTotalMemory(forceFullCollection: false) > 64 << 20)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);

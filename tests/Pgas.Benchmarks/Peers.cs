@@ -27,10 +27,14 @@ internal static class Peers
                 $"  {each.Name}: {Seeds} seeds give {seeds.Min(Rate):0} to {seeds.Max(Rate):0} effective draws a CPU second; "
                     + (peer is var (version, rate) ? $"{each.Package} {version} gives {rate:0.0}" : $"R has no {each.Package}")
             );
-            string Against(double own) =>
-                peer is var (_, other) ? $"{own:0}, {own / other:0.0} times {Target.AtLeast(own / other, each.Least)}" : $"{own:0}";
+            string Against(double own) => peer is var (_, other) ? $"{own:0}, {own / other:0.0} times" : $"{own:0}";
             foreach (var (width, run) in Width.All.Zip(middle))
-                Console.WriteLine($"    {width}: command {Against(Rate(run))}; chains {Against(LowestEss(run) / run.ChainSeconds)}");
+            {
+                // A peer is timed over its warm-up and sampling alone, so the target is for the same.
+                var chains = LowestEss(run) / run.ChainSeconds;
+                var verdict = peer is var (_, theirRate) ? $" {Target.AtLeast(chains / theirRate, each.Least)}" : "";
+                Console.WriteLine($"    {width}: chains {Against(chains)}{verdict}; whole command {Against(Rate(run))}");
+            }
         }
     }
 

@@ -14,20 +14,18 @@ internal static class ReportSpeed
         else
             Console.WriteLine("  london: this needs PGAS_LONDON");
         cases.RemoveAll(each => !Bench.Wants(each.Name));
-        foreach (var line in OneCore.Share(cases, each => $"  {each.Name}: {Measure(bench, each.File)}"))
+        string AtAllWidths(string file) => string.Join("; ", Width.All.Select(width => Measure(bench, file, width)));
+        foreach (var line in OneCore.Share(cases, each => $"  {each.Name}: {AtAllWidths(each.File)}"))
             Console.WriteLine(line);
     }
 
-    /// <summary>The sampling is timed at the widest, where it allows least. The report bears a start of its own.</summary>
-    private static string Measure(Bench bench, string experiment)
+    /// <summary>The report is made by a command of its own, and so bears a whole start.</summary>
+    private static string Measure(Bench bench, string experiment, Width width)
     {
-        var run = bench.Run(experiment, "--threads 1");
-        var allowed = Math.Max(2, run.ChainSeconds / 5);
-        string Reporting(Width width)
-        {
-            var seconds = bench.Measure(bench.Tool, ["report", run.Folder], width.Setting).Cpu;
-            return $"{width} {seconds:0.0} s, {seconds / run.ChainSeconds:0.00} of it {Target.AtMost(seconds, allowed)}";
-        }
-        return $"command {run.Cpu:0.0} s, sampling {run.ChainSeconds:0.0}; report: {string.Join("; ", Width.All.Select(Reporting))}";
+        var run = bench.Run(experiment, "--threads 1", width.Setting);
+        var seconds = Bench.Median(
+            Enumerable.Range(0, 3).Select(_ => bench.Measure(bench.Tool, ["report", run.Folder], width.Setting).Cpu)
+        );
+        return $"{width} sampling {run.ChainSeconds:0.0} s, report {seconds:0.00} s {Target.AtMost(seconds, Math.Max(2, run.ChainSeconds / 5))}";
     }
 }

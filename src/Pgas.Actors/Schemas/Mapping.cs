@@ -5,6 +5,7 @@ using Pgas.Experiments.Cells;
 using Pgas.Language;
 using Pgas.Settings;
 using Pgas.Statistics;
+using static Pgas.Actors.Schemas.PackedArray;
 
 namespace Pgas.Actors.Schemas;
 
@@ -16,28 +17,28 @@ internal static class Mapping
         {
             Format = state.Format,
             Iteration = state.Iteration,
-            Parameters = Pack<double>(state.Parameters),
-            Path = Pack<double>(state.Path),
-            Tuning = Pack<double>(state.Tuning),
-            Lookaheads = Pack<double>(state.Lookaheads),
-            Faults = Pack<double>(state.Faults),
+            Parameters = Pack(state.Parameters),
+            Path = Pack(state.Path),
+            Tuning = Pack(state.Tuning),
+            Lookaheads = Pack(state.Lookaheads),
+            Faults = Pack(state.Faults),
             ConvergedAt = state.ConvergedAt,
             Incidents = { state.Incidents },
-            Collapses = Pack<int>(state.Collapses.Counts),
+            Collapses = Pack(state.Collapses.Counts),
             Route = (int)state.Choices.Route,
             Particles = state.Choices.Particles,
-            Rivals = { state.Choices.Rivals.Select(rival => Pack<double>(rival)) },
+            Rivals = { state.Choices.Rivals.Select(Pack) },
             Height = state.Height,
             Summed = state.Sums.Count,
-            Means = Pack<double>(state.Sums.Means),
-            Squares = Pack<double>(state.Sums.Squares),
-            Updates = Pack<int>(state.Sums.Updates),
-            Renewals = Pack<int>(state.Sums.Renewals),
+            Means = Pack(state.Sums.Means),
+            Squares = Pack(state.Sums.Squares),
+            Updates = Pack(state.Sums.Updates),
+            Renewals = Pack(state.Sums.Renewals),
             Sketched = state.Sums.Sketches.Count,
             Sketches = UnsafeByteOperations.UnsafeWrap(state.Sums.Sketches.Original is null ? state.Sums.Sketches.Packed : default),
-            HistogramEdges = Pack<double>(state.Sums.Sketches.Original?.Edges),
-            HistogramCounts = Pack<float>(state.Sums.Sketches.Original?.Counts),
-            Fractional = Pack<bool>(state.Sums.Sketches.Original?.Fractional),
+            HistogramEdges = Pack(state.Sums.Sketches.Original?.Edges),
+            HistogramCounts = Pack(state.Sums.Sketches.Original?.Counts),
+            Fractional = Pack(state.Sums.Sketches.Original?.Fractional),
         };
 
     public static ChainState ToState(this Checkpoint record) =>
@@ -74,17 +75,17 @@ internal static class Mapping
             Chain = segment.Chain,
             From = segment.From,
             Reached = segment.State.ToRecord(),
-            Draws = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Draws)),
-            Extras = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.Extras)),
+            Draws = Pack(segment.Output.Draws),
+            Extras = Pack(segment.Output.Extras),
             Paths =
             {
                 segment.Output.Paths.Select(
-                    path => new PathRecord { Draw = path.Draw, Spacing = path.Spacing, Carried = Pack<double>(path.Carried) }
+                    path => new PathRecord { Draw = path.Draw, Spacing = path.Spacing, Carried = Pack(path.Carried) }
                 ),
             },
             RmseIterations = { segment.Output.Rmse.Select(point => point.Iteration) },
             RmseValues = { segment.Output.Rmse.Select(point => point.Rmse) },
-            LogWeights = Pack<double>(CollectionsMarshal.AsSpan(segment.Output.LogWeights)),
+            LogWeights = Pack(segment.Output.LogWeights),
             CpuSeconds = segment.CpuSeconds,
         };
 
@@ -177,14 +178,14 @@ internal static class Mapping
     private static SeriesMessage ToMessage(Series series)
     {
         static Dictionary<string, ByteString> Packed(IReadOnlyDictionary<string, double[]> columns) =>
-            columns.ToDictionary(column => column.Key, column => Pack<double>(column.Value));
+            columns.ToDictionary(column => column.Key, column => Pack(column.Value));
         var message = new SeriesMessage { Columns = { Packed(series.Columns) }, Earlier = { Packed(series.Earlier) } };
         if (series.Unit is not null)
             message.Unit = series.Unit;
         if (series.Times is not null)
-            message.Times = Pack<double>(series.Times);
+            message.Times = Pack(series.Times);
         foreach (var (name, curve) in series.Curves)
-            message.Curves[name] = new() { Times = Pack<double>(curve.Times), Values = Pack<double>(curve.Values) };
+            message.Curves[name] = new() { Times = Pack(curve.Times), Values = Pack(curve.Values) };
         return message;
     }
 
@@ -203,19 +204,12 @@ internal static class Mapping
     }
 
     private static QuantileSketches SketchesOf(Checkpoint record) =>
-        !record.Sketches.IsEmpty ? new(record.Sketches.Memory) { Count = record.Sketched }
-        : record.HistogramEdges.IsEmpty
-            ? new(new SketchArrays(Unpack<double>(record.SketchEdges), Unpack<int>(record.SketchCounts))) { Count = record.Sketched }
+        !record.Sketches.IsEmpty
+            ? new(record.Sketches.Memory) { Count = record.Sketched }
             : new Format1Histograms(
                 Unpack<double>(record.HistogramEdges),
                 Unpack<float>(record.HistogramCounts),
                 Unpack<bool>(record.Fractional),
                 record.Sketched
             ).ToSketches();
-
-    private static ByteString Pack<T>(ReadOnlySpan<T> values)
-        where T : struct => ByteString.CopyFrom(MemoryMarshal.AsBytes(values));
-
-    private static T[] Unpack<T>(ByteString bytes)
-        where T : struct => MemoryMarshal.Cast<byte, T>(bytes.Span).ToArray();
 }

@@ -1,4 +1,3 @@
-using Pgas.Learning;
 using Pgas.Likelihoods;
 using Pgas.Models;
 using Pgas.Statistics;

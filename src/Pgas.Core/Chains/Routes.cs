@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
-using Pgas.Smc;
 using Pgas.Vectors;
 
 namespace Pgas.Chains;
@@ -58,7 +57,6 @@ internal sealed class Routes
         {
             KeepsAncestors = !needsPlainSweep && !model.Shape.IsMarkov
                 && rows * rows * rowWork > MostWorkOfSafeguard * (model.Shape.Panel?.Units.Count ?? 1),
-            ArenaBytes = needsPlainSweep ? Lineages.ArenaBytes : Lineages.SmallArenaBytes,
         };
 
         int[] rough = [.. whitened?.Free.Except(whitened.Smooth) ?? []];

@@ -29,8 +29,6 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
     /// <summary>Ancestor weights that replay the whole series can cost too much for a sweep that is only a safeguard.</summary>
     public bool KeepsAncestors { get; init; }
 
-    public long ArenaBytes { get; init; } = Lineages.ArenaBytes;
-
     /// <summary>Without any replay for the ancestor weights.</summary>
     public double WorkOfRows(double particles) => particles / Simd.Lanes * renewed.Length * (rowWork + ResamplingWork);
 
@@ -72,7 +70,7 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
         // A guide may propose what the model would never draw, so only the model's own particles are counted as faults.
         var sweep = new ConditionalSmc(model, settings.Particles, model == chain.Model ? chain.Faults : new double[chain.Faults.Length]);
         return KeepsAncestors
-            ? new LineageKernel(model.Shape, sweep, KeepAncestor.Instance, ArenaBytes)
-            : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads, ArenaBytes);
+            ? new LineageKernel(model.Shape, sweep, KeepAncestor.Instance, Lineages.SmallArenaBytes)
+            : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads, Lineages.SmallArenaBytes);
     }
 }

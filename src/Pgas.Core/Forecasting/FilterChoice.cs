@@ -44,7 +44,10 @@ internal sealed class FilterChoice(Origins origins, IReadOnlyList<double[]> para
     /// <param name="uses">How often it would be run.</param>
     private TwinFilters Try(MendedFilter filter, int uses)
     {
-        var twins = new TwinFilters(filter, origins).Run(parameters, FirstPairs, random);
+        var twins = new TwinFilters(filter, origins).Run(parameters, FirstPairs / 2, random);
+        if (twins.BadRows > Math.Max(16, filter.Model.Shape.Rows / 2))
+            return twins;
+        twins.Run([.. parameters.Reverse()], FirstPairs / 2, random);
         var isHopeless = twins.BadRows > Math.Max(8, filter.Model.Shape.Rows / 4);
         return isHopeless ? twins : twins.Run(parameters, Math.Min(MostPairs, uses / 8) - FirstPairs, random);
     }

@@ -15,16 +15,23 @@ internal sealed class MixingMeter
     private const int Batch = 8,
         FewestBatches = 3;
 
+    /// <summary>Of a longer path, it follows so many draws: stretches of them, so that all kinds in a row are among those.</summary>
+    private const int MostDraws = 8192,
+        Stretch = 64;
+
     private readonly IReadOnlyList<Parameter> ranges;
     private readonly RunningMoments batch,
         batchMeans;
     private readonly Memory<double> within,
         reached;
     private readonly double[] point;
+    private readonly int[] followed;
 
     public MixingMeter(ModelShape shape, ChainMemory memory)
     {
-        (ranges, point) = (shape.Parameters, new double[shape.Parameters.Count + Trajectory.LengthOf(shape)]);
+        var length = (int)Trajectory.LengthOf(shape);
+        followed = [.. Enumerable.Range(0, length).Where(place => place / Stretch % (1 + (length - 1) / MostDraws) == 0)];
+        (ranges, point) = (shape.Parameters, new double[shape.Parameters.Count + followed.Length]);
         (batch, batchMeans) = (new(point.Length, 0, memory), new(point.Length, 0, memory));
         (within, reached) = (memory.ReserveForWarmup(point.Length), memory.ReserveForWarmup(point.Length));
     }
@@ -36,7 +43,9 @@ internal sealed class MixingMeter
     {
         for (var i = 0; i < parameters.Length; i++)
             point[i] = Unconstrained.FromValue(ranges[i], parameters[i]);
-        path.Values.CopyTo(point.AsSpan(parameters.Length));
+        var draws = path.Values;
+        for (var i = 0; i < followed.Length; i++)
+            point[parameters.Length + i] = draws[followed[i]];
         batch.Add(point);
         if (batch.Count < Batch)
             return;
@@ -62,7 +71,7 @@ internal sealed class MixingMeter
             // A count may rightly never change.
             if (i < ranges.Count)
                 ofParameters = Math.Max(ofParameters, steps);
-            else if (!double.IsInteger(path.Values[i - ranges.Count]))
+            else if (!double.IsInteger(path.Values[followed[i - ranges.Count]]))
                 ofPath = Math.Max(ofPath, steps);
         }
         batch.Clear();
@@ -71,6 +80,6 @@ internal sealed class MixingMeter
 
         // The worst of many is worse than any by chance alone.
         double Luck(int among) => 1 + Math.Sqrt(3 * PortableMath.Log(Math.Max(1, among)) / (batches - 1));
-        return batches < FewestBatches ? null : Math.Max(1, Math.Max(ofParameters / Luck(ranges.Count), ofPath / Luck(path.Values.Length)));
+        return batches < FewestBatches ? null : Math.Max(1, Math.Max(ofParameters / Luck(ranges.Count), ofPath / Luck(followed.Length)));
     }
 }

@@ -14,8 +14,8 @@ internal sealed unsafe class Lineages
 {
     public const long ArenaBytes = 96L << 20;
 
-    /// <summary>For sweeps that are seldom run, and so can better spare the time to prune than the room.</summary>
-    public const long SmallArenaBytes = 1L << 20;
+    /// <summary>For a sampler that has several sweeps, each of which is a small part of its time.</summary>
+    public const long SmallArenaBytes = 2L << 20;
     private const int LongRow = 512;
 
     private readonly int count,

@@ -23,8 +23,6 @@ internal sealed class QuantileSketches
 
     public QuantileSketches(int series) => packed = SketchArrays.PackEmpty(series);
 
-    public QuantileSketches(SketchArrays arrays) => this.arrays = arrays;
-
     /// <param name="packed">It is kept, and never changed.</param>
     public QuantileSketches(ReadOnlyMemory<byte> packed) => this.packed = packed;
 

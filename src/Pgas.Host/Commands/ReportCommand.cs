@@ -51,6 +51,7 @@ internal static class ReportCommand
         using (new Timer(SayProgress, null, TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(30)))
             outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);
+        Footprint.DropWhatIsDone();
         WriteReport(folder, () =>
         {
             DetailTables.Write(folder.Path, plans, Load, numbers, outlines, stop);
