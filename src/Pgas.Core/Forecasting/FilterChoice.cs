@@ -40,12 +40,12 @@ internal sealed class FilterChoice(Origins origins, IReadOnlyList<double[]> para
     private static TwinFilters Better(TwinFilters? one, TwinFilters other) =>
         one is null || (other.BadRows, other.UsualStray).CompareTo((one.BadRows, one.UsualStray)) < 0 ? other : one;
 
-    /// <summary>A few pairs are enough to show a hopeless filter.</summary>
+    /// <summary>A few pairs are enough to show a hopeless filter, or a sound one that will be run no more often.</summary>
     /// <param name="uses">How often it would be run.</param>
     private TwinFilters Try(MendedFilter filter, int uses)
     {
         var twins = new TwinFilters(filter, origins).Run(parameters, FirstPairs / 2, random);
-        if (twins.BadRows > Math.Max(16, filter.Model.Shape.Rows / 2))
+        if (twins.BadRows > Math.Max(16, filter.Model.Shape.Rows / 2) || (twins.BadRows == 0 && uses <= FirstPairs))
             return twins;
         twins.Run([.. parameters.Reverse()], FirstPairs / 2, random);
         var isHopeless = twins.BadRows > Math.Max(8, filter.Model.Shape.Rows / 4);

@@ -29,6 +29,9 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
     /// <summary>Whether the filters may take more particles than they were given.</summary>
     public bool MayGrow { get; init; }
 
+    /// <summary>The particles that the filters may have in all.</summary>
+    public double Allowance { get; init; } = double.PositiveInfinity;
+
     /// <summary>Tells a guide where to look.</summary>
     public FittedPath? Path { get; init; }
 
@@ -101,8 +104,8 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         random.Restart(key, parameters.Count);
         var choice = new FilterChoice(origins, parameters, random).Make(filtered, particles, Path, MayGrow);
 
-        // A filter that has grown is run for fewer draws, and gives more samples for each.
-        var skipped = choice.Filter.Particles > particles ? Math.Clamp(parameters.Count / FewestDraws, 1, 4) : 1;
+        // A filter that has grown, or is often mended, is run for fewer draws and gives more samples for each.
+        var skipped = (int)Math.Clamp(parameters.Count * choice.Filter.Cost / Allowance, 1, Math.Max(1, parameters.Count / FewestDraws));
         parameters = [.. parameters.Where((_, i) => i % skipped == 0)];
         var (futures, collapses) = (
             new Futures(model, origins, parameters.Count, Each * skipped, isWeighted: false),

@@ -26,12 +26,17 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
 
     private readonly ConditionalSmc sweep = new(model, particles, new double[model.Structure.Rows.Faults.Count]);
     private ConditionalSmc? guided;
+    private long ownRows,
+        guidedRows;
 
     public StateSpaceModel Model => model;
 
     public bool MendsWear => mendsWear;
 
     public int Particles => particles;
+
+    /// <summary>The particles of a filter that is never mended, and costs as much as this one has so far.</summary>
+    public double Cost => particles * (1 + guidedRows / Math.Max(1.0, ownRows));
 
     public MendedFilter With(int otherParticles) => new(model, otherParticles, guide, mendsWear);
 
@@ -40,6 +45,7 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
     {
         model.SetParameters(parameters);
         collapses.StartFilter();
+        ownRows += lastRow + 1;
         var (forCollapses, forWear, wear, mendedRow) = (FirstAllowance, FirstAllowance, 0.0, -1);
 
         // The sweep's own likelihood is a sum of the rows' densities. Adding this gives the best estimate so far.
@@ -91,6 +97,7 @@ internal sealed class MendedFilter(StateSpaceModel model, int particles, FittedG
     private double Guided(double[] parameters, int lastRow, RandomStream random)
     {
         guided ??= new(guide!.Twisted, particles, new double[model.Structure.Rows.Faults.Count]);
+        guidedRows += lastRow + 1;
         guide!.EndAt(lastRow);
         guide.Twisted.SetParameters(parameters);
         guided.Filter(Unobserved.Instance, random, lastRow + 1);

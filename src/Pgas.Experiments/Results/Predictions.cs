@@ -10,7 +10,8 @@ internal static class Predictions
     private const int MostShownRows = 5000,
         MostDrawsToGrow = 3000,
         UsualParticles = 128,
-        FewestSamples = 1000;
+        FewestSamples = 512,
+        MostSamples = 1000;
 
     /// <summary>Of the sampling's particle-steps, what the checks of fit may take.</summary>
     private const double Share = 0.08;
@@ -30,15 +31,10 @@ internal static class Predictions
             {
                 Observed = result.Cell.Settings.Holdout > 0 ? unit.Observed : [],
             };
-            return origins.Count <= 0
-                ? null
-                : new Forecaster(
-                    unit.Model,
-                    origins,
-                    settings.Particles,
-                    unit.Key(Purpose.Forecast)
-                )
-                { Path = unit.LatestPath() }.Run(parameters, ends.ConvertAll(unit.End));
+            if (origins.Count <= 0)
+                return null;
+            Forecaster forecaster = new(unit.Model, origins, settings.Particles, unit.Key(Purpose.Forecast)) { Path = unit.LatestPath() };
+            return forecaster.Run(parameters, ends.ConvertAll(unit.End));
         });
     }
 
@@ -65,7 +61,8 @@ internal static class Predictions
                 // A row of the Kalman filter costs the cube of the states, but what `kalman` was asked for should be exact.
                 MostExactWork = result.Plan.Sampler.Method == Method.Kalman ? 3e10 : 1e9,
                 MayGrow = shape.Rows * (double)shape.Draws <= MostDrawsToGrow,
-                Each = Simd.Pad(FewestSamples / draws),
+                Allowance = allowance,
+                Each = Simd.Pad((int)Math.Clamp(allowance / 4, FewestSamples, MostSamples) / draws),
                 Path = unit.LatestPath(),
             }.Run(parameters, []);
         });

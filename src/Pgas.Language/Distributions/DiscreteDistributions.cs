@@ -32,7 +32,11 @@ internal static class DiscreteDistributions
             Tails = (x, a) =>
                 Whole(x - 1, a.Length - 1, k => LogTails.FromShares(a[..((int)k + 1)].Sum(), a[((int)k + 1)..].Sum(), a[(int)k])),
             Support = a => (1, a.Length),
-            JointRequirement = a => new(Abs(VectorDistributions.Total(a) - 1) < 1e-6, a.Length - 1, "such that the probabilities add up to 1"),
+            JointRequirement = a => new(
+                Abs(VectorDistributions.Total(a) - 1) < 1e-6,
+                a.Length - 1,
+                "such that the probabilities add up to 1"
+            ),
             IsDiscrete = true,
             IsVariadic = true,
         };
