@@ -19,6 +19,7 @@ internal sealed class ChainActor : ReceiveActor
 
     /// <summary>The least work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
+
     /// <summary>A chain takes about a hundred times the room of its data.</summary>
     private const int LargeJobBytes = 200_000;
 
@@ -41,6 +42,7 @@ internal sealed class ChainActor : ReceiveActor
         var longest = MostStretch * shortest;
         TimeSpan Bounded(double seconds) => TimeSpan.FromSeconds(Math.Clamp(seconds, shortest.TotalSeconds, longest.TotalSeconds));
         (lease, number, length) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations);
+
         // The chain that has just ended would otherwise hold its room until this one had taken as much again.
         if (order.Job.CalculateSize() > LargeJobBytes)
             GC.Collect();
