@@ -77,7 +77,7 @@ internal sealed class Routes
         if (whitened.Smooth.Length is > 0 and <= AutoPlan.MostWithoutGradient)
         {
             (slices, fitted) = (Slices(whitened.Smooth), new(model, whitened.Density, whitened.Smooth, memory));
-            leap = new(model, whitened.Density, whitened.Smooth, memory);
+            leap = new(model, whitened, memory);
             walk = slices.Length > 1
                 ? [new MetropolisUpdate(model, whitened.Density, whitened.Smooth, MoveSequence.SupportingSteps, memory)]
                 : [];

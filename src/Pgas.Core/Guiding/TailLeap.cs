@@ -8,7 +8,7 @@ namespace Pgas.Guiding;
 /// A prior such as gamma(0.01, 0.01) can spread a few percent of the posterior over a hundred orders of magnitude, which no warm-up sees
 /// and no move that is fitted to it reaches. This looks for such tails, and moves their parameters by candidates from a wide Cauchy.
 /// </summary>
-internal sealed class TailLeap(StateSpaceModel model, PathDensity density, int[] moving, ChainMemory memory) : IParameterMove
+internal sealed class TailLeap(StateSpaceModel model, WhitenedPath whitened, ChainMemory memory) : IParameterMove
 {
     /// <summary>On a log or logit scale. A tail that falls more slowly is a pole even in the parameter's root.</summary>
     private const double LeastFall = 0.5;
@@ -17,9 +17,10 @@ internal sealed class TailLeap(StateSpaceModel model, PathDensity density, int[]
 
     private static readonly double[] Distances = [5, 10, 15, 20, 30, 45, 70, 100];
 
-    private readonly CandidateBatch[] batches = Array.ConvertAll(moving, index => new CandidateBatch(model, [index]));
-    private readonly Memory<double> isHeavy = memory.Reserve(moving.Length),
-        centres = memory.Reserve(moving.Length);
+    private readonly CandidateBatch[] batches = Array.ConvertAll(whitened.Smooth, index => new CandidateBatch(model, [index]));
+    private readonly PathDensity density = whitened.Density;
+    private readonly Memory<double> isHeavy = memory.Reserve(whitened.Smooth.Length),
+        centres = memory.Reserve(whitened.Smooth.Length);
 
     public bool IsNeeded => isHeavy.Span.Contains(1);
 
@@ -29,7 +30,7 @@ internal sealed class TailLeap(StateSpaceModel model, PathDensity density, int[]
     public void Survey(ReadOnlySpan<double> parameters, Trajectory path)
     {
         Span<double> here = [0];
-        for (var k = 0; k < moving.Length; k++)
+        for (var k = 0; k < batches.Length; k++)
         {
             batches[k].Locate(parameters, here);
             batches[k].Values.Broadcast(parameters);
@@ -69,8 +70,15 @@ internal sealed class TailLeap(StateSpaceModel model, PathDensity density, int[]
         for (var lane = 0; lane < Simd.Lanes; lane++)
             batch.Set(lane, [from + direction * Distances[lane]]);
         batch.Evaluate(density, path);
+        var there = new double[batch.Values.Variables];
+        bool IsReal(int lane)
+        {
+            batch.Values.Read(lane, there);
+            return whitened.CanReach(there);
+        }
         return Enumerable.Range(1, Simd.Lanes - 1).Any(lane =>
             batch.LogTarget(lane) > batch.LogTarget(lane - 1) - LeastFall * (Distances[lane] - Distances[lane - 1])
-            && batch.LogTarget(lane) > batch.LogTarget(0) - Distances[lane]);
+            && batch.LogTarget(lane) > batch.LogTarget(0) - Distances[lane]
+            && IsReal(lane));
     }
 }

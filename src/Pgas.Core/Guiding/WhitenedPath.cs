@@ -101,6 +101,19 @@ internal sealed class WhitenedPath
         return true;
     }
 
+    /// <summary>Whether a move to these parameters would stand. Where it would not, the density is only rounding errors.</summary>
+    public bool CanReach(ReadOnlySpan<double> parameters)
+    {
+        if (Noise.Length == 0)
+            return true;
+        parameters.CopyTo(unmoved);
+        Noise.CopyTo(unmovedNoise, 0);
+        Colour(unmoved, moved);
+        var outcome = Whiten(unmoved, moved);
+        unmovedNoise.CopyTo(Noise, 0);
+        return outcome == Conversion.Faithful;
+    }
+
     /// <summary>Writes the path, and the latent parameters, that have no noise. No draw may be held.</summary>
     /// <returns>Laplace's estimate of the free parameters' log density.</returns>
     public double Centre(Span<double> parameters, Trajectory path)
@@ -171,12 +184,15 @@ internal sealed class WhitenedPath
         return logDensity;
     }
 
-    private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path, Incident otherwise)
+    private bool TryWhiten(ReadOnlySpan<double> parameters, Trajectory path, Incident otherwise) =>
+        Whiten(parameters, path).IsFaithful(incidents, otherwise);
+
+    private Conversion Whiten(ReadOnlySpan<double> parameters, Trajectory path)
     {
         Work += 2 * ForwardWork;
         var worst = Conversion.Faithful;
         foreach (var each in Units)
             worst = (Conversion)Math.Max((int)worst, (int)each.Guide.Whiten(each.Unit.Pick(parameters), each.PartOf(path), each.Noise));
-        return worst.IsFaithful(incidents, otherwise);
+        return worst;
     }
 }

@@ -156,6 +156,28 @@ public class AutoTests
         Fit.AssertMatches(areTiny, "below 0.001", (share, Math.Sqrt(share * (1 - share))));
     }
 
+    /// <summary>Far below the spacing of doubles near the level, every residual rounds to zero and the density seems to rise.</summary>
+    [Theory, InlineData("half_normal(1)", false), InlineData("gamma(0.03, 0.03)", true)]
+    public void Rounding_is_not_taken_for_a_heavy_tail(string prior, bool isHeavy)
+    {
+        var text = $$"""
+            param s ~ {{prior}}
+            initial { x ~ normal(8, 1) }
+            transition { x' ~ normal(x, 1) }
+            observation { y ~ normal(x, s) }
+            """;
+        var model = Fit.Compile(text).On([.. Enumerable.Range(0, 200).Select(t => 8 + Math.Sin(t))]);
+        var (chain, random) = (new Workspace(model, new() { Method = Method.Auto }), new RandomStream(1));
+        var whitened = new WhitenedPath(model, chain.Incidents);
+        var leap = new TailLeap(model, whitened, chain.Memory);
+        chain.Parameters[0] = 0.05;
+        whitened.Centre(chain.Parameters, chain.Path);
+        foreach (ref var noise in whitened.Noise.AsSpan())
+            noise = random.Normal();
+        leap.Survey(chain.Parameters, chain.Path);
+        Assert.Equal(isHeavy, leap.IsNeeded);
+    }
+
     [Fact]
     public void A_guide_with_no_draw_to_steer_has_no_work_on_its_way_back()
     {
