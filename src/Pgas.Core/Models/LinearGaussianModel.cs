@@ -24,7 +24,11 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     private readonly Motion first,
         later;
     private readonly Sight[] sights;
+    private readonly Pattern complete;
     private readonly LinearMap observe;
+
+    /// <summary>For a later row that has all its observations: its state, its whitened means, and the whitened noise of its draws.</summary>
+    private readonly LinearMap wholeRow;
     private readonly double[][] outcomes;
     private readonly Dictionary<(int Variables, int Count), Particles> blocks = [];
     private Particles? lastNoise;
@@ -58,15 +62,18 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         later = new(system.A, system.InitialMean * 0, drive);
         observe = new(system.C.Append(observationNoise.Root), system.A.RowCount);
         outcomes = [.. system.C.Append(observationNoise.Root).EnumerateRows().Select(line => (double[])[.. line, 0])];
-        var patterns = new Dictionary<string, Pattern>();
+        int[] all = [.. Enumerable.Range(0, names.Count)];
+        complete = new(system, all);
+        wholeRow = new(later.Carrying.Above(complete.Loadings.Times(later.Carrying)).Above(later.Whitening), system.A.RowCount);
+        var patterns = new Dictionary<string, Pattern> { [string.Join(',', all)] = complete };
         sights = new Sight[Shape.Rows];
         for (var row = 0; row < Shape.Rows; row++)
         {
-            int[] seen = [.. Enumerable.Range(0, names.Count).Where(i => !double.IsNaN(columns[i][row]))];
+            int[] seen = [.. all.Where(i => !double.IsNaN(columns[i][row]))];
             var key = string.Join(',', seen);
             if (!patterns.TryGetValue(key, out var pattern))
                 patterns[key] = pattern = new(system, seen);
-            sights[row] = new(pattern, pattern.Noise.Whiten.Times(seen.Select(i => columns[i][row])));
+            sights[row] = new(pattern, [.. pattern.Noise.Whiten.Times(seen.Select(i => columns[i][row])), .. later.ResidualTarget]);
         }
     }
 
@@ -83,17 +90,32 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     public override void AddDrawDensity(int row, Particles before, Particles draws, Span<double> logDensities)
     {
         var step = row == 0 ? first : later;
-        step.Residual.AddGaussian(before, draws, step.ResidualTarget, step.Noise.LogConstant, logDensities);
+        step.Residual.Apply(before, draws, null, step.ResidualTarget, step.Noise.LogConstant, logDensities);
     }
 
     [MethodImpl(Hot.Loop)]
     public override void Advance(int row, Particles before, Particles draws, Particles after, Span<double> logDensities)
     {
-        var (step, (pattern, whitened)) = (row == 0 ? first : later, sights[row]);
+        var (step, (pattern, targets)) = (row == 0 ? first : later, sights[row]);
+        var whitened = targets.AsSpan(0, pattern.Seen);
+        if (row > 0 && pattern == complete)
+        {
+            wholeRow.Apply(before, draws, after, whitened, pattern.Noise.LogConstant, logDensities);
+            return;
+        }
         step.Carry.Apply(before, draws, after);
         if (row == 0)
             Shift(after, step.CarryOffset);
-        pattern.Map.AddGaussian(after, after, whitened, pattern.Noise.LogConstant, logDensities);
+        pattern.Map.Apply(after, after, null, whitened, pattern.Noise.LogConstant, logDensities);
+    }
+
+    [MethodImpl(Hot.Loop)]
+    internal override void Follow(int row, Particles before, Particles draws, Particles after, Span<double> logDensities)
+    {
+        if (row > 0 && sights[row] is var (pattern, targets) && pattern == complete)
+            wholeRow.Apply(before, draws, after, targets, later.Noise.LogConstant + pattern.Noise.LogConstant, logDensities);
+        else
+            base.Follow(row, before, draws, after, logDensities);
     }
 
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random)
@@ -113,15 +135,15 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
 
     public LinearRow Step(int row)
     {
-        var (step, (pattern, whitened)) = (row == 0 ? first : later, sights[row]);
+        var (step, (pattern, targets)) = (row == 0 ? first : later, sights[row]);
         var linear = step.Linear ??= new(Shape.Carried, step.Noise.Rank, Shape.Observations.Count);
         linear.Values.Clear();
         step.Coefficients.CopyTo(linear.Values);
-        for (var i = 0; i < whitened.Length; i++)
+        for (var i = 0; i < pattern.Seen; i++)
         {
             for (var j = 0; j < Shape.Carried; j++)
                 linear.Residual(i)[j] = pattern.Loadings[i, j];
-            linear.Residual(i)[^1] = -whitened[i];
+            linear.Residual(i)[^1] = -targets[i];
         }
         linear.Values[^1] = pattern.Noise.LogConstant;
         return linear;
@@ -148,7 +170,8 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         return lastNoise;
     }
 
-    private readonly record struct Sight(Pattern Pattern, double[] Whitened);
+    /// <param name="Targets">The whitened observations, and then zeros for the noise of the draws.</param>
+    private readonly record struct Sight(Pattern Pattern, double[] Targets);
 
     /// <summary>The observation equation, whitened, for one set of cells that are present.</summary>
     private sealed class Pattern
@@ -157,9 +180,10 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
         {
             Noise = new(Build.Dense(seen.Length, seen.Length, (i, j) => system.R[seen[i], seen[j]]), "R");
             Loadings = Noise.Whiten.Times(Build.Dense(seen.Length, system.C.ColumnCount, (i, j) => system.C[seen[i], j]));
-            Map = new(Loadings, Loadings.ColumnCount);
+            (Map, Seen) = (new(Loadings, Loadings.ColumnCount), seen.Length);
         }
 
+        public int Seen { get; }
         public GaussianNoise Noise { get; }
         public Matrix<double> Loadings { get; }
         public LinearMap Map { get; }
@@ -173,15 +197,18 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
             var drawn = noise.Choose.Times(a);
             (Noise, DrawOffset) = (noise, noise.Choose.Times(mean));
             Draw = new(drawn.Beside(noise.Root), a.RowCount);
-            Residual = new(noise.Whiten.Times(noise.Choose.Times(-a)).Beside(noise.Whiten), a.RowCount);
+            Whitening = noise.Whiten.Times(noise.Choose.Times(-a)).Beside(noise.Whiten);
+            Carrying = (a - noise.Spread.Times(drawn)).Beside(noise.Spread);
+            (Residual, Carry) = (new(Whitening, a.RowCount), new(Carrying, a.RowCount));
             ResidualTarget = noise.Whiten.Times(DrawOffset);
-            Carry = new((a - noise.Spread.Times(drawn)).Beside(noise.Spread), a.RowCount);
             CarryOffset = [.. mean.Zip(noise.Spread.Times(DrawOffset), (whole, part) => whole - part)];
             var states = a.Beside(noise.Spread.Times(noise.Root)).Beside(mean.ToColumnMatrix());
             Coefficients = [.. states.ToRowMajorArray(), .. noise.Choose.Times(states).ToRowMajorArray()];
         }
 
         public GaussianNoise Noise { get; }
+        public Matrix<double> Whitening { get; }
+        public Matrix<double> Carrying { get; }
         public LinearMap Draw { get; }
         public LinearMap Residual { get; }
         public LinearMap Carry { get; }

@@ -13,4 +13,7 @@ internal static class MatrixExtensions
 
     public static Matrix<double> Beside(this Matrix<double> a, Matrix<double> b) =>
         Matrix<double>.Build.Dense(a.RowCount, a.ColumnCount + b.ColumnCount, [.. a.ToColumnMajorArray(), .. b.ToColumnMajorArray()]);
+
+    public static Matrix<double> Above(this Matrix<double> a, Matrix<double> b) =>
+        Matrix<double>.Build.Dense(a.RowCount + b.RowCount, a.ColumnCount, (i, j) => i < a.RowCount ? a[i, j] : b[i - a.RowCount, j]);
 }

@@ -91,11 +91,18 @@ public abstract class StateSpaceModel
         {
             var draws = row == 0 ? scratch.FirstDraws : scratch.Draws;
             draws.Broadcast(path[row]);
-            AddDrawDensity(row, before, draws, logDensities[0]);
-            Advance(row, before, draws, after, logDensities[0]);
+            Follow(row, before, draws, after, logDensities[0]);
         }
         if (before != states)
             states.CopyFrom(before);
+    }
+
+    /// <summary>One row of <see cref="Replay"/>.</summary>
+    [MethodImpl(Hot.Loop)]
+    internal virtual void Follow(int row, Particles before, Particles draws, Particles after, Span<double> logDensities)
+    {
+        AddDrawDensity(row, before, draws, logDensities);
+        Advance(row, before, draws, after, logDensities);
     }
 
     /// <summary>Writes the reported states along a path, row after row.</summary>

@@ -3,139 +3,54 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Pgas.Vectors;
 
-/// <summary>A matrix applied to every particle at once: y = M (first; second) + offset.</summary>
+/// <summary>A matrix applied to every particle at once: M (first; second).</summary>
 internal sealed unsafe class LinearMap
 {
-    private const int Together = 4;
+    /// <summary>So many rows are interleaved, since eight independent sums keep both of a core's multipliers busy.</summary>
+    private const int Together = 8;
     private readonly AlignedBuffer<double> entries;
-    private readonly int rows,
-        firstColumns,
-        secondColumns;
+    private readonly int firstColumns,
+        columns;
 
     public LinearMap(Matrix<double> matrix, int firstColumns)
     {
-        (rows, this.firstColumns, secondColumns) = (matrix.RowCount, firstColumns, matrix.ColumnCount - firstColumns);
-        // Four rows are interleaved, so that four independent sums hide the latency of a multiply-add.
-        entries = new((rows + Together - 1) / Together * Together * matrix.ColumnCount);
+        (this.firstColumns, columns) = (firstColumns, matrix.ColumnCount);
+        entries = new((matrix.RowCount + Together - 1L) / Together * Together * columns);
         foreach (var (row, column, value) in matrix.EnumerateIndexed())
-        {
-            entries.Span[(row / Together * matrix.ColumnCount + column) * Together + row % Together] = value;
-        }
+            entries.Span[(row / Together * columns + column) * Together + row % Together] = value;
     }
 
-    /// <summary>Sets <paramref name="result"/>, which must not be one of the inputs, to M (first; second).</summary>
+    /// <summary>Sets <paramref name="result"/>, which must not be one of the inputs, to the product.</summary>
     [MethodImpl(Hot.Inline)]
-    public void Apply(Particles first, Particles second, Particles result)
+    public void Apply(Particles first, Particles second, Particles result) => Apply(first, second, result, [], 0, []);
+
+    /// <summary>
+    /// The first rows of the product go to <paramref name="result"/>. Those that follow, one for each target, add
+    /// constant − ½ ‖rows − targets‖² to the log densities.
+    /// </summary>
+    [MethodImpl(Hot.Inline)]
+    public void Apply(Particles first, Particles second, Particles? result, ReadOnlySpan<double> targets, double constant, Span<double> logDensities)
     {
-        Simd.Run(new ApplyLoop(this, first, second, result));
+        var stored = result?.Variables ?? 0;
+        fixed (
+            double* means = targets,
+                sums = logDensities
+        )
+            Simd.Run(new Loop(this, first, second.Pointer, result is null ? null : result.Pointer, stored, means, stored + targets.Length, constant, sums));
         Simd.KeepAlive(this, first, second, result);
     }
 
-    /// <summary>Adds constant − ½ ‖M (first; second) − target‖² to each log density.</summary>
-    [MethodImpl(Hot.Inline)]
-    public void AddGaussian(Particles first, Particles second, ReadOnlySpan<double> target, double constant, Span<double> logDensities)
-    {
-        fixed (
-            double* means = target,
-                sums = logDensities
-        )
-            Simd.Run(new GaussianLoop(this, first, second, means, constant, sums));
-        Simd.KeepAlive(this, first, second);
-    }
-
-    /// <summary>A last group of one row, as a single noise or output gives, leaves out the products of its padding.</summary>
-    [MethodImpl(Hot.Inline)]
-    private static void Add<T>(ref double* entry, double* input, int count, nint stride, int rows, ref T a, ref T b, ref T c, ref T d)
-        where T : struct, IRegister<T>, ILanes<T>
-    {
-        var end = entry + count * Together;
-        if (rows == 1)
-        {
-            for (; entry < end; input += stride, entry += Together)
-                a = T.Fma(entry[0], T.Load(input), a);
-        }
-        for (; entry < end; input += stride, entry += Together)
-        {
-            var x = T.Load(input);
-            a = T.Fma(entry[0], x, a);
-            b = T.Fma(entry[1], x, b);
-            c = T.Fma(entry[2], x, c);
-            d = T.Fma(entry[3], x, d);
-        }
-    }
-
-    /// <summary>Two groups of rows at once, which keeps both of a core's multipliers busy.</summary>
-    [MethodImpl(Hot.Inline)]
-    private void ApplyEight<T>(double* entry, double* input, double* secondInput, nint stride, double* output)
-        where T : struct, IRegister<T>, ILanes<T>
-    {
-        var (columns, below) = (firstColumns + secondColumns, (nint)(firstColumns + secondColumns) * Together);
-        T a, b, c, d, e, f, g, h;
-        a = b = c = d = e = f = g = h = 0;
-        for (var (column, turn) = (0, firstColumns); column < columns; column++, input += stride, entry += Together)
-        {
-            if (column == turn)
-                input = secondInput;
-            var x = T.Load(input);
-            a = T.Fma(entry[0], x, a);
-            b = T.Fma(entry[1], x, b);
-            c = T.Fma(entry[2], x, c);
-            d = T.Fma(entry[3], x, d);
-            e = T.Fma(entry[below], x, e);
-            f = T.Fma(entry[below + 1], x, f);
-            g = T.Fma(entry[below + 2], x, g);
-            h = T.Fma(entry[below + 3], x, h);
-        }
-        Store(a, b, c, d, output, stride, Together);
-        Store(e, f, g, h, output + Together * stride, stride, Together);
-    }
-
-    [MethodImpl(Hot.Inline)]
-    private static void Store<T>(T a, T b, T c, T d, double* output, nint stride, int rows)
-        where T : struct, IRegister<T>, ILanes<T>
-    {
-        T.Store(a, output);
-        if (rows > 1)
-            T.Store(b, output + stride);
-        if (rows > 2)
-            T.Store(c, output + 2 * stride);
-        if (rows > 3)
-            T.Store(d, output + 3 * stride);
-    }
-
-    private readonly struct ApplyLoop(LinearMap map, Particles first, Particles second, Particles result) : IVectorLoop
-    {
-        [MethodImpl(Hot.Loop)]
-        public void Run<T>()
-            where T : struct, IRegister<T>, ILanes<T>
-        {
-            nint stride = result.Stride;
-            for (nint i = 0; i < result.Count; i += T.Width)
-            {
-                double* entry = map.entries.Pointer,
-                    output = result.Pointer + i;
-                var left = map.rows;
-                for (; left >= 2 * Together; left -= 2 * Together, output += 2 * Together * stride)
-                {
-                    map.ApplyEight<T>(entry, first.Pointer + i, second.Pointer + i, stride, output);
-                    entry += 2 * Together * (map.firstColumns + map.secondColumns);
-                }
-                for (; left > 0; left -= Together, output += Together * stride)
-                {
-                    T a = 0,
-                        b = 0,
-                        c = 0,
-                        d = 0;
-                    Add(ref entry, first.Pointer + i, map.firstColumns, stride, left, ref a, ref b, ref c, ref d);
-                    Add(ref entry, second.Pointer + i, map.secondColumns, stride, left, ref a, ref b, ref c, ref d);
-                    Store(a, b, c, d, output, stride, left);
-                }
-            }
-        }
-    }
-
-    private readonly struct GaussianLoop(LinearMap map, Particles first, Particles second, double* target, double constant, double* sums)
-        : IVectorLoop
+    private readonly struct Loop(
+        LinearMap map,
+        Particles first,
+        double* second,
+        double* result,
+        nint stored,
+        double* targets,
+        nint rows,
+        double constant,
+        double* sums
+    ) : IVectorLoop
     {
         [MethodImpl(Hot.Loop)]
         public void Run<T>()
@@ -144,21 +59,80 @@ internal sealed unsafe class LinearMap
             nint stride = first.Stride;
             for (nint i = 0; i < first.Count; i += T.Width)
             {
-                double* entry = map.entries.Pointer,
-                    mean = target;
                 T squares = 0;
-                for (var left = map.rows; left > 0; left -= Together, mean += Together)
+                for (nint row = 0; row < rows; row += Together)
                 {
-                    T a = -mean[0],
-                        b = left > 1 ? -mean[1] : 0,
-                        c = left > 2 ? -mean[2] : 0,
-                        d = left > 3 ? -mean[3] : 0;
-                    Add(ref entry, first.Pointer + i, map.firstColumns, stride, left, ref a, ref b, ref c, ref d);
-                    Add(ref entry, second.Pointer + i, map.secondColumns, stride, left, ref a, ref b, ref c, ref d);
-                    squares += T.Fma(a, a, b * b) + T.Fma(c, c, d * d);
+                    // A last group leaves out most of the products of its padding.
+                    if (rows - row > 4)
+                        Multiply(Together, row, i, stride, ref squares);
+                    else if (rows - row > 1)
+                        Multiply(4, row, i, stride, ref squares);
+                    else
+                        Multiply(1, row, i, stride, ref squares);
                 }
                 // Log densities always come from a Particles block, whose padding makes a whole vector safe to write.
-                T.Store(T.Load(sums + i) + T.Fma(squares, -0.5, constant), sums + i);
+                if (sums is not null)
+                    T.Store(T.Load(sums + i) + T.Fma(squares, -0.5, constant), sums + i);
+            }
+        }
+
+        /// <param name="group">A constant, so that the tests of it are compiled away.</param>
+        [MethodImpl(Hot.Inline)]
+        private void Multiply<T>(int group, nint row, nint lane, nint stride, ref T squares)
+            where T : struct, IRegister<T>, ILanes<T>
+        {
+            double* input = first.Pointer + lane,
+                entry = map.entries.Pointer + row * map.columns,
+                turn = entry + map.firstColumns * Together,
+                end = entry + map.columns * Together;
+            T a, b, c, d, e, f, g, h;
+            a = b = c = d = e = f = g = h = 0;
+            for (; entry < end; entry += Together, input += stride)
+            {
+                if (entry == turn)
+                    input = second + lane;
+                var x = T.Load(input);
+                a = T.Fma(x, entry[0], a);
+                if (group > 1)
+                {
+                    b = T.Fma(x, entry[1], b);
+                    c = T.Fma(x, entry[2], c);
+                    d = T.Fma(x, entry[3], d);
+                }
+                if (group > 4)
+                {
+                    e = T.Fma(x, entry[4], e);
+                    f = T.Fma(x, entry[5], f);
+                    g = T.Fma(x, entry[6], g);
+                    h = T.Fma(x, entry[7], h);
+                }
+            }
+            Finish(a, row, lane, stride, ref squares);
+            if (group > 1)
+            {
+                Finish(b, row + 1, lane, stride, ref squares);
+                Finish(c, row + 2, lane, stride, ref squares);
+                Finish(d, row + 3, lane, stride, ref squares);
+            }
+            if (group > 4)
+            {
+                Finish(e, row + 4, lane, stride, ref squares);
+                Finish(f, row + 5, lane, stride, ref squares);
+                Finish(g, row + 6, lane, stride, ref squares);
+                Finish(h, row + 7, lane, stride, ref squares);
+            }
+        }
+
+        [MethodImpl(Hot.Inline)]
+        private void Finish<T>(T product, nint row, nint lane, nint stride, ref T squares)
+            where T : struct, IRegister<T>, ILanes<T>
+        {
+            if (row < stored)
+                T.Store(product, result + row * stride + lane);
+            else if (row < rows)
+            {
+                var gap = product - targets[row - stored];
+                squares = T.Fma(gap, gap, squares);
             }
         }
     }

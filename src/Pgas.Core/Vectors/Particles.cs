@@ -44,6 +44,7 @@ public sealed unsafe class Particles
         get => (uint)variable < (uint)Variables ? buffer.Slice(start + variable * Stride, Count) : NoSuchVariable(variable);
     }
 
+    [MethodImpl(Hot.Inline)]
     internal nint AddressOf(int variable) => (nint)(Pointer + (nint)variable * Stride);
 
     internal Particles TurnTo(int page)

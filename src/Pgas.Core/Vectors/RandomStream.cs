@@ -93,7 +93,7 @@ public sealed unsafe class RandomStream
     [MethodImpl(Hot.Inline)]
     private double* Take(ref Pool pool, int count, bool normal)
     {
-        if (pool.End - pool.Next < count)
+        if (pool.Next + count > pool.End)
             Refill(ref pool, count, normal);
         var taken = pool.Next;
         pool.Next += count;

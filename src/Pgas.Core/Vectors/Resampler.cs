@@ -57,8 +57,7 @@ internal sealed unsafe class Resampler(int count)
         if (count > FewParticles)
             ByGuideTable<T>(sums, total, (double*)uniforms, firstAncestor);
         else
-            for (var i = 0; i < stride; i += T.Width)
-                Locate(sums, T.Load((double*)uniforms + i) * total, i, firstAncestor);
+            ByComparingAll<T>(sums, total, (double*)uniforms, firstAncestor);
         Simd.KeepAlive(this, weights);
     }
 
@@ -72,21 +71,34 @@ internal sealed unsafe class Resampler(int count)
         GC.KeepAlive(weights);
     }
 
-    /// <summary>A point's ancestor is the number of sums that do not exceed it.</summary>
+    /// <summary>A point's ancestor is the number of sums that do not exceed it. Narrow registers go two at a time, and share the sums.</summary>
     [MethodImpl(Hot.Inline)]
-    private void Locate<T>(double* sums, T points, int slot, int first)
+    private void ByComparingAll<T>(double* sums, T total, double* uniforms, int first)
         where T : struct, IRegister<T>, ILanes<T>
     {
-        // A set mask is the integer −1, so these count down, as integers, from the number of sums compared.
-        T even = Elementary.Bits<T>((uint)count & ~1u),
-            odd = 0;
-        for (double* sum = sums, last = sums + count - 1; sum < last; sum += 2)
+        var isNarrow = T.Width < Simd.Lanes;
+        var ancestors = Ancestors.Pointer;
+        var last = sums + count - 1;
+        // A set mask is the integer −1, so the tallies count down, as integers, from the number of sums compared.
+        var compared = Elementary.Bits<T>((uint)count & ~1u);
+        for (nint i = 0, length = stride; i < length; i += isNarrow ? 2 * T.Width : T.Width)
         {
-            even = T.AddBits(even, sum[0] > points);
-            odd = T.AddBits(odd, sum[1] > points);
+            T points = T.Load(uniforms + i) * total,
+                nextPoints = isNarrow ? T.Load(uniforms + i + T.Width) * total : 0,
+                tally = compared,
+                nextTally = compared;
+            for (var sum = sums; sum < last; sum += 2)
+            {
+                T even = sum[0],
+                    odd = sum[1];
+                tally = T.AddBits(tally, T.AddBits(even > points, odd > points));
+                if (isNarrow)
+                    nextTally = T.AddBits(nextTally, T.AddBits(even > nextPoints, odd > nextPoints));
+            }
+            T.StoreLow(i == 0 ? T.Select(T.Indices < 0.5, Elementary.Bits<T>((uint)first), tally) : tally, ancestors + i);
+            if (isNarrow)
+                T.StoreLow(nextTally, ancestors + i + T.Width);
         }
-        var ancestors = T.AddBits(even, odd);
-        T.StoreLow(slot == 0 ? T.Select(T.Indices < 0.5, Elementary.Bits<T>((uint)first), ancestors) : ancestors, Ancestors.Pointer + slot);
     }
 
     /// <summary>The table starts each search at most a few sums short of its answer.</summary>

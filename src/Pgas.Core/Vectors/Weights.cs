@@ -37,7 +37,11 @@ internal sealed unsafe class Weights
     public double* Sums { get; }
 
     /// <summary>Meaningful only after <see cref="Set(Particles)"/> has found a particle alive.</summary>
-    public double Total => Sums[Stride - 1];
+    public double Total
+    {
+        [MethodImpl(Hot.Inline)]
+        get => Sums[Stride - 1];
+    }
     public double LogMean => (TopExponent + 0.5) / Elementary.InverseLog2 + PortableMath.Log(Total / Count);
 
     /// <summary>The total over the largest weight: 1 if one particle holds it all, and N if all are equal.</summary>

@@ -48,7 +48,11 @@ internal sealed class CompiledModel : StateSpaceModel
     /// <summary>Changes whenever the parameters are set.</summary>
     public long ParameterVersion { get; private set; }
 
-    public SweepCode Sweep => field ??= new(this);
+    public SweepCode Sweep
+    {
+        [MethodImpl(Hot.Inline)]
+        get => field ??= new(this);
+    }
     public RowCode Rows => field ??= new(this);
     public CompiledPrior Prior => field ??= new(this);
 
