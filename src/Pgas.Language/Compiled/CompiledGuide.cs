@@ -16,6 +16,7 @@ internal sealed class CompiledGuide : IGuide
         parameterCount;
     private readonly BoundKernel?[] bound = new BoundKernel?[2 * Enum.GetValues<Pass>().Length];
     private readonly StepTable anchor,
+        prepared,
         noise,
         draws,
         gains,
@@ -28,7 +29,8 @@ internal sealed class CompiledGuide : IGuide
     private StepTable? landmarks,
         gainSlopes,
         candidateGains;
-    private bool hasGains,
+    private bool isPrepared,
+        hasGains,
         isRowByRow;
 
     public CompiledGuide(CompiledModel model, GuideProgram program)
@@ -42,7 +44,7 @@ internal sealed class CompiledGuide : IGuide
             Table(step => step.Draws),
             Table(step => step.Gains)
         );
-        (messages, states) = (Table(_ => guide.MessageLength), Table(_ => guide.Model.States));
+        (prepared, messages, states) = (Table(step => step.Prepared), Table(_ => guide.MessageLength), Table(step => step.TapeWidth));
         (point, carried, lanes) = (new(parameterCount), new(parameterCount + width), new(width, Simd.Lanes));
 
         int[] HeldIn(GuidedStep step) => [.. Enumerable.Range(0, step.Draws.Count).Where(k => step.Draws[k] is null)];
@@ -75,7 +77,7 @@ internal sealed class CompiledGuide : IGuide
     /// <summary>Those whose data it knows of.</summary>
     public int SeenSteps { get; private set; }
 
-    public void AnchorMoved() => hasGains = false;
+    public void AnchorMoved() => isPrepared = hasGains = false;
 
     public void EndAt(int row) => (SeenSteps, hasGains) = (model.Schedule.LastStep(row) + 1, false);
 
@@ -119,6 +121,7 @@ internal sealed class CompiledGuide : IGuide
         candidateGains ??= Table(step => step.Gains * Simd.Lanes);
         noise.CopyTo(this.noise.Values);
         lanes.Padded.Clear();
+        Prepare();
         Run(Pass.BackwardForCandidates, -1, draws, candidates);
         lanes[0].Clear();
         Run(Pass.ForwardForCandidates, 1, draws, candidates);
@@ -158,6 +161,7 @@ internal sealed class CompiledGuide : IGuide
         MoveTo(parameters);
         if (hasGains)
             return;
+        Prepare();
         for (int row = model.Schedule.Rows - 1, end = SeenSteps, first; end > 0; row--, end = first)
         {
             first = isRowByRow ? model.Schedule.FirstStep(row) : 0;
@@ -176,6 +180,13 @@ internal sealed class CompiledGuide : IGuide
     }
 
     private StepTable Table(Func<GuideKernels, int> width) => new(width(program.First), width(program.Later), steps);
+
+    private void Prepare()
+    {
+        if (!isPrepared && prepared.Length > 0)
+            Run(Pass.Prepare, 1, draws);
+        isPrepared = true;
+    }
 
     private void MoveTo(ReadOnlySpan<double> parameters)
     {
@@ -235,7 +246,7 @@ internal sealed class CompiledGuide : IGuide
         (kernel[Source.Message], kernel[Source.State]) = (messages.AddressOf(step), states.AddressOf(step));
         (kernel[Source.Anchor], kernel[Source.Hoisted]) = (anchor.AddressOf(step), damping.AddressOf(0));
         (kernel[Source.Draw], kernel[Source.Output]) = (draws.AddressOf(step), output.AddressOf(step));
-        kernel[Source.GainSlope] = gainSlopes?.AddressOf(step) ?? 0;
+        (kernel[Source.HoistedByRow], kernel[Source.GainSlope]) = (prepared.AddressOf(step), gainSlopes?.AddressOf(step) ?? 0);
         kernel.Aim = (this, step);
     }
 }

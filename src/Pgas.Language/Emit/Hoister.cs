@@ -14,11 +14,14 @@ internal sealed class Hoister
         (this.table, uses) = (table, sources.Sum(Expr.Bit));
         rewriter = new(node =>
         {
-            if (node.Uses != uses)
+            if ((node.Uses & ~(MayRead is { } other ? Expr.Bit(other) : 0)) != uses)
                 return (node.Uses & uses) == uses ? null : node;
-            return Add(node);
+            return node.Op == Op.Symbol && node.Source != table ? node : Add(node);
         });
     }
+
+    /// <summary>A source that those parts may read as well.</summary>
+    public Source? MayRead { get; init; }
 
     /// <summary>What belongs in each slot of the table.</summary>
     public List<Expr> Values { get; } = [];

@@ -12,10 +12,13 @@ namespace Pgas.Language.Guiding;
 /// </summary>
 internal enum Pass
 {
+    /// <summary>From the anchor and the data to all that the way back needs of them alone.</summary>
+    Prepare,
+
     /// <summary>From the parameters to the gains, with the messages on the tape.</summary>
     Backward,
 
-    /// <summary>From the noise to the draws and the log density, with the states on the tape.</summary>
+    /// <summary>From the noise to the draws and the log density, with the states and the costly values on the tape.</summary>
     Forward,
     SlopesOfForward,
     SlopesOfBackward,
@@ -46,8 +49,11 @@ internal sealed class GuideKernels
     private readonly int parameters;
     private readonly Expr[] draws,
         next,
+        gains,
         message;
+    private readonly Hoister prepared = new(Source.HoistedByRow, Source.Anchor) { MayRead = Source.Data };
     private readonly Expr logDensity;
+    private readonly List<(Expr Value, Expr Stored)> costly;
 
     public GuideKernels(Guide guide, GuidedStep step, int parameters)
     {
@@ -73,12 +79,21 @@ internal sealed class GuideKernels
             ],
             drawn[GuidedStep.LogOfProduct(roots, isFirst ? step.InGains(step.LogRoots) : 0)]
         );
-        message = isFirst ? [.. Enumerable.Range(0, guide.MessageLength).Select(slot => Symbol(Source.Message, slot))] : guide.Message;
+        costly = CostlyValues.In([logDensity, .. next]);
+        gains = [.. step.Gains.Select(prepared.Hoist)];
+        message = isFirst
+            ? [.. Enumerable.Range(0, guide.MessageLength).Select(slot => Symbol(Source.Message, slot))]
+            : [.. guide.Message.Select(prepared.Hoist)];
     }
 
     public int Draws => draws.Length;
 
-    public int Gains => step.Gains.Count;
+    public int Gains => gains.Length;
+
+    public int Prepared => prepared.Values.Count;
+
+    /// <summary>On the way forward.</summary>
+    public int TapeWidth => next.Length + costly.Count;
 
     public int Landmarks => step.Expansion.Landmarks.Count;
 
@@ -86,11 +101,12 @@ internal sealed class GuideKernels
     public int ForwardWork => field > 0 ? field : field = Operations.Work([logDensity, .. next]);
 
     /// <inheritdoc cref="ForwardWork"/>
-    public int BackwardWork => field > 0 ? field : field = Operations.Work([.. step.Gains, .. message]);
+    public int BackwardWork => field > 0 ? field : field = Operations.Work([.. gains, .. message]);
 
     public Kernel Build(Pass pass) =>
         new(pass switch
         {
+            Pass.Prepare => Plan(1, [], [], StoresOf(Source.HoistedByRow, prepared.Values)),
             Pass.Backward =>
                 Plan(
                     -1,
@@ -105,8 +121,8 @@ internal sealed class GuideKernels
                     1,
                     [],
                     Onward,
-                    [.. Taped(Source.State, next.Length), .. StoresOf(Source.Output, draws)],
-                    Writes(Source.Tape, next.Length)
+                    [.. Taped(Source.State, next.Length, costly.Select(each => each.Stored)), .. StoresOf(Source.Output, draws)],
+                    Writes(Source.Tape, TapeWidth)
                 ),
             Pass.ForwardForCandidates => Plan(1, [Source.Parameter, Source.Gain], Onward, []),
             Pass.ForwardForNoises => Plan(1, [Source.Normal], Onward, []),
@@ -127,12 +143,12 @@ internal sealed class GuideKernels
     private static Carried[] Carry(Source source, IEnumerable<Expr> values, int from = 0) =>
         [.. values.Select((value, slot) => new Carried(Symbol(source, slot), Symbol(Source.After, from + slot), value))];
 
-    private static IEnumerable<Store> Taped(Source source, int count) =>
-        StoresOf(Source.Tape, Enumerable.Range(0, count).Select(slot => Symbol(source, slot)));
+    private static IEnumerable<Store> Taped(Source source, int count, params IEnumerable<Expr> others) =>
+        StoresOf(Source.Tape, Enumerable.Range(0, count).Select(slot => Symbol(source, slot)).Concat(others));
 
     private static (Source, Access) Writes(Source source, int stride) => (source, Access.PerRow(stride));
 
-    private Store[] GainsAnd(IEnumerable<Store> others) => [.. StoresOf(Source.Gain, step.Gains), .. others];
+    private Store[] GainsAnd(IEnumerable<Store> others) => [.. StoresOf(Source.Gain, gains), .. others];
 
     private KernelPlan SlopesOfForward()
     {
@@ -148,13 +164,16 @@ internal sealed class GuideKernels
             .. StoresOf(Source.Output, slopeIn(Source.Normal, Draws)),
             .. StoresOf(Source.GainSlope, slopeIn(Source.Gain, Gains)),
         ];
-        return Plan(-1, [], carried, stores, (Source.State, Access.PerRow(-next.Length)));
+        var fromTape = new Rewriter();
+        foreach (var (k, (value, _)) in costly.Index())
+            fromTape[value] = Symbol(Source.State, next.Length + k);
+        return Plan(-1, [], carried, stores, (Source.State, Access.PerRow(-TapeWidth))).Rewritten(value => fromTape[value]);
     }
 
     private KernelPlan SlopesOfBackward()
     {
         var (carried, _) = Reverse(
-            [.. Weighted(step.Gains, Source.GainSlope), .. Weighted(message, Source.Slope)],
+            [.. Weighted(gains, Source.GainSlope), .. Weighted(message, Source.Slope)],
             Source.Message,
             message.Length
         );
@@ -210,6 +229,7 @@ internal sealed class GuideKernels
             [Source.After] = lanes.Length > 0 ? Access.Lanes : Access.Final,
             [Source.Data] = Access.PerRow(direction),
             [Source.Anchor] = Each(Source.Anchor, Landmarks),
+            [Source.HoistedByRow] = Each(Source.HoistedByRow, Prepared),
             [Source.Gain] = Each(Source.Gain, Gains),
             [Source.GainSlope] = Each(Source.GainSlope, Gains),
             [Source.Normal] = Each(Source.Normal, Draws),

@@ -70,6 +70,7 @@ public class GuideTests
         var guide = model.Structure.Guide;
         var (noise, path) = (new double[guide.Shape.Noises], model.PriorPath([1, 1, 0], random));
         guide.Survey([1, 1, 0], path, 0).CopyTo(guide.Anchor);
+        guide.AnchorMoved();
         random.FillNormal(noise);
         random.FillUniform(candidates.Padded);
 
