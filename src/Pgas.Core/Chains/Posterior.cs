@@ -48,31 +48,20 @@ public sealed class Posterior
     /// <summary>The kept draws of one variable: an array for each chain.</summary>
     public IReadOnlyList<double[]> Draws(string variable)
     {
-        var column = variableNames.ToList().IndexOf(variable);
-        if (column < 0)
-            throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
-        return [.. Chains.Select(chain => Column(CollectionsMarshal.AsSpan(chain.Output.Draws), column))];
+        var column = ColumnOf(variable);
+        return [.. Chains.Select(chain => Gather([chain], column))];
     }
 
     /// <summary>The same, one chain after another.</summary>
-    internal double[] AllDraws(string variable)
-    {
-        var all = new double[Chains.Count * DrawsPerChain];
-        foreach (var (i, chain) in Draws(variable).Index())
-            chain.CopyTo(all, i * DrawsPerChain);
-        return all;
-    }
+    internal double[] AllDraws(string variable) => Gather(Chains, ColumnOf(variable));
 
     /// <summary>
     /// Autocorrelations about one centre for all chains, so that a chain that is stuck away from it shows as stuck.
     /// </summary>
     internal double[] Autocorrelations(string variable, double centre, int lags)
     {
-        var covariances = Draws(variable).Select(chain => new Autocovariance(chain, centre)).ToList();
-        double[] sums =
-        [
-            .. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances.Sum(covariance => covariance[lag])),
-        ];
+        var covariances = new Autocovariance([.. Draws(variable)], [.. Enumerable.Repeat(centre, Chains.Count)]);
+        double[] sums = [.. Enumerable.Range(0, Math.Min(lags + 1, DrawsPerChain)).Select(lag => covariances[lag])];
         return sums.Length > 1 && sums[0] > 0 && double.IsFinite(sums[0]) ? [.. sums.Select(sum => sum / sums[0])] : [];
     }
 
@@ -82,11 +71,20 @@ public sealed class Posterior
         return [.. Enumerable.Range(0, rows).Select(row => chains.Sum(chain => (double)chain.Renewals[row]) / total)];
     }
 
-    private double[] Column(ReadOnlySpan<double> draws, int column)
+    private int ColumnOf(string variable) =>
+        variableNames.ToList().IndexOf(variable) is >= 0 and var column
+            ? column
+            : throw new ArgumentException($"There is no variable {variable}.", nameof(variable));
+
+    private double[] Gather(IReadOnlyList<ChainRecord> chains, int column)
     {
-        var (values, width) = (new double[DrawsPerChain], variableNames.Count);
-        for (var i = 0; i < values.Length; i++)
-            values[i] = draws[i * width + column];
+        var (values, width, at) = (GC.AllocateUninitializedArray<double>(chains.Count * DrawsPerChain), variableNames.Count, 0);
+        foreach (var chain in chains)
+        {
+            var draws = CollectionsMarshal.AsSpan(chain.Output.Draws);
+            for (var i = 0; i < DrawsPerChain; i++)
+                values[at++] = draws[i * width + column];
+        }
         return values;
     }
 

@@ -13,7 +13,8 @@ internal static class Diagnostics
     {
         if (chains.All(chain => chain.Length == 0) || !chains.All(AreFinite))
             return new() { Name = name };
-        var ranked = new RankedDraws([.. chains]);
+        var (halves, isEven) = (Split(chains), chains[0].Length % 2 == 0);
+        var ranked = new RankedDraws(isEven ? halves : [.. chains]);
         var sorted = ranked.Sorted;
         double q5 = Quantile(sorted, 0.05),
             median = Quantile(sorted, 0.5),
@@ -36,16 +37,16 @@ internal static class Diagnostics
         if (chains[0].Length < 4)
             return summary;
 
-        var halves = Split(chains);
-        ranked = chains[0].Length % 2 == 0 ? ranked : new([.. halves.Chunk(2).Select(pair => (double[])[.. pair[0], .. pair[1]])]);
-        var scores = Split(ranked.NormalScores());
-        var (bulk, tail) = (Rhat(scores), Rhat(Split(ranked.FoldedScores(median))));
+        ranked = isEven ? ranked : new(halves);
+        var scores = ranked.NormalScores();
+        var (bulk, tail) = (Rhat(scores), Rhat(ranked.FoldedScores(median)));
+        var tails = Math.Min(Ess(AreAtMost(halves, q5)), Ess(AreAtMost(halves, q95)));
         return summary with
         {
             McseMean = OrNull(sd / Math.Sqrt(Ess(Array.ConvertAll(halves, Centred)))),
             Rhat = OrNull(Math.Max(bulk, tail)),
             EssBulk = OrNull(Ess(scores)),
-            EssTail = OrNull(Math.Min(Ess(AreAtMost(halves, q5)), Ess(AreAtMost(halves, q95)))),
+            EssTail = OrNull(tails),
         };
     }
 
@@ -101,17 +102,18 @@ internal static class Diagnostics
     }
 
     /// <summary>Sums the autocorrelations in pairs, as far as Geyer's initial monotone sequence reaches.</summary>
+    /// <param name="chains">They are overwritten.</param>
     private static double Ess(double[][] chains)
     {
         var length = chains[0].Length;
         var means = Means(chains);
-        var covariances = chains.Select((chain, i) => new Autocovariance(chain, means[i])).ToList();
-        var lagZero = covariances.Average(covariance => covariance[0]);
+        var covariances = new Autocovariance(chains, means);
+        var lagZero = covariances[0];
         double within = lagZero * length / (length - 1),
             pooled = lagZero + means.Variance();
         if (length < 3 || !(pooled > 0))
             return double.NaN;
-        double Correlation(int lag) => 1 - (within - covariances.Average(covariance => covariance[lag])) / pooled;
+        double Correlation(int lag) => 1 - (within - covariances[lag]) / pooled;
 
         double even = 1,
             odd = Correlation(1),

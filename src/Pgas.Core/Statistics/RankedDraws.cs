@@ -65,7 +65,10 @@ internal sealed class RankedDraws
             if (to == from + 1)
                 known[from] = score;
             for (var i = from; i < to; i++)
-                scores[owners[i] / length][owners[i] % length] = score;
+            {
+                var (chain, draw) = Math.DivRem(owners[i], length);
+                scores[chain][draw] = score;
+            }
         }
         return scores;
     }
