@@ -20,14 +20,15 @@ internal sealed class ChainActor : ReceiveActor
     /// <summary>The least work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
 
-    /// <summary>A chain takes about a hundred times the room of its data.</summary>
-    private const int LargeJobBytes = 200_000;
+    /// <summary>Chains that start together take so many turns with their checkpoints, lest all be in memory at once.</summary>
+    private const int Turns = 4;
 
     private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(400);
 
     private readonly long lease;
     private readonly int number,
         length;
+    private readonly bool isLarge;
     private readonly Chain chain;
     private ChainOutput output = new();
     private TimeSpan worked,
@@ -42,16 +43,15 @@ internal sealed class ChainActor : ReceiveActor
         var longest = MostStretch * shortest;
         TimeSpan Bounded(double seconds) => TimeSpan.FromSeconds(Math.Clamp(seconds, shortest.TotalSeconds, longest.TotalSeconds));
         (lease, number, length) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations);
-
-        // The chain that has just ended would otherwise hold its room until this one had taken as much again.
-        if (order.Job.CalculateSize() > LargeJobBytes)
-            GC.Collect();
+        isLarge = order.Job.CalculateSize() > Garbage.LargeJobBytes;
+        if (isLarge)
+            Garbage.Collect(chainHasEnded: true);
         chain = order.Job.ToJob().NewChain(catalog, number);
         if (order.Checkpoint is { } checkpoint)
             chain.Restore(checkpoint.ToState());
         // Akka.NET keeps an actor's arguments for as long as it lives.
         order.Checkpoint = null;
-        (from, due) = (chain.Iteration, Bounded(order.SegmentSeconds) / 4);
+        (from, due) = (chain.Iteration, Bounded(order.SegmentSeconds) * (1 + (number - 1) % Turns) / Turns);
 
         Receive<Compute>(_ => ComputeSlice(longest));
         Receive<HandBack>(_ => Send(endsLease: true));
@@ -95,6 +95,8 @@ internal sealed class ChainActor : ReceiveActor
 
     private void Send(bool endsLease)
     {
+        if (isLarge)
+            Garbage.Collect(chainHasEnded: false);
         var segment = chain.Iteration > from ? new Segment(number, from, chain.Save(), output, cpuSeconds).ToRecord() : null;
         Context.Parent.Tell(
             new SegmentComputed

@@ -97,6 +97,8 @@ internal sealed class Chain
             return;
 
         evidence?.Advance(kept, workspace.Parameters, workspace.Path, output.LogWeights);
+        if (kept == 1)
+            workspace.Memory.EndWarmup();
         if (kept % settings.Thin == 0)
         {
             sampler.WriteVariables(variables);

@@ -13,7 +13,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
 
     private readonly IPathKernel kernel = chain.Settings.Method switch
     {
-        Method.Pg => new LineageKernel(chain.Model.Shape, chain.NewSweep(), KeepAncestor.Instance),
+        Method.Pg => new LineageKernel(chain.NewSweep(), KeepAncestor.Instance, chain.NewLineages()),
         Method.Pgbs => new BackwardKernel(
             chain.Model,
             chain.NewSweep(),
@@ -21,7 +21,7 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
             !chain.Settings.IsTruncated(chain.Model.Shape)
         ),
         Method.IdealGibbs => new SimulationSmoother(KalmanSampler.SystemOf(chain.Model), chain.Model.Shape),
-        _ => AncestorSampling(chain.Model, chain.Settings, chain.NewSweep(), chain.Lookaheads),
+        _ => AncestorSampling(chain.Model, chain.Settings, chain.NewSweep(), chain.Lookaheads, chain.NewLineages()),
     };
 
     private readonly ILearning? learning =
@@ -67,10 +67,10 @@ internal sealed class GibbsSampler(Workspace chain) : ISampler
         SamplerSettings settings,
         ConditionalSmc sweep,
         double[] lookaheads,
-        long arenaBytes = Lineages.ArenaBytes
+        Lineages lineages
     )
     {
-        var general = new LineageKernel(model.Shape, sweep, IAncestorRule.For(model, settings, lookaheads), arenaBytes);
+        var general = new LineageKernel(sweep, IAncestorRule.For(model, settings, lookaheads), lineages);
         return
             model.Shape is { IsMarkov: true, Carried: > 0 }
             && settings.AncestorMove == AncestorMove.Draw

@@ -69,8 +69,9 @@ internal sealed class Sweeps(Workspace chain, StateSpaceModel model, double rowW
     {
         // A guide may propose what the model would never draw, so only the model's own particles are counted as faults.
         var sweep = new ConditionalSmc(model, settings.Particles, model == chain.Model ? chain.Faults : new double[chain.Faults.Length]);
+        var lineages = chain.SharedLineages(settings.Particles);
         return KeepsAncestors
-            ? new LineageKernel(model.Shape, sweep, KeepAncestor.Instance, Lineages.SmallArenaBytes)
-            : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads, Lineages.SmallArenaBytes);
+            ? new LineageKernel(sweep, KeepAncestor.Instance, lineages)
+            : GibbsSampler.AncestorSampling(model, settings, sweep, chain.Lookaheads, lineages);
     }
 }

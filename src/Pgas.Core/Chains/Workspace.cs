@@ -11,6 +11,7 @@ internal sealed class Workspace
 {
     private readonly StateSpaceModel model;
     private readonly SamplerSettings settings;
+    private (int Particles, Lineages? Lineages) shared;
 
     public Workspace(StateSpaceModel whole, SamplerSettings settings)
     {
@@ -58,6 +59,16 @@ internal sealed class Workspace
     public ConditionalSmc NewSweep() => new(model, settings.Particles, Faults);
 
     public ConditionalSmc NewFilter() => new(model, settings.Particles, Faults, Collapses);
+
+    public Lineages NewLineages() => new(model.Shape, settings.Particles);
+
+    /// <summary>For sweeps that take turns, each of which has drawn its path before the next begins.</summary>
+    public Lineages SharedLineages(int particles)
+    {
+        if (shared.Particles != particles)
+            shared = (particles, new(model.Shape, particles, Lineages.SmallArenaBytes));
+        return shared.Lineages!;
+    }
 
     public IAncestorRule NewAncestorRule() => IAncestorRule.For(model, settings, Lookaheads);
 

@@ -1,6 +1,5 @@
 using Pgas.Learning;
 using Pgas.Models;
-using Pgas.Vectors;
 
 namespace Pgas.Guiding;
 
@@ -26,9 +25,8 @@ internal sealed class GuideAnchor
         var rest = sums.Span;
         foreach (var each in units)
         {
-            var landmarks = each.Guide.Survey(each.Unit.Pick(parameters), each.PartOf(path), damping);
-            SpanMath.AddScaled(rest[..landmarks.Length], 1, landmarks);
-            rest = rest[landmarks.Length..];
+            each.Guide.Survey(each.Unit.Pick(parameters), each.PartOf(path), damping, rest);
+            rest = rest[each.Guide.Shape.Landmarks..];
         }
         count.Span[0]++;
     }

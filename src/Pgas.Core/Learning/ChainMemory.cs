@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Pgas.Learning;
 
 /// <summary>
@@ -9,17 +11,24 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
     private readonly List<Block> blocks = [];
 
     /// <param name="lengthInFormat1">If it was another. Such a block keeps as much of its start as fits, and is otherwise zero.</param>
-    public Memory<double> Reserve(int length, int? lengthInFormat1 = null) => Add(new(new double[length], lengthInFormat1 ?? length, true));
+    public Memory<double> Reserve(int length, int? lengthInFormat1 = null) => Add(new(new double[length], lengthInFormat1 ?? length, null));
 
     /// <summary>For what only the warm-up, and the iteration after it, read. Later checkpoints leave it out.</summary>
-    public Memory<double> ReserveForWarmup(int length) => Add(new(new double[length], 0, false));
+    public Memory<double> ReserveForWarmup(int length)
+    {
+        var loan = new Loan(length);
+        return Add(new(loan.Memory, 0, loan));
+    }
+
+    /// <summary>Gives back the room of all that was reserved for the warm-up. It is zero from then on, as after a restart.</summary>
+    public void EndWarmup() => blocks.ForEach(block => block.Loan?.GiveBack());
 
     /// <summary>A part that can be cleared by itself.</summary>
     public ChainMemory Section() => new(this);
 
     public int Length(bool isWarmingUp) => Kept(isWarmingUp).Sum(block => block.Values.Length);
 
-    public void Clear() => blocks.ForEach(block => Array.Clear(block.Values));
+    public void Clear() => blocks.ForEach(block => block.Values.Span.Clear());
 
     public double[] Save(bool isWarmingUp)
     {
@@ -32,7 +41,7 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
     {
         foreach (var block in Kept(isWarmingUp))
         {
-            block.Values.CopyTo(into);
+            block.Values.Span.CopyTo(into);
             into = into[block.Values.Length..];
         }
     }
@@ -51,21 +60,42 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
             return;
         if (saved.Length != lengths.Sum())
             throw new InvalidDataException("the checkpoint does not fit this sampler");
-        foreach (var (block, length) in blocks.Zip(lengths))
+        foreach (var (block, length) in blocks.Zip(lengths).Where(each => each.Second > 0))
         {
-            saved[..Math.Min(length, block.Values.Length)].CopyTo(block.Values);
+            saved[..Math.Min(length, block.Values.Length)].CopyTo(block.Values.Span);
             saved = saved[length..];
         }
     }
 
     private IEnumerable<Block> Kept(bool isWarmingUp) => blocks.Where(block => isWarmingUp || block.Lasts);
 
-    private double[] Add(Block block)
+    private Memory<double> Add(Block block)
     {
         blocks.Add(block);
         whole?.Add(block);
         return block.Values;
     }
 
-    private sealed record Block(double[] Values, int LengthInFormat1, bool Lasts);
+    private sealed record Block(Memory<double> Values, int LengthInFormat1, Loan? Loan)
+    {
+        public bool Lasts => Loan is null;
+    }
+
+    /// <summary>Zeros that take room only while they are in use.</summary>
+    private sealed class Loan(int length) : MemoryManager<double>
+    {
+        private double[]? values;
+
+        public override Memory<double> Memory => CreateMemory(length);
+
+        public override Span<double> GetSpan() => values ??= new double[length];
+
+        public void GiveBack() => values = null;
+
+        public override MemoryHandle Pin(int elementIndex = 0) => throw new NotSupportedException();
+
+        public override void Unpin() { }
+
+        protected override void Dispose(bool disposing) { }
+    }
 }

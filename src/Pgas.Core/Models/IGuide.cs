@@ -43,9 +43,9 @@ internal interface IGuide
     /// <summary>As <see cref="Twisted"/> at the present anchor, but each row sees only its own data, as a filter's rows must.</summary>
     StateSpaceModel RowByRow();
 
+    /// <summary>Adds the landmarks of one path to the sums.</summary>
     /// <param name="damping">For a path that may be far from the data: the inverse of the longest step, in log units.</param>
-    /// <returns>The landmarks of one path, valid until the next call.</returns>
-    ReadOnlySpan<double> Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping);
+    void Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping, Span<double> sums);
 
     Conversion Whiten(ReadOnlySpan<double> parameters, Trajectory path, Span<double> noise);
 

@@ -35,7 +35,7 @@ internal sealed class LikelihoodFilter(StateSpaceModel model, double[]? faults =
     public void DrawPath(Trajectory path, Span<bool> renewed, RandomStream random) => lineages!.DrawPath(path, renewed, random);
 
     private LineageKernel KernelOf(int particles) =>
-        lineages?.Sweep == SweepOf(particles) ? lineages : lineages = new(model.Shape, sweep!, KeepAncestor.Instance);
+        lineages?.Sweep == SweepOf(particles) ? lineages : lineages = new(sweep!, KeepAncestor.Instance, new(model.Shape, particles));
 
     private ConditionalSmc SweepOf(int particles) =>
         sweep?.Weights.Count == particles ? sweep : sweep = new(model, particles, faults, collapses);

@@ -12,19 +12,14 @@ internal interface IPathKernel
 }
 
 /// <summary>PG or PGAS, by the ancestor rule: one sweep, then the lineage of one final particle.</summary>
-internal sealed class LineageKernel(
-    ModelShape shape,
-    ConditionalSmc sweep,
-    IAncestorRule ancestorRule,
-    long arenaBytes = Lineages.ArenaBytes
-) : IPathKernel, ISweepObserver
+internal sealed class LineageKernel(ConditionalSmc sweep, IAncestorRule ancestorRule, Lineages lineages) : IPathKernel, ISweepObserver
 {
-    public Lineages Lineages { get; } = new(shape, sweep.Weights.Count, arenaBytes);
+    public Lineages Lineages => lineages;
     public ConditionalSmc Sweep => sweep;
 
     /// <summary>For a few filters, each of which gives one path.</summary>
     public static LineageKernel ForFilters(StateSpaceModel model, int particles, double[] faults) =>
-        new(model.Shape, new(model, particles, faults), KeepAncestor.Instance, Lineages.SmallArenaBytes);
+        new(new(model, particles, faults), KeepAncestor.Instance, new(model.Shape, particles, Lineages.SmallArenaBytes));
 
     public void Update(Trajectory path, Span<bool> renewed, RandomStream random)
     {

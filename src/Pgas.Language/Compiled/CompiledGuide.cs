@@ -10,6 +10,9 @@ namespace Pgas.Language.Compiled;
 /// <summary>Runs the passes of a guide along one chain's series.</summary>
 internal sealed class CompiledGuide : IGuide
 {
+    /// <summary>The widest tables hold only so many later steps at a time, so that a long series takes little room.</summary>
+    private const int Stretch = 8192;
+
     private readonly CompiledModel model;
     private readonly GuideProgram program;
     private readonly int steps,
@@ -26,6 +29,9 @@ internal sealed class CompiledGuide : IGuide
         carried,
         damping = new(1);
     private readonly Particles lanes;
+
+    /// <summary>What the lanes carry back into each stretch. The first has no need of its page, which serves for the way forward.</summary>
+    private Particles? entering;
     private StepTable? landmarks,
         gainSlopes,
         candidateGains;
@@ -77,6 +83,8 @@ internal sealed class CompiledGuide : IGuide
     /// <summary>Those whose data it knows of.</summary>
     public int SeenSteps { get; private set; }
 
+    private int Stretches => (steps - 1 + Stretch - 1) / Stretch;
+
     public void AnchorMoved() => isPrepared = hasGains = false;
 
     public void EndAt(int row) => (SeenSteps, hasGains) = (model.Schedule.LastStep(row) + 1, false);
@@ -88,13 +96,20 @@ internal sealed class CompiledGuide : IGuide
         return other.Twisted!;
     }
 
-    public ReadOnlySpan<double> Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping)
+    public void Survey(ReadOnlySpan<double> parameters, Trajectory path, double damping, Span<double> sums)
     {
         this.damping.Span[0] = damping;
         MoveTo(parameters);
         Load(parameters, path);
-        Run(Pass.Survey, 1, landmarks ??= Table(step => step.Landmarks));
-        return landmarks.Values;
+        landmarks ??= StretchTable(step => step.Landmarks);
+        var (first, later) = (program.First.Landmarks, program.Later.Landmarks);
+        Run(Pass.Survey, true, 0, 1, landmarks, null);
+        SpanMath.AddScaled(sums[..first], 1, landmarks.Values[..first]);
+        for (var k = 0; k < Stretches; k++)
+        {
+            var length = later * RunStretch(Pass.Survey, k, 1, landmarks, null);
+            SpanMath.AddScaled(sums.Slice(first + k * Stretch * later, length), 1, landmarks.Values.Slice(first, length));
+        }
     }
 
     public Conversion Whiten(ReadOnlySpan<double> parameters, Trajectory path, Span<double> noise)
@@ -116,15 +131,28 @@ internal sealed class CompiledGuide : IGuide
         return logDensity;
     }
 
+    [MethodImpl(Hot.Loop)]
     public ReadOnlySpan<double> LogDensities(Particles candidates, ReadOnlySpan<double> noise)
     {
-        candidateGains ??= Table(step => step.Gains * Simd.Lanes);
+        candidateGains ??= StretchTable(step => step.Gains * Simd.Lanes);
         noise.CopyTo(this.noise.Values);
         lanes.Padded.Clear();
         Prepare();
-        Run(Pass.BackwardForCandidates, -1, draws, candidates);
+        for (var k = Stretches - 1; k >= 0; k--)
+        {
+            if (k > 0)
+                (entering ??= new(lanes.Variables, Simd.Lanes, Stretches)).TurnTo(k).CopyFrom(lanes);
+            RunStretch(Pass.BackwardForCandidates, k, -1, draws, candidates);
+        }
+        Run(Pass.BackwardForCandidates, true, 0, 1, draws, candidates);
         lanes[0].Clear();
-        Run(Pass.ForwardForCandidates, 1, draws, candidates);
+        Run(Pass.ForwardForCandidates, true, 0, 1, draws, candidates);
+        for (var k = 0; k < Stretches; k++)
+        {
+            if (k > 0)
+                FindGainsAgain(k, candidates);
+            RunStretch(Pass.ForwardForCandidates, k, 1, draws, candidates);
+        }
         return lanes[0];
     }
 
@@ -181,6 +209,17 @@ internal sealed class CompiledGuide : IGuide
 
     private StepTable Table(Func<GuideKernels, int> width) => new(width(program.First), width(program.Later), steps);
 
+    private StepTable StretchTable(Func<GuideKernels, int> width) =>
+        new(width(program.First), width(program.Later), Math.Min(steps, 1 + Stretch));
+
+    private void FindGainsAgain(int stretch, Particles candidates)
+    {
+        entering!.TurnTo(0).CopyFrom(lanes);
+        lanes.CopyFrom(entering.TurnTo(stretch));
+        RunStretch(Pass.BackwardForCandidates, stretch, -1, draws, candidates);
+        lanes.CopyFrom(entering.TurnTo(0));
+    }
+
     private void Prepare()
     {
         if (!isPrepared && prepared.Length > 0)
@@ -217,6 +256,15 @@ internal sealed class CompiledGuide : IGuide
     {
         Run(pass, direction > 0, direction > 0 ? 0 : steps - 1, direction > 0 ? 1 : steps - 1, output, varying);
         Run(pass, direction < 0, direction > 0 ? 1 : 0, direction > 0 ? steps - 1 : 1, output, varying);
+    }
+
+    /// <returns>The number of its steps.</returns>
+    [MethodImpl(Hot.Loop)]
+    private int RunStretch(Pass pass, int stretch, int direction, StepTable output, Particles? varying)
+    {
+        var (from, count) = (1 + stretch * Stretch, Math.Min(Stretch, steps - 1 - stretch * Stretch));
+        Run(pass, false, direction > 0 ? from : from + count - 1, count, output, varying);
+        return count;
     }
 
     [MethodImpl(Hot.Inline)]

@@ -65,9 +65,9 @@ public class ChainTests
             Lookahead = Lookahead.Fixed(lookahead),
         };
         var kernel = new LineageKernel(
-            model.Shape,
             new(model, particles, new double[1]),
-            IAncestorRule.For(model, settings, new double[2])
+            IAncestorRule.For(model, settings, new double[2]),
+            new(model.Shape, particles)
         );
         kernel.Update(new(model.Shape), new bool[model.Shape.Rows], new(1));
         Assert.InRange(model.Densities, 2 * (model.Shape.Rows - 1), 2 * lookahead * (model.Shape.Rows - 1));

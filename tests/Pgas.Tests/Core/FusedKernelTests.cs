@@ -77,7 +77,7 @@ public class FusedKernelTests
         {
             var (faults, settings) = (new double[model.Structure.Rows.Faults.Count], new SamplerSettings { Particles = particles });
             var rule = IAncestorRule.For(model, settings, new double[2]);
-            var general = new LineageKernel(model.Shape, new(model, particles, faults), rule, arena);
+            var general = new LineageKernel(new(model, particles, faults), rule, new(model.Shape, particles, arena));
             var (kernel, path, renewed, random) = (wrap(general), new Trajectory(model.Shape), new bool[rows], new RandomStream(1));
             Assert.True(general.Filter(random));
             general.DrawPath(path, renewed, random);

@@ -129,7 +129,7 @@ public class WholeRangeTests
         {
             var model = program.On([level, level, -level, 2 * level]);
             var chain = new Workspace(model, new() { Particles = particles });
-            var general = new LineageKernel(model.Shape, chain.NewSweep(), chain.NewAncestorRule());
+            var general = new LineageKernel(chain.NewSweep(), chain.NewAncestorRule(), chain.NewLineages());
             IPathKernel kernel = model.Fuse(particles) is { } rows ? new FusedKernel(model, rows, general) : general;
             var (path, renewed) = (new Trajectory(model.Shape), new bool[4]);
             model.SetParameters(parameters);

@@ -69,7 +69,7 @@ public class GuideTests
         var (model, random, candidates) = (Fit.Compile(Seasonal).On(Data), new RandomStream(1), new Particles(3, 8));
         var guide = model.Structure.Guide;
         var (noise, path) = (new double[guide.Shape.Noises], model.PriorPath([1, 1, 0], random));
-        guide.Survey([1, 1, 0], path, 0).CopyTo(guide.Anchor);
+        guide.Survey([1, 1, 0], path, 0, guide.Anchor);
         guide.AnchorMoved();
         random.FillNormal(noise);
         random.FillUniform(candidates.Padded);
@@ -110,6 +110,33 @@ public class GuideTests
         Assert.Equal(logDensity, guide.LogDensities(parameters, noises)[7], 1e-9);
         Assert.Equal(Conversion.Faithful, guide.Whiten(parameters, path, again));
         Assert.All(noise.Zip(again), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
+    }
+
+    /// <summary>The candidates and the survey go by stretches, and the path of one point does not.</summary>
+    [Theory, InlineData(1), InlineData(8193), InlineData(8194), InlineData(20_000)]
+    public void A_series_of_any_length_gives_each_candidate_its_own_density(int rows)
+    {
+        var (random, data, candidates) = (new RandomStream(1), new double[rows], new Particles(2, 8));
+        random.FillNormal(data);
+        var model = Fit.Compile("""
+            param a ~ uniform(0, 1)
+            param s ~ half_normal(1)
+            initial { x ~ normal(0, 1) }
+            transition { x' ~ normal(a * x, s) }
+            observation { y ~ normal(x, exp(x / 2)) }
+            """).On(data);
+        var (guide, path) = (model.Structure.Guide, model.PriorPath([0.5, 0.3], random));
+        guide.Survey([0.5, 0.3], path, 0, guide.Anchor);
+        guide.AnchorMoved();
+        var width = guide.Anchor.Length / rows;
+        Assert.All(Enumerable.Range(0, rows), row => Assert.Equal(path[row][0], guide.Anchor[row * width + 1]));
+
+        var noise = new double[guide.Shape.Noises];
+        random.FillNormal(noise);
+        random.FillUniform(candidates.Padded);
+        var logDensities = guide.LogDensities(candidates, noise).ToArray();
+        for (var lane = 0; lane < 8; lane++)
+            Assert.Equal(guide.Colour([candidates[0][lane], candidates[1][lane]], noise, path), logDensities[lane]);
     }
 
     [Theory, MemberData(nameof(Models))]
