@@ -14,13 +14,6 @@ internal static class Footprint
             _ = SetAllocatorOption(MappingThreshold, 2 << 20);
     }
 
-    /// <summary>The tables read afresh all that the actors held, and the report all that the tables did.</summary>
-    public static void DropWhatIsDone()
-    {
-        if (GC.GetTotalMemory(forceFullCollection: false) > 64 << 20)
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-    }
-
     [DllImport("libc", EntryPoint = "mallopt")]
     private static extern int SetAllocatorOption(int option, int value);
 }

@@ -73,6 +73,7 @@ internal sealed class Aggregator : StoredActor
             Acknowledge(command.Lease);
             return;
         }
+        MakeRoom();
         Persist(command.Segment, segment =>
         {
             Add(segment);
@@ -90,10 +91,17 @@ internal sealed class Aggregator : StoredActor
     /// <summary>Writes every chain afresh, and then deletes what came before. No command is handled in between.</summary>
     private void Restate(Queue<Segment[]> chains, long superseded)
     {
+        MakeRoom();
         if (chains.TryDequeue(out var some))
             Persist(new CellSnapshot { Chains = { some.Select(chain => chain.ToRecord()) } }, _ => Restate(chains, superseded));
         else
             DeleteMessages(superseded);
+    }
+
+    private void MakeRoom()
+    {
+        if (plan.CheckpointBytes > RestatedBytes)
+            Garbage.CollectIfGrown();
     }
 
     private void Add(SegmentRecorded segment)

@@ -20,6 +20,9 @@ internal sealed class ChainActor : ReceiveActor
     /// <summary>The least work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
 
+    /// <summary>A chain takes about a hundred times the room of its data.</summary>
+    private const int LargeJobBytes = 200_000;
+
     /// <summary>Chains that start together take so many turns with their checkpoints, lest all be in memory at once.</summary>
     private const int Turns = 4;
 
@@ -43,9 +46,9 @@ internal sealed class ChainActor : ReceiveActor
         var longest = MostStretch * shortest;
         TimeSpan Bounded(double seconds) => TimeSpan.FromSeconds(Math.Clamp(seconds, shortest.TotalSeconds, longest.TotalSeconds));
         (lease, number, length) = (order.Lease, order.Chain, order.Job.Warmup + order.Job.Iterations);
-        isLarge = order.Job.CalculateSize() > Garbage.LargeJobBytes;
+        isLarge = order.Job.CalculateSize() > LargeJobBytes;
         if (isLarge)
-            Garbage.Collect(chainHasEnded: true);
+            Garbage.Collect();
         chain = order.Job.ToJob().NewChain(catalog, number);
         if (order.Checkpoint is { } checkpoint)
             chain.Restore(checkpoint.ToState());
@@ -96,7 +99,7 @@ internal sealed class ChainActor : ReceiveActor
     private void Send(bool endsLease)
     {
         if (isLarge)
-            Garbage.Collect(chainHasEnded: false);
+            Garbage.CollectIfGrown();
         var segment = chain.Iteration > from ? new Segment(number, from, chain.Save(), output, cpuSeconds).ToRecord() : null;
         Context.Parent.Tell(
             new SegmentComputed

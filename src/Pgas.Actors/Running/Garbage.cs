@@ -6,20 +6,28 @@ namespace Pgas.Actors.Running;
 /// </summary>
 internal static class Garbage
 {
-    /// <summary>A chain takes some hundred times the room of its data.</summary>
-    public const int LargeJobBytes = 200_000;
+    private const long SmallHeap = 64 << 20;
 
     /// <summary>Every chain waits for a collection, so a large heap gets one only for this share of growth.</summary>
     private const double Growth = 1.03;
 
     private static long live;
 
-    /// <param name="chainHasEnded">Its room is garbage, though the heap has not grown.</param>
-    public static void Collect(bool chainHasEnded)
+    private static long Heap => GC.GetTotalMemory(forceFullCollection: false);
+
+    /// <summary>For when something large has ended.</summary>
+    public static void Collect()
     {
-        if (!chainHasEnded && GC.GetTotalMemory(forceFullCollection: false) < Growth * Volatile.Read(ref live))
+        if (Heap < SmallHeap)
             return;
-        GC.Collect();
-        Volatile.Write(ref live, GC.GetTotalMemory(forceFullCollection: false));
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        Volatile.Write(ref live, Heap);
+    }
+
+    /// <summary>For when a large checkpoint is about to be made or copied.</summary>
+    public static void CollectIfGrown()
+    {
+        if (Heap > Growth * Volatile.Read(ref live))
+            Collect();
     }
 }

@@ -150,6 +150,8 @@ internal sealed class Routes
         Anchor?.Update(share);
         fitted?.Refit(keepsPoints: isContinued, leap!.HasHeavyTail);
         RefitMetric();
+        if (!redraws)
+            Redraw?.Rest();
         plain.Retune(reliesOnPlain);
         guided?.Retune(isReliedOn: true);
     }

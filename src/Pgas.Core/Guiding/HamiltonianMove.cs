@@ -22,17 +22,15 @@ internal sealed class HamiltonianMove : IParameterMove
     private readonly Metric metric;
     private readonly Memory<double> stepSize,
         stepsTuned;
-    private readonly double[] position,
-        gradient,
-        values,
+    private readonly int size;
+    private readonly double[] values,
         slopes;
 
     public HamiltonianMove(StateSpaceModel model, WhitenedPath whitened, ChainMemory memory)
     {
         (this.whitened, bounds) = (whitened, [.. whitened.Smooth.Select(i => model.Shape.Parameters[i])]);
-        var size = bounds.Length + whitened.Noise.Length;
+        size = bounds.Length + whitened.Noise.Length;
         (metric, stepSize, stepsTuned) = (new(size, bounds.Length, memory), memory.Reserve(1), memory.ReserveForWarmup(1));
-        (position, gradient) = (new double[size], new double[size]);
         (values, slopes) = (new double[model.Shape.Parameters.Count], new double[model.Shape.Parameters.Count]);
         var affordable = (int)Math.Clamp(MostWork / whitened.GradientWork, 64, 1 << NoUTurn.MostDoublings);
         MostDoublings = Doublings = int.Log2(affordable);
@@ -45,28 +43,33 @@ internal sealed class HamiltonianMove : IParameterMove
     /// <summary>In the latest move.</summary>
     public bool Diverged { get; private set; }
 
-    private NoUTurn Trajectories => field ??= new(position.Length, Evaluate, metric);
+    // Many chains never take this move, so it has no room until they do.
+    private NoUTurn Trajectories => field ??= new(size, Evaluate, metric);
+
+    private double[] Position => field ??= new double[size];
+
+    private double[] Gradient => field ??= new double[size];
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
         parameters.CopyTo(values);
         for (var k = 0; k < bounds.Length; k++)
-            position[k] = Unconstrained.FromValue(bounds[k], parameters[whitened.Smooth[k]]);
-        whitened.Noise.CopyTo(position, bounds.Length);
+            Position[k] = Unconstrained.FromValue(bounds[k], parameters[whitened.Smooth[k]]);
+        whitened.Noise.CopyTo(Position, bounds.Length);
         if (stepSize.Span[0] == 0)
             GuessScales();
 
         // A step that varies keeps a trajectory from resonating, and now and then gets into a narrow place.
         var jitter = random.Uniform();
-        var flight = Trajectories.Fly(position, stepSize.Span[0] * (jitter < 0.05 ? 0.3 : 0.8 + 0.4 * jitter), Doublings, random);
+        var flight = Trajectories.Fly(Position, stepSize.Span[0] * (jitter < 0.05 ? 0.3 : 0.8 + 0.4 * jitter), Doublings, random);
         Diverged = flight.Diverged;
         if (tuningStep > 0 && double.IsFinite(flight.Acceptance))
             Tune(flight);
         if (!flight.Moved)
             return;
         for (var k = 0; k < bounds.Length; k++)
-            parameters[whitened.Smooth[k]] = Unconstrained.ToValue(bounds[k], position[k], out _);
-        position.AsSpan(bounds.Length).CopyTo(whitened.Noise);
+            parameters[whitened.Smooth[k]] = Unconstrained.ToValue(bounds[k], Position[k], out _);
+        Position.AsSpan(bounds.Length).CopyTo(whitened.Noise);
         Array.ForEach(whitened.Units, unit => unit.IsRenewed = true);
     }
 
@@ -79,15 +82,15 @@ internal sealed class HamiltonianMove : IParameterMove
     /// <summary>The distance over which the slope would change the log density by 1 is in the parameter's own units.</summary>
     private void GuessScales()
     {
-        Evaluate(position, gradient);
+        Evaluate(Position, Gradient);
         metric.Unmix();
         metric.Scales.Fill(1);
         foreach (var place in whitened.Held)
             metric.Scales[bounds.Length + place] = 0;
         foreach (var (k, range) in bounds.Index())
         {
-            var widest = Unconstrained.HasUnits(range) && position[k] != 0 ? Math.Abs(position[k]) : 1;
-            metric.Scales[k] = Math.Abs(gradient[k]) * widest > 1 ? 1 / Math.Abs(gradient[k]) : widest;
+            var widest = Unconstrained.HasUnits(range) && Position[k] != 0 ? Math.Abs(Position[k]) : 1;
+            metric.Scales[k] = Math.Abs(Gradient[k]) * widest > 1 ? 1 / Math.Abs(Gradient[k]) : widest;
         }
         stepSize.Span[0] = FirstStep;
     }
@@ -97,8 +100,8 @@ internal sealed class HamiltonianMove : IParameterMove
         var gain = 1.5 * PortableMath.Pow(++stepsTuned.Span[0] + 1, -0.6);
         var excess = flight.Acceptance - TargetAcceptance - (flight.Diverged && stepsTuned.Span[0] > 10 ? DivergencePenalty : 0);
         stepSize.Span[0] = Math.Clamp(stepSize.Span[0] * PortableMath.Exp(flight.Acceptance < 0.01 ? -1 : gain * excess), 1e-12, 2);
-        Evaluate(position, gradient);
-        metric.Learn(position, gradient);
+        Evaluate(Position, Gradient);
+        metric.Learn(Position, Gradient);
     }
 
     /// <summary>Any force gives an exact move, so one that is not finite is left out.</summary>

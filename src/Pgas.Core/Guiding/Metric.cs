@@ -23,7 +23,7 @@ internal sealed class Metric(int size, int parameters, ChainMemory memory)
         mixing = memory.Reserve(Math.Min(parameters, MostJoint) * Math.Min(parameters, MostJoint));
     private readonly RunningMoments positions = new(size, Math.Min(parameters, MostJoint), memory),
         gradients = new(size, Math.Min(parameters, MostJoint), memory);
-    private readonly double[] scratch = new double[size];
+    private double[]? scratch;
 
     /// <summary>Zero holds a coordinate still.</summary>
     public Span<double> Scales => scales.Span;
@@ -39,7 +39,7 @@ internal sealed class Metric(int size, int parameters, ChainMemory memory)
     [MethodImpl(Hot.Loop)]
     public void Drift(Span<double> position, double step, ReadOnlySpan<double> momentum)
     {
-        SpanMath.Multiply(scratch, scales.Span, momentum);
+        SpanMath.Multiply(scratch ??= new double[size], scales.Span, momentum);
         for (var i = 0; i < joint; i++)
             scratch[i] = scales.Span[i] * SpanMath.Dot(mixing.Span.Slice(i * joint, joint), momentum);
         SpanMath.AddScaled(position, step, scratch);

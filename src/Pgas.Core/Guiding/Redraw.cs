@@ -16,13 +16,16 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     private static readonly double[] Ladder = [0, 1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
 
     private readonly Memory<double> logSteps = memory.Reserve(whitened.Units.Length);
-    private readonly Particles noises = new(whitened.Units.Max(unit => unit.Noise.Length), Simd.Lanes);
+    private Particles? noises;
 
     /// <summary>
     /// For a path far from the data, which an exact step would seldom leave: takes the longest step towards fresh noise that loses no
     /// more density than chance would. That is a damped Gauss–Newton step, and is not exact.
     /// </summary>
     public bool Settles { get; set; }
+
+    /// <summary>Gives back its room, until it is next used.</summary>
+    public void Rest() => noises = null;
 
     public void Apply(Span<double> parameters, Trajectory path, int tuningStep, RandomStream random)
     {
@@ -43,7 +46,7 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
             var chosen = Settles ? LongestSafe(logWeights, unit.Noise.Length) : CrankNicolson.Choose(logWeights, random, out moveRate);
             if (isTuning)
                 CrankNicolson.Tune(ref logStep, moveRate);
-            noises.Read(chosen, unit.Noise);
+            noises!.Read(chosen, unit.Noise);
             unit.IsRenewed |= chosen > 0;
         }
     }
@@ -76,6 +79,7 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     private void Weigh(GuidedUnit unit, ReadOnlySpan<double> parameters, double step, Span<double> logWeights, RandomStream random)
     {
         var (noise, held) = (unit.Noise.Length, unit.Guide.Shape.Held);
+        noises ??= new(whitened.Units.Max(each => each.Noise.Length), Simd.Lanes);
         for (var at = 0; at < noise * Simd.Lanes; at += MostAtOnce)
             random.FillNormal(noises.Padded[at..Math.Min(at + MostAtOnce, noise * Simd.Lanes)]);
         logWeights.Clear();
@@ -97,7 +101,7 @@ internal sealed class Redraw(WhitenedPath whitened, ChainMemory memory) : IParam
     {
         for (var i = from; i < to; i++)
         {
-            var lanes = noises[i];
+            var lanes = noises![i];
             for (var lane = 0; lane < lanes.Length; lane++)
                 lanes[lane] = (1 - Ladder[lane]) * noise[i] + Math.Sqrt(Ladder[lane] * (2 - Ladder[lane])) * lanes[lane];
         }

@@ -1,3 +1,4 @@
+using Pgas.Actors.Running;
 using Pgas.Actors.Storage;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
@@ -51,7 +52,7 @@ internal static class ReportCommand
         using (new Timer(SayProgress, null, TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(30)))
             outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
         Summary.Print(outlines, folder.Path);
-        Footprint.DropWhatIsDone();
+        Garbage.Collect();
         WriteReport(folder, () =>
         {
             DetailTables.Write(folder.Path, plans, Load, numbers, outlines, stop);

@@ -82,7 +82,7 @@ internal static class RunCommand
             var running = Task.Run(() => Runner.RunAsync(cells, store, options, display, stop), CancellationToken.None);
             await display.ShowWhileAsync(running);
             var outcome = await running;
-            Footprint.DropWhatIsDone();
+            Garbage.Collect();
             if (outcome.End == RunEnd.Finished)
                 return ReportCommand.Publish(folder, store, planner, [], stop);
             if (outcome.Cause is { } cause)

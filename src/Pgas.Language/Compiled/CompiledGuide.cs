@@ -11,7 +11,7 @@ namespace Pgas.Language.Compiled;
 internal sealed class CompiledGuide : IGuide
 {
     /// <summary>The widest tables hold only so many later steps at a time, so that a long series takes little room.</summary>
-    private const int Stretch = 8192;
+    private const int Stretch = 4096;
 
     private readonly CompiledModel model;
     private readonly GuideProgram program;
@@ -200,12 +200,17 @@ internal sealed class CompiledGuide : IGuide
         hasGains = true;
     }
 
-    /// <summary>Points a kernel of a <see cref="Twist"/> at the first step, or at the start of a loop over all steps.</summary>
-    public void Aim(BoundKernel kernel, bool isFirst)
-    {
-        nint Start(StepTable table) => isFirst ? table.AddressOf(0) : table.AddressAsLater(0);
-        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (Start(anchor), Start(gains), messages.AddressAsLater(-1));
-    }
+    /// <summary>Points a kernel of a <see cref="Twist"/> at the first step. Those of the later steps read only what is hoisted.</summary>
+    public void AimAtFirst(BoundKernel kernel) =>
+        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (anchor.AddressOf(0), gains.AddressOf(0), messages.AddressAsLater(-1));
+
+    /// <summary>Points the kernel that hoists at the start of its loop.</summary>
+    public void AimAsLater(BoundKernel kernel, int step) =>
+        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (
+            anchor.AddressAsLater(step),
+            gains.AddressAsLater(step),
+            messages.AddressAsLater(step - 1)
+        );
 
     private StepTable Table(Func<GuideKernels, int> width) => new(width(program.First), width(program.Later), steps);
 

@@ -30,7 +30,7 @@ internal sealed class FusedRows : IFusedRows
         (code[Source.Pick], code[Source.Uniform]) = (memory.Uniforms, memory.Uniforms + sizeof(double));
         (code[Source.Normal], code[Source.Output], code[Source.Ancestor]) = (memory.Normals, memory.Draws, memory.Ancestors);
         (code[Source.Lane], code[Source.Result]) = (lanes.AddressOf(0), extreme.AddressOf(0));
-        (code[Source.Draw], code[Source.HoistedByRow]) = (reference.AddressOf(firstRow), model.Sweep.HoistedAt(firstRow));
+        (code[Source.Draw], code[Source.HoistedByRow]) = (reference.AddressOf(firstRow), model.Sweep.HoistedAt(firstRow, rows));
         (code[Source.After], code[Source.LogWeight]) = (swarm.States.Address, swarm.LogWeights.Address);
         code.Run(Simd.Lanes, firstRow, rows);
         Simd.KeepAlive(reference, swarm);

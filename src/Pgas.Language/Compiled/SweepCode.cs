@@ -10,6 +10,9 @@ namespace Pgas.Language.Compiled;
 /// <summary>The kernels that a sweep calls at every row, with the tables of all that only the parameters and the data decide.</summary>
 internal sealed class SweepCode
 {
+    /// <summary>A guided sweep has a wide table and never replays, so that holds only so many steps at a time.</summary>
+    private const int GuidedWindow = 4096;
+
     private readonly CompiledModel model;
     private readonly Schedule schedule;
     private readonly ParticleKernels kernels;
@@ -17,6 +20,7 @@ internal sealed class SweepCode
         hoistedByRow,
         noReference;
     private readonly bool keepsLoop;
+    private readonly int window;
     private BoundKernel? prepare,
         firstPropagate,
         propagate,
@@ -24,6 +28,7 @@ internal sealed class SweepCode
         firstReplay,
         replay;
     private long prepared = -1;
+    private int windowStart;
 
     /// <summary>From its start this masks lane 0 alone, and from eight lanes on it masks nothing.</summary>
     private AlignedBuffer<double> referenceMask = new(0);
@@ -32,24 +37,25 @@ internal sealed class SweepCode
     {
         var source = model.Program.Model;
         (this.model, schedule, kernels, keepsLoop) = (model, model.Schedule, model.Kernels, source.Stepping.KeepsLoop);
-        (hoisted, hoistedByRow) = (new(kernels.HoistedCount), new((long)kernels.HoistedPerRow * schedule.Steps));
+        window = model.Guide is null ? schedule.Steps : Math.Min(GuidedWindow, schedule.Steps);
+        (hoisted, hoistedByRow) = (new(kernels.HoistedCount), new((long)kernels.HoistedPerRow * window));
         noReference = new(Math.Max(source.First.Draws.Count, source.Later.Draws.Count));
     }
 
-    /// <summary>Brings the tables up to date with the parameters.</summary>
+    /// <summary>Brings the tables up to date with the parameters, for so many steps from this one.</summary>
     [MethodImpl(Hot.Inline)]
-    public nint HoistedAt(int step)
+    public nint HoistedAt(int step, int steps = 1)
     {
-        if (prepared != model.ParameterVersion)
-            Prepare();
-        return hoistedByRow.AddressOf(step * kernels.HoistedPerRow);
+        if (prepared != model.ParameterVersion || (uint)(step - windowStart) > (uint)(window - steps))
+            Prepare(Math.Min(step, schedule.Steps - window));
+        return hoistedByRow.AddressOf((step - windowStart) * kernels.HoistedPerRow);
     }
 
     public BoundKernel Bind(Kernel kernel, int? steps = null)
     {
         var code = model.Bind(kernel, steps);
         code[Source.Hoisted] = hoisted.AddressOf(0);
-        model.Guide?.Aim(code, isFirst: steps == 1);
+        model.Guide?.AimAtFirst(code);
         return code;
     }
 
@@ -111,15 +117,16 @@ internal sealed class SweepCode
         Simd.KeepAlive(this, path, states, logDensities);
     }
 
-    private void Prepare()
+    private void Prepare(int from)
     {
-        prepared = model.ParameterVersion;
+        (prepared, windowStart) = (model.ParameterVersion, from);
         model.Guide?.FindGains(model.Parameters);
         if (kernels.HoistedCount + kernels.HoistedPerRow == 0)
             return;
         prepare ??= Bind(kernels.Prepare);
+        model.Guide?.AimAsLater(prepare, from);
         prepare[Source.HoistedByRow] = hoistedByRow.AddressOf(0);
-        prepare.Run(1, 0, model.Guide?.SeenSteps ?? schedule.Steps);
+        prepare.Run(1, from, Math.Clamp((model.Guide?.SeenSteps ?? schedule.Steps) - from, 0, window));
         GC.KeepAlive(this);
     }
 

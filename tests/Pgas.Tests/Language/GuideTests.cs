@@ -113,7 +113,7 @@ public class GuideTests
     }
 
     /// <summary>The candidates and the survey go by stretches, and the path of one point does not.</summary>
-    [Theory, InlineData(1), InlineData(8193), InlineData(8194), InlineData(20_000)]
+    [Theory, InlineData(1), InlineData(4097), InlineData(4098), InlineData(10_000)]
     public void A_series_of_any_length_gives_each_candidate_its_own_density(int rows)
     {
         var (random, data, candidates) = (new RandomStream(1), new double[rows], new Particles(2, 8));
