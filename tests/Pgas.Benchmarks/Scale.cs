@@ -58,8 +58,11 @@ internal static class Scale
             $"model: {Bench.Config("models/volatility.pgas")}\n"
                 + "data: {simulate: {steps: 50000, parameters: {mu: 0, u: 0.95, sigma: 0.5}}}\nchains: 4\nwarmup: 50\niterations: 500"
         );
-        foreach (var arguments in new[] { "method=pgas --threads 2", "method=pgas --threads 4", "method=auto --threads 2" })
-            Console.WriteLine($"  four chains on 50,000 rows, {arguments}: {bench.Run("long.yaml", arguments).PeakMegabytes:0} MB");
+        foreach (var (method, threads) in new[] { ("pgas", 2), ("pgas", 4), ("auto", 2), ("auto", 4) })
+        {
+            var peak = bench.Run("long.yaml", $"method={method} --threads {threads}").PeakMegabytes;
+            Console.WriteLine($"  four chains of {method} on 50,000 rows and {threads} threads: {peak:0} MB {Target.AtMost(peak, 400)}");
+        }
     }
 
     public static void ManyChains(Bench bench)

@@ -17,7 +17,7 @@ internal sealed class ChainActor : ReceiveActor
     /// <summary>The longest segment, as a multiple of the shortest.</summary>
     public const int MostStretch = 20;
 
-    /// <summary>The least work between checkpoints. The first comes sooner, so that there are estimates to show.</summary>
+    /// <summary>The least work between checkpoints. The first may come sooner, so that there are estimates to show.</summary>
     public static readonly TimeSpan SegmentTime = TimeSpan.FromSeconds(3);
 
     /// <summary>A chain takes about a hundred times the room of its data.</summary>

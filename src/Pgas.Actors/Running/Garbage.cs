@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Pgas.Actors.Running;
 
 /// <summary>
@@ -8,9 +10,13 @@ internal static class Garbage
 {
     private const long SmallHeap = 64 << 20;
 
-    /// <summary>Every chain waits for a collection, so a large heap gets one only for this share of growth.</summary>
+    /// <summary>Less growth is not worth a collection.</summary>
     private const double Growth = 1.03;
 
+    /// <summary>Every chain waits for a collection. After the first second, they wait for at most this share of their time.</summary>
+    private const double MostPaused = 0.1;
+
+    private static readonly Stopwatch Clock = Stopwatch.StartNew();
     private static long live;
 
     private static long Heap => GC.GetTotalMemory(forceFullCollection: false);
@@ -18,7 +24,7 @@ internal static class Garbage
     /// <summary>For when something large has ended.</summary>
     public static void Collect()
     {
-        if (Heap < SmallHeap)
+        if (Heap < SmallHeap || GC.GetTotalPauseDuration().TotalSeconds > 1 + MostPaused * Clock.Elapsed.TotalSeconds)
             return;
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         Volatile.Write(ref live, Heap);

@@ -161,6 +161,26 @@ public class GuideTests
         Assert.Equal(KalmanSampler.Smooth(model).LogLikelihood, filter.LogLikelihood, 1e-5);
     }
 
+    /// <summary>What the guide hoists is held for a window of steps, which the second filter must wind back.</summary>
+    [Theory, InlineData(4096), InlineData(4097), InlineData(10_000)]
+    public void A_twisted_filter_is_exact_on_a_series_of_any_length(int rows)
+    {
+        var (random, data) = (new RandomStream(1), new double[rows]);
+        random.FillNormal(data);
+        data[4095] = double.NaN;
+        var model = Fit.Compile("""
+            initial { x ~ normal(0, 1) }
+            transition { x' ~ normal(0.8 * x + sin(t), 1 + mod(t, 3)) }
+            observation { y ~ normal(x, 0.5) }
+            """).On(data);
+        var filter = new ConditionalSmc(model.Structure.Guide.Twisted, 3, new double[model.Structure.Rows.Faults.Count]);
+        for (var run = 0; run < 2; run++)
+        {
+            Assert.True(filter.Filter(Unobserved.Instance, random));
+            Assert.Equal(KalmanSampler.Smooth(model).LogLikelihood, filter.LogLikelihood, 1e-5);
+        }
+    }
+
     [Theory, InlineData(1), InlineData(2), InlineData(4)]
     public void A_twisted_filter_is_unbiased(int which)
     {
