@@ -1,4 +1,5 @@
 using Pgas.Smc;
+using Pgas.Statistics;
 using Pgas.Vectors;
 
 namespace Pgas.Forecasting;
@@ -46,10 +47,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
             var affordable = (int)Math.Min(distinct.Count, MostExactWork / system.Steps / Math.Pow(model.Shape.Carried, 3));
             if (affordable >= Math.Min(distinct.Count, FewestDraws))
             {
-                double[][] spread =
-                [
-                    .. Enumerable.Range(0, affordable).Select(i => distinct[(int)((long)i * distinct.Count / affordable)]),
-                ];
+                double[][] spread = [.. Spacing.Middles(distinct.Count, affordable).Select(i => distinct[(int)i])];
                 return LinearForecast.Run(model, system, origins, spread, parameters.Count * Each, random);
             }
         }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Pgas.Statistics;
 using Pgas.Vectors;
 using static Pgas.PortableMath;
 using static Pgas.Vectors.SpanMath;
@@ -60,15 +61,13 @@ internal sealed class NoUTurn(int size, Slopes slopes, Metric metric)
                 partChoice.CopyTo(position);
                 moved = true;
             }
-            logWeight = LogSum(logWeight, partWeight);
+            logWeight = LogSum.Of(logWeight, partWeight).Log;
             AddScaled(total, 1, partTotal);
             if (Dot(total, ends[0].Momentum) <= 0 || Dot(total, ends[1].Momentum) <= 0)
                 break;
         }
         return new(moved, acceptances / steps, diverged);
     }
-
-    private static double LogSum(double a, double b) => Math.Max(a, b) + Log1p(Exp(-Math.Abs(a - b)));
 
     /// <returns>The new part's log weight, or null if it must be thrown away.</returns>
     [MethodImpl(Hot.Loop)]
@@ -90,7 +89,7 @@ internal sealed class NoUTurn(int size, Slopes slopes, Metric metric)
                 return null;
             }
             acceptances += Exp(Math.Min(0, gain));
-            logWeight = LogSum(logWeight, gain);
+            logWeight = LogSum.Of(logWeight, gain).Log;
             if (random.Uniform() < Exp(gain - logWeight))
                 end.Position.CopyTo(partChoice, 0);
             if (Turns(i, end.Momentum))

@@ -27,7 +27,7 @@ internal sealed class LinearGaussianModel : StateSpaceModel, ILinearSystem
     private readonly Pattern complete;
     private readonly LinearMap observe;
 
-    /// <summary>For a later row that has all its observations: its state, its whitened means, and the whitened noise of its draws.</summary>
+    /// <summary>For a later row with all its observations: its state, its whitened means, and its draws' whitened noise.</summary>
     private readonly LinearMap wholeRow;
     private readonly double[][] outcomes;
     private readonly Dictionary<(int Variables, int Count), Particles> blocks = [];

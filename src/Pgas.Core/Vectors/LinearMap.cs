@@ -29,14 +29,24 @@ internal sealed unsafe class LinearMap
     /// constant − ½ ‖rows − targets‖² to the log densities.
     /// </summary>
     [MethodImpl(Hot.Inline)]
-    public void Apply(Particles first, Particles second, Particles? result, ReadOnlySpan<double> targets, double constant, Span<double> logDensities)
+    public void Apply(
+        Particles first,
+        Particles second,
+        Particles? result,
+        ReadOnlySpan<double> targets,
+        double constant,
+        Span<double> logDensities
+    )
     {
         var stored = result?.Variables ?? 0;
         fixed (
             double* means = targets,
                 sums = logDensities
         )
-            Simd.Run(new Loop(this, first, second.Pointer, result is null ? null : result.Pointer, stored, means, stored + targets.Length, constant, sums));
+        {
+            var into = result is null ? null : result.Pointer;
+            Simd.Run(new Loop(this, first, second.Pointer, into, stored, means, stored + targets.Length, constant, sums));
+        }
         Simd.KeepAlive(this, first, second, result);
     }
 

@@ -71,7 +71,7 @@ internal sealed unsafe class Resampler(int count)
         GC.KeepAlive(weights);
     }
 
-    /// <summary>A point's ancestor is the number of sums that do not exceed it. Narrow registers go two at a time, and share the sums.</summary>
+    /// <summary>A point's ancestor is the number of sums that do not exceed it. Narrow registers go in pairs.</summary>
     [MethodImpl(Hot.Inline)]
     private void ByComparingAll<T>(double* sums, T total, double* uniforms, int first)
         where T : struct, IRegister<T>, ILanes<T>

@@ -39,6 +39,8 @@ internal sealed record CellPlan
     /// <summary>As the console and the report name it.</summary>
     public string MethodName => Sampler.PriorOnly ? "prior" : MapReader.Spelling(Sampler.Method);
 
+    public bool UsesParticles => Sampler is { PriorOnly: false, Method: not (Method.Kalman or Method.IdealGibbs) };
+
     /// <summary>The settings to estimate costs by: under <c>auto</c>, those of the family that it begins with.</summary>
     public SamplerSettings Expected =>
         Auto is not { Method: var family }

@@ -1,4 +1,5 @@
 using Pgas.Language;
+using Pgas.Statistics;
 
 namespace Pgas.Experiments.Data;
 
@@ -21,8 +22,7 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
     /// <summary>Some of a column's cells, spread evenly: enough to tell what kind of column it is.</summary>
     public List<Field> Sample(int column)
     {
-        var count = Math.Min(Records.Count, 200);
-        var rows = Enumerable.Range(0, count).Select(i => Records[(int)((long)i * (Records.Count - 1) / Math.Max(1, count - 1))]);
+        var rows = Spacing.EndToEnd(Records.Count, 200).Select(row => Records[row]);
         return [.. rows.Where(record => !record.IsEmpty).Select(record => record[column])];
     }
 

@@ -136,7 +136,7 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
         var length = Math.Max(1, Posterior.DrawsPerChain);
         return
         [
-            .. Spread((long)Posterior.Chains.Count * length, count)
+            .. Spacing.Middles((long)Posterior.Chains.Count * length, count)
                 .Select(i => ParametersAt(Posterior.Chains[(int)(i / length)], (int)(i % length))),
         ];
     }
@@ -154,14 +154,11 @@ internal sealed class CellResult(CellPlan plan, CellAggregate aggregate)
             return [];
         return
         [
-            .. Spread(all.Count, count)
+            .. Spacing.Middles(all.Count, count)
                 .Select(i => all[(int)i])
                 .Select(at => new FittedEnd(ParametersAt(at.chain, at.end.Draw - 1), at.end.Values)),
         ];
     }
-
-    public static IEnumerable<long> Spread(long among, int count) =>
-        Enumerable.Range(0, count).Select(i => (long)((i + 0.5) / count * among));
 
     /// <param name="draw">Counts from 0.</param>
     public double[] ParametersAt(ChainRecord chain, int draw)

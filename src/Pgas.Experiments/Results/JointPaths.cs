@@ -2,6 +2,7 @@ using Pgas.Chains;
 using Pgas.Exact;
 using Pgas.Forecasting;
 using Pgas.Models;
+using Pgas.Statistics;
 
 namespace Pgas.Experiments.Results;
 
@@ -25,7 +26,7 @@ internal static class JointPaths
         ).Where(at => at.path.Draw <= last).ToList();
         return
         [
-            .. CellResult.Spread(all.Count, mayExceed ? all.Count : Math.Min(count, all.Count))
+            .. Spacing.Middles(all.Count, mayExceed ? all.Count : Math.Min(count, all.Count))
                 .Select(i => all[(int)i])
                 .Select(
                     at => new JointPath(at.chain.Number, at.path.Draw, result.ParametersAt(at.chain, at.path.Draw - 1), at.path.Carried)

@@ -90,10 +90,7 @@ internal static class CheckCommand
             ["cell"] = plan.Cell.Number,
             ["swept"] = StatusCommand.SweptValues(plan.Cell),
             ["method"] = plan.MethodName,
-            ["particles"] = plan.Sampler
-                is { Method: Method.Kalman or Method.IdealGibbs } or { ChoosesParticles: true } or { PriorOnly: true }
-                ? null
-                : plan.Sampler.Particles,
+            ["particles"] = plan.UsesParticles && !plan.Sampler.ChoosesParticles ? plan.Sampler.Particles : null,
             ["chains"] = plan.Sampler.Chains,
             ["warmup"] = plan.Sampler.Warmup,
             ["iterations"] = plan.Sampler.Iterations,

@@ -116,7 +116,10 @@ internal static class ReportCommand
                 ("version", $"pgas {manifest.Version}"),
                 Setting("seed", plan => plan.Sampler.Seed),
                 Setting("method", plan => plan.MethodName),
-                Setting("particles", plan => plan.Sampler.ChoosesParticles ? "chosen in the warm-up" : plan.Sampler.Particles),
+                Setting(
+                    "particles",
+                    plan => !plan.UsesParticles ? "none" : plan.Sampler.ChoosesParticles ? "chosen in the warm-up" : plan.Sampler.Particles
+                ),
                 Setting("chains", plan => plan.Sampler.Chains),
                 Setting("warmup", plan => plan.Sampler.Warmup),
                 Setting("iterations", CheckCommand.Iterations),

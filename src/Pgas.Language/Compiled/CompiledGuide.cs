@@ -202,7 +202,11 @@ internal sealed class CompiledGuide : IGuide
 
     /// <summary>Points a kernel of a <see cref="Twist"/> at the first step. Those of the later steps read only what is hoisted.</summary>
     public void AimAtFirst(BoundKernel kernel) =>
-        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (anchor.AddressOf(0), gains.AddressOf(0), messages.AddressAsLater(-1));
+        (kernel[Source.Anchor], kernel[Source.Gain], kernel[Source.Tape]) = (
+            anchor.AddressOf(0),
+            gains.AddressOf(0),
+            messages.AddressAsLater(-1)
+        );
 
     /// <summary>Points the kernel that hoists at the start of its loop.</summary>
     public void AimAsLater(BoundKernel kernel, int step) =>

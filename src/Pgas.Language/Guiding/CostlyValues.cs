@@ -5,7 +5,7 @@ namespace Pgas.Language.Guiding;
 /// <summary>Finds what a gradient had better read from the tape than compute again.</summary>
 internal static class CostlyValues
 {
-    /// <returns>Each with what to store for it, which is cleared where the data have no use for it, so that it is still skipped there.</returns>
+    /// <returns>Each with what to store for it: zero where the data have no use for it, so that it is still skipped there.</returns>
     public static List<(Expr Value, Expr Stored)> In(Expr[] roots)
     {
         static bool IsMasked(Expr node) => node.Op == Op.And && node[0].Uses == Expr.Bit(Source.Data);

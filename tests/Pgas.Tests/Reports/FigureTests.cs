@@ -88,6 +88,7 @@ public class FigureTests
         var text = Sketch.TextOf(File.ReadAllText(box["run/report.html"]));
         Assert.DoesNotMatch(@"(?i)posterior|\bfit|estimate|forecast", text);
         Assert.Contains("y (log scale)", text);
+        Assert.Matches(@"particles\W*none", text);
         Assert.Equal(
             ["cell-1-implied-x.svg", "cell-1-implied-y.svg", "cell-1-prior-a.svg"],
             Directory.GetFiles(box["run/figures"]).Select(Path.GetFileName).Order()
