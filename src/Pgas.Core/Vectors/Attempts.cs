@@ -1,15 +1,15 @@
 using System.Runtime.CompilerServices;
 using static Pgas.Vectors.Elementary;
-using static Pgas.Vectors.SplitMix;
 
 namespace Pgas.Vectors;
 
-/// <summary>One round of a rejection sampler, in one vector of a batch. It passes over a lane whose first argument is zero.</summary>
+/// <summary>One round of a rejection sampler, in one word of a batch. It passes over a lane whose first argument is zero.</summary>
 internal unsafe interface IAttempt
 {
     /// <param name="moved">Takes the streams' states after the round.</param>
+    /// <param name="work">Room for <see cref="Attempts.Columns"/> numbers a lane.</param>
     /// <returns>The lanes that were rejected. One that is left in doubt is not among them, and gets no draw.</returns>
-    static abstract uint Make<T>(in DrawBatch batch, int lane, double* moved)
+    static abstract ulong Make<T>(DrawBatch word, double* moved, double* work)
         where T : IRegister<T>, ILanes<T>;
 }
 
@@ -21,6 +21,7 @@ internal static unsafe class Attempts
 {
     /// <summary>Up to here, rounding moves a count's log probability by under a tenth of <see cref="LeastDoubt"/>.</summary>
     public const double LargestCount = 1e10;
+    public const int Columns = 8;
     private const double LeastDoubt = 1e-4;
 
     /// <summary>Stirling's series for log (x − 1)!, cut after 1 / 12x, is out by less than 1 / 360x³.</summary>
@@ -40,64 +41,112 @@ internal static unsafe class Attempts
     public readonly struct Binomial : IAttempt
     {
         [MethodImpl(Hot.Loop)]
-        public static uint Make<T>(in DrawBatch batch, int lane, double* moved)
+        public static ulong Make<T>(DrawBatch word, double* moved, double* work)
             where T : IRegister<T>, ILanes<T>
         {
-            T n = T.Load(batch.First + lane),
-                p = T.Load(batch.Second + lane),
-                pending = n > 0;
-            if (T.SetLanes(pending) == 0)
-                return 0;
-            T state = Stepped(T.Load(batch.States + lane)),
-                u = UniformAt(state) - 0.5,
-                v = UniformAt(state = Stepped(state)),
-                edge = 0.5 - Abs(u);
-            T.Store(state, moved);
-            T sd = T.Sqrt(n * p * (1 - p)),
-                b = 1.15 + 2.53 * sd,
-                a = -0.0873 + 0.0248 * b + 0.01 * p,
-                k = T.Floor((2 * a / edge + b) * u + n * p + 0.5),
-                mode = T.Floor((n + 1) * p);
-            T perBoth = 1 / ((mode + 1) * (n - mode + 1)),
-                perBelow = perBoth * (n - mode + 1),
-                perAbove = perBoth * (mode + 1),
-                inverses = (n + 2) / ((k + 1) * (n - k + 1));
-            var slope = LogOfNormal<T>(p * perBelow / ((1 - p) * perAbove), 0);
-            var logRatio =
-                T.Fma(k - mode, slope, (perBelow + perAbove - inverses) * (1.0 / 12))
-                - T.Fma(k + 0.5, LogOfNormal<T>((k + 1) * perBelow, 0), (n - k + 0.5) * LogOfNormal<T>((n - k + 1) * perAbove, 0));
-            var margin = logRatio - LogOfNormal<T>(v * T.Fma(b, 2.83, 5.1) * sd * (edge * edge) / (b * T.Fma(edge * edge, b, a)), 0);
-            var squeezed = (edge >= 0.07) & (v <= 0.92 - 4.2 / b);
-            return T.SetLanes(pending ^ Decide(k, pending & (k >= 0) & (k <= n), squeezed, margin, inverses, batch.Draws + lane));
+            var (count, rejected) = (word.Count, 0ul);
+            double* hats = work,
+                slopes = hats + count,
+                below = slopes + count,
+                above = below + count,
+                candidates = above + count,
+                squeezes = candidates + count,
+                modes = squeezes + count,
+                corrections = modes + count;
+            Passes.Uniforms<T>(word.States, moved, candidates, count);
+            Passes.Uniforms<T>(moved, moved, hats, count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T n = T.Load(word.First + i),
+                    p = T.Load(word.Second + i),
+                    sd = T.Sqrt(n * p * (1 - p)),
+                    mode = T.Floor((n + 1) * p),
+                    perBoth = 1 / ((mode + 1) * (n - mode + 1));
+                T.Store(sd, squeezes + i);
+                T.Store(mode, modes + i);
+                T.Store(perBoth * (n - mode + 1), below + i);
+                T.Store(perBoth * (mode + 1), above + i);
+                T.Store(perBoth * (n + 2), corrections + i);
+                T.Store(p * (n - mode + 1) / ((1 - p) * (mode + 1)), slopes + i);
+            }
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T n = T.Load(word.First + i),
+                    p = T.Load(word.Second + i),
+                    u = T.Load(candidates + i) - 0.5,
+                    v = T.Load(hats + i),
+                    edge = 0.5 - Abs(u);
+                T sd = T.Load(squeezes + i),
+                    b = 1.15 + 2.53 * sd,
+                    a = -0.0873 + 0.0248 * b + 0.01 * p,
+                    k = T.Floor((2 * a / edge + b) * u + n * p + 0.5);
+                T.Store(k, candidates + i);
+                T.Store((edge >= 0.07) & (v <= 0.92 - 4.2 / b), squeezes + i);
+                T.Store(v * T.Fma(b, 2.83, 5.1) * sd * (edge * edge) / (b * T.Fma(edge * edge, b, a)), hats + i);
+                T.Store((k + 1) * T.Load(below + i), below + i);
+                T.Store((n - k + 1) * T.Load(above + i), above + i);
+            }
+            Passes.Logs<T>(hats, hats, 4 * count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T n = T.Load(word.First + i),
+                    k = T.Load(candidates + i),
+                    pending = n > 0,
+                    inverses = (n + 2) / ((k + 1) * (n - k + 1));
+                var logRatio =
+                    T.Fma(k - T.Load(modes + i), T.Load(slopes + i), (T.Load(corrections + i) - inverses) * (1.0 / 12))
+                    - T.Fma(k + 0.5, T.Load(below + i), (n - k + 0.5) * T.Load(above + i));
+                var possible = pending & (k >= 0) & (k <= n);
+                var stands = Decide(k, possible, T.Load(squeezes + i), logRatio - T.Load(hats + i), inverses, word.Draws + i);
+                rejected |= (ulong)T.SetLanes(pending ^ stands) << i;
+            }
+            return rejected;
         }
     }
 
+    /// <summary>For a rate of at least 10.</summary>
     public readonly struct Poisson : IAttempt
     {
         [MethodImpl(Hot.Loop)]
-        public static uint Make<T>(in DrawBatch batch, int lane, double* moved)
+        public static ulong Make<T>(DrawBatch word, double* moved, double* work)
             where T : IRegister<T>, ILanes<T>
         {
-            T rate = T.Load(batch.First + lane),
-                pending = (rate >= 10) & (rate < LargestCount);
-            if (T.SetLanes(pending) == 0)
-                return 0;
-            T state = Stepped(T.Load(batch.States + lane)),
-                u = UniformAt(state) - 0.5,
-                v = UniformAt(state = Stepped(state)),
-                edge = 0.5 - Abs(u);
-            T.Store(state, moved);
-            T sd = T.Sqrt(rate),
-                b = 0.931 + 2.53 * sd,
-                a = -0.059 + 0.02483 * b,
-                k = T.Floor((2 * a / edge + b) * u + rate + 0.43),
-                inverse = 1 / (k + 1);
-            var logScaled = k + 1 - rate - T.Fma(k + 0.5, LogOfNormal<T>((k + 1) / rate, 0), inverse * (1.0 / 12));
-            var hat = T.Fma(b - 3.4, 1.1239, 1.1328) * sd * (edge * edge) / ((b - 3.4) * T.Fma(edge * edge, b, a));
-            T margin = logScaled - GammaFunction.HalfLogTwoPi - LogOfNormal<T>(v * hat, 0),
-                possible = pending & (k >= 0) & ((edge >= 0.013) | (v <= edge)),
-                squeezed = (edge >= 0.07) & (v <= 0.9277 - 3.6224 / (b - 2));
-            return T.SetLanes(pending ^ Decide(k, possible, squeezed, margin, inverse, batch.Draws + lane));
+            var (count, rejected) = (word.Count, 0ul);
+            double* hats = work,
+                ratios = hats + count,
+                candidates = ratios + count,
+                squeezes = candidates + count,
+                possibles = squeezes + count;
+            Passes.Uniforms<T>(word.States, moved, candidates, count);
+            Passes.Uniforms<T>(moved, moved, hats, count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T rate = T.Load(word.First + i),
+                    u = T.Load(candidates + i) - 0.5,
+                    v = T.Load(hats + i),
+                    edge = 0.5 - Abs(u);
+                T sd = T.Sqrt(rate),
+                    b = 0.931 + 2.53 * sd,
+                    a = -0.059 + 0.02483 * b,
+                    k = T.Floor((2 * a / edge + b) * u + rate + 0.43);
+                T.Store(k, candidates + i);
+                T.Store((edge >= 0.07) & (v <= 0.9277 - 3.6224 / (b - 2)), squeezes + i);
+                T.Store((rate > 0) & (k >= 0) & ((edge >= 0.013) | (v <= edge)), possibles + i);
+                T.Store(v * T.Fma(b - 3.4, 1.1239, 1.1328) * sd * (edge * edge) / ((b - 3.4) * T.Fma(edge * edge, b, a)), hats + i);
+                T.Store((k + 1) / rate, ratios + i);
+            }
+            Passes.Logs<T>(hats, hats, 2 * count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T rate = T.Load(word.First + i),
+                    k = T.Load(candidates + i),
+                    inverse = 1 / (k + 1);
+                T logScaled = k + 1 - rate - T.Fma(k + 0.5, T.Load(ratios + i), inverse * (1.0 / 12)),
+                    margin = logScaled - GammaFunction.HalfLogTwoPi - T.Load(hats + i);
+                var stands = Decide(k, T.Load(possibles + i), T.Load(squeezes + i), margin, inverse, word.Draws + i);
+                rejected |= (ulong)T.SetLanes((rate > 0) ^ stands) << i;
+            }
+            return rejected;
         }
     }
 
@@ -105,23 +154,51 @@ internal static unsafe class Attempts
     public readonly struct Gamma : IAttempt
     {
         [MethodImpl(Hot.Loop)]
-        public static uint Make<T>(in DrawBatch batch, int lane, double* moved)
+        public static ulong Make<T>(DrawBatch word, double* moved, double* work)
             where T : IRegister<T>, ILanes<T>
         {
-            T d = T.Load(batch.First + lane),
-                state = Stepped(T.Load(batch.States + lane)),
-                x = 2 * UniformAt(state) - 1,
-                y = 2 * UniformAt(state = Stepped(state)) - 1,
-                square = x * x + y * y;
-            T.Store(state = T.Select(square < 1, Stepped(state), state), moved);
-            T z = x * T.Sqrt(-2 * LogOfNormal<T>(square, 0) / square),
-                root = 1 + 1 / T.Sqrt(9 * d) * z,
-                v = root * root * root,
-                u = UniformAt(state);
-            var passes = (u < 1 - 0.0331 * z * z * z * z) | (LogOfNormal<T>(u, 0) < 0.5 * z * z + d * (1 - v + LogOfNormal<T>(v, 0)));
-            var accepted = (d > 0) & (square < 1) & (v > 0) & passes;
-            T.Store(T.Select(accepted, d * v, double.NaN), batch.Draws + lane);
-            return T.SetLanes((d > 0) ^ accepted);
+            var (count, rejected) = (word.Count, 0ul);
+            double* logSquares = work,
+                logUniforms = logSquares + count,
+                logCubes = logUniforms + count,
+                squares = logCubes + count,
+                uniforms = squares + count,
+                cubes = uniforms + count,
+                normals = cubes + count,
+                further = normals + count;
+            Passes.Uniforms<T>(word.States, moved, normals, count);
+            Passes.Uniforms<T>(moved, moved, squares, count);
+            Passes.Uniforms<T>(moved, further, uniforms, count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T x = 2 * T.Load(normals + i) - 1,
+                    y = 2 * T.Load(squares + i) - 1,
+                    square = x * x + y * y;
+                T.Store(T.Select(square < 1, T.Load(further + i), T.Load(moved + i)), moved + i);
+                T.Store(x, normals + i);
+                T.Store(square, squares + i);
+            }
+            Passes.Logs<T>(squares, logSquares, 2 * count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T z = T.Load(normals + i) * T.Sqrt(-2 * T.Load(logSquares + i) / T.Load(squares + i)),
+                    root = 1 + 1 / T.Sqrt(9 * T.Load(word.First + i)) * z;
+                T.Store(z, normals + i);
+                T.Store(root * root * root, cubes + i);
+            }
+            Passes.Logs<T>(cubes, logCubes, count);
+            for (var i = 0; i < count; i += T.Width)
+            {
+                T d = T.Load(word.First + i),
+                    z = T.Load(normals + i),
+                    v = T.Load(cubes + i);
+                T squeezed = T.Load(uniforms + i) < 1 - 0.0331 * z * z * z * z,
+                    passes = squeezed | (T.Load(logUniforms + i) < 0.5 * z * z + d * (1 - v + T.Load(logCubes + i))),
+                    accepted = (d > 0) & (T.Load(squares + i) < 1) & (v > 0) & passes;
+                T.Store(T.Select(accepted, d * v, double.NaN), word.Draws + i);
+                rejected |= (ulong)T.SetLanes((d > 0) ^ accepted) << i;
+            }
+            return rejected;
         }
     }
 }

@@ -6,7 +6,7 @@ namespace Pgas.Vectors;
 
 /// <summary>
 /// The draws of <see cref="RejectionDraws"/>, to the bit, for many lanes. One vector's draw is a long chain of dependent instructions
-/// that ends in a branch, so the work goes in passes over a block, in which vectors overlap. A lane whose arguments are huge or out of
+/// that ends in a branch, so the work goes in short passes over many, in which vectors overlap. A lane whose arguments are huge or out of
 /// their domain, or which quicker arithmetic leaves in doubt, stays NaN until the end, and is then drawn alone.
 /// </summary>
 /// <param name="count">A multiple of eight. The draws may not overlap the arguments.</param>
@@ -16,13 +16,16 @@ internal readonly unsafe struct BatchDraws(RejectionDraw kind, double* first, do
 {
     private const int Block = 512;
 
+    /// <summary>The lanes that one mask holds, and whose work stays in the nearest cache from pass to pass.</summary>
+    private const int Word = 64;
+
     [MethodImpl(Hot.Loop)]
     public void Run<T>()
         where T : struct, IRegister<T>, ILanes<T>
     {
         for (var at = 0; at < count; at += Block)
         {
-            var batch = new DrawBatch(first + at, second + at, uniforms + at, draws + at, Math.Min(Block, count - at));
+            var batch = new DrawBatch(first, second, uniforms, draws, count).Part(at, Block);
             if (kind == RejectionDraw.Binomial)
                 Binomial<T>(batch);
             else if (kind == RejectionDraw.Poisson)
@@ -45,30 +48,44 @@ internal readonly unsafe struct BatchDraws(RejectionDraw kind, double* first, do
     private static void Binomial<T>(DrawBatch batch)
         where T : IRegister<T>, ILanes<T>
     {
-        var work = Aligned(stackalloc double[5 * Block + Simd.Lanes]);
-        var (walk, anyLarge) = (new CountWalk(work, batch.Count), 0u);
-        var large = batch with { First = work + 3 * Block, Second = work + 4 * Block };
-        for (var i = 0; i < batch.Count; i += T.Width)
+        var work = Aligned(stackalloc double[2 * Block + (CountWalk.Columns + 1) * Word + Simd.Lanes]);
+        var large = batch with { First = work, Second = work + Block };
+        var logs = work + 2 * Block;
+        for (var at = 0; at < batch.Count; at += Word)
         {
-            T n = T.Load(batch.First + i),
-                p = T.Load(batch.Second + i);
-            p = T.Select(p > 0.5, 1 - p, p);
-            T usable = (n >= 0) & (n < Attempts.LargestCount) & T.Equal(T.Floor(n), n) & (p >= 0),
-                small = usable & (n * p < 10);
-            anyLarge |= T.SetLanes(usable ^ small);
-            T.Store((usable ^ small) & n, large.First + i);
-            T.Store(p, large.Second + i);
-            T.Store(T.Select(small, 0, double.NaN), batch.Draws + i);
-            if (T.SetLanes(small) == 0)
+            DrawBatch word = batch.Part(at, Word),
+                ofLarge = large.Part(at, Word);
+            var anySmall = 0u;
+            for (var i = 0; i < word.Count; i += T.Width)
+            {
+                T n = T.Load(word.First + i),
+                    p = T.Load(word.Second + i);
+                p = T.Select(p > 0.5, 1 - p, p);
+                T usable = (n >= 0) & (n < Attempts.LargestCount) & T.Equal(T.Floor(n), n) & (p >= 0),
+                    small = usable & (n * p < 10);
+                anySmall |= T.SetLanes(small);
+                T.Store((usable ^ small) & n, ofLarge.First + i);
+                T.Store(p, ofLarge.Second + i);
+                T.Store(1 - p, logs + i);
+                T.Store(T.Select(small, 0, double.NaN), word.Draws + i);
+            }
+            if (anySmall == 0)
                 continue;
-            T q = 1 - p,
-                perQ = 1 / q;
-            var logQ = T.Fma(Negate(p) - (q - 1), perQ, LogOfNormal<T>(q, 0));
-            walk.Set(i, Exp(small & (n * logQ)), small & ((n + 1) * p * perQ), small & (p * perQ));
+            Passes.Logs<T>(logs, logs, word.Count);
+            var walk = new CountWalk(word, logs + Word);
+            for (var i = 0; i < word.Count; i += T.Width)
+            {
+                T n = T.Load(word.First + i),
+                    p = T.Load(ofLarge.Second + i),
+                    small = T.Equal(T.Load(word.Draws + i), 0);
+                T q = 1 - p,
+                    perQ = 1 / q,
+                    logQ = T.Fma(Negate(p) - (q - 1), perQ, T.Load(logs + i));
+                walk.Set(i, small & (n * logQ), small & ((n + 1) * p * perQ), small & (p * perQ));
+            }
+            walk.Run<T>();
         }
-        walk.Run<T>(batch);
-        if (anyLarge != 0)
-            Repeat<T, Attempts.Binomial>(large);
+        Repeat<T, Attempts.Binomial>(large);
         for (var i = 0; i < batch.Count; i += T.Width)
         {
             T n = T.Load(batch.First + i),
@@ -82,58 +99,78 @@ internal readonly unsafe struct BatchDraws(RejectionDraw kind, double* first, do
     private static void Poisson<T>(DrawBatch batch)
         where T : IRegister<T>, ILanes<T>
     {
-        var walk = new CountWalk(Aligned(stackalloc double[3 * Block + Simd.Lanes]), batch.Count);
-        for (var i = 0; i < batch.Count; i += T.Width)
+        var work = Aligned(stackalloc double[Block + CountWalk.Columns * Word + Simd.Lanes]);
+        for (var at = 0; at < batch.Count; at += Word)
         {
-            T rate = T.Load(batch.First + i),
-                small = (rate >= 0) & (rate < 10);
-            T.Store(T.Select(small, 0, double.NaN), batch.Draws + i);
-            walk.Set(i, Exp(Negate(small & rate)), small & rate, 0);
+            var word = batch.Part(at, Word);
+            var (walk, anySmall) = (new CountWalk(word, work + Block), 0u);
+            for (var i = 0; i < word.Count; i += T.Width)
+            {
+                T rate = T.Load(word.First + i),
+                    small = (rate >= 0) & (rate < 10);
+                anySmall |= T.SetLanes(small);
+                T.Store((rate >= 10) & (rate < Attempts.LargestCount) & rate, work + at + i);
+                T.Store(T.Select(small, 0, double.NaN), word.Draws + i);
+                walk.Set(i, Negate(small & rate), small & rate, 0);
+            }
+            if (anySmall != 0)
+                walk.Run<T>();
         }
-        walk.Run<T>(batch);
-        Repeat<T, Attempts.Poisson>(batch);
+        Repeat<T, Attempts.Poisson>(batch with { First = work });
     }
 
     [MethodImpl(Hot.Loop)]
     private static void LogOfGamma<T>(DrawBatch batch)
         where T : IRegister<T>, ILanes<T>
     {
-        var work = Aligned(stackalloc double[2 * Block + Simd.Lanes]);
-        var raised = batch with { First = work, States = work + Block };
+        var work = Aligned(stackalloc double[3 * Block + Simd.Lanes]);
+        var (raised, anySmall) = (batch with { First = work, States = work + Block }, 0u);
+        var logUniforms = work + 2 * Block;
         for (var i = 0; i < batch.Count; i += T.Width)
         {
             T shape = T.Load(batch.First + i),
                 usable = (shape > 0) & (shape < double.PositiveInfinity);
+            anySmall |= T.SetLanes(shape < 1);
             T.Store(usable & (shape + ((shape < 1) & 1) - 1.0 / 3), raised.First + i);
             T.Store(T.AddBits(T.Load(batch.States + i), (shape < 1) & Bits<T>(SplitMix.Step)), raised.States + i);
             T.Store(double.NaN, batch.Draws + i);
         }
         Repeat<T, Attempts.Gamma>(raised);
         for (var i = 0; i < batch.Count; i += T.Width)
+            T.Store(Log(T.Load(batch.Draws + i)), batch.Draws + i);
+        if (anySmall == 0)
+            return;
+        Passes.Uniforms<T>(batch.States, raised.States, logUniforms, batch.Count);
+        Passes.Logs<T>(logUniforms, logUniforms, batch.Count);
+        for (var i = 0; i < batch.Count; i += T.Width)
         {
-            T shape = T.Load(batch.First + i),
-                boost = 0;
-            if (T.SetLanes(shape < 1) != 0)
-                boost = (shape < 1) & (LogOfNormal<T>(SplitMix.UniformAt(T.Load(raised.States + i)), 0) / shape);
-            T.Store(Log(T.Load(batch.Draws + i)) + boost, batch.Draws + i);
+            var shape = T.Load(batch.First + i);
+            T.Store(T.Load(batch.Draws + i) + ((shape < 1) & (T.Load(logUniforms + i) / shape)), batch.Draws + i);
         }
     }
 
-    /// <summary>Makes one attempt in every lane, and then packs those that were rejected into a smaller batch.</summary>
+    /// <summary>
+    /// Makes one attempt in each word that is mostly waiting for a draw, and then packs the lanes that still wait into a smaller batch.
+    /// </summary>
     [MethodImpl(Hot.Loop)]
     private static void Repeat<T, TAttempt>(DrawBatch batch)
         where T : IRegister<T>, ILanes<T>
         where TAttempt : struct, IAttempt
     {
-        var moved = Aligned(stackalloc double[batch.Count + Simd.Lanes]);
-        Span<ulong> rejected = stackalloc ulong[Block / 64];
-        rejected.Clear();
+        var moved = Aligned(stackalloc double[batch.Count + Attempts.Columns * Word + Simd.Lanes]);
+        var waiting = stackalloc ulong[Block / Word];
         var left = 0;
-        for (var i = 0; i < batch.Count; i += T.Width)
+        for (var at = 0; at < batch.Count; at += Word)
         {
-            var lanes = TAttempt.Make<T>(batch, i, moved + i);
-            rejected[i / 64] |= (ulong)lanes << i;
-            left += BitOperations.PopCount(lanes);
+            var (word, lanes) = (batch.Part(at, Word), 0ul);
+            for (var i = 0; i < word.Count; i += T.Width)
+            {
+                lanes |= (ulong)T.SetLanes(T.Load(word.First + i) > 0) << i;
+                T.Store(T.Load(word.States + i), moved + at + i);
+            }
+            if (lanes != 0 && (word.Count == Simd.Lanes || 2 * BitOperations.PopCount(lanes) > word.Count))
+                lanes = TAttempt.Make<T>(word, moved + at, moved + batch.Count);
+            left += BitOperations.PopCount(waiting[at / Word] = lanes);
         }
         if (left == 0)
             return;
@@ -146,9 +183,9 @@ internal readonly unsafe struct BatchDraws(RejectionDraw kind, double* first, do
         new Span<double>(rest.Draws, size).Fill(double.NaN);
         for (int word = 0, next = 0; next < left; word++)
         {
-            for (var lanes = rejected[word]; lanes != 0; lanes &= lanes - 1, next++)
+            for (var lanes = waiting[word]; lanes != 0; lanes &= lanes - 1, next++)
             {
-                var i = places[next] = 64 * word + BitOperations.TrailingZeroCount(lanes);
+                var i = places[next] = Word * word + BitOperations.TrailingZeroCount(lanes);
                 (rest.First[next], rest.Second[next], rest.States[next]) = (batch.First[i], batch.Second[i], moved[i]);
             }
         }
@@ -170,4 +207,7 @@ internal unsafe struct DrawBatch(double* first, double* second, double* states, 
         States = states,
         Draws = draws;
     public int Count = count;
+
+    [MethodImpl(Hot.Inline)]
+    public readonly DrawBatch Part(int at, int most) => new(First + at, Second + at, States + at, Draws + at, Math.Min(most, Count - at));
 }
