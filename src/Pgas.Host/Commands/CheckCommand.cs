@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Pgas.Actors.Running;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 using static Pgas.Host.Output.Terminal;
@@ -14,6 +15,7 @@ internal static class CheckCommand
     public static int Run(Experiment experiment, bool asJson)
     {
         var planner = new Planner(experiment);
+        Garbage.Collect();
         List<string> warnings = [.. planner.Notices, .. DataNotices.Refusals(planner.Cells)];
         var seconds = TimeEstimate.CpuSeconds(planner.Runnable, warnings);
         var bytes = planner.PeakBytes(Environment.ProcessorCount, atCap: true);
