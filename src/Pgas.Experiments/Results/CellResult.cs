@@ -19,6 +19,7 @@ internal enum Purpose
     Residuals = -10,
     Paths = -11,
     Summit = -40,
+    Poles = -41,
 }
 
 /// <summary>A cell's estimates, from as much of it as has been computed.</summary>

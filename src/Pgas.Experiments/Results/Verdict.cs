@@ -48,7 +48,7 @@ internal static class Verdicts
             warnings.AddRange([.. FilterWarnings.OfResults(result), .. ArithmeticWarnings.OfExactMethods(result)]);
             warnings.AddRange([.. MaximumCheck.For(result), .. Evidences.Warnings(result)]);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
-                warnings.AddRange(MixingWarnings.OfOtherModes(result));
+                warnings.AddRange([.. MixingWarnings.OfOtherModes(result), .. PoleWarnings.For(result)]);
         }
         warnings.AddRange(result.Mishaps.Select(mishap => new Warning("mishap", Verdict.Doubtful, mishap)));
         var unwarned =

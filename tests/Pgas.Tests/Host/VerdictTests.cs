@@ -40,6 +40,17 @@ public sealed class VerdictTests : IDisposable
         Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
     }
 
+    /// <summary>By quadrature, 2% of the first unit's posterior lies below 0.001.</summary>
+    [Fact]
+    public void Mass_that_a_prior_piles_up_beyond_the_chains_reach_is_named()
+    {
+        box.Write("m.pgas", "param b[unit] ~ gamma(0.02, 0.02)\nobservation { y ~ normal(b[unit], 1) }");
+        box.Write("d.csv", "id,y\n" + string.Concat(Enumerable.Range(0, 40).Select(i => $"{1 + i / 20},{0.4 + i % 2 + 2 * (i / 20)}\n")));
+        box.Write("e.yaml", "model: m.pgas\ndata: {file: d.csv, unit: id}");
+        Assert.Matches(@"that they miss is roughly [0-2][.\d]*% for `b\[1\]`\.", box.Run("run e.yaml --out run").Errors);
+        Assert.NotEqual("converged", box.Table("run/cells.csv").Single()["verdict"]);
+    }
+
     /// <summary>The data say nothing, so a fifth of the posterior lies where the map is chaotic and no move can follow.</summary>
     [Fact]
     public void A_region_that_the_moves_only_knock_at_is_named()
