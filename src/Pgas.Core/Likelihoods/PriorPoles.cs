@@ -74,7 +74,8 @@ internal sealed class PriorPoles(StateSpaceModel model, Func<int, double[]> draw
             var own = Array.FindAll(unit.Parameters, i => i >= panel!.Shared);
             parts.Add((unit, own, own));
         }
-        return from part in parts
+        return
+            from part in parts
             from i in part.Own
             where !Unconstrained.HasUnits(ranges[i])
             from direction in (int[])[-1, 1]
