@@ -41,6 +41,11 @@ public class FusedKernelTests
     [SkippableTheory, InlineData(1), InlineData(2), InlineData(65), InlineData(66)]
     public void Any_length_gives_the_paths_of_the_general_loop(int rows) => Assert.Equal(Sweeps, FusedSweeps("plain", 16, rows));
 
+    /// <summary>What a guide hoists is held for a window of 4,096 steps, and the fused loop reads many rows of it at once.</summary>
+    [SkippableTheory, InlineData(200), InlineData(4096), InlineData(4097), InlineData(8300)]
+    public void A_guided_sweep_of_any_length_gives_the_paths_of_the_general_loop(int rows) =>
+        Assert.Equal(Sweeps, FusedSweeps("plain", 16, rows, isGuided: true));
+
     [SkippableFact]
     public void Pruned_lineages_give_the_paths_of_the_general_loop() =>
         Assert.Equal(Sweeps, FusedSweeps("two states", 12, rows: 1000, arenaBytes: 1));
@@ -61,15 +66,23 @@ public class FusedKernelTests
     /// <summary>Runs both kernels, and compares their paths, renewals, faults and what they leave in the random stream.</summary>
     /// <param name="transition">One of the named ones, or its statements.</param>
     /// <returns>The sweeps that the fused code did to their end.</returns>
-    private static int FusedSweeps(string transition, int particles, int rows, long arenaBytes = Lineages.ArenaBytes)
+    private static int FusedSweeps(string transition, int particles, int rows, long arenaBytes = Lineages.ArenaBytes, bool isGuided = false)
     {
         Skip.IfNot(Simd.Width == 8, "Rows are fused only with AVX-512.");
         var statements = Transitions.GetValueOrDefault(transition, transition);
+        var returns = Repository.Series("dax");
         var model = Fit.Compile(
                 $"param s ~ half_normal(1)\ninitial {{\nx ~ uniform(0, 1)\nz = 0\n}}\ntransition {{\n{statements}\n}}\n"
                     + "observation { y ~ normal(0.1 * z, s * exp(x / 2)) }"
             )
-            .On([.. Repository.Series("dax")[..rows].Select((y, row) => row % 7 == 3 ? double.NaN : y)]);
+            .On([.. Enumerable.Range(0, rows).Select(row => row % 7 == 3 ? double.NaN : returns[row % returns.Length])]);
+        if (isGuided)
+        {
+            var guide = model.Structure.Guide;
+            guide.Survey([1.3], model.PriorPath([1.3], new(1)), 0, guide.Anchor);
+            guide.AnchorMoved();
+            model = (CompiledModel)guide.Twisted;
+        }
         model.SetParameters([1.3]);
         Assert.True(model.Shape.IsMarkov);
 
@@ -89,7 +102,7 @@ public class FusedKernelTests
             }
             return record;
         }
-        var code = new Counted(new FusedRows(model, new(new FusedPlan(model.Program.Particles, particles).Build())), rows);
+        var code = new Counted(new FusedRows(model, new(new FusedPlan(model.Kernels, particles).Build())), rows);
         Assert.Equal(Run(Lineages.ArenaBytes, general => general), Run(arenaBytes, general => new FusedKernel(model, code, general)));
         return rows == 1 ? Sweeps : code.Finished;
     }

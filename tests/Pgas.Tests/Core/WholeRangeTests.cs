@@ -127,11 +127,11 @@ public class WholeRangeTests
         var (random, moved) = (new RandomStream(1), 0);
         foreach (var (parameters, level) in Cases(Gen.Select(AnyDouble.Select(Math.Abs).Array[2], AnyDouble), 1500))
         {
-            var model = program.On([level, level, -level, 2 * level]);
-            var chain = new Workspace(model, new() { Particles = particles });
+            var chain = new Workspace(program.On([level, level, -level, 2 * level]), new() { Particles = particles });
+            var model = chain.Model;
             var general = new LineageKernel(chain.NewSweep(), chain.NewAncestorRule(), chain.NewLineages());
             IPathKernel kernel = model.Fuse(particles) is { } rows ? new FusedKernel(model, rows, general) : general;
-            var (path, renewed) = (new Trajectory(model.Shape), new bool[4]);
+            var (path, renewed) = (new Trajectory(model.Shape), new bool[model.Shape.Rows]);
             model.SetParameters(parameters);
             kernel.Update(path, renewed, random);
             Assert.All(path.Values.ToArray(), value => Assert.True(double.IsFinite(value)));
