@@ -212,6 +212,8 @@ internal sealed class GuideKernels
                 continue;
             again[site.Value] = RoundTrip.Nudged(again[draw.Bell.Value(draw.Standardised(Symbol(Source.Normal, k)))]);
             trip = RoundTrip.Worse(trip, RoundTrip.Of(draw.Noise, site.Value, again[site.Value]));
+            if (draw.Bell.Standard is null)
+                trip = RoundTrip.Worse(trip, RoundTrip.OfDensity(site.Distribution.LogDensity(site.Value, site.Arguments)));
         }
         Carried[] states = Carry(Source.State, [.. step.Step.Next, .. again.All(step.Step.Next)], 2);
         return Plan(1, [], [.. Carry(Source.Sum, [trip.Stray, trip.Grain]), .. states], StoresOf(Source.Output, noises));

@@ -16,6 +16,8 @@ internal sealed record RoundTrip(Expr Stray, Expr Grain)
     /// <summary>In units of an innovation's sd, or of its own size if that is more.</summary>
     private const double Tolerance = 0.01;
 
+    private const double LastPlace = 1.0 / (1L << 52);
+
     public static RoundTrip Perfect { get; } = new(-Tolerance, -Tolerance);
 
     public static Expr Nudged(Expr draw) => draw * (1 + 1.0 / (1L << 48));
@@ -26,6 +28,16 @@ internal sealed record RoundTrip(Expr Stray, Expr Grain)
         var innovation = standardise(draw);
         Expr Excess(Expr value) => Expr.Abs(standardise(value) - innovation) - (Expr.Abs(innovation) + 1) * Tolerance;
         return new(Excess(rebuilt), Excess(Nudged(draw)));
+    }
+
+    /// <summary>
+    /// Near the mode of a gamma or a beta with a huge shape, the terms of the log density cancel and leave only their rounding errors,
+    /// which may be far above any true density. One that is very low needs fewer digits.
+    /// </summary>
+    public static RoundTrip OfDensity(Expr[] terms)
+    {
+        static Expr Total(IEnumerable<Expr> values) => values.Aggregate((Expr)0, (sum, value) => sum + value);
+        return Perfect with { Grain = Total(terms.Select(Expr.Abs)) * LastPlace - (Expr.Greater(0, -Total(terms)) + 1) * Tolerance };
     }
 
     public static RoundTrip Worse(RoundTrip a, RoundTrip b) => new(Expr.Of(Op.Max, a.Stray, b.Stray), Expr.Of(Op.Max, a.Grain, b.Grain));

@@ -178,6 +178,32 @@ public class AutoTests
         Assert.Equal(isHeavy, leap.IsNeeded);
     }
 
+    /// <summary>The data say nothing, so the posterior is the prior.</summary>
+    [Theory]
+    [InlineData("x' ~ gamma(2 + k, 2 + k)"), InlineData("x' ~ inv_gamma(2 + k, 1 + x / 2)"), InlineData("x' ~ beta(1 + k, 2 + k + x)")]
+    [InlineData("p ~ dirichlet([1 + k, 2 + k, 1 + k + x])\nx' = p[1]")]
+    public void A_shape_so_large_that_its_density_has_no_digits_is_out_of_reach(string transition)
+    {
+        var program = Fit.Compile($$"""
+            param k ~ lognormal(0, 0.5)
+            initial { x ~ beta(2, 2) }
+            transition {
+              {{transition}}
+            }
+            observation { y ~ normal(0, 1) }
+            """);
+        var (model, random) = (program.On(new double[12]), new RandomStream(1));
+        var (whitened, guide) = (new WhitenedPath(model, new()), model.Structure.Guide);
+        guide.Survey([1], model.PriorPath([1], random), 0, guide.Anchor);
+        guide.AnchorMoved();
+        random.FillNormal(whitened.Noise);
+        Assert.All([1, 1e4, 1e9], k => Assert.True(whitened.CanReach([k])));
+        Assert.All(Enumerable.Range(16, 290), power => Assert.False(whitened.CanReach([Math.Pow(10, power)]), $"1e{power}"));
+
+        var draws = program.Sample(new() { Method = Method.Auto, Iterations = 2000 }, new double[12]).Draws("k");
+        Fit.AssertMatches([.. draws.Select(chain => Array.ConvertAll(chain, Math.Log))], "log k", (0, 0.5));
+    }
+
     [Fact]
     public void A_guide_with_no_draw_to_steer_has_no_work_on_its_way_back()
     {
