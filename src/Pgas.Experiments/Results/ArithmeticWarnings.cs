@@ -62,7 +62,7 @@ internal static class ArithmeticWarnings
             {
                 Incident.NoiseRoundedAway => "a path was so large beside its noise that rounding lost the noise, and the chain cannot go "
                     + "there. If the steps can explode, bound them by the prior; if an sd is near zero or the data far from it, "
-                    + "centre the data or keep the sd larger.",
+                    + "centre the data or keep the sd larger; if the shape of a `gamma` or `beta` can pass 1e11, bound it.",
                 Incident.DrawClamped => "a draw lay nearer to an end of its range than the arithmetic can hold, and was moved. "
                     + "A `gamma` or `beta` with a tiny shape does that: keep the shape above 0.05, or model the logarithm.",
                 Incident.Diverged => "a Hamiltonian trajectory blew up, so the posterior may have a narrow neck that the chains seldom "
