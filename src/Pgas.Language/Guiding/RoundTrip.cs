@@ -1,6 +1,7 @@
 using Pgas.Language.Emit;
 using Pgas.Language.Symbolic;
 using Pgas.Models;
+using static Pgas.Language.Distributions.VectorDistributions;
 
 namespace Pgas.Language.Guiding;
 
@@ -34,11 +35,8 @@ internal sealed record RoundTrip(Expr Stray, Expr Grain)
     /// Near the mode of a gamma or a beta with a huge shape, the terms of the log density cancel and leave only their rounding errors,
     /// which may be far above any true density. One that is very low needs fewer digits.
     /// </summary>
-    public static RoundTrip OfDensity(Expr[] terms)
-    {
-        static Expr Total(IEnumerable<Expr> values) => values.Aggregate((Expr)0, (sum, value) => sum + value);
-        return Perfect with { Grain = Total(terms.Select(Expr.Abs)) * LastPlace - (Expr.Greater(0, -Total(terms)) + 1) * Tolerance };
-    }
+    public static RoundTrip OfDensity(Expr[] terms) =>
+        Perfect with { Grain = Total(terms.Select(Expr.Abs)) * LastPlace - (Expr.Greater(0, -Total(terms)) + 1) * Tolerance };
 
     public static RoundTrip Worse(RoundTrip a, RoundTrip b) => new(Expr.Of(Op.Max, a.Stray, b.Stray), Expr.Of(Op.Max, a.Grain, b.Grain));
 
