@@ -18,7 +18,8 @@ internal static class ParameterRoles
     /// A unit's own parameters, and others whose prior is itself learnt. Held fixed, they would pin down what their prior depends on,
     /// as a path does its variance. One that sets the scale of the steps is better off where the guide can follow it.
     /// </summary>
-    public static List<int> Latent(CheckedModel model, HashSet<int> rough)
+    /// <param name="isOneOfSeveral">Whether it is for a unit among others, whose guide can draw nothing that they share.</param>
+    public static List<int> Latent(CheckedModel model, HashSet<int> rough, bool isOneOfSeveral)
     {
         var sites = model.First.Sites.Concat(model.Later.Sites);
         var scales = SlotsIn(sites.Select(site => site.Distribution.Bell?.Invoke(site.Arguments).Scale ?? 0));
@@ -27,7 +28,7 @@ internal static class ParameterRoles
         {
             var isPooled = prior.Site.Arguments.Any(argument => !argument.IsConstant) && !scales.Contains(i);
             var canBe = prior is { IsBounded: false, Site.Distribution.Bell: not null } && !rough.Contains(i) && !neededBefore.Contains(i);
-            if (canBe && (model.HasUnitParameters ? prior.IsOwn : isPooled))
+            if (canBe && (model.HasUnitParameters || isOneOfSeveral ? prior.IsOwn : isPooled))
                 latent.Insert(0, i);
             else
                 neededBefore.UnionWith(SlotsIn([.. prior.Site.Arguments, prior.Lower, prior.Upper]));

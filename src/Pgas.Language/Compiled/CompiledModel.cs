@@ -36,6 +36,9 @@ internal sealed class CompiledModel : StateSpaceModel
     public ModelProgram Program { get; }
     public Schedule Schedule { get; }
 
+    /// <summary>Whether it is a unit of a panel that has others.</summary>
+    public bool IsOneOfSeveral { get; init; }
+
     /// <summary>
     /// What its sweeps draw from, if not the transition. Such a model cannot replay, so it is for filters and Markov sweeps.
     /// </summary>
@@ -82,7 +85,8 @@ internal sealed class CompiledModel : StateSpaceModel
     public override void Simulate(int row, Particles before, Particles after, Particles observations, RandomStream random) =>
         Rows.Simulate(row, before, after, observations, null, random);
 
-    public CompiledModel GuidedBy(CompiledGuide guide) => new(Program, Schedule) { Guide = guide, Tables = Tables };
+    public CompiledModel GuidedBy(CompiledGuide guide) =>
+        new(Program, Schedule) { Guide = guide, Tables = Tables, IsOneOfSeveral = IsOneOfSeveral };
 
     /// <summary>Where a step's draws begin in a path.</summary>
     [MethodImpl(Hot.Inline)]
@@ -132,7 +136,7 @@ internal sealed class CompiledModel : StateSpaceModel
     {
         var plan = new FusedPlan(Kernels, particles);
         var kernel = Program.Shared(
-            $"fused {particles} {Guide is null}",
+            $"fused {particles} {Guide is null} {IsOneOfSeveral}",
             () => !Program.Model.Stepping.KeepsLoop && plan.Pays ? new Kernel(plan.Build()) : null
         );
         return kernel is null ? null : new FusedRows(this, kernel);

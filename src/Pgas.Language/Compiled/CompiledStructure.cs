@@ -20,7 +20,7 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
             ? new WhitenedForm(program.Shared("whitening", () => new Whitening(program.Model)), model)
             : null;
 
-    public override IGuide Guide => field ??= new CompiledGuide(model, program.Shared("guide", () => new GuideProgram(program.Model)));
+    public override IGuide Guide => field ??= new CompiledGuide(model, program.Guide(model.IsOneOfSeveral));
 
     public override IReadOnlyList<IConjugate> Conjugates =>
         field ??= [.. program.Findings.Conjugacies.Select(form => new CompiledConjugate(form, model))];

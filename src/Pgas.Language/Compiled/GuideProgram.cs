@@ -12,10 +12,11 @@ internal sealed class GuideProgram
     private readonly Lazy<Kernel>[] kernels;
     private readonly Lazy<ParticleKernels> twisted;
 
-    public GuideProgram(CheckedModel model)
+    /// <inheritdoc cref="ParameterRoles.Latent"/>
+    public GuideProgram(CheckedModel model, bool isOneOfSeveral)
     {
         Rough = ParameterRoles.Rough(model);
-        Latent = ParameterRoles.Latent(model, Rough);
+        Latent = ParameterRoles.Latent(model, Rough, isOneOfSeveral);
         Guide = new(model, Latent);
         (First, Later) = (new(Guide, Guide.First, model.Priors.Count), new(Guide, Guide.Later, model.Priors.Count));
         kernels =

@@ -30,6 +30,9 @@ internal sealed class ModelProgram
 
     public PathView View(PathForm form) => (form == PathForm.Draws ? draws : innovations).Value;
 
+    /// <inheritdoc cref="ParameterRoles.Latent"/>
+    public GuideProgram Guide(bool isOneOfSeveral) => Shared($"guide {isOneOfSeveral}", () => new GuideProgram(Model, isOneOfSeveral));
+
     /// <summary>Makes an instance for one chain.</summary>
     /// <param name="units">One series with no label, or the units of a panel.</param>
     /// <exception cref="InputException">The model does not suit them.</exception>
@@ -38,7 +41,7 @@ internal sealed class ModelProgram
         if (units is not [{ Unit: null } only])
         {
             return new PanelModel(
-                [.. units.Select((unit, i) => new CompiledModel(this, unit, leads: i == 0))],
+                [.. units.Select((unit, i) => new CompiledModel(this, unit, leads: i == 0) { IsOneOfSeveral = units.Count > 1 })],
                 [.. Model.Priors.Select(prior => prior.IsOwn)],
                 [.. Model.Variables.Select(variable => variable.IsOwn)]
             );

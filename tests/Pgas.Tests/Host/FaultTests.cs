@@ -15,7 +15,7 @@ public sealed class FaultTests : IDisposable
 
     [Theory]
     [InlineData("interweave-skip", "iterations=40000"), InlineData("whiten-explosive-gap", ""), InlineData("proposal-poisson-zero", "")]
-    [InlineData("truncation-underflow", "iterations=100000")]
+    [InlineData("truncation-underflow", "iterations=100000"), InlineData("shared-effect", "")]
     [InlineData("interweave-skip", "method=auto"), InlineData("whiten-explosive-gap", "method=auto")]
     public void The_posterior_is_the_exact_one(string fault, string settings)
     {
