@@ -42,6 +42,9 @@ internal sealed class Chain
     private readonly double[]? exactMeans;
     private StateSums sums;
 
+    /// <summary>An older release's checkpoint whose tuning does not fit, and how far the chain has come in making up for it.</summary>
+    private (ChainState State, int Repeated)? arrears;
+
     /// <param name="key">Names the chain's random stream.</param>
     /// <param name="exactMeans">If given, the running means are compared with those of these that are not NaN.</param>
     /// <param name="twin">A second instance of the model, if the evidence is wanted.</param>
@@ -74,45 +77,21 @@ internal sealed class Chain
 
     public static ulong Key(ulong cellKey, int chain) => SplitMix.Combine(cellKey, (ulong)chain);
 
+    /// <remarks>
+    /// A chain whose stored tuning does not fit first repeats its iterations, reporting nothing, and <see cref="Iteration"/> stands still.
+    /// </remarks>
     public void Advance(ChainOutput output)
     {
-        var settings = workspace.Settings;
-        if (Iteration == 0)
+        if (arrears is not var (stored, repeated))
         {
-            random.Restart(key, 0);
-            sampler.Start(random);
-        }
-        var kept = Iteration + 1 - settings.Warmup;
-        if (kept == 1)
-        {
-            Array.Clear(workspace.Faults);
-            Array.Clear(workspace.Incidents.Counts);
-            Array.Clear(workspace.Collapses.Counts);
-        }
-        random.Restart(key, Iteration + 1);
-        sampler.Advance(Iteration + 1, random, kept > 0 ? sums : null);
-        workspace.Incidents.EndIteration();
-        Iteration++;
-        if (kept <= 0)
+            Iterate(Iteration, output);
+            Iteration++;
             return;
-
-        evidence?.Advance(kept, workspace.Parameters, workspace.Path, output.LogWeights);
-        if (kept == 1)
-            workspace.Memory.EndWarmup();
-        if (kept % settings.Thin == 0)
-        {
-            sampler.WriteVariables(variables);
-            output.Draws.AddRange(variables);
-            if (settings.Extra != Extra.Nothing && Extras.AreDue(kept / settings.Thin) && workspace.ConvergedAt[0] == 0)
-            {
-                output.Extras.Add(kept / settings.Thin);
-                output.Extras.AddRange(MeasureExtra());
-            }
-            if (settings.KeptPaths > 0)
-                KeepPath(kept / settings.Thin, output);
         }
-        if (exactMeans is not null && IsRmseIteration(kept))
-            output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
+        Iterate(repeated, new ChainOutput());
+        arrears = repeated + 1 < Iteration ? (stored, repeated + 1) : null;
+        if (arrears is null)
+            RestoreTallies(stored);
     }
 
     public ChainState Save() =>
@@ -135,16 +114,69 @@ internal sealed class Chain
 
     public void Restore(ChainState state)
     {
-        (Iteration, sums, workspace.ConvergedAt[0]) = (state.Iteration, state.Sums.Copy(), state.ConvergedAt);
-        state.Parameters.CopyTo(workspace.Parameters, 0);
+        Iteration = state.Iteration;
+        var isWarmingUp = Iteration <= workspace.Settings.Warmup;
+        if (state.Format is > 1 and < ChainState.LatestFormat && !workspace.Memory.Fits(state.Tuning, isWarmingUp))
+        {
+            arrears = (state, 0);
+            return;
+        }
+        RestoreTallies(state);
+        workspace.ConvergedAt[0] = state.ConvergedAt;
         (workspace.Choices, workspace.Height) = (state.Choices, state.Height);
+        state.Parameters.CopyTo(workspace.Parameters, 0);
         state.CopyPathTo(workspace.Path);
+        workspace.Memory.Load(state.Tuning, state.Format, isWarmingUp);
+        workspace.Model.SetParameters(workspace.Parameters);
+    }
+
+    private void RestoreTallies(ChainState state)
+    {
+        sums = state.Sums.Copy();
         state.Incidents.CopyTo(workspace.Incidents.Counts, 0);
         state.Collapses.Counts.CopyTo(workspace.Collapses.Counts, 0);
         state.Lookaheads.CopyTo(workspace.Lookaheads, 0);
         state.Faults.CopyTo(workspace.Faults, 0);
-        workspace.Memory.Load(state.Tuning, state.Format, Iteration <= workspace.Settings.Warmup);
-        workspace.Model.SetParameters(workspace.Parameters);
+    }
+
+    private void Iterate(int done, ChainOutput output)
+    {
+        var settings = workspace.Settings;
+        if (done == 0)
+        {
+            random.Restart(key, 0);
+            sampler.Start(random);
+        }
+        var kept = done + 1 - settings.Warmup;
+        if (kept == 1)
+        {
+            Array.Clear(workspace.Faults);
+            Array.Clear(workspace.Incidents.Counts);
+            Array.Clear(workspace.Collapses.Counts);
+        }
+        random.Restart(key, done + 1);
+        sampler.Advance(done + 1, random, kept > 0 ? sums : null);
+        workspace.Incidents.EndIteration();
+        if (kept <= 0)
+            return;
+
+        evidence?.Advance(kept, workspace.Parameters, workspace.Path, output.LogWeights);
+        if (kept == 1)
+            workspace.Memory.EndWarmup();
+        if (kept % settings.Thin == 0)
+        {
+            sampler.WriteVariables(variables);
+            output.Draws.AddRange(variables);
+            if (settings.Extra != Extra.Nothing && Extras.AreDue(kept / settings.Thin) && workspace.ConvergedAt[0] == 0)
+            {
+                output.Extras.Add(kept / settings.Thin);
+                output.Extras.AddRange(MeasureExtra());
+            }
+            if (settings.KeptPaths > 0)
+                KeepPath(kept / settings.Thin, output);
+        }
+        if (exactMeans is not null && IsRmseIteration(kept))
+            output.Rmse.Add(new(kept, StateSums.Rmse(sums.Means, exactMeans)));
     }
 
     private void KeepPath(int draw, ChainOutput output)

@@ -28,7 +28,7 @@ internal sealed record ChainState(
 )
 {
     /// <summary>Raise it, and migrate, when a run's manifest, its stored records or the meaning of a checkpoint change.</summary>
-    public const int LatestFormat = 2;
+    public const int LatestFormat = 3;
 
     public int Format { get; init; } = LatestFormat;
 

@@ -46,6 +46,9 @@ internal sealed class ChainMemory(ChainMemory? whole = null)
         }
     }
 
+    /// <summary>Whether a checkpoint of format 2 or later has this layout.</summary>
+    public bool Fits(ReadOnlySpan<double> saved, bool isWarmingUp) => saved.Length == Length(isWarmingUp);
+
     /// <remarks>
     /// Format 1 unrolled every substep, and may have planned other moves for a model that now keeps its loop. Its tuning is then left
     /// at zero, from which each move finds its own first step.

@@ -88,7 +88,10 @@ internal sealed class CellAggregate
     /// <summary>The chains so far. It is kept, so that the tables and the end of a stage share their diagnostics.</summary>
     public Posterior Pooled(CellPlan plan) => pooled ??= new(plan.Variables, plan.Shape.Summarised, plan.Sampler.Method, Chains);
 
-    public Standing Standing(CellPlan plan) => standing ??= plan.Stages.Assess(Iterations(plan), () => Pooled(plan));
+    public Standing Standing(CellPlan plan) =>
+        standing ??= SharedEffectFault.In(plan, Chains) is null
+            ? plan.Stages.Assess(Iterations(plan), () => Pooled(plan))
+            : new Standing(Iterations(plan).Max() - plan.Sampler.Warmup, IsDone: true);
 
     public CellStatus Status(CellPlan plan) =>
         Standing(plan).IsDone ? CellStatus.Done

@@ -16,7 +16,7 @@ internal sealed class Experiment
     /// <param name="iterations">A length from <c>resume</c>, for every cell.</param>
     /// <param name="replicates">Makes it a calibration, whose cells fit the one setting to so many simulated data sets.</param>
     /// <param name="rows">The rows of a stored run, where they are not to be read from its files.</param>
-    /// <param name="usualMethod">For cells that name none, in a stored run that began with another default.</param>
+    /// <param name="firstFormat">That in which a stored run began. It keeps the defaults of that release.</param>
     public Experiment(
         InputFile file,
         IReadOnlyList<string> overrides,
@@ -25,15 +25,16 @@ internal sealed class Experiment
         int? iterations = null,
         int? replicates = null,
         RowSource? rows = null,
-        Method? usualMethod = null
+        int firstFormat = Chains.ChainState.LatestFormat
     )
     {
         (File, Overrides, Files, Catalog, Replicates) = (file, overrides, files, catalog, replicates);
         Rows = rows ?? new();
+        FirstFormat = firstFormat;
         var sweep = new Sweep(file.Text, overrides);
         SweptKeys = replicates is null ? sweep.Keys : [];
         var maps = replicates is { } count ? Enumerable.Repeat(sweep.Cells.Single(), count) : sweep.Cells;
-        var method = usualMethod ?? (sweep.Cells.Any(CellSettings.SpeaksOfPgas) ? Method.Pgas : Method.Auto);
+        var method = firstFormat == 1 || sweep.Cells.Any(CellSettings.SpeaksOfPgas) ? Method.Pgas : Method.Auto;
         var cells = new List<Cell>();
         foreach (var (i, map) in maps.Index())
         {
@@ -59,6 +60,7 @@ internal sealed class Experiment
     public InputFiles Files { get; }
     public ModelCatalog Catalog { get; }
     public RowSource Rows { get; }
+    public int FirstFormat { get; }
     public int? Replicates { get; }
     public IReadOnlyList<string> SweptKeys { get; }
     public IReadOnlyList<Cell> Cells { get; }

@@ -153,8 +153,8 @@ internal sealed class RunFolder
         }
         var rows = Manifest.Rows is { } kept ? KeptRows.Unpack(Thaw(kept, Limits.KeptRowsBytes)) : RowSource.OfFormat1();
         var (file, length) = (Thaw(Manifest.Inputs[0]), iterations ?? Manifest.Iterations);
-        Method? usualMethod = (Manifest.FirstFormat ?? Manifest.Format) == 1 ? Method.Pgas : null;
-        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows, usualMethod);
+        var firstFormat = Manifest.FirstFormat ?? Manifest.Format;
+        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows, firstFormat);
     }
 
     /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>

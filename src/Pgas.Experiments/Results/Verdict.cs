@@ -34,6 +34,8 @@ internal static class Verdicts
             return (Verdict.NotConverged, [new("failed", Verdict.NotConverged, result.Plan.Refusal ?? result.Aggregate.Failure!)]);
         if (result.Posterior.Chains.Count == 0)
             return (Verdict.NotConverged, []);
+        if (SharedEffectFault.In(result.Plan, result.Aggregate.Chains) is { } fault)
+            return (Verdict.NotConverged, [new Warning("release", Verdict.NotConverged, $"{fault}.")]);
         List<Warning> warnings = [.. ArithmeticWarnings.For(result)];
 
         // Chains that have collapsed or broken also mix badly, and the usual advice on that would mislead.

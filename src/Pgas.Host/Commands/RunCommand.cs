@@ -55,6 +55,7 @@ internal static class RunCommand
         if (changes.Count > 0)
         {
             var iterations = NewLength(changes, planner, run.Store);
+            RequireSoundCell(planner, run.Store);
             planner = run.Plan(iterations);
             run.Folder.Lengthen(iterations);
         }
@@ -118,6 +119,13 @@ internal static class RunCommand
             $"this run was begun by pgas {manifest.Version}. Its stored draws are kept, and it goes on by the same method, "
                 + $"but the new draws of pgas {RunFolder.Version} may differ from those that {manifest.Version} would have made"
         );
+    }
+
+    private static void RequireSoundCell(Planner planner, Store store)
+    {
+        string? FaultOf(CellPlan plan) => SharedEffectFault.In(plan, store.Load(plan.Cell.Number).Chains);
+        if (planner.Runnable.All(plan => FaultOf(plan) is not null))
+            throw new InputException(FaultOf(planner.Runnable[0])!);
     }
 
     private static int NewLength(IReadOnlyList<string> changes, Planner planner, Store store)
