@@ -2,23 +2,25 @@ using static Pgas.PortableMath;
 
 namespace Pgas.Statistics;
 
+/// <param name="Lower">Null, like the upper end, if the points do not reach it.</param>
+internal sealed record ProfileInterval(double? Lower, double? Upper);
+
 /// <summary>
-/// A profile log-likelihood and its 95% interval. Exact points are interpolated. Noisy ones are smoothed by local quadratics, and the
+/// A profile log-likelihood and its 95% set. Exact points are interpolated. Noisy ones are smoothed by local quadratics, and the
 /// cutoff is raised for the error in where their top lies: the Monte Carlo adjusted profile of Ionides et al. (2017).
 /// </summary>
-/// <param name="Lower">Null, like the upper end, if the points do not reach it.</param>
+/// <param name="Intervals">The pieces of the confidence set, in rising order. A likelihood with several humps can give several.</param>
 /// <param name="Error">The statistical and the Monte Carlo errors together; null unless the top lies within the points.</param>
 internal sealed record ProfileCurve(
     double Estimate,
-    double? Lower,
-    double? Upper,
+    IReadOnlyList<ProfileInterval> Intervals,
     double? Error,
     IReadOnlyList<(double Value, double LogLikelihood)> Grid
 )
 {
     public const int FewestValues = 3;
 
-    /// <summary>Whether too few values lie within the interval for its shape to be known.</summary>
+    /// <summary>Whether too few values lie within an interval for its shape to be known.</summary>
     public bool IsRough { get; private init; }
 
     /// <summary>The 95% point of χ² with one degree of freedom.</summary>
@@ -63,17 +65,32 @@ internal sealed record ProfileCurve(
             outside is < 0 or > Steps
                 ? null
                 : ValueAt(inside + (outside - inside) * (heights[inside] - cutoff) / (heights[inside] - heights[outside]));
-        var (low, high) = (Array.FindIndex(heights, height => height >= cutoff), Array.FindLastIndex(heights, height => height >= cutoff));
+        int SweptWithin(int low, int high) =>
+            used.Select(point => point.Value).Distinct().Count(value => value >= ValueAt(low) && value <= ValueAt(high));
+        var stretches = StretchesAbove(cutoff, heights, (low, high) => SweptWithin(low, high) > 0);
         var stretch = (ValueAt(peak + 0.5) - ValueAt(peak - 0.5)) * Steps / (last - first);
         return new(
             ValueAt(peak),
-            Crossing(low, low - 1),
-            Crossing(high, high + 1),
+            [.. stretches.Select(at => new ProfileInterval(Crossing(at.Low, at.Low - 1), Crossing(at.High, at.High + 1)))],
             bend > 0 ? stretch * Math.Sqrt(0.5 / bend + variance) : null,
             [.. heights.Index().Where(at => at.Index % ReportedEvery == 0).Select(at => (ValueAt(at.Index), at.Item + top))]
         )
         {
-            IsRough = used.Select(point => point.Value).Distinct().Count(value => value >= ValueAt(low) && value <= ValueAt(high)) < 2,
+            IsRough = stretches.Exists(at => SweptWithin(at.Low, at.High) < 2),
         };
+    }
+
+    /// <summary>The first and last step of each. A dip with no swept value in it is only the curve's guess, and parts nothing.</summary>
+    private static List<(int Low, int High)> StretchesAbove(double cutoff, double[] heights, Func<int, int, bool> isSweptBetween)
+    {
+        var stretches = new List<(int Low, int High)>();
+        foreach (var step in Enumerable.Range(0, heights.Length).Where(step => heights[step] >= cutoff))
+        {
+            if (stretches is [.., var last] && (last.High == step - 1 || !isSweptBetween(last.High, step)))
+                stretches[^1] = (last.Low, step);
+            else
+                stretches.Add((step, step));
+        }
+        return stretches;
     }
 }

@@ -54,7 +54,8 @@ internal sealed record Profile(int Number, string Parameter, IReadOnlyList<CellO
         var points = tables.Add("details/profile_points.csv", "profile", "cell", "value", "profile_is_rough");
         foreach (var (number, parameter, members, curve) in profiles)
         {
-            intervals.Row(number, parameter, curve.Estimate, curve.Lower, curve.Upper, curve.Error);
+            foreach (var (lower, upper) in curve.Intervals)
+                intervals.Row(number, parameter, curve.Estimate, lower, upper, curve.Error);
             foreach (var (value, logLikelihood) in curve.Grid)
                 curves.Row(number, parameter, value, logLikelihood);
             foreach (var cell in members.Select(member => member.Cell))

@@ -1,5 +1,6 @@
 using MathNet.Numerics.Statistics;
 using Pgas.Experiments.Results;
+using Pgas.Statistics;
 using static Pgas.Host.Output.Terminal;
 using static Pgas.Reports.Numbers;
 
@@ -105,11 +106,14 @@ internal static class Comparisons
         var (curve, unsure) = (profile.Curve, profile.Cells.Count(cell => cell.Verdict > Verdict.Converged));
         string Value(double value) => Estimate(profile.Parameter, value, curve.Error);
         var (first, last) = (curve.Grid[0].Value, curve.Grid[^1].Value);
+        string Span(ProfileInterval interval) =>
+            $"{(interval.Lower is { } lower ? Value(lower) : $"{Value(first)} or below")} "
+            + $"to {(interval.Upper is { } upper ? Value(upper) : $"{Value(last)} or above")}";
+        var (set, one) = curve.Intervals.Count > 1 ? ($"confidence set of {curve.Intervals.Count} intervals:", "one") : ("interval", "it");
         return $"profile of {OneLine(profile.Parameter)}{(profile.Label is { Length: > 0 } label ? $" ({label})" : "")}: "
-            + $"highest at {Value(curve.Estimate)}, 95% interval {(curve.Lower is { } lower ? Value(lower) : $"{Value(first)} or below")} "
-            + $"to {(curve.Upper is { } upper ? Value(upper) : $"{Value(last)} or above")}"
-            + (curve is { Lower: null } or { Upper: null } ? "; the sweep ends before the interval does" : "")
-            + (curve.IsRough ? "; this may be far out, as under two of the swept values lie within it: add some there" : "")
+            + $"highest at {Value(curve.Estimate)}, 95% {set} {string.Join(", and ", curve.Intervals.Select(Span))}"
+            + (curve.Intervals is [{ Lower: null }, ..] or [.., { Upper: null }] ? "; the sweep ends before the interval does" : "")
+            + (curve.IsRough ? $"; this may be far out, as under two of the swept values lie within {one}: add some there" : "")
             + (unsure > 0 ? $"; {unsure} of its {profile.Cells.Count} cells {(unsure == 1 ? "has" : "have")} warnings" : "");
     }
 }

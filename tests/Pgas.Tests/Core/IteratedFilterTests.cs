@@ -111,7 +111,7 @@ public sealed class IteratedFilterTests : IDisposable
             var top = Normal.Sample(random, 0, 1);
             LikelihoodEstimate At(double value) => new(-0.5 * Math.Pow(value - top, 2) + Normal.Sample(random, 0, 8), 0.1, 1, 20);
             var curve = ProfileCurve.Through([.. Enumerable.Range(-10, 21).Select(value => ((double)value, At(value)))]);
-            return curve.Lower > 0 || curve.Upper < 0;
+            return curve.Intervals.All(interval => interval.Lower > 0 || interval.Upper < 0);
         });
         Fit.AssertNear(0.05 * Replicates, missed, Fit.Errors * Math.Sqrt(0.95 * 0.05 * Replicates));
     }
@@ -122,7 +122,7 @@ public sealed class IteratedFilterTests : IDisposable
     {
         var curve = ProfileCurve.Through([.. new[] { -4.0, 0, 4 }.Select(x => (x, new LikelihoodEstimate(-0.5 * x * x, 4, 1, 20)))]);
         Fit.AssertNear(Math.Sqrt(1.5), curve.Error.Value, 1e-6);
-        Fit.AssertNear(1.959964 * Math.Sqrt(1.5), curve.Upper.Value, 1e-5);
+        Fit.AssertNear(1.959964 * Math.Sqrt(1.5), curve.Intervals.Single().Upper.Value, 1e-5);
     }
 
     [Fact]
@@ -132,9 +132,10 @@ public sealed class IteratedFilterTests : IDisposable
             ProfileCurve.Through([.. values.Select(value => (value, LikelihoodEstimate.Exact(-0.5 * value * value)))]);
         Assert.Equal((true, false), (Over(-9, 1, 8).IsRough, Over(-3, -1, 1, 3).IsRough));
         var curve = Over(-1, 1, 3);
-        Assert.Null(curve.Lower);
-        Assert.Equal([0, 1.96, 1], new[] { curve.Estimate, curve.Upper.Value, curve.Error.Value }.Select(value => Math.Round(value, 2)));
-        Assert.True(Over(1, 2, 3) is { Estimate: 1, Lower: null, Upper: not null, Error: null });
+        var (lower, upper) = curve.Intervals.Single();
+        Assert.Null(lower);
+        Assert.Equal([0, 1.96, 1], new[] { curve.Estimate, upper.Value, curve.Error.Value }.Select(value => Math.Round(value, 2)));
+        Assert.True(Over(1, 2, 3) is { Estimate: 1, Intervals: [{ Lower: null, Upper: not null }], Error: null });
     }
 
     private static void AssertConvergedAt(double logLikelihood, CellResult result)
