@@ -31,13 +31,7 @@ internal static class Elementary
     /// <summary>eˣ = 2ⁿ eʳ with |r| ≤ ½ log 2.</summary>
     [MethodImpl(Hot.Inline)]
     public static T Exp<T>(T x)
-        where T : ILanes<T>
-    {
-        x = T.Lesser(710, T.Greater(-746, x));
-        var n = T.Fma(x, InverseLog2, Rounder) - Rounder;
-        var r = T.Fma(n, -Log2Low, T.Fma(n, -Log2High, x));
-        return T.Scale(Expm1NearZero(r) + 1, n);
-    }
+        where T : ILanes<T> => T.Scale(Expm1NearZero(Reduce(x, out var n)) + 1, n);
 
     /// <summary>Two factors, so that results in the subnormal range and at overflow are rounded just once.</summary>
     [MethodImpl(Hot.Inline)]
@@ -89,7 +83,11 @@ internal static class Elementary
     }
 
     public static T Expm1<T>(T x)
-        where T : ILanes<T> => T.Select(Abs(x) < 0.3466, Expm1NearZero(x), Exp(x) - 1);
+        where T : ILanes<T>
+    {
+        var ofRest = Expm1NearZero(Reduce(x, out var n));
+        return T.Select(T.Equal(n, 0), ofRest, T.Scale(ofRest + 1, n) - 1);
+    }
 
     public static T Tanh<T>(T x)
         where T : ILanes<T>
@@ -116,6 +114,16 @@ internal static class Elementary
         var evenPower = T.Equal(T.Floor(y * 0.5) * 2, y);
         var ofNegative = T.Select(wholePower, T.Select(evenPower, size, Negate(size)), double.NaN);
         return T.Select(T.Equal(y, 0) | T.Equal(x, 1), 1, T.Select(x < 0, ofNegative, size));
+    }
+
+    /// <returns>x − n log 2, for the nearest whole n.</returns>
+    [MethodImpl(Hot.Inline)]
+    private static T Reduce<T>(T x, out T n)
+        where T : ILanes<T>
+    {
+        x = T.Lesser(710, T.Greater(-746, x));
+        n = T.Fma(x, InverseLog2, Rounder) - Rounder;
+        return T.Fma(n, -Log2Low, T.Fma(n, -Log2High, x));
     }
 
     [MethodImpl(Hot.Inline)]

@@ -1,5 +1,6 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Symbolic;
+using Pgas.Models;
 
 namespace Pgas.Language.Analysis;
 
@@ -8,8 +9,9 @@ namespace Pgas.Language.Analysis;
 /// <param name="First">What the first step adds to each S.</param>
 internal sealed record Sufficiency(Expr[] Factors, Twofold[] First, Twofold[] Later)
 {
-    public static Sufficiency? Find(CheckedModel model, PathView view)
+    public static Sufficiency? Find(CheckedModel model)
     {
+        var view = new PathView(model with { First = InTextbookTerms(model.First), Later = InTextbookTerms(model.Later) }, PathForm.Draws);
         var affected = view.Affected(Enumerable.Range(0, model.Priors.Count));
         if (affected.Overlaps(view.States) || Separate(view.First) is not { } first || Separate(view.Later) is not { } later)
             return null;
@@ -31,5 +33,11 @@ internal sealed record Sufficiency(Expr[] Factors, Twofold[] First, Twofold[] La
             var products = terms.SelectMany(term => term!);
             return Separation.Merge(products.Select(p => p.OfParameters.IsConstant ? (1, p.OfParameters * p.OfRest) : p)).ToDictionary();
         }
+    }
+
+    private static Step InTextbookTerms(Step step)
+    {
+        static Site Textbook(Site site) => site with { Distribution = site.Distribution.Textbook ?? site.Distribution };
+        return step with { Draws = [.. step.Draws.Select(Textbook)], Observations = [.. step.Observations.Select(Textbook)] };
     }
 }

@@ -95,13 +95,18 @@ internal sealed class DataRules(CheckedModel model, Schedule schedule)
             yield return (value <= site.Arguments[^1], $"{call} is bounded above");
             (distribution, site) = (uncut, site with { Arguments = site.Arguments[..^2] });
         }
-        var (lower, upper) = distribution.Support(site.Arguments);
-        var least = lower.Is(0)
-            ? distribution.IsOpen
+        var least = distribution.Support(site.Arguments).Lower.Is(0)
+            ? distribution.IsOpen && !distribution.ClosedEnds(site.Arguments).Lower.Equals(Expr.True)
                 ? "only positive numbers"
                 : "no negative number"
             : "no number so small";
-        yield return (distribution.IsOpen ? value > lower : value >= lower, $"{call} gives {least}");
-        yield return (distribution.IsOpen ? value < upper : value <= upper, $"{call} gives no number so large");
+
+        // A shape that is learnt is never exactly the one that allows an end, and NaN stands for it.
+        Expr[] arguments = distribution.IsOpen
+            ? Array.ConvertAll(site.Arguments, argument => (argument.Uses & ~Expr.Bit(Source.Data)) == 0 ? argument : double.NaN)
+            : site.Arguments;
+        var (isHighEnough, isLowEnough) = distribution.WithinEnds(value, arguments);
+        yield return (isHighEnough, $"{call} gives {least}");
+        yield return (isLowEnough, $"{call} gives no number so large");
     }
 }

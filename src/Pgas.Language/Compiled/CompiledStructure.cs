@@ -34,7 +34,7 @@ internal sealed class CompiledStructure(CompiledModel model) : ModelStructure(mo
     public override bool AccumulatesCounts => program.Findings.AccumulatesCounts;
 
     public override ISufficientStatistics? SufficientStatistics() =>
-        program.Shared("statistics", () => Sufficiency.Find(program.Model, program.View(PathForm.Draws))) is { } form
+        program.Shared("statistics", () => Sufficiency.Find(program.Model)) is { } form
             ? new CompiledStatistics(form, model)
             : null;
 

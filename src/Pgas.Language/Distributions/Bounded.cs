@@ -40,6 +40,7 @@ internal static class Bounded
             IsDiscrete = uncut.IsDiscrete,
             Bell = uncut.Bell is null ? null : a => uncut.Bell(a[..^2]) with { Standard = null, IsNormal = false },
             Uncut = uncut,
+            Textbook = uncut.Textbook is null ? null : Make(uncut.Textbook),
         };
     }
 

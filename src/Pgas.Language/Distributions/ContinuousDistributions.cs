@@ -1,6 +1,7 @@
 using Pgas.Language.Symbolic;
 using Pgas.Vectors;
 using static Pgas.Language.Distributions.Domain;
+using static Pgas.Language.Distributions.SaddlePoint;
 using static Pgas.Language.Symbolic.Expr;
 
 namespace Pgas.Language.Distributions;
@@ -19,19 +20,20 @@ internal static class ContinuousDistributions
         );
 
     public static Distribution Gamma { get; } =
-        new("gamma", ("shape", Positive), ("rate", Positive))
+        new Distribution("gamma", ("shape", Positive), ("rate", Positive))
         {
-            LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * Log(x), -a[1] * x],
+            LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), (a[0] - 1) * OffBound(Log(x), x, a[0]), -a[1] * x],
             Draw = (a, noise) => AboveZero(Exp(DrawLogGamma(a[0], noise)) / a[1]),
             Tails = (x, a) => IncompleteBeta.GammaTails(a[0], x * a[1]).Stretched(x),
             Support = HalfLine,
             IsOpen = true,
+            ClosedEnds = a => (Equal(a[0], 1), 0),
             Bell = a => new(Link.Logarithm, Log(a[0]) - Log(a[1]), SpreadOfLogGamma(a[0])),
-            Innovations = a => new(x => x * a[1], e => e / a[1], e => [-LogGamma(a[0]), (a[0] - 1) * Log(e), -e]),
-        };
+            Innovations = a => new(x => x * a[1], e => e / a[1], e => Gamma!.LogDensity(e, [a[0], 1])),
+        }.Stabilised((x, a) => SaddlePoint.Gamma(x, a[0], a[1]), sizes: ..1);
 
     public static Distribution InverseGamma { get; } =
-        new("inv_gamma", ("shape", Positive), ("scale", Positive))
+        new Distribution("inv_gamma", ("shape", Positive), ("scale", Positive))
         {
             LogDensity = (x, a) => [a[0] * Log(a[1]), -LogGamma(a[0]), -(a[0] + 1) * Log(x), -a[1] * (1 / x)],
             Draw = (a, noise) => Lesser(double.MaxValue, AboveZero(a[1] * Exp(-DrawLogGamma(a[0], noise)))),
@@ -39,8 +41,8 @@ internal static class ContinuousDistributions
             Support = HalfLine,
             IsOpen = true,
             Bell = a => new(Link.Logarithm, Log(a[1]) - Log(a[0]), SpreadOfLogGamma(a[0])),
-            Innovations = a => new(x => x / a[1], e => e * a[1], e => [-LogGamma(a[0]), -(a[0] + 1) * Log(e), -1 / e]),
-        };
+            Innovations = a => new(x => x / a[1], e => e * a[1], e => InverseGamma!.LogDensity(e, [a[0], 1])),
+        }.Stabilised((x, a) => SaddlePoint.InverseGamma(x, a[0], a[1]), sizes: ..1);
 
     public static Distribution Flat { get; } =
         new("flat")
@@ -105,16 +107,23 @@ internal static class ContinuousDistributions
             Bell = a => new(Link.Between(a[0], a[1]), 0, 1.5),
             Innovations = a => new(x => (x - a[0]) / (a[1] - a[0]), e => Lesser(a[1], Fma(a[1] - a[0], e, a[0])), _ => []),
         },
-        new("beta", ("a", Positive), ("b", Positive))
+        new Distribution("beta", ("a", Positive), ("b", Positive))
         {
-            LogDensity = (x, a) => [Of(Op.LogRising, a[0], a[1]), -LogGamma(a[1]), (a[0] - 1) * Log(x), (a[1] - 1) * Log1p(-x)],
+            LogDensity = (x, a) =>
+                [
+                    Of(Op.LogRising, a[0], a[1]),
+                    -LogGamma(a[1]),
+                    (a[0] - 1) * OffBound(Log(x), x, a[0]),
+                    (a[1] - 1) * OffBound(Log1p(-x), Complement(x), a[1]),
+                ],
             Draw = (a, noise) =>
                 Lesser(Math.BitDecrement(1), AboveZero(Of(Op.InvLogit, DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise)))),
             Tails = (x, a) => IncompleteBeta.Tails(a[0], a[1], x, 1 - x).Stretched(x * (1 - x)),
             Bell = a => BellOfLogOdds(a) with { Link = Link.Logit },
             Support = _ => (0, 1),
             IsOpen = true,
-        },
+            ClosedEnds = a => (Equal(a[0], 1), Equal(a[1], 1)),
+        }.Stabilised((x, a) => Beta(x, a[0], a[1]), sizes: ..),
         Gamma,
         InverseGamma,
         new("exponential", ("rate", Positive))
@@ -137,12 +146,17 @@ internal static class ContinuousDistributions
         },
         new("weibull", ("shape", Positive), ("scale", Positive))
         {
-            LogDensity = (x, a) => [Log(a[0]), -Log(x), a[0] * (Log(x) - Log(a[1])), -Exp(a[0] * (Log(x) - Log(a[1])))],
+            LogDensity = (x, a) =>
+            {
+                var logValue = OffBound(Log(x), x, a[0]);
+                return [Log(a[0]), -logValue, a[0] * (logValue - Log(a[1])), -Exp(a[0] * (Log(x) - Log(a[1])))];
+            },
             Draw = (a, noise) => AboveZero(a[1] * Exp(Log(-Log(noise.Uniform())) / a[0])),
             Tails = (x, a) =>
                 x <= 0 ? LogTails.BeforeAll : LogTails.LogOfExponential(a[0] * PortableMath.Log(x / a[1])).Stretched(x / a[0]),
             Support = HalfLine,
             IsOpen = true,
+            ClosedEnds = a => (Equal(a[0], 1), 0),
             Bell = a => new(Link.Logarithm, Log(a[1]), 1 / a[0]),
             Innovations = a => new(x => a[0] * (Log(x) - Log(a[1])), e => a[1] * Exp(e / a[0]), e => [e, -Exp(e)]),
         },

@@ -1,6 +1,7 @@
 using Pgas.Language.Symbolic;
 using static Pgas.Language.Distributions.ContinuousDistributions;
 using static Pgas.Language.Distributions.Domain;
+using static Pgas.Language.Distributions.SaddlePoint;
 using static Pgas.Language.Symbolic.Expr;
 
 namespace Pgas.Language.Distributions;
@@ -10,7 +11,7 @@ internal static class DiscreteDistributions
     private const double MostSummands = 1e6;
 
     public static Distribution Binomial { get; } =
-        new("binomial", ("size", Count), ("probability", Probability))
+        new Distribution("binomial", ("size", Count), ("probability", Probability))
         {
             LogDensity = (k, a) =>
             {
@@ -22,7 +23,7 @@ internal static class DiscreteDistributions
                 Whole(x, a[0], k => IncompleteBeta.Tails(k + 1, a[0] - k, a[1], 1 - a[1]).Mirrored.Stretched(a[1] * (a[0] - k))),
             Support = a => (0, a[0]),
             IsDiscrete = true,
-        };
+        }.Stabilised((k, a) => SaddlePoint.Binomial(k, Greater(0, a[0] - k), a[1], Complement(a[1])), sizes: ..1);
 
     public static Distribution Categorical { get; } =
         new("categorical", ("p1", Probability), ("p2", Probability))
@@ -43,14 +44,14 @@ internal static class DiscreteDistributions
 
     public static IReadOnlyList<Distribution> All { get; } =
     [
-        new("poisson", ("rate", NotNegative))
+        new Distribution("poisson", ("rate", NotNegative))
         {
             LogDensity = (k, a) => [Times(k, Log(a[0])), -a[0], -LogGamma(k + 1)],
             Draw = (a, noise) => Of(Op.DrawPoisson, a[0], 0, noise.Uniform()),
             Tails = (x, a) => Whole(x, double.PositiveInfinity, k => IncompleteBeta.GammaTails(k + 1, a[0]).Mirrored.Stretched(a[0])),
             Support = _ => (0, double.PositiveInfinity),
             IsDiscrete = true,
-        },
+        }.Stabilised((k, a) => Poisson(k, a[0])),
         Binomial,
         new("bernoulli", ("probability", Probability))
         {
@@ -60,7 +61,7 @@ internal static class DiscreteDistributions
             Support = _ => (0, 1),
             IsDiscrete = true,
         },
-        new("neg_binomial_2", ("mean", NotNegative), ("phi", Positive))
+        new Distribution("neg_binomial_2", ("mean", NotNegative), ("phi", Positive))
         {
             LogDensity = (k, a) => [Of(Op.LogRising, a[1], k), -LogGamma(k + 1), -a[1] * Log1p(a[0] / a[1]), Times(k, -Log1p(a[1] / a[0]))],
             Draw = (a, noise) => Of(Op.DrawPoisson, Exp(DrawLogGamma(a[1], noise)) * (a[0] / a[1]), 0, noise.Uniform()),
@@ -70,8 +71,8 @@ internal static class DiscreteDistributions
                 ),
             Support = _ => (0, double.PositiveInfinity),
             IsDiscrete = true,
-        },
-        new("beta_binomial", ("size", Count), ("a", Positive), ("b", Positive))
+        }.Stabilised((k, a) => NegativeBinomial(k, a[0], a[1])),
+        new Distribution("beta_binomial", ("size", Count), ("a", Positive), ("b", Positive))
         {
             LogDensity = (k, a) =>
             {
@@ -90,12 +91,9 @@ internal static class DiscreteDistributions
             Tails = (x, a) => Whole(x, a[0], k => BetaBinomialTails(k, a[0], a[1], a[2])),
             Support = a => (0, a[0]),
             IsDiscrete = true,
-        },
+        }.Stabilised((k, a) => BetaBinomial(k, Greater(0, a[0] - k), a[1], a[2]), sizes: ..1),
         Categorical,
     ];
-
-    /// <summary>A count of zero cancels even a logarithm of zero.</summary>
-    private static Expr Times(Expr count, Expr logarithm) => Select(count > 0, count * logarithm, 0);
 
     private static Expr DrawCategory(Expr[] probabilities, Noise noise)
     {

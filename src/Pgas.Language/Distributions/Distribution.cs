@@ -56,6 +56,13 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
 
     /// <summary>Whether the ends of the support are left out.</summary>
     public bool IsOpen { get; init; }
+
+    /// <summary>For an open support: masks for the arguments that give its lower or its upper end a finite density after all.</summary>
+    public Func<Expr[], (Expr Lower, Expr Upper)> ClosedEnds { get; init; } = _ => (0, 0);
+
+    /// <summary>The same family with the textbook's terms, which separate into sufficient statistics but may cancel.</summary>
+    public Distribution? Textbook { get; init; }
+
     public bool IsDiscrete { get; init; }
 
     /// <summary>Whether its values are angles. Draws lie in one turn, but data may be in any.</summary>
@@ -73,6 +80,15 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
     public Func<Expr[], Requirement>? JointRequirement { get; init; }
 
     public string Signature => $"{Name}({string.Join(", ", Arguments.Select(argument => argument.Name))}{(IsVariadic ? ", ..." : "")})";
+
+    /// <summary>Gives it terms that keep their digits, unless the arguments that set the size of its own are known to be modest.</summary>
+    /// <param name="sizes">Null if the value can make them large.</param>
+    public Distribution Stabilised(Func<Expr, Expr[], Expr[]> logDensity, Range? sizes = null) =>
+        this with
+        {
+            LogDensity = (x, a) => sizes is { } range && a[range].All(SaddlePoint.IsModest) ? LogDensity(x, a) : logDensity(x, a),
+            Textbook = this,
+        };
 
     public string ArgumentName(int index) => IsVariadic ? $"p{index + 1}" : Arguments[index].Name;
 
@@ -111,17 +127,19 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
     {
         if (Uncut is not null)
             return Uncut.Contains(value, arguments[..^2]) & (value >= arguments[^2]) & (value <= arguments[^1]);
+        var (isHighEnough, isLowEnough) = WithinEnds(value, arguments);
+        return isHighEnough & isLowEnough;
+    }
+
+    /// <summary>Masks for the values that the lower and the upper end of the support allow.</summary>
+    public (Expr Lower, Expr Upper) WithinEnds(Expr value, Expr[] arguments)
+    {
         var (lower, upper) = Support(arguments);
+        var closed = IsOpen ? ClosedEnds(arguments) : (Lower: Expr.True, Upper: Expr.True);
         return (
-                lower.Is(double.NegativeInfinity) ? Expr.True
-                : IsOpen ? value > lower
-                : value >= lower
-            )
-            & (
-                upper.Is(double.PositiveInfinity) ? Expr.True
-                : IsOpen ? value < upper
-                : value <= upper
-            );
+            lower.Is(double.NegativeInfinity) ? Expr.True : Expr.Select(closed.Lower, value >= lower, value > lower),
+            upper.Is(double.PositiveInfinity) ? Expr.True : Expr.Select(closed.Upper, value <= upper, value < upper)
+        );
     }
 
     private static Requirement Finite(Expr x, int argument) => new(Expr.IsFinite(x), argument, "a finite number");

@@ -13,13 +13,13 @@ internal static class Simplex
 {
     /// <summary>The log odds of a beta variable.</summary>
     public static Distribution LogOdds { get; } =
-        new("dirichlet", ("a", Domain.Positive), ("b", Domain.Positive))
+        new Distribution("dirichlet", ("a", Domain.Positive), ("b", Domain.Positive))
         {
             LogDensity = (u, a) => [-LogBeta(a[0], a[1]), -a[0] * Softplus(-u), -a[1] * Softplus(u)],
             Draw = (a, noise) => DrawLogGamma(a[0], noise) - DrawLogGamma(a[1], noise),
             Tails = null,
             Bell = BellOfLogOdds,
-        };
+        }.Stabilised((u, a) => SaddlePoint.LogOdds(-Softplus(-u), -Softplus(u), a[0], a[1]), sizes: ..);
 
     public static VectorDistribution Dirichlet { get; } =
         new("dirichlet", [("alpha", 1)], Expand)
@@ -61,7 +61,8 @@ internal static class Simplex
             unseenAlpha = Total(alpha.Select((a, k) => Select(present[k], 0, a))),
             isComplete = Every(present);
         use.Require(Select(isComplete, AddsUpToOne(shares), seen < 1), -1, "shares that add up to 1");
-        var joint = LogGamma(Total(alpha)) + Select(isComplete, 0, (unseenAlpha - 1) * Log1p(-seen) - LogGamma(unseenAlpha));
+        var ofUnseen = Total(SaddlePoint.Share(1 - seen, unseenAlpha, Total(alpha)));
+        var joint = SaddlePoint.OfAllShares(Total(alpha)) + Select(isComplete, 0, ofUnseen);
 
         use.Spend((long)alpha.Length * alpha.Length);
         var (vector, noneBefore) = (new object(), True);
@@ -73,7 +74,7 @@ internal static class Simplex
     private static Distribution Share(int k, int count, object vector) =>
         new("dirichlet", [.. Enumerable.Repeat(("alpha", Domain.Positive), count), ("shares", Domain.Any)])
         {
-            LogDensity = (x, a) => [a[^1], -LogGamma(a[k]), (a[k] - 1) * Log(x)],
+            LogDensity = (x, a) => [a[^1], .. SaddlePoint.Share(x, a[k], Total(a[..^1]))],
             Draw = (a, noise) =>
             {
                 Expr[] logs = [.. a[..^1].Select((alpha, j) => Of(Op.DrawLogGamma, alpha, 0, noise.SharedUniform(vector, j)))];
@@ -83,5 +84,6 @@ internal static class Simplex
             Tails = null,
             Support = _ => (0, double.PositiveInfinity),
             IsOpen = true,
+            ClosedEnds = a => (Equal(a[k], 1), 0),
         };
 }
