@@ -87,7 +87,9 @@ internal sealed record Distribution(string Name, params (string Name, Domain Dom
         this with
         {
             LogDensity = (x, a) => sizes is { } range && a[range].All(SaddlePoint.IsModest) ? LogDensity(x, a) : logDensity(x, a),
-            Textbook = this,
+
+            // Whether an end is allowed would be one more term in the parameters, and one that does not separate.
+            Textbook = this with { ClosedEnds = _ => (0, 0) },
         };
 
     public string ArgumentName(int index) => IsVariadic ? $"p{index + 1}" : Arguments[index].Name;
