@@ -96,28 +96,43 @@ internal sealed class ComparisonTables(RunTables tables)
         page.Table(header, [.. ranked.Take(MostCells).Select(Cells)], endsInProse: true);
     }
 
-    /// <summary>For each variable, at the nearest and the furthest horizon that all the cells have.</summary>
+    /// <summary>By the joint score if there is one, and then for each variable, at the nearest and the furthest horizon.</summary>
     private void AddScores(Page page, List<CellInfo> group)
     {
         var scores = group.SelectMany(cell => tables["scores"][cell.Number]).ToList();
-        // Models of one series may each have their own name for it.
-        var isSingle = scores.GroupBy(row => row.Cell).All(cell => cell.DistinctBy(row => row["variable"]).Count() == 1);
-        var variables = scores.GroupBy(row => isSingle ? "" : row["variable"]).ToList();
-        if (variables.Count == 0)
+        if (scores.Count == 0)
             return;
         page.Note(
             "A higher log score and a lower CRPS are better. Each difference is from the first line, row by row, ± its standard error."
-                + (variables.Count > MostVariables ? $" These are the first {MostVariables} of {variables.Count} variables." : "")
         );
+        var joint = scores.FindAll(IsJoint);
+        if (joint.Count > 0 && scores.DistinctBy(row => row.Cell).Count() > joint.DistinctBy(row => row.Cell).Count())
+            page.Note("Cells with one observation in a row have no joint score. `pgas run` ranks them with the others on the console.");
+        AddHorizons(page, joint, isRanking: true);
+
+        // Models of one series may each have their own name for it.
+        var isSingle = scores.GroupBy(row => row.Cell).All(cell => cell.DistinctBy(row => row["variable"]).Count() == 1);
+        var variables = scores.Where(row => !IsJoint(row)).GroupBy(row => isSingle ? "" : row["variable"]).ToList();
+        if (joint.Count > 0)
+            page.Note("Each observation's own scores follow. They ignore how the observations move together.");
+        if (variables.Count > MostVariables)
+            page.Note($"These are the first {MostVariables} of {variables.Count} variables.");
         foreach (var variable in variables.Take(MostVariables))
-        {
-            var horizons = variable.GroupBy(row => (int)row.Number("horizon")).OrderBy(rows => rows.Key).ToList();
-            foreach (var rows in SweepLayout.Spread(horizons.FindAll(rows => rows.Count() == horizons[0].Count()), 2))
-                AddScores(page, rows.Key, [.. rows]);
-        }
+            AddHorizons(page, [.. variable], isRanking: joint.Count == 0);
     }
 
-    private void AddScores(Page page, int horizon, List<Row> scores)
+    private static bool IsJoint(Row score) => score["variable"] == "(joint)";
+
+    /// <summary>The nearest and the furthest of those that all the cells have.</summary>
+    private void AddHorizons(Page page, List<Row> scores, bool isRanking)
+    {
+        var horizons = scores.GroupBy(row => (int)row.Number("horizon")).OrderBy(rows => rows.Key).ToList();
+        foreach (var rows in SweepLayout.Spread(horizons.FindAll(rows => rows.Count() == horizons[0].Count()), 2))
+            AddScores(page, rows.Key, [.. rows], isRanking);
+    }
+
+    /// <param name="isRanking">Whether these scores say which cell is best.</param>
+    private void AddScores(Page page, int horizon, List<Row> scores, bool isRanking)
     {
         bool AllHave(string column) => scores.TrueForAll(row => double.IsFinite(row.Number(column)));
         var (column, measure, sign) = AllHave("crps") && !AllHave("log_score") ? ("crps", "CRPS", -1) : ("log_score", "log score", 1);
@@ -129,21 +144,39 @@ internal sealed class ComparisonTables(RunTables tables)
                 [score.Cell]
                 .Where(row => row["variable"] == score["variable"] && row.Number("t") - row.Number("origin") == horizon);
         var (best, bestTerms) = (ranked[0], Terms(ranked[0]).ToList());
-        Difference Gap(Row row, string of) => Difference.Paired(Terms(row), bestTerms, of, horizon);
+        double MonteCarloError(Row score) =>
+            tables["details/score_errors"][score.Cell]
+                .Where(row => row["variable"] == score["variable"] && row["horizon"] == score["horizon"])
+                .Sum(row => row.Number("mcse"));
+        Difference Gap(Row row, string of)
+        {
+            var paired = Difference.Paired(Terms(row), bestTerms, of, horizon);
+            var ofDraws = of == "log_score" ? double.Hypot(MonteCarloError(row), MonteCarloError(best)) : 0;
+            return paired with { Error = double.Hypot(paired.Error, ofDraws) };
+        }
+        string[] OfOneVariable(Row row) =>
+            [
+                Numbers.Number(row.Number("crps")),
+                row == best ? "" : Gap(row, "crps").ToString(),
+                Numbers.Number(row.Number("coverage95"), "0%"),
+            ];
         string[] Cells(Row row) =>
             [
                 tables.CellOf(row).Name,
                 Numbers.Number(row.Number("log_score"), "0.000"),
                 row == best ? "" : Gap(row, "log_score").ToString(),
-                Numbers.Number(row.Number("crps")),
-                row == best ? "" : Gap(row, "crps").ToString(),
-                Numbers.Number(row.Number("coverage95"), "0%"),
+                .. IsJoint(best) ? [] : OfOneVariable(row),
                 Doubt(row),
-                row == best ? "the best" : Reading(Gap(row, column), "worse"),
+                !isRanking ? "" : row == best ? "the best" : Reading(Gap(row, column), "worse"),
             ];
-        var subject = $"the best {measure} for `{best["variable"]}`, {horizon} row{(horizon > 1 ? "s" : "")} ahead";
-        page.Lead(Conclusion(subject, ranked, row => Gap(row, column)));
-        string[] header = ["cell", "log score", "difference", "CRPS", "difference", "in the 95% band", "verdict", ""];
+        var ahead = $"{horizon} row{(horizon > 1 ? "s" : "")} ahead";
+        var subject = IsJoint(best) ? "the best joint log score" : $"the best {measure} for `{best["variable"]}`";
+        if (isRanking)
+            page.Lead(Conclusion($"{subject}, {ahead}", ranked, row => Gap(row, column)));
+        else
+            page.Note($"`{best["variable"]}`, {ahead}:");
+        string[] ofOneVariable = IsJoint(best) ? [] : ["CRPS", "difference", "in the 95% band"];
+        string[] header = ["cell", "log score", "difference", .. ofOneVariable, "verdict", ""];
         page.Table(header, [.. ranked.Take(MostCells).Select(Cells)], endsInProse: true);
     }
 

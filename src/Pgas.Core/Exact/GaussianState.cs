@@ -102,30 +102,47 @@ internal sealed class GaussianState(int size)
     public void Observe(LinearRow linear)
     {
         for (var observation = 0; observation < linear.Observations; observation++)
-        {
-            // The top row ends as the innovation's sd, and the gain times that.
-            var residual = linear.Residual(observation);
-            Array.Clear(top);
-            top[0] = 1;
-            for (var k = 0; k < size; k++)
-            {
-                var spread = root.AsSpan(k * size, size);
-                line[0] = SpanMath.Dot(spread, residual);
-                spread.CopyTo(line.AsSpan(1));
-                Givens.Rotate(top, line);
-                line.AsSpan(1).CopyTo(spread);
-            }
-            var innovation = -(SpanMath.Dot(mean, residual) + residual[^1]) / top[0];
-            for (var i = 0; i < size; i++)
-                mean[i] += top[1 + i] * innovation;
+            Update(linear.Residual(observation));
+    }
 
-            // After an explosive gap that sum cancels. The residual that it should leave is known, so its error can be taken off.
-            for (var round = 0; round < MostRefinements && top[0] > 1e3; round++)
-            {
-                var error = SpanMath.Dot(mean, residual) + residual[^1] + innovation / top[0];
-                for (var i = 0; i < size; i++)
-                    mean[i] -= top[1 + i] / (top[0] - 1 / top[0]) * error;
-            }
+    /// <returns>The log density that the step's observations had together, before the update.</returns>
+    public double ObserveAndScore(LinearRow linear)
+    {
+        var logDensity = linear.LogConstant;
+        for (var observation = 0; observation < linear.Observations; observation++)
+        {
+            var (innovation, sd) = Update(linear.Residual(observation));
+            logDensity -= 0.5 * innovation * innovation + PortableMath.Log(sd);
         }
+        return logDensity;
+    }
+
+    /// <returns>The standardised innovation, and its sd in units of the observation's own.</returns>
+    [MethodImpl(Hot.Loop)]
+    private (double Innovation, double Sd) Update(ReadOnlySpan<double> residual)
+    {
+        // The top row ends as the innovation's sd, and the gain times that.
+        Array.Clear(top);
+        top[0] = 1;
+        for (var k = 0; k < size; k++)
+        {
+            var spread = root.AsSpan(k * size, size);
+            line[0] = SpanMath.Dot(spread, residual);
+            spread.CopyTo(line.AsSpan(1));
+            Givens.Rotate(top, line);
+            line.AsSpan(1).CopyTo(spread);
+        }
+        var innovation = -(SpanMath.Dot(mean, residual) + residual[^1]) / top[0];
+        for (var i = 0; i < size; i++)
+            mean[i] += top[1 + i] * innovation;
+
+        // After an explosive gap that sum cancels. The residual that it should leave is known, so its error can be taken off.
+        for (var round = 0; round < MostRefinements && top[0] > 1e3; round++)
+        {
+            var error = SpanMath.Dot(mean, residual) + residual[^1] + innovation / top[0];
+            for (var i = 0; i < size; i++)
+                mean[i] -= top[1 + i] / (top[0] - 1 / top[0]) * error;
+        }
+        return (innovation, top[0]);
     }
 }

@@ -12,6 +12,16 @@ internal sealed record Origins(int First, int Last, int Horizon, int Variables)
     /// <summary>Past so many origins, predictions are judged and not described, which takes no room for their samples.</summary>
     public int MostDescribed { get; init; } = int.MaxValue;
 
+    /// <summary>Whether the predictions go on from a fit, and so are given their Monte Carlo errors.</summary>
+    public bool FollowsFit => First >= 0;
+
+    /// <summary>Whether each row's observations are scored together, as well as one by one.</summary>
+    public bool ScoresJointly => FollowsFit && Observed.Count > 1;
+
+    /// <summary>Each origin with each row ahead of it, in the order of <see cref="Pair"/>.</summary>
+    public IEnumerable<(int Origin, int Row)> Pairs =>
+        Targets.Where(target => target.Variable == 0).Select(target => (target.Origin, target.Row));
+
     /// <summary>In the order of <see cref="Slot"/>.</summary>
     public IEnumerable<(int Origin, int Row, int Variable)> Targets
     {
@@ -29,7 +39,12 @@ internal sealed record Origins(int First, int Last, int Horizon, int Variables)
 
     public int DescribedSlots => Math.Min(Count, MostDescribed) * Horizon * Variables;
 
-    public int Slot(int origin, int row, int variable) => ((origin - First) * Horizon + row - origin - 1) * Variables + variable;
+    public int Pair(int origin, int row) => (origin - First) * Horizon + row - origin - 1;
+
+    public int Slot(int origin, int row, int variable) => Pair(origin, row) * Variables + variable;
+
+    /// <summary>How many of a row's observations are known.</summary>
+    public int ObservedAt(int row) => Enumerable.Range(0, Observed.Count).Count(variable => !double.IsNaN(Actual(row, variable)));
 
     /// <summary>NaN if it is not known.</summary>
     public double Actual(int row, int variable) =>
@@ -42,6 +57,9 @@ internal readonly record struct Prediction(double Mean, double Lower, double Med
     public static Prediction None { get; } = Of(double.NaN, _ => double.NaN);
 
     public Surprise Surprise { get; init; } = Surprise.None;
+
+    /// <inheritdoc cref="QuantileError"/>
+    public double Error { get; init; }
 
     public static Prediction Of(double mean, Func<double, double> quantile) => new(mean, quantile(0.025), quantile(0.5), quantile(0.975));
 }
@@ -56,11 +74,26 @@ internal readonly record struct Surprise(double Below, double At, double LogScor
 
     /// <summary>Whether the log score rests on a few simulations, and so is probably too low.</summary>
     public bool IsRough { get; init; }
+
+    /// <summary>Of a held-out log score. Null if that is exact.</summary>
+    public Jackknife? Jackknife { get; init; }
+
+    public double Error => Jackknife?.Error ?? 0;
+
+    /// <summary>A log score alone. It is rough if its error is more than that of about ten equal simulations.</summary>
+    public static Surprise Scored(double logScore, Jackknife? jackknife) =>
+        None with { LogScore = logScore, Jackknife = jackknife, IsRough = jackknife?.Error > 0.3 };
 }
 
 /// <param name="Predictions">One for each of the origins' targets.</param>
 internal sealed record Forecast(Origins Origins, IReadOnlyList<Prediction> Predictions)
 {
+    /// <summary>The log score of a row's observations together, for each of the origins' pairs; or none.</summary>
+    public IReadOnlyList<Surprise> Joint { get; init; } = [];
+
+    /// <summary>What it cost, in the units of <see cref="ForecastWork"/>.</summary>
+    public double Work { get; init; }
+
     /// <summary>The rows at which the filter behind the predictions collapsed.</summary>
     public IReadOnlyList<int> CollapsedRows { get; init; } = [];
 

@@ -18,6 +18,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
 
     private readonly RandomStream random = new(0);
     private readonly StateSpaceModel model = modelOf(origins.Last + 1 + origins.Horizon);
+    private double work;
 
     /// <summary>
     /// A step of the Kalman filter costs the cube of the states. Past this in all, fewer draws or else particles are used.
@@ -51,28 +52,8 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
                 return LinearForecast.Run(model, system, origins, spread, parameters.Count * Each, random);
             }
         }
-        if (ends.Count == 0)
-            return FromFirstRow(parameters, out _);
-        var first = FromFit(ends, origins with { Last = origins.First });
-        if (origins.Count == 1)
-            return first;
-
-        // Past the first origin, held-out rows must update the states, which takes many states for each draw of the parameters.
-        // A filter gives them, and is believed if it arrives where the fit did. What it met on the way there no longer matters.
-        var filtered = FromFirstRow(parameters, out var starts);
-        if (Agree(starts, ends))
-        {
-            filtered = filtered with
-            {
-                Predictions =
-                [
-                    .. filtered.Predictions.Select((each, i) => i < first.Predictions.Count ? Better(first.Predictions[i], each) : each),
-                ],
-                CollapsedRows = [.. filtered.CollapsedRows.Where(row => row >= origins.First)],
-            };
-            return filtered.CollapsedRows.Count > 0 && FromFit(ends, origins) is { CollapsedRows: [] } weighed ? weighed : filtered;
-        }
-        return FromFit(ends, origins);
+        var forecast = ends.Count == 0 ? FromFirstRow(parameters, out _) : FromEither(parameters, ends);
+        return forecast with { Work = work };
     }
 
     /// <summary>From before the first row, with no look at the data.</summary>
@@ -88,15 +69,49 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         return futures.Summarise();
     }
 
+    private Forecast FromEither(IReadOnlyList<double[]> parameters, IReadOnlyList<FittedEnd> ends)
+    {
+        // A filter's score of the next row has all its particles behind it, and so is worth a try even from the only origin.
+        var first = FromFit(ends, origins with { Last = origins.First });
+        if (origins.Count == 1 && !first.Predictions.Select(each => each.Surprise).Concat(first.Joint).Any(score => score.IsRough))
+            return first;
+
+        // Past the first origin, held-out rows must update the states, which takes many states for each draw of the parameters.
+        // A filter gives them, and is believed if it arrives where the fit did. What it met on the way there no longer matters.
+        var filtered = FromFirstRow(parameters, out var starts);
+        if (Agree(starts, ends))
+        {
+            filtered = filtered with
+            {
+                Predictions =
+                [
+                    .. filtered.Predictions.Select((each, i) => i < first.Predictions.Count ? Better(first.Predictions[i], each) : each),
+                ],
+                Joint = [.. filtered.Joint.Select((each, i) => i < first.Joint.Count ? Better(first.Joint[i], each) : each)],
+                CollapsedRows = [.. filtered.CollapsedRows.Where(row => row >= origins.First)],
+            };
+            return filtered.CollapsedRows.Count > 0 && FromFit(ends, origins) is { CollapsedRows: [] } weighed ? weighed : filtered;
+        }
+        return FromFit(ends, origins);
+    }
+
     private static Prediction Better(Prediction ofFit, Prediction ofFilter) =>
-        ofFit.Surprise.IsRough ? ofFit with { Surprise = ofFilter.Surprise } : ofFit;
+        ofFit with { Surprise = Better(ofFit.Surprise, ofFilter.Surprise) };
+
+    private static Surprise Better(Surprise ofFit, Surprise ofFilter) =>
+        !double.IsNaN(ofFilter.LogScore) && ofFilter.Error < ofFit.Error ? ofFilter : ofFit;
+
+    private Forecast Summarise(Futures futures, double workOfFilters)
+    {
+        var forecast = futures.Summarise();
+        work += workOfFilters + forecast.Work;
+        return forecast;
+    }
 
     /// <summary>A whole filter for each draw of the parameters. It goes one row past the last origin, to score that row.</summary>
     private Forecast FromFirstRow(IReadOnlyList<double[]> parameters, out Particles starts)
     {
-        var isScored = Enumerable.Range(0, origins.Observed.Count).Any(
-            variable => !double.IsNaN(origins.Actual(origins.Last + 1, variable))
-        );
+        var isScored = origins.ObservedAt(origins.Last + 1) > 0;
         var rows = Math.Max(1, origins.Last + (isScored ? 2 : 1));
         var filtered = rows == model.Shape.Rows ? model : modelOf(rows);
         random.Restart(key, parameters.Count);
@@ -120,7 +135,8 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
         // Filters that died one by one have left too few to stand for the posterior.
         var deserted = Enumerable.Range(origins.First, origins.Count).Where(row => futures.EffectiveFilters(row) < 0.9 * parameters.Count);
         var collapsed = CollapseTally.Rows([collapses]).Where(row => row <= origins.Last);
-        return futures.Summarise() with { CollapsedRows = [.. collapsed.Union(deserted.Take(1)).Union(choice.Disagreements).Order()] };
+        var forecast = Summarise(futures, (double)parameters.Count * rows * ForecastWork.OfParticles(model.Shape, choice.Filter.Cost));
+        return forecast with { CollapsedRows = [.. collapsed.Union(deserted.Take(1)).Union(choice.Disagreements).Order()] };
     }
 
     /// <summary>Each fitted path goes on as a small filter, and counts by how well it has foretold the held-out rows.</summary>
@@ -136,7 +152,7 @@ internal sealed class Forecaster(Func<int, StateSpaceModel> modelOf, Origins ori
             sweep.FilterBetween(from.First, from.Last, end.Carried, futures.ForNextFilter(random), random);
         }
         var fewest = Math.Min(FewestPaths, ends.Count / 2.0);
-        return futures.Summarise() with
+        return Summarise(futures, (double)ends.Count * from.Count * ForecastWork.OfParticles(model.Shape, count)) with
         {
             CollapsedRows = [.. Enumerable.Range(from.First, from.Count).Where(row => futures.EffectiveFilters(row) < fewest)],
         };

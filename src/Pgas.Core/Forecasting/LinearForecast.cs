@@ -32,6 +32,7 @@ internal static class LinearForecast
             Filter(model, system, origins, draw, (origin, filtered) => futures.Observe(origin, filtered, random));
         }
         var simulated = futures.Summarise();
+        simulated = simulated with { Work = simulated.Work + parameters.Count * system.Steps * ForecastWork.OfKalmanStep(shape) };
         return normal is null
             ? simulated
             : simulated with
@@ -40,6 +41,8 @@ internal static class LinearForecast
                 [
                     .. simulated.Predictions.Select((each, i) => i % all < exact ? normal.Predictions[i / all * exact + i % all] : each),
                 ],
+                Joint = normal.Joint,
+                Work = simulated.Work + normal.Work,
                 UnstableRow = normal.UnstableRow,
             };
     }
@@ -65,10 +68,13 @@ internal static class LinearForecast
 
     private static Forecast Exact(StateSpaceModel model, ILinearSystem system, Origins origins, IReadOnlyList<double[]> parameters)
     {
-        var mixtures = Normals(model, system, origins, parameters);
+        double[][] joint = origins.ScoresJointly ? [.. origins.Pairs.Select(_ => new double[parameters.Count])] : [];
+        var mixtures = Normals(model, system, origins, parameters, joint);
         var plain = mixtures.Select(mixture => mixture[0]).Chunk(origins.Variables);
-        var jittered = Normals(model, new Jittered(system), origins, [parameters[0]]).Select(alone => alone[0]).Chunk(origins.Variables);
-        var rows = origins.Targets.Where(target => target.Variable == 0).Select(target => (int?)target.Row);
+        var jittered = Normals(model, new Jittered(system), origins, [parameters[0]], [])
+            .Select(alone => alone[0])
+            .Chunk(origins.Variables);
+        var rows = origins.Pairs.Select(pair => (int?)pair.Row);
         var unstable = rows.Zip(plain, jittered).Where(row => Jittered.Differ(row.Second, row.Third)).Min(row => row.First);
 
         foreach (ref var normals in mixtures.AsSpan())
@@ -76,24 +82,33 @@ internal static class LinearForecast
         Prediction Summarise((int Origin, int Row, int Variable) target, int slot)
         {
             var (mixture, isDescribed) = (new NormalMixture(mixtures[slot]), slot < origins.DescribedSlots);
-            var surprise = mixture.Judge(origins.Actual(target.Row, target.Variable), withCrps: isDescribed && origins.First >= 0);
-            return (isDescribed ? mixture.Describe() : Prediction.None) with { Surprise = surprise };
+            var surprise = mixture.Judge(origins.Actual(target.Row, target.Variable), isHeldOut: origins.FollowsFit);
+            var prediction = isDescribed ? mixture.Describe() : Prediction.None;
+            return prediction with { Surprise = surprise, Error = origins.FollowsFit ? mixture.ErrorOf(prediction) : 0 };
         }
+        Surprise ScoreJointly((int Origin, int Row) pair, double[] logDensities) =>
+            origins.ObservedAt(pair.Row) == 0 ? Surprise.None : NormalMixture.Score(logDensities, withError: true);
+        var steps = system.Steps * (1 + (double)origins.Count * origins.Horizon / model.Shape.Rows);
         return new(origins, [.. origins.Targets.Select(Summarise)])
         {
             LostRow = origins.Targets.Where((_, slot) => mixtures[slot].Length < 0.99 * parameters.Count).Min(target => (int?)target.Row),
             UnstableRow = unstable,
+            Joint = [.. origins.Pairs.Zip(joint, ScoreJointly)],
+            Work = parameters.Count * (steps * ForecastWork.OfKalmanStep(model.Shape) + origins.Slots * ForecastWork.OfNormal),
         };
     }
 
+    /// <param name="joint">Unless it is empty, gets each draw's log density of a whole row, for each of the origins' pairs.</param>
     /// <returns>For each target, one for each draw.</returns>
     private static (double Mean, double Sd)[][] Normals(
         StateSpaceModel model,
         ILinearSystem system,
         Origins origins,
-        IReadOnlyList<double[]> parameters
+        IReadOnlyList<double[]> parameters,
+        double[][] joint
     )
     {
+        var updated = new GaussianState(model.Shape.Carried);
         var (draws, observations) = (parameters.Count, model.Shape.Observations.Count);
         var normals = Enumerable.Range(0, origins.Slots).Select(_ => new (double Mean, double Sd)[draws]).ToArray();
         var (ahead, states) = (new GaussianState(model.Shape.Carried), model.Shape.States.Count);
@@ -111,6 +126,11 @@ internal static class LinearForecast
                             : i < observations + states ? ahead.Of(i - observations)
                             : ahead.Of(system.Report(row, i - observations - states));
                         normals[origins.Slot(origin, row, i)][draw] = (mean, Math.Sqrt(variance));
+                    }
+                    if (joint.Length > 0)
+                    {
+                        updated.CopyFrom(ahead);
+                        joint[origins.Pair(origin, row)][draw] = updated.ObserveAndScore(system.Step(system.LastStepOf(row)));
                     }
                 }
             });

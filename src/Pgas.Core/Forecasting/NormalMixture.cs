@@ -13,15 +13,48 @@ internal readonly struct NormalMixture((double Mean, double Sd)[] normals)
 
     public Prediction Describe() => normals.Length == 0 ? Prediction.None : Prediction.Of(normals.Average(normal => normal.Mean), Quantile);
 
-    public Surprise Judge(double actual, bool withCrps)
+    /// <inheritdoc cref="QuantileError"/>
+    public double ErrorOf(Prediction prediction)
+    {
+        // The search for a quantile ends close to a normal of no width, and not on it.
+        var near = 1e-4 * (prediction.Upper - prediction.Lower);
+        DrawShare ShareOf((double Mean, double Sd) normal, double x) =>
+            normal.Sd > near ? new DrawShare(1, Normal.CDF(normal.Mean, normal.Sd, x), 0)
+            : Math.Abs(normal.Mean - x) <= near ? new DrawShare(1, 0, 1)
+            : new DrawShare(1, normal.Mean < x ? 1 : 0, 0);
+        var all = normals;
+        return QuantileError.Of(prediction, x => Array.ConvertAll(all, normal => ShareOf(normal, x)));
+    }
+
+    /// <param name="isHeldOut">Adds the CRPS, and the error of the log score.</param>
+    public Surprise Judge(double actual, bool isHeldOut)
     {
         if (double.IsNaN(actual) || normals.Length == 0)
             return Surprise.None;
-        var density = new LogSum();
-        foreach (var (mean, sd) in normals)
-            density.Add(-0.5 * (actual - mean) / sd * ((actual - mean) / sd) - PortableMath.Log(sd));
-        var logScore = density.Log - PortableMath.Log(normals.Length) - GammaFunction.HalfLogTwoPi;
-        return new(Cdf(actual), 0, logScore, withCrps ? Crps(actual) : double.NaN);
+        double LogDensity((double Mean, double Sd) normal)
+        {
+            var z = (actual - normal.Mean) / normal.Sd;
+            return -0.5 * z * z - PortableMath.Log(normal.Sd) - GammaFunction.HalfLogTwoPi;
+        }
+        var score = Score(Array.ConvertAll(normals, LogDensity), isHeldOut);
+        return score with { Below = Cdf(actual), At = 0, Crps = isHeldOut ? Crps(actual) : double.NaN };
+    }
+
+    /// <param name="logDensities">One for each draw of the parameters. A lone one is that of known parameters, and is exact.</param>
+    public static Surprise Score(double[] logDensities, bool withError)
+    {
+        var logScore = LogSum.Of(logDensities).Log - PortableMath.Log(logDensities.Length);
+        if (!withError || logDensities.Length == 1)
+            return Surprise.Scored(logScore, null);
+        var densities = new BatchedSum();
+        var weights = new BatchedSum();
+        foreach (var (draw, logDensity) in logDensities.Index())
+        {
+            var batch = BatchedSum.BatchOf(draw, logDensities.Length);
+            densities.Add(batch, logDensity);
+            weights.Add(batch, 0);
+        }
+        return Surprise.Scored(logScore, new Jackknife(densities, weights));
     }
 
     private static double MeanDistance(double mean, double sd) =>

@@ -53,8 +53,8 @@ internal sealed class Sample(int capacity)
         return sum;
     }
 
-    /// <summary>From the spacing of the quantiles around a value. Null in a tail or a gap, where that says too little.</summary>
-    public double? LogDensity(double actual)
+    /// <summary>Two quantiles around a value, and the density between them. Null in a tail or a gap, where that says too little.</summary>
+    public (double Low, double High, double LogDensity)? Spacing(double actual)
     {
         const double Reach = 0.03,
             WidestGap = 10;
@@ -65,8 +65,10 @@ internal sealed class Sample(int capacity)
         var reach = Math.Min(Reach, Math.Min(below, 1 - below) / 2);
         if (reach * count < 8)
             return null;
-        var width = Quantile(below + reach) - Quantile(below - reach);
-        return values[next] - values[next - 1] < WidestGap * width / (2 * reach * count) ? PortableMath.Log(2 * reach / width) : null;
+        var low = Quantile(below - reach);
+        var high = Quantile(below + reach);
+        var isInGap = !(values[next] - values[next - 1] < WidestGap * (high - low) / (2 * reach * count));
+        return isInGap ? null : (low, high, PortableMath.Log(2 * reach / (high - low)));
     }
 
     private double Quantile(double probability)

@@ -18,7 +18,7 @@ internal sealed class Rollout
     public Rollout(StateSpaceModel model, int count, bool isScored = false)
     {
         var shape = model.Shape;
-        Scores = isScored ? new(shape.Observations.Count, count) : null;
+        Scores = isScored ? new(shape.Observations.Count + (shape.Observations.Count > 1 ? 1 : 0), count) : null;
         (this.model, observations) = (model, shape.Observations.Count);
         depth = observations == 0 ? 0 : shape.Lags.Select(lag => lag.Rows).DefaultIfEmpty().Max();
         (States, spare, reports) = (new(shape.Carried, count), new(shape.Carried, count), new(shape.Reports.Count, count));

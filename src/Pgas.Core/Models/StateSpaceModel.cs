@@ -122,17 +122,17 @@ public abstract class StateSpaceModel
 
     /// <summary>
     /// As <see cref="Simulate"/>, with the log density of each of the data's observations, whose mean over the particles is its density
-    /// given the state before. It is NaN where the model cannot tell one observation's from another's.
+    /// given the state before. It is NaN where the model cannot tell one observation's from another's. Several observations
+    /// are followed by that of them all together.
     /// </summary>
     internal virtual void Foresee(int row, Particles before, Particles after, Particles observations, Particles scores, RandomStream random)
     {
-        scores.Padded.Fill(scores.Variables == 1 ? 0 : double.NaN);
-        if (scores.Variables == 1)
-        {
-            var draws = row == 0 ? ScratchFor(before.Count).FirstDraws : ScratchFor(before.Count).Draws;
-            Draw(row, before, draws, random);
-            Advance(row, before, draws, after, scores[0]);
-        }
+        scores.Padded.Fill(double.NaN);
+        var ofAll = scores[scores.Variables - 1];
+        ofAll.Clear();
+        var draws = row == 0 ? ScratchFor(before.Count).FirstDraws : ScratchFor(before.Count).Draws;
+        Draw(row, before, draws, random);
+        Advance(row, before, draws, after, ofAll);
         Simulate(row, before, after, observations, random);
     }
 

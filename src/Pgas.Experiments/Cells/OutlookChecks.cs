@@ -11,11 +11,7 @@ internal static class OutlookChecks
     public static void Run(CellPlan plan)
     {
         var (cell, settings) = (plan.Cell, plan.Cell.Settings);
-        var variables = plan.Shape.Summarised.Count + plan.Shape.Observations.Count;
-        if (
-            settings.Forecast is { } forecast
-                && (settings.Holdout + 1.0) * forecast.Horizon * (forecast.Draws * Forecaster.SamplesPerDraw + 16) * variables > MostSamples
-        )
+        if (settings.Forecast?.Draws > MostDraws(plan))
         {
             throw settings.Error(
                 "forecast",
@@ -37,6 +33,14 @@ internal static class OutlookChecks
             CheckPaths(plan, settings.KeepPaths > 0 ? "keep_paths" : "scenarios");
         foreach (var scenario in settings.Scenarios)
             _ = new ScenarioPlan(cell, scenario, [.. plan.Variables.Take(plan.Unknowns)]);
+    }
+
+    /// <summary>The most <c>forecast.draws</c> whose samples fit in memory.</summary>
+    public static double MostDraws(CellPlan plan)
+    {
+        var (settings, shape) = (plan.Cell.Settings, plan.Shape);
+        var targets = (settings.Holdout + 1.0) * (settings.Forecast?.Horizon ?? 0) * (shape.Summarised.Count + shape.Observations.Count);
+        return (MostSamples / targets - 16) / Forecaster.SamplesPerDraw;
     }
 
     private static void CheckPaths(CellPlan plan, string key)

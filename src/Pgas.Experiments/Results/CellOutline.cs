@@ -22,8 +22,7 @@ internal sealed class CellOutline(CellResult result)
     /// <summary>Null unless it has something to be compared by.</summary>
     public FittedData? Fitted { get; } = Comparison.Includes(result.Plan) ? FittedData.Of(result.Cell) : null;
 
-    /// <inheritdoc cref="Comparison.HeldOutScores"/>
-    public double[] HeldOut { get; } = Comparison.HeldOutScores(result);
+    public HeldOutScores HeldOut { get; } = new HeldOutScores(result);
     public Verdict Verdict => judgement.Verdict;
     public IReadOnlyList<Warning> Warnings => judgement.Warnings;
 

@@ -11,23 +11,6 @@ internal sealed record Comparison(int Group, IReadOnlyList<CellOutline> Cells, s
     public static bool Includes(CellPlan plan) =>
         plan is { Refusal: null, Sampler.PriorOnly: false, Cell.Settings: { Evidence: true } or { Holdout: > 0 } };
 
-    /// <summary>
-    /// The log score of each held-out observation, predicted from the row before. They are in the order of the observed values, which
-    /// pairs them between the cells of a group however their columns and units are arranged.
-    /// </summary>
-    public static double[] HeldOutScores(CellResult result) =>
-        result is { Status: CellStatus.Done, Cell.Settings.Holdout: > 0 } && Includes(result.Plan) && result.Forecast is { } outlook
-            ?
-            [
-                .. from at in outlook.All
-                where at.Variable < result.Plan.Shape.Observations.Count && at.Row == at.Origin + 1
-                let actual = PredictionTables.Actual(at, result, result.Plan.Shape.Observations[at.Variable]) ?? double.NaN
-                where !double.IsNaN(actual)
-                orderby actual, at.Row
-                select at.Prediction.Surprise.LogScore,
-            ]
-            : [];
-
     public static List<Comparison> Of(IEnumerable<CellOutline> cells)
     {
         var groups = cells.Where(cell => cell.Fitted is not null).GroupBy(cell => (cell.Fitted!.Series, cell.Fitted.Digest)).ToList();

@@ -47,6 +47,8 @@ internal static class FilterWarnings
                     + Remedy(result, rows, "forecast.particles")
             );
         }
+        foreach (var warning in ForecastErrors.Warnings(result))
+            yield return warning;
         if (result.Forecast?.LostRow is { } lost)
         {
             yield return new(

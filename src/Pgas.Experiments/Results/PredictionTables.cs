@@ -12,7 +12,8 @@ internal sealed class PredictionTables
     private readonly RowTable? forecast,
         scoreRows;
     private readonly TableWriter checks;
-    private readonly TableWriter? scores;
+    private readonly TableWriter? scores,
+        scoreErrors;
 
     public PredictionTables(TableSet tables, IReadOnlyList<CellPlan> plans)
     {
@@ -25,6 +26,7 @@ internal sealed class PredictionTables
         if (plans.Any(plan => plan.Cell.Settings.Holdout > 0))
         {
             scores = tables.Add("scores.csv", "cell", "variable", "horizon", "log_score", "crps", "coverage95");
+            scoreErrors = tables.Add("details/score_errors.csv", "cell", "variable", "horizon", "mcse");
             scoreRows = new(tables, hasUnits, "details/score_rows.csv", "cell", "origin", "t", "variable", "log_score", "crps");
         }
     }
@@ -56,10 +58,9 @@ internal sealed class PredictionTables
 
     private static void Write(RowTable table, CellResult result, IEnumerable<Predicted> all)
     {
-        string[] names = [.. result.Plan.Shape.Observations, .. result.Plan.Shape.Summarised];
         foreach (var at in all)
         {
-            var (name, (mean, lower, median, upper)) = (names[at.Variable], at.Prediction);
+            var (name, (mean, lower, median, upper)) = (at.NameIn(result.Plan.Shape), at.Prediction);
             var actual = Actual(at, result, name);
             table.Row(
                 at.Data,
@@ -79,7 +80,8 @@ internal sealed class PredictionTables
 
     private static IEnumerable<Remark> Roughness(CellResult result, string figure, IEnumerable<Predicted> judged, string remedy)
     {
-        if (judged.Where(at => at.Prediction.Surprise.IsRough).ToList() is not [var first, ..] rough)
+        var rough = judged.Where(at => at.Prediction.Surprise.IsRough).DistinctBy(at => (at.Data.Unit, at.Row)).ToList();
+        if (rough is not [var first, ..])
             yield break;
         var more = rough.Count > 1 ? $" and {rough.Count - 1} more" : "";
         yield return new Remark.Caveat(
@@ -139,25 +141,44 @@ internal sealed class PredictionTables
 
     private IEnumerable<Remark> AddScores(CellResult result, Outlook outlook)
     {
-        var names = result.Plan.Shape.Observations;
-        List<Predicted> held = [.. outlook.All.Where(at => !double.IsNaN(at.Judged))];
+        var shape = result.Plan.Shape;
+        List<Predicted> held = [.. outlook.Scored];
         foreach (var at in held)
         {
             var surprise = at.Prediction.Surprise;
-            scoreRows!.Row(at.Data, result.Cell.Number, at.Origin + 1, at.Row + 1, names[at.Variable], surprise.LogScore, surprise.Crps);
+            scoreRows!.Row(at.Data, result.Cell.Number, at.Origin + 1, at.Row + 1, at.NameIn(shape), surprise.LogScore, surprise.Crps);
         }
-        foreach (var same in held.GroupBy(at => (at.Variable, Horizon: at.Row - at.Origin)).OrderBy(same => same.Key))
+        static double Covers(Predicted at) => at.Judged >= at.Prediction.Lower && at.Judged <= at.Prediction.Upper ? 1 : 0;
+        foreach (var same in outlook.ScoreGroups)
         {
-            var name = names[same.Key.Variable];
             scores!.Row(
                 result.Cell.Number,
-                name,
-                same.Key.Horizon,
+                same[0].NameIn(shape),
+                same[0].Horizon,
                 same.Average(at => at.Prediction.Surprise.LogScore),
                 same.Average(at => at.Prediction.Surprise.Crps),
-                same.Average(at => at.Judged >= at.Prediction.Lower && at.Judged <= at.Prediction.Upper ? 1.0 : 0)
+                same[0].Variable == Predicted.Joint ? null : same.Average(Covers)
+            );
+            scoreErrors!.Row(result.Cell.Number, same[0].NameIn(shape), same[0].Horizon, ForecastErrors.ErrorOfMean(same));
+        }
+        return [.. Unscored(result, held), .. Roughness(result, "scores", held, " Try more `forecast.draws`.")];
+    }
+
+    /// <summary>Names the units and the observations that had nothing in the rows held out.</summary>
+    private static IEnumerable<Remark> Unscored(CellResult result, List<Predicted> held)
+    {
+        var scoredUnits = held.Select(at => at.Data.Unit).ToHashSet();
+        var scoredVariables = held.Select(at => at.Variable).ToHashSet();
+        var units = result.Cell.Rows.Units.Select(unit => unit.Data).Where(data => data.Unit is { } label && !scoredUnits.Contains(label));
+        var variables = result.Plan.Shape.Observations.Where((_, variable) => !scoredVariables.Contains(variable));
+        List<string> names = [.. units.Select(result.Cell.UnitName), .. variables.Select(name => $"`{name}`")];
+        if (names.Count > 0)
+        {
+            yield return new Remark.Caveat(
+                "scores",
+                $"the held-out rows have no observation of {Phrases.List(names, name => name)}, "
+                    + $"so {(names.Count == 1 ? "it has" : "they have")} no part in the scores."
             );
         }
-        return Roughness(result, "scores", held, " Try more `forecast.draws`.");
     }
 }

@@ -16,11 +16,24 @@ internal static class Predictions
     /// <summary>Of the sampling's particle-steps, what the checks of fit may take.</summary>
     private const double Share = 0.08;
 
-    /// <summary>From each unit's last fitted row and from each one held out.</summary>
+    /// <summary>From each unit's last fitted row and from each one held out, with more draws if they are needed and cheap.</summary>
     public static Outlook? Forecast(CellResult result, ForecastSettings settings)
     {
-        var (shape, ends) = (result.Plan.Shape, result.Ends(settings.Draws * Forecaster.SamplesPerDraw));
-        return Make(result, settings.Draws, (unit, parameters) =>
+        var outlook = Forecast(result, settings, ForecastDraws.First(result, settings));
+        var spent = 0.0;
+        while (outlook is not null && ForecastDraws.Next(result, outlook, spent) is { } draws)
+        {
+            outlook = Forecast(result, settings, draws);
+            spent += outlook?.Work ?? 0;
+        }
+        return outlook;
+    }
+
+    private static Outlook? Forecast(CellResult result, ForecastSettings settings, int draws)
+    {
+        var (shape, ends) = (result.Plan.Shape, result.Ends(draws * Forecaster.SamplesPerDraw));
+        var particles = HasNothingHidden(shape) ? Simd.Lanes : settings.Particles;
+        return Make(result, draws, (unit, parameters) =>
         {
             var origins = new Origins(
                 unit.Extent.Rows - 1,
@@ -33,7 +46,12 @@ internal static class Predictions
             };
             if (origins.Count <= 0)
                 return null;
-            Forecaster forecaster = new(unit.Model, origins, settings.Particles, unit.Key(Purpose.Forecast)) { Path = unit.LatestPath() };
+            var forecaster = new Forecaster(unit.Model, origins, particles, unit.Key(Purpose.Forecast))
+            {
+                // Every draw that is asked for must be used, or asking for more would not help.
+                MostExactWork = Math.Max(3e10, 1.5e8 * draws),
+                Path = unit.LatestPath(),
+            };
             return forecaster.Run(parameters, ends.ConvertAll(unit.End));
         });
     }
@@ -44,7 +62,7 @@ internal static class Predictions
         var (shape, sampler) = (result.Plan.Shape, result.Plan.Sampler);
         var allowance = Share * Simd.Pad(result.ParticlesUsed) * sampler.Chains * (sampler.Warmup + (double)result.Standing.Iterations);
         var fewest = shape.Parameters.Count == 0 ? 4 : 16;
-        var particles = shape.Carried == 0 && shape.Draws == 0
+        var particles = HasNothingHidden(shape)
             ? Simd.Lanes
             : (int)Math.Max(UsualParticles, Math.Min(result.ParticlesUsed, allowance / (fewest + FilterChoice.LeastTrial)));
         var affordable = allowance / particles - FilterChoice.LeastTrial;
@@ -78,6 +96,8 @@ internal static class Predictions
         );
     }
 
+    private static bool HasNothingHidden(ModelShape shape) => shape.Carried == 0 && shape.Draws == 0;
+
     private static Outlook? Make(CellResult result, int draws, Func<UnitView, List<double[]>, Forecast?> predict)
     {
         if (result.Plan.Shape.Observations.Count == 0 || result.ParameterDraws(draws) is not { Count: > 0 } parameters)
@@ -90,6 +110,6 @@ internal static class Predictions
             where forecast is not null
             select (unit.Number, forecast),
         ];
-        return units.Count == 0 ? null : new(rows, units);
+        return units.Count == 0 ? null : new Outlook(rows, units) { Draws = draws };
     }
 }

@@ -1,4 +1,3 @@
-using MathNet.Numerics.Statistics;
 using Pgas.Experiments.Results;
 using Pgas.Statistics;
 using static Pgas.Host.Output.Terminal;
@@ -43,8 +42,8 @@ internal static class Comparisons
 
     private static List<CellOutline> WithScores(Comparison group) =>
         [
-            .. group.Cells.Where(cell => cell.HeldOut.Length > 0 && double.IsFinite(cell.HeldOut.Sum()))
-                .OrderByDescending(cell => cell.HeldOut.Average()),
+            .. group.Cells.Where(cell => cell.HeldOut.Count > 0 && double.IsFinite(cell.HeldOut.Total))
+                .OrderByDescending(cell => cell.HeldOut.Total),
         ];
 
     private static void RankByEvidence(Comparison group) =>
@@ -56,15 +55,19 @@ internal static class Comparisons
             (cell, best) => double.Hypot(cell.Evidence!.Error ?? double.NaN, best.Evidence!.Error ?? double.NaN)
         );
 
-    /// <summary>A surprise surprises every model, so the error of a difference is that of the differences row by row.</summary>
-    private static void RankByScores(Comparison group) =>
+    /// <summary>All totals are divided by one number of rows, in case a cell has as units what another has as columns.</summary>
+    private static void RankByScores(Comparison group)
+    {
+        var ranked = WithScores(group);
+        var rows = ranked.Min(cell => cell.HeldOut.Count);
         Rank(
             group,
-            WithScores(group),
+            ranked,
             ("holdout", "log_score", "scores.csv"),
-            cell => (cell.HeldOut.Average(), null),
-            (cell, best) => cell.HeldOut.Zip(best.HeldOut, (own, other) => own - other).StandardDeviation() / Math.Sqrt(cell.HeldOut.Length)
+            cell => (cell.HeldOut.Total / rows, null),
+            (cell, best) => cell.HeldOut.ErrorOfGap(best.HeldOut) / rows
         );
+    }
 
     private static void Rank(
         Comparison group,

@@ -133,7 +133,7 @@ internal sealed class ParticleKernels
     }
 
     /// <summary>Draws the states, and the observations if they can be. Lagged observations are those that it is given.</summary>
-    /// <param name="isScored">Adds the density of each of the data's observations, given all else that was drawn.</param>
+    /// <param name="isScored">Adds the <see cref="PredictiveDensities"/> of the data.</param>
     public static NoisyKernel Simulate(CheckedModel model, Step step, bool isScored)
     {
         var (noise, seen) = (new Noise(), model.SimulationObstacle is null ? step.Observations : []);
@@ -147,10 +147,9 @@ internal sealed class ParticleKernels
         var rewriter = DrawAll(seen, drawn, noise);
         var guard = Term.Sum(step.Checks.Select(check => (check with { Holds = rewriter[check.Holds] }).Guard), 0);
         var isSeen = model.Stepping.KeepsLoop ? Expr.Symbol(Source.Data, model.SlotOf(new(ColumnKind.EndsRow))) > 0 : Expr.True;
-        Expr Score(Site site) => Term.Sum((site with { Arguments = rewriter.All(site.Arguments) }).Terms, guard);
         Store[] stores =
         [
-            .. StoresOf(Source.LogWeight, isScored ? seen.Select(Score) : []),
+            .. StoresOf(Source.LogWeight, isScored && seen.Count > 0 ? PredictiveDensities.Of(step, rewriter, drawn, guard) : []),
             .. StoresOf(Source.After, step.Next.Select(next => rewriter[next] + guard)),
             .. StoresOf(Source.Result, seen.Select(site => isSeen & (drawn[site.Value] + guard))),
         ];

@@ -256,8 +256,8 @@ public sealed class AfterTheFitTests : IDisposable
     {
         var (sample, random) = (new Pgas.Forecasting.Sample(4000), new RandomStream(1));
         sample.Add([.. Enumerable.Range(0, 4000).Select(i => random.Normal() + i % 2 * 20)]);
-        Fit.AssertNear(Normal.PDFLn(0, 1, 0.3) - Math.Log(2), sample.LogDensity(0.3).Value, Fit.Errors / Math.Sqrt(240));
-        Assert.All([10.0, -9], value => Assert.Null(sample.LogDensity(value)));
+        Fit.AssertNear(Normal.PDFLn(0, 1, 0.3) - Math.Log(2), sample.Spacing(0.3).Value.LogDensity, Fit.Errors / Math.Sqrt(240));
+        Assert.All([10.0, -9], value => Assert.Null(sample.Spacing(value)));
     }
 
     private static Vector<double> Sum(IEnumerable<Vector<double>> values) => values.Aggregate((sum, value) => sum + value);
