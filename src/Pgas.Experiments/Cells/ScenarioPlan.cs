@@ -109,8 +109,9 @@ internal sealed class ScenarioPlan
         foreach (var (name, value) in inputs)
         {
             columns[name] = [.. columns[name].Select((before, row) => row < first ? before : value)];
-            if (curves.TryGetValue(name, out var curve))
-                curves[name] = curve with { Values = [.. curve.Values.Select(_ => value)] };
+
+            // The changed model takes over at the row before, so `interpolate` steps there, as the input itself does.
+            curves[name] = new Curve([0], [value]);
         }
         return series with { Columns = columns, Curves = curves };
     }
