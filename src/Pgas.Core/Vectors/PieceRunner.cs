@@ -9,7 +9,13 @@ internal readonly record struct Transfer(int Address, int Slot, bool IsLanes, in
 /// <summary>Code that loops over the rows of a table, each of which holds the places of its operands and its result.</summary>
 /// <param name="Address">Which of the frame's addresses it takes the table from.</param>
 /// <param name="Places">Empty for code that knows its places, and takes the work memory itself.</param>
-internal sealed record Pieces(KernelCode Code, int Address, int[] Places, int Count);
+internal sealed record Pieces(KernelCode? Code, int Address, int[] Places, int Count)
+{
+    /// <summary>In place of compiled code: a method that takes the work memory.</summary>
+    public Action<Span<double>>? Call { get; private init; }
+
+    public static Pieces Calling(Action<Span<double>> call) => new(null, 0, [], 1) { Call = call };
+}
 
 internal sealed record Stage(Transfer[] Loads, Pieces[] Work, Transfer[] Stores)
 {
@@ -82,7 +88,10 @@ internal sealed unsafe class PieceRunner
         foreach (var pieces in stage.Work)
         {
             (inner.Addresses[pieces.Address], inner.Rows) = (pieces.Places.Length == 0 ? (nint)places : (nint)table, pieces.Count);
-            pieces.Code(ref inner);
+            if (pieces.Code is { } code)
+                code(ref inner);
+            else
+                pieces.Call!(memory.Span);
             table += pieces.Places.Length;
         }
         foreach (ref readonly var store in stage.Stores.AsSpan())

@@ -23,6 +23,7 @@ internal sealed class FusedPlan(ParticleKernels kernels, int count)
     public bool Pays =>
         Simd.Width == 8
         && count <= MostParticles
+        && !Routine.IsUsedBy([kernels.AncestorWeight, .. kernels.Step.Select(store => store.Value)])
         && registers * Stored(Source.After).Length <= MostStateRegisters
         && registers * ModelInstructions() <= MostInstructions;
 

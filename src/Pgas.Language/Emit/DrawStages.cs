@@ -18,6 +18,7 @@ internal static class DrawStages
         plan is { Loop.Count: 0, Interleaves: false }
         && plan.Stores.All(store => plan.AccessTo(store.Target.Source) == Access.Lanes)
         && Graph.InOrder(plan.Values, IsMasked).Exists(IsDraw)
+        && !Routine.IsUsedBy(plan.Values)
         && !Graph.InOrder(Graph.InOrder(plan.Values).Where(IsMasked)).Except(Graph.InOrder(plan.Values, IsMasked)).Any(IsDraw);
 
     /// <returns>The stages, and how many places they use in <see cref="Work"/>.</returns>

@@ -41,7 +41,7 @@ internal sealed class Kernel
 
     private static Func<KernelCode> CompileStraight(KernelPlan plan, InstructionSet machine, bool? inPieces)
     {
-        if (inPieces ?? PieceCutter.Suits(plan))
+        if ((inPieces ?? PieceCutter.Suits(plan)) || Routine.IsUsedBy(plan.Values))
         {
             var program = PieceCutter.Cut(plan, machine);
             return () => new PieceRunner(program).Run;

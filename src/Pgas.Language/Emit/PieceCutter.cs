@@ -8,6 +8,7 @@ namespace Pgas.Language.Emit;
 /// Gives a large plan its loops over indices back. The graph is cut into small trees, and trees of one shape share one piece of
 /// machine code, which loops over a table of their operands. So the code does not grow with a model's arrays, whatever their
 /// indices do, and neither does the JIT's time. The arithmetic is that of the whole plan, to the bit.
+/// A routine is called between the pieces, on their memory.
 /// </summary>
 internal sealed class PieceCutter
 {
@@ -73,30 +74,73 @@ internal sealed class PieceCutter
         List<Expr> roots = [.. values, .. stores.Select(store => store.Value)];
         var order = Graph.InOrder(roots, places.ContainsKey).FindAll(node => !places.ContainsKey(node));
         var uses = order.SelectMany(node => node.Operands).Concat(roots).Concat(roots).CountBy(node => node).ToDictionary();
-        var (loads, trees, sizes) = (new List<Transfer>(), new List<Tree>(), new Dictionary<Expr, int>());
+        var arguments = order.Where(node => node.Op == Op.Invoke).SelectMany(node => node.Operands).ToHashSet();
+        var loads = new List<Transfer>();
+        var sizes = new Dictionary<Expr, int>();
+
+        // A node's round is the longest chain of routines that it waits for.
+        var rounds = new List<Round>();
+        var roundOf = new Dictionary<Expr, int>();
         foreach (var node in order)
         {
+            var round = node.Operands.Select(operand => roundOf.GetValueOrDefault(operand)).DefaultIfEmpty().Max();
+            roundOf[node] = node.Op == Op.Invoke ? round + 1 : round;
+            if (round == rounds.Count)
+                rounds.Add(new Round([], []));
+            if (node.Op is Op.Invoke or Op.Result)
+            {
+                PlaceCall(node, rounds[round]);
+                continue;
+            }
             var size = sizes[node] = 1 + node.Operands.Where(operand => !places.ContainsKey(operand)).Sum(operand => sizes[operand]);
-            if (node.Operands.Length > 0 && uses[node] == 1 && size < LargestTree)
+            if (node.Operands.Length > 0 && uses[node] == 1 && size < LargestTree && !arguments.Contains(node))
                 continue;
             if (node.IsConstant)
                 constants.Add((count, node.Value));
             else if (node.Op == Op.Symbol)
                 loads.Add(TransferOf(node, count));
             else
-                trees.Add(TreeOf(node, count));
+                rounds[round].Trees.Add(TreeOf(node, count));
             places[node] = count++;
         }
+
+        HashSet<int> wanted = [.. (isSharedOn ? order.Where(places.ContainsKey) : roots.Concat(arguments)).Select(node => places[node])];
+        var work = new List<Pieces>();
+        foreach (var (trees, calls) in Enumerable.Reverse(rounds))
+        {
+            work.InsertRange(0, [.. CodeOf(trees, wanted), .. calls]);
+            wanted.UnionWith(trees.SelectMany(tree => tree.Places[..^1]));
+        }
+        return new([.. loads], [.. work], [.. stores.Select(store => TransferOf(store.Target, places[store.Value]))]);
+    }
+
+    /// <summary>An invocation takes a place for each of its results.</summary>
+    private void PlaceCall(Expr node, Round round)
+    {
+        if (node.Op == Op.Result)
+        {
+            places[node] = places[node[0]] + (int)node[1].Value;
+            return;
+        }
+        var (routine, arguments) = Routine.CalledBy(node);
+        var from = Array.ConvertAll(arguments, argument => places[argument]);
+        var firstResult = places[node] = count;
+        count += routine.Results;
+        round.Calls.Add(Pieces.Calling(memory => routine.Run(memory, from, firstResult)));
+    }
+
+    /// <param name="wanted">The places that are read afterwards.</param>
+    private IEnumerable<Pieces> CodeOf(List<Tree> trees, HashSet<int> wanted)
+    {
         var groups = Grouped(trees).ToList();
-        var work = FewestInLoop * groups.Count > trees.Count && trees.Sum(tree => Operations.Work([tree.Shape])) <= MostInStretches
-            ? Stretches(trees, isSharedOn ? [.. trees.Select(tree => tree.Places[^1])] : [.. roots.Select(root => places[root])])
+        return FewestInLoop * groups.Count > trees.Count && trees.Sum(tree => Operations.Work([tree.Shape])) <= MostInStretches
+            ? Stretches(trees, wanted)
             : groups.Select(group => new Pieces(
                 Compiled.GetOrAdd((group[0].Shape, machine.Width), _ => Compile(group[0].Shape, group[0].Places.Length)),
                 (int)Source.State,
                 [.. group.SelectMany(tree => tree.Places)],
                 group.Count
             ));
-        return new([.. loads], [.. work], [.. stores.Select(store => TransferOf(store.Target, places[store.Value]))]);
     }
 
     /// <summary>
@@ -192,4 +236,7 @@ internal sealed class PieceCutter
 
     /// <param name="Places">Of its operands, and last of its result.</param>
     private sealed record Tree(Expr Shape, int[] Places);
+
+    /// <summary>The calls come after the trees.</summary>
+    private sealed record Round(List<Tree> Trees, List<Pieces> Calls);
 }

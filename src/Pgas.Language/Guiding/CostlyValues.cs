@@ -25,5 +25,6 @@ internal static class CostlyValues
 
     /// <summary>A logarithm is costly too, but its slope has no need of it.</summary>
     private static bool IsCostly(Expr node) =>
-        node.Op is Op.Exp or Op.Expm1 or Op.Pow or Op.Tanh or Op.InvLogit && (node.Reads(Source.State) || node.Reads(Source.Normal));
+        node.Op is Op.Exp or Op.Expm1 or Op.Pow or Op.Tanh or Op.InvLogit or Op.Result
+        && (node.Reads(Source.State) || node.Reads(Source.Normal));
 }

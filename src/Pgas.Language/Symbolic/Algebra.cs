@@ -24,9 +24,24 @@ internal static class Algebra
     private static readonly Dictionary<Expr, Expr> NoSlopes = [];
 
     /// <param name="known">The forms of earlier expressions in the same variables.</param>
-    public static Affine? AsAffine(Expr root, Func<Expr, bool> isVariable, Dictionary<Expr, Affine?>? known = null) =>
-        Graph.Fold(root, (node, parts) =>
+    public static Affine? AsAffine(Expr root, Func<Expr, bool> isVariable, Dictionary<Expr, Affine?>? known = null)
+    {
+        known ??= [];
+        var superposed = new Dictionary<Expr, Expr[]?>();
+        Affine? OfResult(Expr result)
         {
+            if (!superposed.TryGetValue(result[0], out var sums))
+            {
+                var (routine, arguments) = Routine.CalledBy(result[0]);
+                var varies = Array.ConvertAll(arguments, argument => known[argument] is not { Slopes.Count: 0 });
+                superposed[result[0]] = sums = routine.IsAffineIn(varies) ? routine.Superposed(arguments, varies) : null;
+            }
+            return sums is null ? null : AsAffine(sums[(int)result[1].Value], isVariable, known);
+        }
+        return Graph.Fold(root, (node, parts) =>
+        {
+            if (node.Op == Op.Result && parts[0] is null)
+                return OfResult(node);
             if (node.Op == Op.Symbol && isVariable(node))
                 return new(new Dictionary<Expr, Expr> { [node] = 1 }, 0);
             if (parts.Contains(null) || !KeepsLines(node.Op, i => parts[i]!.Slopes.Count == 0, parts.Length))
@@ -42,15 +57,18 @@ internal static class Algebra
                 _ => parts[1]!.Map(b => b.Is(0) ? b : node[0] * b),
             };
         }, known);
+    }
 
     /// <summary>Whether it has an affine form in all the symbols of some sources, without the cost of finding it.</summary>
     /// <param name="sources">Their bits.</param>
     public static bool IsAffine(Expr root, int sources, Dictionary<Expr, bool> known) =>
-        Graph.Fold(
-            root,
-            (node, parts) => !parts.Contains(false) && KeepsLines(node.Op, i => (node[i].Uses & sources) == 0, parts.Length),
-            known
-        );
+        Graph.Fold(root, (node, parts) => !parts.Contains(false) && node.Op switch
+        {
+            _ when (node.Uses & sources) == 0 => true,
+            Op.Invoke => node[0].Routine!.IsAffineIn([.. node.Operands.Skip(1).Select(argument => (argument.Uses & sources) != 0)]),
+            Op.Result => true,
+            _ => KeepsLines(node.Op, i => (node[i].Uses & sources) == 0, parts.Length),
+        }, known);
 
     /// <summary>The k for which the expression is variableᵏ times something free of that positive variable.</summary>
     public static double? Degree(Expr root, Expr variable) => Graph.Fold<double?>(root, (node, parts) => node.Op switch

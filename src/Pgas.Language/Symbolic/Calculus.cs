@@ -27,6 +27,11 @@ internal static class Calculus
         foreach (var (value, weight) in sum.Where(term => varying.Contains(term.Value)))
             shares[value].Add(new(True, weight, 1));
         var slopes = new List<(Expr, Expr)>();
+        var ofRoutines = order.Where(node => node.Op == Op.Invoke).ToDictionary(node => node, node =>
+        {
+            var (routine, arguments) = Routine.CalledBy(node);
+            return routine.Slopes(arguments, Array.ConvertAll(arguments, varying.Contains));
+        });
         foreach (var node in Enumerable.Reverse(order))
         {
             var (mask, weight) = Total(shares[node]);
@@ -34,6 +39,12 @@ internal static class Calculus
                 continue;
             if (node.Op == Op.Symbol)
                 slopes.Add((node, mask & weight));
+            if (node.Op == Op.Result)
+            {
+                foreach (var (argument, slope) in ofRoutines[node[0]][(int)node[1].Value])
+                    shares[node[0][1 + argument]].Add(new Share(mask, weight, slope));
+                continue;
+            }
             for (var i = 0; i < node.Operands.Length; i++)
                 shares.GetValueOrDefault(node[i])?.Add(new(mask & WhereUsed(node, i), weight, Partial(node, i)));
         }

@@ -38,6 +38,10 @@ internal sealed class ColumnEvaluator
                 columns[i] = columnOf(node);
             else if (node.Op == Op.Call)
                 columns[i] = Call(length, columns, at);
+            else if (node.Op == Op.Invoke)
+                columns[i] = Invoke(node[0].Routine!, length, Array.ConvertAll(at[1..], operand => columns[operand]));
+            else if (node.Op == Op.Result)
+                columns[i] = columns[at[0]].AsSpan((int)node[1].Value * length, length).ToArray();
             else
                 Compute(node.Op, columns[at[0]], columns[at[at.Length / 2]], columns[at[^1]], columns[i] ??= new double[length]);
         }
@@ -56,6 +60,24 @@ internal sealed class ColumnEvaluator
 
     private static double[] Call(int length, double[][] columns, int[] operands) =>
         [.. Enumerable.Range(0, length).Select(i => LaneFunction.Compute(Array.ConvertAll(operands, operand => columns[operand][i])))];
+
+    /// <returns>The results' columns, one after another.</returns>
+    private static double[] Invoke(Routine routine, int length, double[][] arguments)
+    {
+        var results = new double[routine.Results * length];
+        var places = new double[(arguments.Length + routine.Results) * Simd.Lanes];
+        int[] inOrder = [.. Enumerable.Range(0, arguments.Length)];
+        for (var first = 0; first < length; first += Simd.Lanes)
+        {
+            var count = Math.Min(Simd.Lanes, length - first);
+            for (var i = 0; i < arguments.Length; i++)
+                arguments[i].AsSpan(first, count).CopyTo(places.AsSpan(i * Simd.Lanes));
+            routine.Run(places, inOrder, arguments.Length);
+            for (var k = 0; k < routine.Results; k++)
+                places.AsSpan((arguments.Length + k) * Simd.Lanes, count).CopyTo(results.AsSpan(k * length + first));
+        }
+        return results;
+    }
 
     /// <summary>The commonest operations cost less than the call that would find them.</summary>
     [MethodImpl(Hot.Loop)]

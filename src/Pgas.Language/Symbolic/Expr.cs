@@ -31,6 +31,11 @@ internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
     public int Uses { get; }
     public ulong Payload { get; }
 
+    /// <summary>Of the constant that is the first operand of an <see cref="Op.Invoke"/>.</summary>
+    public Routine? Routine { get; private init; }
+
+    public ulong Digest => digest;
+
     public bool IsConstant => Op == Op.Constant;
     /// <summary>Whether it is a value that the data clear at some steps, in all lanes alike.</summary>
     public bool IsMaskedByData => Op == Op.And && this[0] is { Op: Op.Symbol, Source: Source.Data };
@@ -42,6 +47,8 @@ internal sealed class Expr : ILanes<Expr>, IEquatable<Expr>
     public Expr this[int operand] => Operands[operand];
 
     public static Expr Symbol(Source source, int slot) => new(Op.Symbol, (ulong)source << 32 | (uint)slot, Bit(source), []);
+
+    public static Expr Naming(Routine routine) => new(Op.Constant, routine.Digest, 0, []) { Routine = routine };
 
     public static Expr Of(Op op, params Expr[] operands) => Simplifier.Simplify(op, operands) ?? new(op, 0, 0, operands);
 

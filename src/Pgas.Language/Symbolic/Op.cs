@@ -38,6 +38,10 @@ internal enum Op
     // The LaneFunction that the first operand numbers, of the other operands.
     Call,
 
+    // The Routine that the first operand names, of the other operands; and the result of that which the second operand numbers.
+    Invoke,
+    Result,
+
     // Expanded into instructions just before code is emitted.
     Negate,
     Abs,
@@ -107,4 +111,7 @@ internal enum Source
     Tape,
     Slope,
     GainSlope,
+
+    // In the rates of differential equations: what changes on the way. It never reaches compiled code, and has no address.
+    Running,
 }

@@ -21,6 +21,7 @@ internal static class Operations
         Graph.InOrder(values).Sum(node => node.Op switch
         {
             Op.Constant => 0,
+            Op.Invoke => node[0].Routine!.Work,
             Op.LogGamma or Op.LogRising or Op.Pow => 100,
             >= Op.Exp => 30,
             _ => 1,

@@ -10,6 +10,8 @@ internal static class Simplifier
 {
     public static Expr? Simplify(Op op, Expr[] operands)
     {
+        if (op is Op.Invoke or Op.Result)
+            return null;
         if (op == Op.Call)
             return operands.All(x => x.IsConstant) ? LaneFunction.Compute(Array.ConvertAll(operands, x => x.Value)) : (Expr?)null;
         Expr a = operands[0],
