@@ -12,6 +12,17 @@ internal sealed record Curve(double[] Times, double[] Values)
         var (before, after) = (~found - 1, ~found);
         return Values[before] + (Values[after] - Values[before]) * ((time - Times[before]) / (Times[after] - Times[before]));
     }
+
+    /// <summary>Just after a time.</summary>
+    public double SlopeAt(double time) =>
+        FirstAfter(time) is var after && after > 0 && after < Times.Length
+            ? (Values[after] - Values[after - 1]) / (Times[after] - Times[after - 1])
+            : 0;
+
+    /// <summary>The first of its own times after one; infinite if there is none.</summary>
+    public double TimeAfter(double time) => FirstAfter(time) is var after && after < Times.Length ? Times[after] : double.PositiveInfinity;
+
+    private int FirstAfter(double time) => Array.BinarySearch(Times, time) is var found && found >= 0 ? found + 1 : ~found;
 }
 
 /// <summary>The data of a model file: one series, or one unit of a panel.</summary>
