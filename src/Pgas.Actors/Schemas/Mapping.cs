@@ -119,6 +119,7 @@ internal static class Mapping
             IsFile = job.Model.IsFile,
             ModelName = job.Model.Name,
             ModelText = job.Model.Text,
+            IsOfFormat2 = job.Model.Integration.IsOfFormat2,
             Fixed = { job.Model.Fixed.ToDictionary() },
             Series = { job.Data.Select(ToMessage) },
             Key = job.Key,
@@ -146,7 +147,10 @@ internal static class Mapping
 
     public static Job ToJob(this JobMessage message) =>
         new(
-            new(message.IsFile, message.ModelName, message.ModelText, message.Fixed),
+            new(message.IsFile, message.ModelName, message.ModelText, message.Fixed)
+            {
+                Integration = new() { IsOfFormat2 = message.IsOfFormat2 },
+            },
             [.. message.Series.Select(ToSeries)],
             new()
             {

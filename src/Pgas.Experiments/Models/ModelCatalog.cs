@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Runtime.Loader;
 using Pgas.Experiments.Files;
+using Pgas.Language.Checking;
 using Pgas.Language.Compiled;
 
 namespace Pgas.Experiments.Models;
@@ -10,7 +11,9 @@ namespace Pgas.Experiments.Models;
 /// <param name="Text">The model file's text, or the C# model's settings as JSON.</param>
 internal sealed record ModelSpec(bool IsFile, string Name, string Text, IReadOnlyDictionary<string, double> Fixed)
 {
-    public string Identity => $"{IsFile} {Name} {Describe(Fixed)} {Text}";
+    public Integration Integration { get; init; } = Integration.AsWritten;
+
+    public string Identity => $"{IsFile} {Integration} {Name} {Describe(Fixed)} {Text}";
 
     public static string Describe(IReadOnlyDictionary<string, double> values) =>
         string.Join(
@@ -49,7 +52,7 @@ internal sealed class ModelCatalog
     public ModelFactory Resolve(ModelSpec spec) =>
         factories.Get(spec.Identity, () =>
             spec.IsFile
-                ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed), spec.Fixed)
+                ? new FileModelFactory(new ModelProgram(new(spec.Name, spec.Text), spec.Fixed, spec.Integration), spec.Fixed)
                 : new PluginModelFactory(plugins[spec.Name], spec)
         );
 

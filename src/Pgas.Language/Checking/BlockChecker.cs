@@ -5,7 +5,7 @@ using Pgas.Language.Syntax;
 namespace Pgas.Language.Checking;
 
 /// <summary>Runs a model's blocks on symbols, to find what happens in the first step and in every later one.</summary>
-internal sealed class BlockChecker(Context context, Dictionary<string, Block> blocks)
+internal sealed class BlockChecker(Context context, Dictionary<string, Block> blocks, Integration integration)
 {
     public const int MostSubsteps = 100_000,
         MostStates = 2000;
@@ -31,9 +31,15 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
             throw context.Error(observation.Target, "`observation` needs a `~` with a data column on its left");
 
         var after = before;
+        EquationSet? equations = null;
         if (blocks.TryGetValue("transition", out var written))
         {
-            var transition = new TransitionChecker(context, written, blocks.GetValueOrDefault("proposal"), observed);
+            var isSolved = integration.IsReference || !(stepping.IsGiven || integration.IsOfFormat2);
+            IEquationScheme scheme = isSolved
+                ? new AdaptiveScheme(context, hasDraws: first.Draws.Count > 0 || written.Body.Any(statement => statement is Sampling))
+                : new RungeKuttaScheme(context, looksInside: !integration.IsOfFormat2);
+            var transition = new TransitionChecker(context, written, blocks.GetValueOrDefault("proposal"), observed, scheme);
+            equations = EquationsOf(written, isSolved);
             var spent = context.Operations;
             after = transition.AsLoop(later, before);
             var isLarge = stepping.Substeps > 1 && (context.Operations - spent) * stepping.Substeps > MostUnrolled;
@@ -62,7 +68,17 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
             Finish(later, after),
             ofState,
             Report(before)
-        );
+        )
+        {
+            Equations = equations,
+        };
+    }
+
+    private static EquationSet? EquationsOf(Block transition, bool areSolved)
+    {
+        List<NameNode> targets = [.. transition.Body.OfType<Derivative>().Select(equation => equation.Target)];
+        var areWholeStep = transition.Body.All(statement => statement is Derivative or Assignment { Target.IsPrimed: false });
+        return targets.Count == 0 ? null : new EquationSet(targets[0], targets, areSolved, areWholeStep);
     }
 
     private void CheckForm(Block block)
@@ -100,9 +116,9 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
         var time = start is null ? 1 : globals.Constant(start.Value, "`t`");
         if (time is not (0 or 1))
             throw context.Error(start!.Value, "the states start at `t = 1` or at `t = 0`");
-        return blocks.GetValueOrDefault("transition")?.Option switch
+        Stepping stepping = blocks.GetValueOrDefault("transition")?.Option switch
         {
-            null => new(time == 0, 1, null, false),
+            null => new(time == 0, 1, null, false) { IsGiven = false },
             { Target.Name: "substeps" } option => new(
                 time == 0,
                 globals.WholeNumber(option.Value, "`substeps`", 1, MostSubsteps),
@@ -113,6 +129,9 @@ internal sealed class BlockChecker(Context context, Dictionary<string, Block> bl
                 ? new(time == 0, 1, longest, true)
                 : throw context.Error(option.Value, "`max_step` must be positive"),
         };
+        return integration.Option is not { } other ? stepping
+            : stepping.MaxStep is null ? stepping with { Substeps = (int)other }
+            : stepping with { MaxStep = other };
     }
 
     private StateSet Initial(StepBuilder step, bool startsEarly)

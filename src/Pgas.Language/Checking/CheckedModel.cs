@@ -48,7 +48,11 @@ internal sealed record Step(
 /// </summary>
 /// <param name="StartsEarly">Whether <c>initial</c> stands one transition before the first row.</param>
 /// <param name="MaxStep">If it is given, it sets the substeps of each row.</param>
-internal sealed record Stepping(bool StartsEarly, int Substeps, double? MaxStep, bool KeepsLoop);
+internal sealed record Stepping(bool StartsEarly, int Substeps, double? MaxStep, bool KeepsLoop)
+{
+    /// <summary>Whether the model gives <c>substeps</c> or <c>max_step</c>.</summary>
+    public bool IsGiven { get; init; } = true;
+}
 
 /// <summary>A parameter's prior, its written bounds, and the constant range that the sampler moves it in.</summary>
 /// <param name="IsOwn">Whether each unit of a panel has its own.</param>
@@ -111,6 +115,9 @@ internal sealed record CheckedModel(
 
     /// <summary>How many of the first rows lack a value that <c>lag</c> reads, and so cannot be fitted.</summary>
     public int LeadIn { get; init; }
+
+    /// <summary>Null if it has no <c>deriv</c>.</summary>
+    public EquationSet? Equations { get; init; }
 
     /// <summary>The slots of the columns that are lagged observations.</summary>
     public IReadOnlyList<int> Recalled =>

@@ -7,7 +7,7 @@ namespace Pgas.Language.Checking;
 internal static class Checker
 {
     /// <inheritdoc cref="Declarations"/>
-    public static CheckedModel Check(SourceText source, IReadOnlyDictionary<string, double> held)
+    public static CheckedModel Check(SourceText source, IReadOnlyDictionary<string, double> held, Integration? integration = null)
     {
         var (context, blocks) = (new Context(source), new Dictionary<string, Block>());
         var declarations = new Declarations(context, held);
@@ -31,7 +31,7 @@ internal static class Checker
         var hasStates = blocks.ContainsKey("initial") || blocks.ContainsKey("transition") || blocks.ContainsKey("proposal");
         if (TokenReader.Blocks[(hasStates ? 0 : 2)..3].FirstOrDefault(name => !blocks.ContainsKey(name)) is { } missing)
             throw source.Error(source.Text.TrimEnd().Length, $"the model has no `{missing} {{ ... }}` block");
-        var model = new BlockChecker(context, blocks).Check(declarations);
+        var model = new BlockChecker(context, blocks, integration ?? Integration.AsWritten).Check(declarations);
         CheckLags(context, model);
         var unguarded = context.Lags.FindAll(lag => !lag.HasStandIn);
         var leadIn = unguarded.Where(lag => !lag.IsAside).Select(lag => lag.Rows).DefaultIfEmpty().Max();

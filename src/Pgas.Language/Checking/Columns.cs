@@ -27,6 +27,9 @@ internal enum ColumnKind
     Interpolated,
     EndsRow,
 
+    /// <summary>The number of an input's <see cref="Equations.CurveHandle"/>.</summary>
+    Curve,
+
     /// <summary>1, but for the later units of a panel, where the shared priors must not count again.</summary>
     Leads,
 }

@@ -30,6 +30,16 @@ internal sealed class Context(SourceText source)
 
     public static string TooManyIndices => $"an array may have at most {MostIndices} indices";
 
+    /// <summary>Does again, in another way, work that has been counted already.</summary>
+    public T Again<T>(Func<T> work)
+    {
+        var counted = Operations;
+        Operations = 0;
+        var result = work();
+        Operations = counted;
+        return result;
+    }
+
     public void Spend(long operations, Node place)
     {
         if ((Operations += operations) > MostOperations)

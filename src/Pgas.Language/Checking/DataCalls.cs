@@ -55,7 +55,7 @@ internal static class DataCalls
             .Translate(input)
             .Map((_, symbol) =>
                 at.Context.Columns.Of(symbol) is { Kind: ColumnKind.Input } column
-                    ? at.Context.Columns[ColumnKind.Interpolated, column.Name, moment.Fraction]
+                    ? moment.Read(at.Context.Columns, ColumnKind.Interpolated, column.Name)
                     : throw at.Context.Error(input, "`interpolate` takes an input, and any index of it must be a known number"));
     }
 

@@ -21,6 +21,13 @@ internal sealed record Moment(double Fraction)
     /// <summary>The substeps that are unrolled into one step.</summary>
     public int Unrolled { get; init; } = 1;
 
+    /// <summary>Within the rates of equations: what stands for the column of the time, or of an interpolated input.</summary>
+    public Func<Column, Expr>? StandIn { get; init; }
+
+    /// <summary>The time, or an interpolated input.</summary>
+    public Expr Read(Columns columns, ColumnKind kind, string name = "") =>
+        StandIn?.Invoke(new Column(kind, name, Fraction)) ?? columns[kind, name, Fraction];
+
     public static (Expr? Value, string? Excuse) Find(string name, Moment? moment, Columns columns) =>
         name switch
         {
@@ -32,7 +39,7 @@ internal sealed record Moment(double Fraction)
             "substep" => (moment!.Substep, null),
             "dt" => (columns[ColumnKind.Length] / moment!.Unrolled, null),
             "elapsed" => (columns[ColumnKind.Elapsed], null),
-            "now" => (columns[ColumnKind.Time, amount: moment!.Fraction], null),
+            "now" => (moment!.Read(columns, ColumnKind.Time), null),
             _ => default,
         };
 }

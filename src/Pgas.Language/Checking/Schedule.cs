@@ -1,3 +1,5 @@
+using Pgas.Language.Equations;
+
 namespace Pgas.Language.Checking;
 
 /// <summary>One series cut into a model's steps, with the model's columns at each of them.</summary>
@@ -9,6 +11,7 @@ internal sealed class Schedule
     private readonly Series series;
     private readonly bool leads;
     private readonly double[]?[] columns;
+    private readonly List<CurveHandle> handles = [];
 
     /// <summary>Each row's first step, and last the number of steps. Null where a step is a row.</summary>
     private readonly int[]? firstSteps;
@@ -83,8 +86,14 @@ internal sealed class Schedule
     {
         if (firstSteps is null && column.Kind is ColumnKind.Observation or ColumnKind.Input)
             return series.Columns[column.Name];
-        var curve =
-            column.Kind != ColumnKind.Interpolated ? null : series.Curves.GetValueOrDefault(column.Name) ?? CurveOfRows(column.Name);
+        var curve = column.Kind is ColumnKind.Interpolated or ColumnKind.Curve
+            ? series.Curves.GetValueOrDefault(column.Name) ?? CurveOfRows(column.Name)
+            : null;
+        if (column.Kind == ColumnKind.Curve)
+        {
+            handles.Add(new CurveHandle(curve!));
+            return [.. Enumerable.Repeat<double>(handles[^1].Number, Steps)];
+        }
         var values = new double[Steps];
         for (var row = 0; row < Rows; row++)
         {

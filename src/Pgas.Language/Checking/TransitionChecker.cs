@@ -5,7 +5,13 @@ namespace Pgas.Language.Checking;
 
 /// <summary>Runs the <c>transition</c> block, with its equations and any proposal.</summary>
 /// <param name="observed">The row's observations, by name.</param>
-internal sealed class TransitionChecker(Context context, Block transition, Block? proposal, Dictionary<string, Value> observed)
+internal sealed class TransitionChecker(
+    Context context,
+    Block transition,
+    Block? proposal,
+    Dictionary<string, Value> observed,
+    IEquationScheme scheme
+)
 {
     private readonly int lastEquation = transition.Body.ToList().FindLastIndex(statement => statement is Derivative);
 
@@ -34,35 +40,22 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
             held.Add(statement is Derivative equation ? AddRates(at, equation, rates) : step.Run(at, statement));
             if (i != lastEquation)
                 continue;
-            var length = Moment.Find("dt", moment, context.Columns).Value!;
-            var next = RungeKutta(states, rates, length, (stage, share) =>
-                RatesAt(step, stage, moment with { Fraction = share == 1 ? end : (moment.Fraction + end) / 2 }, held));
-            foreach (var (name, rate) in rates)
-                step.Define(at, rate.Next, next[name]);
+            string[] names = [.. rates.Keys];
+            Expr[] RatesOf(Expr[] values, Moment when, List<Check> checks)
+            {
+                var replaced = names.Zip(values).ToDictionary();
+                var found = RatesAt(step, states.Map((name, x) => replaced.GetValueOrDefault(name, x)), when, held, checks);
+                return Array.ConvertAll(names, name => found[name].Value);
+            }
+            var next = scheme.Advance(new Substep(moment, end, [.. rates.Values.Select(rate => rate.State)], RatesOf, step.Checks));
+            foreach (var (rate, value) in rates.Values.Zip(next))
+                step.Define(at, rate.Next, value);
         }
         var after = new StateSet([.. states.Arrays.Select(state => NextOf(at.Scope, state.Target.Bare, state.Value))]);
         at.Scope.Close();
         if (proposal is not null)
             Proposals.Attach(step, firstDraw, at, proposal, observed, observations);
         return after with { Setters = step.Setters };
-    }
-
-    /// <summary>The classical method, of fourth order.</summary>
-    /// <param name="ratesAt">Takes the states, and the share of the substep that has passed.</param>
-    private static Dictionary<string, Expr> RungeKutta(
-        StateSet states,
-        Dictionary<string, Rate> first,
-        Expr length,
-        Func<StateSet, double, Dictionary<string, Rate>> ratesAt
-    )
-    {
-        Dictionary<string, Rate> After(Dictionary<string, Rate> rates, double share) =>
-            ratesAt(states.Map((name, x) => rates.TryGetValue(name, out var rate) ? x + length * share * rate.Value : x), share);
-        var second = After(first, 0.5);
-        var third = After(second, 0.5);
-        var fourth = After(third, 1);
-        return first.Keys.ToDictionary(name => name, name =>
-            first[name].State + length / 6 * (first[name].Value + (second[name].Value + third[name].Value) * 2 + fourth[name].Value));
     }
 
     private static Translator Enter(StepBuilder step, StateSet states, Moment moment)
@@ -74,9 +67,16 @@ internal sealed class TransitionChecker(Context context, Block transition, Block
     }
 
     /// <summary>Works out the locals and rates again from other states. Draws, and the next values of other states, are held.</summary>
-    private Dictionary<string, Rate> RatesAt(StepBuilder step, StateSet states, Moment moment, List<List<(Place, Value)>> held)
+    private Dictionary<string, Rate> RatesAt(
+        StepBuilder step,
+        StateSet states,
+        Moment moment,
+        List<List<(Place, Value)>> held,
+        List<Check> checks
+    )
     {
-        var (at, rates) = (Enter(step, states, moment), new Dictionary<string, Rate>());
+        var at = Enter(step, states, moment) with { Checks = checks };
+        var rates = new Dictionary<string, Rate>();
         foreach (var (statement, set) in transition.Body.Zip(held))
         {
             if (statement is Derivative equation)

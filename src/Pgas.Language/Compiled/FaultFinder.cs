@@ -49,7 +49,7 @@ internal sealed class FaultFinder
 
             [
                 .. step.States.Select(state =>
-                    At(state.Target, ~Expr.IsFinite(state.Value), $"`{state.Target.Name}` was not a finite number")
+                    At(state.Target, ~Expr.IsFinite(state.Value), CauseOfNotFinite(state))
                 ),
             ],
             observations = [.. step.Observations.SelectMany(FaultsOf)];
@@ -59,6 +59,11 @@ internal sealed class FaultFinder
         );
         return [.. InTurn(draws, [.. checks[false]]), .. states, .. InTurn(observations, [.. checks[true]])];
     }
+
+    private string CauseOfNotFinite(NextState state) =>
+        model.Equations is { AreSolved: true } equations && equations.Targets.Any(target => target.Start == state.Target.Start)
+            ? $"the equations could not be solved: {EquationSet.CausesOfFailure}"
+            : $"`{state.Target.Name}` was not a finite number";
 
     private IEnumerable<Fault> FaultsOf(Site site) =>
         site

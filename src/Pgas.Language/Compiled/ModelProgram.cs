@@ -15,9 +15,9 @@ internal sealed class ModelProgram
 
     /// <param name="held">Values that replace constants or fix parameters.</param>
     /// <exception cref="InputException">The model has a mistake.</exception>
-    public ModelProgram(SourceText source, IReadOnlyDictionary<string, double> held)
+    public ModelProgram(SourceText source, IReadOnlyDictionary<string, double> held, Integration? integration = null)
     {
-        Model = Checker.Check(source, held);
+        Model = Checker.Check(source, held, integration);
         (draws, innovations) = (new(() => new(Model, PathForm.Draws)), new(() => new(Model, PathForm.Innovations)));
         (findings, Paths) = (new(() => Findings.Of(Model, draws, innovations)), new(this));
     }

@@ -98,7 +98,7 @@ public class TimeTests
         var model = program.On([0, 0]);
         var path = model.PriorPath([], new(1));
         var (kick, states) = (path.Values[0], model.StatesAlong(path));
-        Assert.Equal(kick * (1 - 1 / 2.0 + 1 / 6.0 - 1 / 24.0), states[5], 12);
+        Assert.Equal(kick * (1 - Math.Exp(-1)), states[5], 1e-8);
         Assert.Equal(1 + kick, states[4], 12);
     }
 
