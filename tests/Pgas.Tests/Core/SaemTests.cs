@@ -115,29 +115,29 @@ public sealed class SaemTests : IDisposable
         }
     }
 
-    // The intercept and the coefficient have a correlation within 10⁻¹⁴ of −1.
-    [Theory, InlineData(""), InlineData(Inseparable)]
+    // The intercept and the coefficient have a correlation within 10⁻¹⁴ of −1. EM is slow here, so it gets its usual length. The start
+    // is far from the maximum, but has the level of the data.
+    [Theory, InlineData(""), InlineData(Inseparable), Trait("Category", "Long")]
     public void An_autoregression_with_an_intercept_is_found_at_an_offset(string extra)
     {
         double[] y = [.. Nile.Select(flow => flow / 100)];
         var (exact, errors) = Maximum(p => Kalman(y, 10, 2, p[0], p[1], p[2], _ => 0, 1), [2, 0.8, 0.7]);
-        var result = Run(
-            $$"""
-            param a ~ uniform(-1, 1)
-            param c ~ normal(1e7 * (1 - a), 5)
-            param s ~ half_normal(2)
-            initial { x ~ normal(1e7 + 10, 2) }
-            transition { x' ~ normal(c + a * x{{extra}}, s) }
-            observation { y ~ normal(x, 1) }
-            """,
-            [.. y.Select(value => value + 1e7)]
-        );
         AssertFinds(
-            result,
+            RunAutoregression(extra, "init.a=0.3", "init.c=7000006", "init.s=1.5", "warmup=100", "iterations=20000"),
             ("a", exact[1], 0.1 * errors[1]),
             ("c", exact[0] + 1e7 * (1 - exact[1]), 1e6 * errors[1]),
             ("s", exact[2], 0.1 * errors[2])
         );
+    }
+
+    // This start lies seven sds below the data, as many from the prior do. Each path then takes the highest of a few noises at every row,
+    // which look alike, so the sd shrinks faster than the level climbs. That happens to some chains, with or without an offset.
+    [Fact]
+    public void An_autoregression_whose_sd_sinks_before_it_reaches_the_data_is_warned_of()
+    {
+        var result = RunAutoregression("", "init.a=0", "init.c=10000002", "init.s=0.2", "iterations=200", "chains=8");
+        Assert.Contains(result.Posterior.Draws("s"), chain => chain[^1] < 0.01);
+        Assert.Contains("may have missed the maximum", SaemCheck.Unsettled(result));
     }
 
     [Theory, InlineData(1e-12, ""), InlineData(1e12, ""), InlineData(1e-12, Inseparable), InlineData(1e12, Inseparable)]
@@ -319,6 +319,20 @@ public sealed class SaemTests : IDisposable
             chain.Advance(output);
         Assert.All(chain.Save().Parameters, value => Fit.AssertNear(2, value, 0.03));
     }
+
+    private CellResult RunAutoregression(string extra, params string[] overrides) =>
+        Run(
+            $$"""
+            param a ~ uniform(-1, 1)
+            param c ~ normal(1e7 * (1 - a), 5)
+            param s ~ half_normal(2)
+            initial { x ~ normal(1e7 + 10, 2) }
+            transition { x' ~ normal(c + a * x{{extra}}, s) }
+            observation { y ~ normal(x, 1) }
+            """,
+            [.. Nile.Select(flow => flow / 100 + 1e7)],
+            overrides
+        );
 
     private CellPlan Plan(string model, double[] y, params string[] overrides)
     {
