@@ -5,14 +5,16 @@ namespace Pgas.Tests.Generated;
 /// Monte Carlo error, which is small as long as the data say little. That error is itself an estimate, and is too small if the weights
 /// have a heavy tail, as they do when an observation's sd can be near zero.
 /// </summary>
-internal sealed class BruteForce
+internal sealed class BruteForce : IReference
 {
     private const double FewestEffective = 1000;
 
     private readonly Dictionary<string, double[]> values = [];
+    private readonly Dictionary<string, int> stateRows = [];
     private readonly double[][] rowLikelihoods;
     private double[] logWeights,
         weights;
+    private int firstJudgedRow;
 
     /// <param name="held">Values of the parameters, or null to draw them.</param>
     public BruteForce(TwinModel model, double[] data, double[] held, int seed)
@@ -22,12 +24,19 @@ internal sealed class BruteForce
         rowLikelihoods = [.. data.Select(_ => new double[count])];
         logWeights = new double[count];
         double[] Column(string name) => values[name] = new double[count];
+        double[] StateColumn(string state, int row)
+        {
+            var unit = model.UnitStarts.Count(start => start <= row);
+            var name = IReference.StateName(state, model.UnitStarts.Length > 1 ? $"{unit}" : "", row - model.UnitStarts[unit - 1] + 1);
+            stateRows[name] = row;
+            return Column(name);
+        }
         var parameters = model.Priors.ConvertAll(prior => Column(prior.Name));
         var states = new[] { 0, rows / 2, rows - 1 }.Distinct().ToDictionary(
             row => row,
-            row => model.States.Select(state => (state.Slot, Column: Column($"{state.Name}[{row + 1}]"))).ToArray()
+            row => model.States.Select(state => (state.Slot, Column: StateColumn(state.Name, row))).ToArray()
         );
-        var next = Column("next y");
+        var next = Column(Judge.Next);
         for (var i = 0; i < count; i++)
         {
             foreach (var (k, prior) in model.Priors.Index())
@@ -49,6 +58,10 @@ internal sealed class BruteForce
     public double Effective { get; private set; }
 
     public (double Value, double Error) LogLikelihood { get; private set; }
+
+    public IReadOnlyDictionary<string, (double Value, double Error)> Scores { get; } = new Dictionary<string, (double, double)>();
+
+    public double Negligible => 0;
 
     /// <summary>Whether it can judge a sampler. Beyond a shape of 0.7, no practical number of draws gives a usable error.</summary>
     public bool IsReliable => Effective > 200 && HasTailWithin(0.7);
@@ -77,7 +90,15 @@ internal sealed class BruteForce
         return Shape(rates.Zip(odds, (rate, odd) => rate * odd).Sum() / odds.Sum());
     }
 
-    public bool Has(string name) => values.ContainsKey(name);
+    public bool Has(string name) => values.ContainsKey(name) && stateRows.GetValueOrDefault(name, firstJudgedRow) >= firstJudgedRow;
+
+    /// <summary>For a method whose earlier states have not seen all the data.</summary>
+    public BruteForce WithStatesFrom(int row)
+    {
+        var copy = (BruteForce)MemberwiseClone();
+        copy.firstJudgedRow = row;
+        return copy;
+    }
 
     /// <summary>Blanks the observations that would leave too few effective draws, or weights with a heavy tail.</summary>
     public void Thin(double[] data, Random random)
@@ -98,14 +119,20 @@ internal sealed class BruteForce
         Reweigh();
     }
 
-    public (double Value, double Error) Expect(string name, Func<double, double> function)
+    public (double Value, double Error) Moment(string name, double centre, int power) =>
+        Expect(name, value => Math.Pow(value - centre, power));
+
+    public (double Value, double Error) Rank(string name, double value)
     {
-        var (terms, mean, variance) = (Array.ConvertAll(values[name], function.Invoke), 0.0, 0.0);
-        for (var i = 0; i < terms.Length; i++)
-            mean += weights[i] > 0 ? weights[i] * terms[i] : 0;
-        for (var i = 0; i < terms.Length; i++)
-            variance += weights[i] > 0 ? Math.Pow(weights[i] * (terms[i] - mean), 2) : 0;
-        return (mean, Math.Sqrt(variance));
+        var share = Math.Min(1, Expect(name, each => each <= value ? 1 : 0).Value);
+        return (share, Math.Sqrt(share * (1 - share) / Effective));
+    }
+
+    public (Func<double, double> Step, double Mean, double Error) Below(string name, double cut)
+    {
+        double Step(double value) => value <= cut ? 1 : 0;
+        var (mean, error) = Expect(name, Step);
+        return (Step, mean, error);
     }
 
     public double[] Quantiles(string name, double[] shares)
@@ -116,6 +143,16 @@ internal sealed class BruteForce
         for (var i = 1; i < sums.Length; i++)
             sums[i] += sums[i - 1];
         return Array.ConvertAll(shares, share => sorted[Array.FindIndex(sums, sum => sum >= share)]);
+    }
+
+    private (double Value, double Error) Expect(string name, Func<double, double> function)
+    {
+        var (terms, mean, variance) = (Array.ConvertAll(values[name], function.Invoke), 0.0, 0.0);
+        for (var i = 0; i < terms.Length; i++)
+            mean += weights[i] > 0 ? weights[i] * terms[i] : 0;
+        for (var i = 0; i < terms.Length; i++)
+            variance += weights[i] > 0 ? Math.Pow(weights[i] * (terms[i] - mean), 2) : 0;
+        return (mean, Math.Sqrt(variance));
     }
 
     /// <summary>The shape has no scale, so it can look heavy among weights that hardly differ.</summary>

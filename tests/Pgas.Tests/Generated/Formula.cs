@@ -7,31 +7,48 @@ namespace Pgas.Tests.Generated;
 /// <summary>
 /// An expression twice over: as model text, and as plain C# on an array of values, which shares nothing with the compiler.
 /// </summary>
-internal sealed record Formula(string Text, Func<double[], double> At)
+/// <param name="Degree">In the states and the draws: 0 if it is free of them, 1 if it is linear, and otherwise more.</param>
+internal sealed record Formula(string Text, Func<double[], double> At, int Degree = 0)
 {
+    public const int Nonlinear = 2;
+
     public static implicit operator Formula(double value) =>
         new(double.IsPositiveInfinity(value) ? "inf" : string.Create(CultureInfo.InvariantCulture, $"({value:R})"), _ => value);
 
-    public static Formula operator +(Formula a, Formula b) => new($"({a.Text} + {b.Text})", v => a.At(v) + b.At(v));
+    public static Formula operator +(Formula a, Formula b) =>
+        new($"({a.Text} + {b.Text})", v => a.At(v) + b.At(v), Math.Max(a.Degree, b.Degree));
 
-    public static Formula operator -(Formula a, Formula b) => new($"({a.Text} - {b.Text})", v => a.At(v) - b.At(v));
+    public static Formula operator -(Formula a, Formula b) =>
+        new($"({a.Text} - {b.Text})", v => a.At(v) - b.At(v), Math.Max(a.Degree, b.Degree));
 
-    public static Formula operator *(Formula a, Formula b) => new($"{a.Text} * {b.Text}", v => a.At(v) * b.At(v));
+    public static Formula operator *(Formula a, Formula b) => new($"{a.Text} * {b.Text}", v => a.At(v) * b.At(v), a.Degree + b.Degree);
 
-    public static Formula operator /(Formula a, Formula b) => new($"({a.Text} / ({b.Text}))", v => a.At(v) / b.At(v));
+    public static Formula operator /(Formula a, Formula b) =>
+        new($"({a.Text} / ({b.Text}))", v => a.At(v) / b.At(v), a.Degree + Nonlinear * b.Degree);
 
-    public Formula Apply(string name, Func<double, double> function) => new($"{name}({Text})", v => function(At(v)));
+    public Formula Apply(string name, Func<double, double> function) => new($"{name}({Text})", v => function(At(v)), Nonlinear * Degree);
 }
 
 /// <summary>A distribution twice over, with MathNet behind the C#.</summary>
 internal sealed record Law(string Text, Func<double[], Random, double> Draw, Func<double[], double, double> LogDensity = null)
 {
+    public bool IsLinearGaussian { get; init; }
+
+    /// <summary>Marked only where it may be a prior.</summary>
+    public bool IsDiscrete { get; init; }
+
+    /// <summary>The text of the arguments that say which values are possible.</summary>
+    public string Support { get; init; } = "";
+
     public static Law Gaussian(Formula mean, Formula sd) =>
         new(
             Call("normal", mean, sd),
             (v, random) => mean.At(v) + sd.At(v) * Normal.Sample(random, 0, 1),
             (v, y) => Normal.PDFLn(mean.At(v), sd.At(v), y)
-        );
+        )
+        {
+            IsLinearGaussian = mean.Degree <= 1 && sd.Degree == 0,
+        };
 
     public static Law Student(double nu, Formula mean, Formula scale) =>
         new(
@@ -48,7 +65,10 @@ internal sealed record Law(string Text, Func<double[], Random, double> Draw, Fun
             Call("uniform", lower, upper),
             (v, random) => double.Lerp(lower.At(v), upper.At(v), random.NextDouble()),
             (v, y) => y >= lower.At(v) && y <= upper.At(v) ? -Math.Log(upper.At(v) - lower.At(v)) : double.NegativeInfinity
-        );
+        )
+        {
+            Support = $"{lower.Text}, {upper.Text}",
+        };
 
     public static Law Lognormal(Formula mean, Formula sd) =>
         new(Call("lognormal", mean, sd), (v, random) => LogNormal.Sample(random, mean.At(v), sd.At(v)));
@@ -75,7 +95,11 @@ internal sealed record Law(string Text, Func<double[], Random, double> Draw, Fun
             Call("binomial", size, p),
             (v, random) => Binomial.Sample(random, p.At(v), (int)size.At(v)),
             (v, y) => Binomial.PMFLn(p.At(v), (int)size.At(v), (int)y)
-        );
+        )
+        {
+            IsDiscrete = true,
+            Support = size.Text,
+        };
 
     public static Law Coin(Formula p) =>
         new(Call("bernoulli", p), (v, random) => random.NextDouble() < p.At(v) ? 1 : 0, (v, y) => Math.Log(y == 1 ? p.At(v) : 1 - p.At(v)));
@@ -121,7 +145,10 @@ internal sealed record Law(string Text, Func<double[], Random, double> Draw, Fun
                 if (z >= from && z <= to && (from < 1 || random.NextDouble() < Math.Exp(-(z - from) * (z - from) / 2)))
                     return mean.At(v) + sign * z * sd.At(v);
             }
-        });
+        })
+        {
+            Support = $"{lower.Text}, {upper.Text}",
+        };
 
     private static string Call(string name, params Formula[] arguments) => $"{name}({string.Join(", ", arguments.Select(a => a.Text))})";
 }

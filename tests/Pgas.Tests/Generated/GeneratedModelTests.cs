@@ -6,63 +6,59 @@ namespace Pgas.Tests.Generated;
 [Trait("Category", "Long")]
 public class GeneratedModelTests(ITestOutputHelper log)
 {
-    /// <summary>PGAS_MODELS=1..1000 runs others than the first 12 scalar models and 4 of the rest.</summary>
-    /// <remarks>PGAS_METHOD=auto runs just that method.</remarks>
+    /// <summary>The first 12 scalar models, 4 with arrays, loops or panels, and 3 of each family with sharp data.</summary>
+    private const string Usual = "1..12,1001..1003,1018,100001..100018";
+
+    /// <summary>
+    /// PGAS_MODELS=1..1000 runs other models, and PGAS_METHOD=auto just that method, with no reports. PGAS_LOG names a file that gets
+    /// a line for each fit as it ends, and PGAS_KEEP a folder that gets each model's files.
+    /// </summary>
     [Fact]
     public void No_generated_model_crashes_or_gets_a_wrong_answer_under_a_clean_verdict()
     {
-        var ranges = (Environment.GetEnvironmentVariable("PGAS_MODELS") ?? "1..12,1001..1003,1018..1018")
-            .Split(',')
-            .Select(range => range.Split("..").Select(int.Parse));
-        var (outcomes, faults) = (new ConcurrentBag<Outcome>(), new ConcurrentBag<string>());
-        var seeds = Partitioner.Create(
-            ranges.SelectMany(ends => Enumerable.Range(ends.First(), ends.Last() - ends.First() + 1)),
-            EnumerablePartitionerOptions.NoBuffering
-        );
+        var outcomes = new List<Outcome>();
+        var faults = new ConcurrentBag<string>();
+        var only = Environment.GetEnvironmentVariable("PGAS_METHOD");
+        var numbers = Numbers(Environment.GetEnvironmentVariable("PGAS_MODELS") ?? Usual);
+        AppendToFile(Outcome.Header);
         Parallel.ForEach(
-            seeds,
-            new() { MaxDegreeOfParallelism = Environment.ProcessorCount },
-            seed =>
+            Partitioner.Create(numbers, EnumerablePartitionerOptions.NoBuffering),
+            new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount },
+            number =>
             {
-                using var trial = new Trial(seed);
-                foreach (var method in Environment.GetEnvironmentVariable("PGAS_METHOD") is { } only ? [only] : trial.Methods)
+                using var trial = new Trial(number) { WritesReport = only is null };
+                if (Environment.GetEnvironmentVariable("PGAS_KEEP") is { } folder)
+                    trial.WriteFiles(Path.Combine(folder, $"{number}"), only ?? "auto");
+                foreach (var method in only is null ? trial.Methods : [only])
                 {
-                    var crash = Record.Exception(() =>
+                    var outcome = FitOrCrash(trial, method);
+                    if (outcome.IsSilentlyWrong || outcome.Verdict == "crashed")
+                        faults.Add($"{method}: {string.Join("; ", outcome.Errors)}\nin {trial.Description}\n");
+                    lock (outcomes)
                     {
-                        var outcome = trial.Fit(method);
                         outcomes.Add(outcome);
-                        var errors = string.Join("; ", outcome.Errors ?? []);
-                        if (
-                            outcome is { Verdict: "failed" } or { Verdict: "doubtful", IsWrong: true }
-                                or { Method: "auto" or "evidence", IsClean: false }
-                        )
-                            log.WriteLine($"model {seed}, {method}, {outcome.Verdict}: {outcome.Warnings} {errors}");
-                        Assert.False(outcome.IsSilentlyWrong, errors);
-                    });
-                    if (crash is not null)
-                        faults.Add($"{method}: {(crash is Xunit.Sdk.FalseException ? crash.Message : crash)}\nin {trial.Description}\n");
+                        AppendToFile(outcome.Line);
+                    }
                 }
             }
         );
 
         foreach (var method in outcomes.GroupBy(outcome => outcome.Method).OrderBy(method => method.Key))
         {
-            var verdicts = method.GroupBy(outcome => outcome.Verdict).OrderBy(verdict => verdict.Key);
-            var counts = verdicts.Select(v =>
-                $"{v.Count()} {v.Key} ({v.Count(outcome => outcome.IsWrong)} wrong, {v.Count(outcome => outcome.Errors is null)} unjudged)"
-            );
-            log.WriteLine($"{method.Key}: {string.Join(", ", counts)}");
+            log.WriteLine($"{method.Key}: {Outcome.Tally([.. method])}");
+            AppendToFile($"# {method.Key}: {Outcome.Tally([.. method])}");
         }
         Assert.True(faults.IsEmpty, string.Join('\n', faults.Order()));
-
-        // Warning of everything would pass the test above.
-        var usual = outcomes.Where(outcome => outcome.Method is "pgas" or "auto").ToList();
-        Assert.True(usual.Count < 20 || usual.Count(outcome => outcome.Verdict == "converged") > usual.Count / 2);
-
-        // So would a reference that judged nothing.
-        var clean = outcomes.Where(outcome => outcome.IsClean).ToList();
-        Assert.True(usual.Count < 20 || clean.Count(outcome => outcome.Errors is null) < clean.Count / 20);
+        AssertSomethingWasTested(outcomes);
     }
+
+    /// <summary>To refuse a model that suits it is a crash in the test above, so no method can pass by refusing everything.</summary>
+    [Theory, InlineData("kalman"), InlineData("ideal-gibbs"), InlineData("psaem")]
+    public void The_usual_models_include_some_that_a_choosy_method_must_take(string method) =>
+        Assert.Contains(
+            Numbers(Usual).Where(number => number < Sharp.SharpProblem.First),
+            number => new Suitability(new ModelGenerator(number).Model).Of(method)
+        );
 
     [Theory, InlineData(-0.5), InlineData(0.3), InlineData(0.9)]
     public void The_reference_measures_the_tail_of_its_weights(double shape)
@@ -87,7 +83,44 @@ public class GeneratedModelTests(ITestOutputHelper log)
         {
             using var trial = new Trial(seed);
             var sabotaged = trial.Fit("pgas", model => new NeverUndone(model));
-            log.WriteLine($"model {seed}: {sabotaged.Verdict}; {string.Join("; ", sabotaged.Errors ?? [])}");
+            log.WriteLine(sabotaged.Line);
             return sabotaged.IsSilentlyWrong && !trial.Fit("pgas").IsSilentlyWrong;
         });
+
+    private static IEnumerable<int> Numbers(string ranges) =>
+        from range in ranges.Split(',')
+        let ends = range.Split("..").Select(int.Parse).ToList()
+        from number in Enumerable.Range(ends[0], ends[^1] - ends[0] + 1)
+        select number;
+
+    private static Outcome FitOrCrash(Trial trial, string method)
+    {
+        try
+        {
+            return trial.Fit(method);
+        }
+        catch (Exception crash)
+        {
+            return trial.OutcomeOf(method, "crashed") with { Errors = [crash.ToString()] };
+        }
+    }
+
+    private static void AppendToFile(string line)
+    {
+        if (Environment.GetEnvironmentVariable("PGAS_LOG") is { } file)
+            File.AppendAllLines(file, [line]);
+    }
+
+    /// <summary>No answer would be wrong in silence if pgas warned of everything, or if the references judged nothing.</summary>
+    private static void AssertSomethingWasTested(List<Outcome> outcomes)
+    {
+        foreach (var method in outcomes.Where(outcome => outcome.Method is "pgas" or "auto").GroupBy(outcome => outcome.Method))
+            Assert.True(2 * method.Count(outcome => outcome.IsClean) > method.Count(), $"{method.Key} warned of half its fits or more");
+
+        var clean = outcomes.FindAll(outcome => outcome.IsClean);
+        Assert.True(20 * clean.Count(outcome => !outcome.IsJudged) <= clean.Count, "over a twentieth of the clean fits were not judged");
+
+        var meant = outcomes.FindAll(outcome => outcome.Model >= Sharp.SharpProblem.First);
+        Assert.True(2 * meant.Count(outcome => outcome.IsSharp && outcome.IsJudged) >= meant.Count, "too few were judged on sharp data");
+    }
 }

@@ -49,7 +49,8 @@ internal sealed partial class ModelGenerator
             var third = Rate(v, at + h / 2 * second);
             return at + h / 6 * (first + 2 * second + 2 * third + Rate(v, at + h * third));
         }
-        Model.Step("x'", new Formula("", Next), $"deriv(x) = {(kick - a * unit * ((x - origin) / unit).Apply("tanh", Math.Tanh)).Text}");
+        var rate = kick - a * unit * ((x - origin) / unit).Apply("tanh", Math.Tanh);
+        Model.Step("x'", new Formula("", Next, rate.Degree), $"deriv(x) = {rate.Text}");
         Observe(x);
     }
 

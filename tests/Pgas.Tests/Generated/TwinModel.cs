@@ -32,6 +32,7 @@ internal sealed class TwinModel
     /// <summary>In a panel, the rows at which its units begin. They are numbered from 1.</summary>
     public int[] UnitStarts { get; set; } = [0];
     public IReadOnlyList<Line> States => initial;
+    public IReadOnlyList<Line> Steps => transition;
     public int Slots => names.Count;
 
     public string Text =>
@@ -86,6 +87,6 @@ internal sealed class TwinModel
         block.Add(new(name, slot, law, value) { Written = written });
         if (name.Contains('\''))
             states.Add((names.IndexOf(name.Replace("'", "")), slot));
-        return new(name, values => values[slot]);
+        return new(name, values => values[slot], block == Priors ? 0 : 1);
     }
 }
