@@ -28,8 +28,11 @@ public class FusedKernelTests
         Assert.Equal(Sweeps, FusedSweeps("plain", particles, rows: 200));
 
     [SkippableTheory, InlineData("two states"), InlineData("rejection draws"), InlineData("a proposal"), InlineData("no normals")]
-    public void Any_model_gives_the_paths_of_the_general_loop(string transition) =>
-        Assert.All([7, 20], particles => Assert.Equal(Sweeps, FusedSweeps(transition, particles, rows: 150)));
+    public void Any_model_gives_the_paths_of_the_general_loop(string transition)
+    {
+        foreach (var particles in new[] { 7, 20 })
+            Assert.Equal(Sweeps, FusedSweeps(transition, particles, rows: 150));
+    }
 
     /// <summary>The identities of exp and log change a rounding, so they must apply in both loops or in neither.</summary>
     [SkippableTheory]
