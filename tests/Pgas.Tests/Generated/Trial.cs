@@ -1,7 +1,6 @@
 using Pgas.Chains;
 using Pgas.Experiments.Cells;
 using Pgas.Experiments.Results;
-using Pgas.Models;
 using Pgas.Reports;
 
 namespace Pgas.Tests.Generated;
