@@ -17,6 +17,9 @@ internal sealed class Judge(Results results, IReference exact)
     private const double RankAllowance = 0.04;
     private const double ScoreAllowance = 0.25;
 
+    /// <summary>A rough score may be far too low. By Markov's inequality, under one in a thousand is too high by this much.</summary>
+    private const double RoughExcess = 7;
+
     /// <returns>Null if the reference cannot be relied on.</returns>
     public List<string> Posterior() =>
         exact.IsReliable ? [.. Likelihood(), .. Scores(), .. Parameters(), .. States(), .. Forecast()] : null;
@@ -43,7 +46,7 @@ internal sealed class Judge(Results results, IReference exact)
         {
             if (rows.Find(row => row["variable"] == name)?.Number("log_score") is not { } found)
                 yield return $"{name} has no score";
-            else if (!results.HasRoughScores && !(Math.Abs(found - value) <= ScoreAllowance + Errors * error))
+            else if (results.HasRoughScores ? found > value + RoughExcess : !(Math.Abs(found - value) <= ScoreAllowance + Errors * error))
                 yield return $"the score of {name} is {found:0.00}, not {value:0.00} ± {error:G2}";
         }
     }

@@ -32,15 +32,15 @@ internal sealed partial class SharpGenerator
     private GridChain OneState()
     {
         var clock = Timing();
-        var isHeavy = Has("heavy steps", 0.5);
+        hasHeavySteps = Has("heavy steps", 0.5);
         var pull = Pull();
         var sd = FirmScale("step", Among(0.7, 1.5) * Noise);
         var first = Among(2, 6) * Noise;
-        var text = Blocks($"x ~ {Shape.Text(0, first, false)}", clock, $"x' ~ {Wander(pull, sd, clock, isHeavy)}");
+        var text = Blocks($"x ~ {Shape.Text(0, first, false)}", clock, $"x' ~ {Wander(pull, sd, clock, hasHeavySteps)}");
         return new GridChain(Rows, text, "x", (_, _, _) => Shape.Around(0, first, false))
         {
             Clock = clock,
-            Step = (v, dt, x) => Shape.Around(x * Math.Exp(-pull.At(v) * dt), sd.At(v) * Math.Sqrt(dt), isHeavy),
+            Step = (v, dt, x) => Shape.Around(x * Math.Exp(-pull.At(v) * dt), sd.At(v) * Math.Sqrt(dt), hasHeavySteps),
             Grid = (observation, fineness) =>
             {
                 var step = sd.At(Quantities.Truth);

@@ -14,6 +14,7 @@ internal sealed partial class SharpGenerator
     private double offset;
 
     private bool mayJumpFar;
+    private bool hasHeavySteps;
 
     public SharpGenerator(int seed)
     {
@@ -122,6 +123,10 @@ internal sealed partial class SharpGenerator
             mayJumpFar = true;
             return Observation.Of(law);
         }
+
+        // Where both the steps and the errors have heavy tails, each can explain a surprise, and the path has several modes.
+        if (hasHeavySteps && Has("student", 0.4))
+            return Unbounded(Student(3, signal, Sd()));
         return Named<Func<Observation>>(
             ("normal", () => Observation.Of(Gaussian(signal, Sd()))),
             ("student", () => Unbounded(Student(3, signal, Sd()))),
@@ -140,11 +145,11 @@ internal sealed partial class SharpGenerator
     {
         var values = Quantities.Truth;
         var signals = Latent.Simulate(values, random);
-        if (random.Next(2) == 0)
+        if (random.Next(2) == 0 || (mayJumpFar && hasHeavySteps))
         {
             var from = random.Next(1, Rows.Count - 1);
             var length = Named(("outlier", 1), ("run of outliers", Among(2, 3)), ("run of outliers", Among(4, 6)), ("shift", Rows.Count));
-            var size = (mayJumpFar ? Among(8, 25, 60) : Among(3, 6)) * Among(-1, 1);
+            var size = (!mayJumpFar ? Among(3, 6) : hasHeavySteps ? Among(25, 60, 100) : Among(8, 25, 60)) * Among(-1, 1);
             Features.Add($"of {size} sds at row {from + 1}");
             for (var r = from; r < Math.Min(Rows.Count, from + length) && Rows[r].Group == Rows[from].Group; r++)
                 signals[r] += size * Noise;
