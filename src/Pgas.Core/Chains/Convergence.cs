@@ -11,8 +11,8 @@ internal static class Convergence
     /// </summary>
     public const double HighestStateRhat = 1.05;
 
-    public static bool IsReached(Posterior posterior, int unknowns, double ess) =>
-        Disagreeing(posterior).Count + Scarce(posterior, unknowns, ess).Count + DisagreeingStates(posterior).Count == 0
+    public static bool IsReached(Posterior posterior, IReadOnlyList<bool> mustVary, double ess) =>
+        Disagreeing(posterior).Count + Scarce(posterior, mustVary, ess).Count + DisagreeingStates(posterior).Count == 0
         && !(EssOfStates(posterior) < ess);
 
     public static List<VariableSummary> Disagreeing(Posterior posterior) =>
@@ -29,9 +29,12 @@ internal static class Convergence
                 .OrderByDescending(state => state.Rhat),
         ];
 
-    /// <param name="unknowns">How many of the first variables are parameters. Only a derived value may be constant.</param>
-    public static List<VariableSummary> Scarce(Posterior posterior, int unknowns, double ess) =>
-        [.. posterior.Variables.Where((variable, i) => variable.EssBulk is null ? i < unknowns : Ess(variable) < ess)];
+    /// <param name="mustVary">For each variable, whether a constant one is stuck.</param>
+    public static List<VariableSummary> Scarce(Posterior posterior, IReadOnlyList<bool> mustVary, double ess) =>
+        [
+            .. posterior.Variables.Where((variable, i) =>
+                variable.EssBulk is null ? mustVary[i] || posterior.DrawsPerChain * posterior.Chains.Count < ess : Ess(variable) < ess),
+        ];
 
     /// <summary>The lower of the bulk's and the tail's; 0 if it is unknown.</summary>
     public static double Ess(VariableSummary variable) => Math.Min(variable.EssBulk ?? 0, variable.EssTail ?? double.PositiveInfinity);

@@ -25,7 +25,7 @@ public static class Sampler
 
         var models = Enumerable.Range(0, settings.Chains).Select(chain => chain == 0 ? first : createModel()).ToList();
         var (chains, outputs) = (new Chain?[models.Count], models.ConvertAll(_ => new ChainOutput()));
-        var stages = new Stages(settings, first.Structure.Space.Unknowns);
+        var stages = Stages.For(first, settings);
         var length = settings.Length;
         while (true)
         {

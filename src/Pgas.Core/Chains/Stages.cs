@@ -26,8 +26,8 @@ internal abstract record Shortfall
 /// diagnostics pass would flatter them. No decision is stored: each follows from the chains at that length, so it is the same after
 /// any kill. That makes these rules, and those of <see cref="Convergence"/>, part of the stored format.
 /// </summary>
-/// <param name="Unknowns">How many of the first variables are parameters.</param>
-internal sealed record Stages(SamplerSettings Settings, int Unknowns)
+/// <param name="MustVary">For each variable, whether a constant one is stuck.</param>
+internal sealed record Stages(SamplerSettings Settings, IReadOnlyList<bool> MustVary)
 {
     private const int UsualGrowth = 16;
 
@@ -48,6 +48,9 @@ internal sealed record Stages(SamplerSettings Settings, int Unknowns)
 
     public bool Lengthens => Cap > Settings.Iterations;
 
+    public static Stages For(StateSpaceModel model, SamplerSettings settings) =>
+        new(settings, [.. Chain.VariableNames(model, settings).Select((_, variable) => model.Structure.Space.MustVary(variable))]);
+
     /// <param name="reached">Each chain's iterations, the warm-up included.</param>
     /// <param name="pool">Called only when all the chains stand at the end of a stage.</param>
     public Standing Assess(IReadOnlyList<int> reached, Func<Posterior> pool)
@@ -60,7 +63,7 @@ internal sealed record Stages(SamplerSettings Settings, int Unknowns)
         if (Settings.TargetEss is not { } target)
             return new(end, IsDone: true);
         var posterior = pool();
-        if (Convergence.IsReached(posterior, Unknowns, target))
+        if (Convergence.IsReached(posterior, MustVary, target))
             return new(end, IsDone: true);
         if (end >= Cap)
             return new(end, IsDone: true, new Shortfall.AtCap());
@@ -84,7 +87,7 @@ internal sealed record Stages(SamplerSettings Settings, int Unknowns)
 
         // An ESS that outgrows the length is that of chains which are leaving a bad start behind.
         if (
-            Convergence.Scarce(posterior, Unknowns, target).MinBy(Convergence.Ess) is { } slow
+            Convergence.Scarce(posterior, MustVary, target).MinBy(Convergence.Ess) is { } slow
             && (double)end * target / Convergence.Ess(slow) is var needed
             && needed > FarBeyond * Cap
             && Convergence.Ess(slow) <= 3 * Convergence.Ess(HalfwayOf(posterior, slow))

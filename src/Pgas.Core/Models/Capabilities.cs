@@ -21,6 +21,9 @@ internal interface IParameterSpace
     /// <summary>How many of the variables are unknowns.</summary>
     int Unknowns { get; }
 
+    /// <summary>False for a derived value, which may be constant, and for a discrete one, which the data may make certain.</summary>
+    bool MustVary(int variable) => variable < Unknowns;
+
     void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables);
 
     /// <summary>The inverse. A parameter is NaN if a variable that it needs is.</summary>
@@ -33,6 +36,11 @@ internal interface IParameterSpace
     /// <summary>Fills in the parameters that are NaN from their priors. One whose prior is improper stays NaN.</summary>
     /// <returns>False if the prior is known only by its density.</returns>
     bool DrawPrior(Span<double> parameters, RandomStream random) => false;
+
+    /// <summary>The log density of one parameter's own prior given those before it, up to a constant; NaN if that is unknown.</summary>
+    double LogPriorOf(int parameter, double[] parameters) => double.NaN;
+
+    bool HasImproperPrior(int parameter) => false;
 }
 
 /// <summary>What diagnostics and messages need to know of a row.</summary>
@@ -61,6 +69,9 @@ internal interface IConjugate
 
     /// <param name="values">One for each of its parameters.</param>
     void Draw(ReadOnlySpan<double> sums, Span<double> values, RandomStream random);
+
+    /// <summary>Of what <see cref="Draw"/> gives, up to a constant.</summary>
+    double LogDensity(ReadOnlySpan<double> sums, ReadOnlySpan<double> values);
 }
 
 /// <summary>A complete-data log-likelihood of the form Σₖ φₖ(parameters) Sₖ(path).</summary>

@@ -25,6 +25,8 @@ internal sealed class PanelSpace : IParameterSpace
     /// <summary>All that have anything of their own, and else just the first.</summary>
     private IEnumerable<PanelUnit> Units => panel.Units.Take(isOwn.Contains(true) ? panel.Units.Count : 1);
 
+    public bool MustVary(int variable) => SpaceOf(panel.Units[0]).MustVary(Array.FindLastIndex(firstPlaces, first => first <= variable));
+
     public void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables)
     {
         foreach (var unit in Units)
@@ -56,6 +58,14 @@ internal sealed class PanelSpace : IParameterSpace
         Fill(parameters, (space, own) => canDraw &= space.DrawPrior(own, random));
         return canDraw;
     }
+
+    public double LogPriorOf(int parameter, double[] parameters)
+    {
+        var unit = panel.Units[parameter < panel.Shared ? 0 : (parameter - panel.Shared) / (panel.IsOwnParameter.Count - panel.Shared)];
+        return SpaceOf(unit).LogPriorOf(panel.WithinUnit(parameter), unit.Pick(parameters));
+    }
+
+    public bool HasImproperPrior(int parameter) => SpaceOf(panel.Units[0]).HasImproperPrior(panel.WithinUnit(parameter));
 
     private static IParameterSpace SpaceOf(PanelUnit unit) => unit.Model.Structure.Space;
 

@@ -72,6 +72,8 @@ internal sealed class PanelStructure(PanelModel panel, bool[] isOwnVariable) : M
         }
 
         public void Draw(ReadOnlySpan<double> sums, Span<double> values, RandomStream random) => first.Draw(sums, values, random);
+
+        public double LogDensity(ReadOnlySpan<double> sums, ReadOnlySpan<double> values) => first.LogDensity(sums, values);
     }
 
     private sealed class PanelLimits(PanelModel panel) : ILikelihoodLimits

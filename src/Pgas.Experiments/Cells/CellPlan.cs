@@ -15,7 +15,7 @@ internal sealed record CellPlan
     {
         (Cell, Shape, Variables, Faults) = (cell, model.Shape, Chain.VariableNames(model, cell.Sampler), model.Structure.Rows.Faults);
         (Unknowns, Auto) = (model.Structure.Space.Unknowns, Sampler.Method == Method.Auto ? AutoPlan.For(model) : null);
-        Stages = new(Sampler, Unknowns);
+        Stages = Stages.For(model, Sampler);
 
         // A cap that nobody asked for gives way to the limit of the store.
         while (Sampler.MaxIterations is null && Stages.Lengthens && StoredBytes(Stages.Cap) > Limits.CellBytes)

@@ -86,6 +86,9 @@ internal static class MixingWarnings
         return message is null ? null : new("stopped", Verdict.NotConverged, message);
     }
 
+    /// <summary>So that one which is too high is never shown as the limit itself.</summary>
+    private static string RoundedUp(double? rhat) => $"{Math.Ceiling(1000 * rhat ?? 0) / 1000:0.000}";
+
     private static string OrPmmh(CellResult result) => result.MethodUsed == Method.Pmmh ? "" : ", or try `method: pmmh`";
 
     private static Warning? Approximation(CellResult result) =>
@@ -119,7 +122,7 @@ internal static class MixingWarnings
                 "rhat",
                 Verdict.NotConverged,
                 "the chains disagree: R-hat is "
-                    + $"{List(variables, variable => $"{variable.Rhat:0.000} for {variable.Name}", variable => variable.Rhat ?? 0)}, "
+                    + $"{List(variables, variable => $"{RoundedUp(variable.Rhat)} for {variable.Name}", variable => variable.Rhat ?? 0)}, "
                     + $"and should be at most {HighestRhat}. Do not trust these estimates yet. Try {MoreIterations(result)}, {other}."
             )
             : null;
@@ -141,7 +144,7 @@ internal static class MixingWarnings
             "states",
             Verdict.NotConverged,
             $"the chains disagree on {List(worst, state => $"`{state.Name}`")}: "
-                + $"R-hat {(worst[0].Rhat > 100 ? "is over 100" : $"reaches {worst[0].Rhat:0.000}")} at "
+                + $"R-hat {(worst[0].Rhat > 100 ? "is over 100" : $"reaches {RoundedUp(worst[0].Rhat)}")} at "
                 + $"{result.Cell.DescribeRow(worst[0].Row)}. {remedy}"
         );
     }
@@ -162,11 +165,11 @@ internal static class MixingWarnings
     private static Warning? TooFew(CellResult result, int lowest, Verdict atBest)
     {
         static string Describe(VariableSummary variable) =>
-            $"{(variable.EssBulk is null ? "unknown" : $"{Ess(variable):0}")} for {variable.Name}";
+            $"{(variable.EssBulk is null ? "unknown" : $"{Math.Floor(Ess(variable))}")} for {variable.Name}";
         var shortfall =
-            Scarce(result.Posterior, result.Plan.Unknowns, lowest) is { Count: > 0 } scarce
+            Scarce(result.Posterior, result.Plan.Stages.MustVary, lowest) is { Count: > 0 } scarce
                 ? $"the ESS is {List(scarce, Describe, variable => -Ess(variable))}"
-            : EssOfStates(result.Posterior) is { } most && most < lowest ? $"the ESS is at most {most:0} for the states"
+            : EssOfStates(result.Posterior) is { } most && most < lowest ? $"the ESS is at most {Math.Floor(most)} for the states"
             : null;
         return shortfall is null
             ? null

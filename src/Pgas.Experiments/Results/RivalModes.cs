@@ -50,7 +50,10 @@ internal static class RivalModes
     private static bool IsFar(double value, (double Least, double Median, double Most) seen, Parameter range)
     {
         double Gap(double other) => Unconstrained.FromValue(range, other) - Unconstrained.FromValue(range, seen.Median);
-        return Gap(value) < FarBeyond * Gap(seen.Least) || Gap(value) > FarBeyond * Gap(seen.Most);
+
+        // With only an upper bound, the unconstrained scale runs the other way.
+        var (below, above) = (Math.Min(Gap(seen.Least), Gap(seen.Most)), Math.Max(Gap(seen.Least), Gap(seen.Most)));
+        return Gap(value) < FarBeyond * below || Gap(value) > FarBeyond * above;
     }
 
     private static Warning Warn(string found, double value) =>

@@ -11,7 +11,8 @@ internal static class ParameterRoles
     {
         var sites = model.First.Sites.Concat(model.Later.Sites).Concat(model.Priors.Select(prior => prior.Site));
         var values = sites.SelectMany(site => site.Arguments.Append(site.Value)).Concat(model.First.Next).Concat(model.Later.Next);
-        return SlotsIn(Graph.InOrder(values).Where(node => Calculus.IsStepwise(node.Op)));
+        var withoutWalls = new Rewriter(rebuild: (op, operands) => op == Op.Select ? Past(operands) : Expr.Of(op, operands));
+        return SlotsIn(Graph.InOrder(withoutWalls.All(values)).Where(node => Calculus.IsStepwise(node.Op)));
     }
 
     /// <summary>
@@ -34,6 +35,15 @@ internal static class ParameterRoles
                 neededBefore.UnionWith(SlotsIn([.. prior.Site.Arguments, prior.Lower, prior.Upper]));
         }
         return latent;
+    }
+
+    /// <summary>A choice between a value and none, as at the end of a domain, is a wall and no jump: a gradient serves up to it.</summary>
+    private static Expr Past(Expr[] choice)
+    {
+        static bool IsNoValue(Expr value) => value.IsConstant && !double.IsFinite(value.Value);
+        return IsNoValue(choice[2]) ? choice[1]
+            : IsNoValue(choice[1]) ? choice[2]
+            : Expr.Of(Op.Select, choice);
     }
 
     private static HashSet<int> SlotsIn(IEnumerable<Expr> values) =>

@@ -49,6 +49,25 @@ internal sealed class CompiledConjugate(Conjugacy form, CompiledModel model) : I
         }
     }
 
+    public double LogDensity(ReadOnlySpan<double> sums, ReadOnlySpan<double> values)
+    {
+        var value = values[0];
+        if (form.Family == ConjugateFamily.Normal)
+            return (sums[1] - sums[0] * value / 2) * value;
+        if (form.Family == ConjugateFamily.Gamma)
+            return (sums[0] - 1) * PortableMath.Log(value) - sums[1] * value;
+        if (form.Family == ConjugateFamily.InverseGamma)
+            return -(sums[0] + 1) * PortableMath.Log(value) - sums[1] / value;
+
+        var (logDensity, later) = (0.0, sums[^1]);
+        for (var k = values.Length - 1; k >= 0; k--)
+        {
+            logDensity -= sums[k] * LogTails.Sum(0, -values[k]) + later * LogTails.Sum(0, values[k]);
+            later += sums[k];
+        }
+        return logDensity;
+    }
+
     private static double LogGamma(double shape, RandomStream random) =>
         RejectionDraws.Draw(RejectionDraw.LogGamma, shape, 0, random.Uniform());
 }

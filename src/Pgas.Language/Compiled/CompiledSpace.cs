@@ -22,6 +22,8 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
 
     public int Unknowns => source.Declarations.Unknowns.Count;
 
+    public bool MustVary(int variable) => variable < Unknowns && source.Variables[variable].Value.Op != Op.Floor;
+
     public void WriteVariables(ReadOnlySpan<double> parameters, Span<double> variables)
     {
         if (variables.IsEmpty)
@@ -65,6 +67,11 @@ internal sealed class CompiledSpace(CompiledModel model) : IParameterSpace
         Fill(parameters, 1, random, (_, draws) => draws[0]);
         return true;
     }
+
+    public double LogPriorOf(int parameter, double[] parameters) =>
+        Graph.Evaluate(source.Priors[parameter].Site.LogDensity, 1, symbol => [parameters[symbol.Slot]])[0];
+
+    public bool HasImproperPrior(int parameter) => source.Priors[parameter].IsImproper;
 
     private void Fill(Span<double> parameters, int samples, RandomStream random, Func<Prior, double[], double> choose)
     {
