@@ -42,7 +42,7 @@ internal sealed class ModeSearch
     {
         (this.chain, this.plan, this.routes, this.tuning, Score) = (chain, plan, routes, tuning, new(chain, plan, routes));
         hasGradient = plan.HasManyParameters;
-        var hasChoice = iterations >= ShortestSearch && Given.Any(double.IsNaN);
+        var hasChoice = iterations >= ShortestSearch && chain.Parameters.Length > 0;
         briefLength = hasGradient ? BriefRunWithGradient : BriefRun;
         briefRuns = hasChoice ? Math.Min(MostBriefRuns, iterations * 3 / 5 / briefLength) : 0;
         longRuns = Math.Clamp(briefRuns / 4, 1, LongRuns);
@@ -50,7 +50,10 @@ internal sealed class ModeSearch
 
         var shape = chain.Model.Shape;
         (probed, states) = (Place.StatesOf(shape), new(hasChoice ? (long)shape.Rows * shape.States.Count : 0));
-        log = new([.. shape.Parameters, .. probed.Select(_ => new Parameter("", 0))], briefRuns, longRuns, chain.Memory);
+        log = new([.. shape.Parameters, .. probed.Select(_ => new Parameter("", 0))], briefRuns, longRuns, chain.Memory)
+        {
+            FavoursFirstLongRun = HasInit,
+        };
         var kept = chain.Parameters.Length + chain.Path.Values.Length + tuning.Length(isWarmingUp: false);
         best = chain.Memory.ReserveForWarmup(hasChoice ? kept : 0);
     }
@@ -60,7 +63,7 @@ internal sealed class ModeSearch
     /// <summary>In iterations.</summary>
     public int Length => briefRuns * briefLength + longRuns * longLength;
 
-    private double[] Given => chain.Model.ParametersOf(chain.Settings.Init);
+    private bool HasInit => chain.Settings.Init.Count > 0;
 
     /// <inheritdoc cref="ChainStart.Find"/>
     public void Start(RandomStream random, double[]? given = null)
@@ -132,7 +135,12 @@ internal sealed class ModeSearch
     {
         try
         {
-            Start(random, run >= briefRuns ? log.NextStart(run)[..chain.Parameters.Length] : run % 3 == 0 ? null : BestScattered(random));
+            if (run < briefRuns)
+                Start(random, run % 3 == 0 ? null : BestScattered(random));
+            else if (run == briefRuns && HasInit)
+                Start(random, log.BestStartAmong(brief => brief % 3 == 0)[..chain.Parameters.Length]);
+            else
+                Start(random, log.NextStart(run)[..chain.Parameters.Length]);
         }
         catch (ChainFailedException)
         {
@@ -141,9 +149,13 @@ internal sealed class ModeSearch
     }
 
     /// <summary>The data may lie where the prior hardly looks, and then all the starts from its middle can fall into one trap.</summary>
+    /// <remarks>So can those from <c>init</c>, which these therefore ignore unless there is no prior to go by.</remarks>
     private double[]? BestScattered(RandomStream random)
     {
-        var (given, found, highest) = (Given, (double[]?)null, double.NegativeInfinity);
+        var init = chain.Model.ParametersOf(chain.Settings.Init);
+        double[] given = [.. init.Select((value, i) => chain.Model.Structure.Space.HasImproperPrior(i) ? value : double.NaN)];
+        double[]? found = null;
+        var highest = double.NegativeInfinity;
         for (int tries = 0, filters = 0; tries < 4 * Scattered && filters < Scattered; tries++)
         {
             ChainStart.Scatter(chain.Model, given, 2 << (tries % 4), random).CopyTo(chain.Parameters, 0);

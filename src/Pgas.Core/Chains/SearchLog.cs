@@ -24,6 +24,9 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
         isRetried = memory.ReserveForWarmup(briefRuns);
     private readonly RunningMoments cloud = new(ranges.Count, 0, memory);
 
+    /// <summary>For a run from the user's own start, which may choose among modes that all matter.</summary>
+    public bool FavoursFirstLongRun { get; init; }
+
     public ref double ScoreOf(int run) => ref scores.Span[run];
 
     public Span<double> PlaceOf(int run) => places.Span.Slice(run * size, size);
@@ -46,8 +49,13 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
     /// <summary>Of the first so many: the long run with the most mass, or while there is none the highest brief one.</summary>
     public int Best(int runs) =>
         runs > briefRuns
-            ? Enumerable.Range(briefRuns, runs - briefRuns).MaxBy(LogMass)
+            ? Enumerable.Range(briefRuns, runs - briefRuns).MaxBy(run =>
+                LogMass(run) - (FavoursFirstLongRun && run == briefRuns ? LeastLogShare : 0))
             : Enumerable.Range(0, runs).MaxBy(run => ScoreOf(run));
+
+    /// <summary>For a long run: the highest of some brief ones.</summary>
+    public double[] BestStartAmong(Func<int, bool> isEligible) =>
+        Retry(Enumerable.Range(0, briefRuns).Where(isEligible).MaxBy(brief => ScoreOf(brief)));
 
     /// <summary>For a long run: the highest brief one that lies far from the long runs before, if any does.</summary>
     public double[] NextStart(int run)
@@ -62,8 +70,7 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
             brief => double.IsFinite(ScoreOf(brief)) && earlier.All(other => Distance(brief, other) > FarInSds),
             left[0]
         );
-        isRetried.Span[chosen] = 1;
-        return PlaceOf(chosen).ToArray();
+        return Retry(chosen);
     }
 
     /// <summary>Of the runs that have about as much mass as the chain's own mode, those that lie furthest from it.</summary>
@@ -82,6 +89,12 @@ internal sealed class SearchLog(IReadOnlyList<Parameter> ranges, int briefRuns, 
                 .Take(MostRivals)
                 .Select(run => PlaceOf(run).ToArray()),
         ];
+    }
+
+    private double[] Retry(int brief)
+    {
+        isRetried.Span[brief] = 1;
+        return PlaceOf(brief).ToArray();
     }
 
     private double Sd(int longRun, int parameter) => sds.Span[(longRun - briefRuns) * size + parameter];
