@@ -48,6 +48,8 @@ internal sealed class FittedGuide
     /// <inheritdoc cref="WhitenedPath.Free"/>
     public int[] Free => whitened.Free;
 
+    public bool HasHeavyTails => whitened.Units.Any(unit => unit.Guide.HeavyTailedTerms.Any());
+
     /// <param name="memory">Holds the anchor, if that must outlast a checkpoint.</param>
     /// <returns>Null unless the model has draws, and a guide for all of them.</returns>
     public static FittedGuide? For(StateSpaceModel model, ChainMemory? memory = null)

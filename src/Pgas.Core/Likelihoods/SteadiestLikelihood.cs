@@ -107,13 +107,20 @@ internal sealed class SteadiestLikelihood
             return true;
         }
 
+        // With heavy tails a filter can be steady and yet never take a jump that the path has. The guide's level then shows it up.
+        bool? hasGuide = null;
+        if (rough is not null && Guide is { HasHeavyTails: true })
+        {
+            hasGuide = TryFit(points[0], rough, random);
+            WillDo(true, aim.Unguided / 4);
+        }
         var own = aim.Ladder(aim.Unguided / 4, model.Shape).ToLookup(count => count <= aim.Unguided);
         if (own[true].Any(count => WillDo(false, count)))
             return;
-        var hasGuide = TryFit(points[0], rough, random);
+        hasGuide ??= TryFit(points[0], rough, random);
         foreach (var count in aim.Ladder(16, model.Shape))
         {
-            if ((hasGuide && WillDo(true, count)) || (count > aim.Unguided && WillDo(false, count)))
+            if ((hasGuide.Value && WillDo(true, count)) || (count > aim.Unguided && WillDo(false, count)))
                 return;
         }
         var best = tried.OrderByDescending(trial => trial.Particles).ThenBy(trial => trial.IsGuided).MaxBy(trial => trial.Jitter.Level);

@@ -18,6 +18,24 @@ internal sealed record GuideShape(
 {
     /// <summary>Whether a state sets the scale of a draw. The guide is then poor in the tails, however well it does in the bulk.</summary>
     public bool HasRandomScales { get; init; }
+
+    /// <summary>Whether every draw is normal on some scale, so that a twisted filter takes none from the transition.</summary>
+    public bool HasOnlyNormalDraws { get; init; }
+}
+
+/// <summary>
+/// A draw or an observation whose density gives way in its tails, as a Student's does. Each way of choosing which such terms give way
+/// can be a mode of the path.
+/// </summary>
+/// <param name="Name">The same for one statement at every step.</param>
+/// <param name="Slope">The place in the anchor of its log density's slope.</param>
+/// <param name="Curvature">That of its curvature, which is small where it has given way.</param>
+internal sealed record HeavyTailedTerm(string Name, bool IsDraw, int Slope, int Curvature)
+{
+    public int Step { get; init; }
+
+    /// <summary>Whether its curvature is about 1 where it holds.</summary>
+    public bool IsStandardised { get; init; } = true;
 }
 
 /// <summary>
@@ -34,6 +52,9 @@ internal interface IGuide
 
     /// <summary>The same series, with sweeps that draw from the guide; or null if it holds some draws.</summary>
     StateSpaceModel? Twisted { get; }
+
+    /// <summary>Step after step.</summary>
+    IEnumerable<HeavyTailedTerm> HeavyTailedTerms { get; }
 
     void AnchorMoved();
 

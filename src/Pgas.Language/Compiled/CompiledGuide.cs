@@ -69,6 +69,8 @@ internal sealed class CompiledGuide : IGuide
         )
         {
             HasRandomScales = guide.Later.Draws.Any(draw => draw is { IsSettled: false }),
+            HasOnlyNormalDraws = guide.First.Draws.Skip(program.Latent.Count).Concat(guide.Later.Draws)
+                .All(draw => draw?.Bell.IsNormal == true),
         };
     }
 
@@ -77,6 +79,12 @@ internal sealed class CompiledGuide : IGuide
     public Span<double> Anchor => anchor.Values;
 
     public StateSpaceModel? Twisted => field ??= Shape.Held.Count > 0 ? null : model.GuidedBy(this);
+
+    public IEnumerable<HeavyTailedTerm> HeavyTailedTerms =>
+        from step in Enumerable.Range(0, steps)
+        from term in (step == 0 ? program.Guide.First : program.Guide.Later).Expansion.HeavyTailed
+        let start = step == 0 ? 0 : program.First.Landmarks + (step - 1) * program.Later.Landmarks
+        select term with { Step = step, Slope = start + term.Slope, Curvature = start + term.Curvature };
 
     public ParticleKernels Kernels => program.Twisted;
 

@@ -1,6 +1,7 @@
 using Pgas.Language.Checking;
 using Pgas.Language.Distributions;
 using Pgas.Language.Symbolic;
+using Pgas.Models;
 using static Pgas.Language.Symbolic.Expr;
 
 namespace Pgas.Language.Guiding;
@@ -83,12 +84,16 @@ internal sealed class Expansion
 
     public List<Factor> Factors { get; } = [];
 
+    /// <summary>With slots for places, and no step.</summary>
+    public List<HeavyTailedTerm> HeavyTailed { get; } = [];
+
     public static Expr Anchor(int slot) => Symbol(Source.Anchor, slot);
 
     /// <summary>Makes it see no data, so that each draw is guided by its prior alone.</summary>
     public Expansion Blinded()
     {
         Factors.Clear();
+        HeavyTailed.RemoveAll(term => !term.IsDraw);
         return this;
     }
 
@@ -128,6 +133,8 @@ internal sealed class Expansion
         {
             var (slope, curvature) = Bend(site, bell);
             var precision = Greater(Learn(curvature, site, view), 1e-4);
+            if (bell.Link == Link.Identity)
+                HeavyTailed.Add(new HeavyTailedTerm(site.Name, IsDraw: true, Slope: landmarks.Count, Curvature: landmarks.Count - 1));
             (shift, stretch) = (
                 Learn(slope, site, view) / precision + Learn(bell.Standardised(site.Value), site, view),
                 1 / Sqrt(precision)
@@ -143,8 +150,12 @@ internal sealed class Expansion
     {
         if (BellOf(site) is not { } bell)
         {
-            foreach (var (predictor, terms) in Predictors(site))
+            foreach (var (k, (predictor, terms)) in Predictors(site).Index())
+            {
                 Add(predictor, 1, Bend(terms, predictor), site, view);
+                if (site.Distribution.Draw is null)
+                    HeavyTailed.Add(LatestFactor($"{site.Name} {k}") with { IsStandardised = false });
+            }
             return;
         }
         var gap = bell.Link.FromValue(site.Value) - bell.Location;
@@ -152,8 +163,15 @@ internal sealed class Expansion
         if (gap.IsRandom && bell.IsNormal)
             Factors.Add(new(LineAt(gap, 1 / bell.Scale, 0, view), 0, site.Present & 1));
         else if (gap.IsRandom)
+        {
             Add(gap, 1 / bell.Scale, Bend(site, bell), site, view);
+            if (bell.Link == Link.Identity)
+                HeavyTailed.Add(LatestFactor(site.Name));
+        }
     }
+
+    private HeavyTailedTerm LatestFactor(string name) =>
+        new(name, IsDraw: false, Slope: landmarks.Count - 2, Curvature: landmarks.Count - 1);
 
     /// <summary>What an observation sees of the states, each with the log density in terms of <see cref="Point"/> in its place.</summary>
     private static IEnumerable<(Expr Predictor, Expr[] Terms)> Predictors(Site site)
