@@ -1,7 +1,9 @@
+using Pgas.Guiding;
 using Pgas.Likelihoods;
 using Pgas.Settings;
 using Pgas.Statistics;
 using Pgas.Vectors;
+using Pgas.Verification;
 
 namespace Pgas.Chains;
 
@@ -41,6 +43,7 @@ internal sealed class Chain
     private readonly EvidenceSampler? evidence;
     private readonly double[]? exactMeans;
     private StateSums sums;
+    private bool isChecked;
 
     /// <summary>An older release's checkpoint whose tuning does not fit, and how far the chain has come in making up for it.</summary>
     private (ChainState State, int Repeated)? arrears;
@@ -82,6 +85,8 @@ internal sealed class Chain
     /// </remarks>
     public void Advance(ChainOutput output)
     {
+        if (!isChecked)
+            CheckForms();
         if (arrears is not var (stored, repeated))
         {
             Iterate(Iteration, output);
@@ -128,6 +133,28 @@ internal sealed class Chain
         state.CopyPathTo(workspace.Path);
         workspace.Memory.Load(state.Tuning, state.Format, isWarmingUp);
         workspace.Model.SetParameters(workspace.Parameters);
+    }
+
+    private void CheckForms()
+    {
+        var settings = workspace.Settings;
+        var forms = workspace.Forms | settings.Method switch
+        {
+            _ when workspace.Parameters.Length == 0 || settings.PriorOnly => DerivedForms.None,
+            Method.Pg or Method.Pgas or Method.Pgbs or Method.IdealGibbs => DerivedForms.Moves,
+            Method.Psaem => DerivedForms.Statistics,
+            _ => DerivedForms.None,
+        };
+        if ((evidence is not null || settings.Method is Method.Pmmh or Method.If2) && FittedGuide.For(workspace.Model) is not null)
+            forms |= DerivedForms.Guide | DerivedForms.Twisted;
+        if (SelfCheck.Mismatch(workspace.Model, settings, forms) is { } form)
+        {
+            throw new ChainFailedException(
+                $"the {form} that pgas derived does not match the model's own density, so nothing was sampled from it. "
+                    + "This is a fault in pgas, not in the model: please report it, with the model file"
+            );
+        }
+        isChecked = true;
     }
 
     private void RestoreTallies(ChainState state)

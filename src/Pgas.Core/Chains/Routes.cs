@@ -3,6 +3,7 @@ using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
 using Pgas.Vectors;
+using Pgas.Verification;
 
 namespace Pgas.Chains;
 
@@ -64,6 +65,7 @@ internal sealed class Routes
         needsLearning = rough.Length > AutoPlan.MostWithoutGradient;
         if (chain.Parameters.Length > 0 && (whitened is null || needsLearning || ofOneSeries <= AutoPlan.MostWithoutGradient))
             (learning, learningWork) = (new(model, chain.Settings, memory, chain.Incidents, 0), 2 * ofOneSeries * rows * rowWork);
+        chain.Forms |= learning is null ? DerivedForms.None : DerivedForms.Moves;
         if (whitened is null)
             return;
 
@@ -82,6 +84,9 @@ internal sealed class Routes
                 ? [new MetropolisUpdate(model, whitened.Density, whitened.Smooth, MoveSequence.SupportingSteps, memory)]
                 : [];
         }
+        chain.Forms |= DerivedForms.Guide
+            | (guided is null ? DerivedForms.None : DerivedForms.Twisted)
+            | (slices.Length + roughSlices.Length == 0 ? DerivedForms.None : DerivedForms.Candidates);
     }
 
     public GuideAnchor? Anchor { get; }

@@ -3,6 +3,7 @@ using Pgas.Learning;
 using Pgas.Models;
 using Pgas.Smc;
 using Pgas.Statistics;
+using Pgas.Verification;
 
 namespace Pgas.Chains;
 
@@ -41,6 +42,10 @@ internal sealed class Workspace
     public double[] Parameters { get; }
     public Trajectory Path { get; }
     public ChainMemory Memory { get; } = new();
+
+    /// <summary>Each part of the sampler adds those that it will use.</summary>
+    public DerivedForms Forms { get; set; }
+
     public double[] Lookaheads { get; } = new double[2];
     public double[] Faults { get; }
     public Choices Choices { get; set; } = Choices.None;

@@ -112,6 +112,12 @@ internal sealed class PanelModel : StateSpaceModel
 
     internal override ModelStructure Analyse() => new PanelStructure(this, isOwnVariable);
 
+    internal override StateSpaceModel? Abridged(int rows, int units)
+    {
+        List<StateSpaceModel> first = [.. Units.Take(units).Select(unit => unit.Model.Abridged(rows, 1)).OfType<StateSpaceModel>()];
+        return first.Count == 0 ? null : With(first);
+    }
+
     /// <summary>The unit's first row takes the swarm's first block of draws, which for a panel is its only one.</summary>
     [MethodImpl(Hot.Loop)]
     internal override void Propagate(int row, Particles before, Trajectory? reference, Swarm next, RandomStream random) =>

@@ -56,6 +56,9 @@ public abstract class StateSpaceModel
     /// <summary>The same model without the rows at its end at which nothing is observed, if it knows of any.</summary>
     internal virtual StateSpaceModel UpToLastObservation() => this;
 
+    /// <summary>The same model on at most so many of its first rows and units; null if the compiler derived nothing from it.</summary>
+    internal virtual StateSpaceModel? Abridged(int rows, int units) => null;
+
     /// <summary>For a Markov model: a quicker way through a PGAS sweep with this many particles, if there is one.</summary>
     internal virtual IFusedRows? Fuse(int particles) => null;
 

@@ -17,6 +17,9 @@ internal sealed class KnownUnit : ForwardingModel
 
     public override void SetParameters(ReadOnlySpan<double> parameters) => Inner.SetParameters(values);
 
+    internal override StateSpaceModel? Abridged(int rows, int units) =>
+        Inner.Abridged(rows, units) is { } unit ? new KnownUnit(unit, values) : null;
+
     internal override ModelStructure Analyse() => new KnownStructure(this);
 
     private sealed class KnownStructure(KnownUnit unit) : ModelStructure(unit)

@@ -132,6 +132,9 @@ internal sealed class CompiledModel : StateSpaceModel
             ? new CompiledModel(Program, Schedule.Series.First(rows))
             : this;
 
+    internal override StateSpaceModel Abridged(int rows, int units) =>
+        new CompiledModel(Program, Schedule.Series.First(Math.Min(rows, Shape.Rows)), Schedule.Leads) { IsOneOfSeveral = IsOneOfSeveral };
+
     internal override IFusedRows? Fuse(int particles)
     {
         var plan = new FusedPlan(Kernels, particles);
