@@ -151,23 +151,10 @@ internal sealed class PriorPoles(StateSpaceModel model, Func<int, double[]> draw
     private Marginal MarginalOf(int i) =>
         marginals.TryGetValue(i, out var known)
             ? known
-            : marginals[i] = Marginal.Of(Array.ConvertAll(drawsOf(i), value => Unconstrained.FromValue(ranges[i], value)));
+            : marginals[i] = Marginal.Of(drawsOf(i), ranges[i]);
 
     /// <param name="Direction">On the unconstrained scale.</param>
     /// <param name="Unit">The one whose own parameter it is.</param>
     /// <param name="Moving">The parameters that may follow it.</param>
     private sealed record Tail(int Parameter, int Direction, PanelUnit? Unit, int[] Moving);
-
-    /// <param name="Spread">The sd of a normal with the same quartiles.</param>
-    private sealed record Marginal(double[] Values, double Median, double Spread)
-    {
-        public static Marginal Of(double[] values)
-        {
-            double[] scratch = [.. values];
-            double Quartile(int which) => OrderStatistics.At(scratch, (int)((values.Length - 1L) * which / 4));
-            return new(values, Quartile(2), (Quartile(3) - Quartile(1)) / 1.349);
-        }
-
-        public double[] Clipped() => Array.ConvertAll(Values, value => Math.Clamp(value, Median - 4 * Spread, Median + 4 * Spread));
-    }
 }

@@ -41,27 +41,9 @@ internal sealed record EvidenceEstimate(double LogEvidence, double? Error)
         var effective = all.Length / (1 + variance / (mean * mean));
         return new(top + Log(mean), Math.Sqrt((agree ? variance : between / (means.Length - 1)) / all.Length) / mean)
         {
-            TailShape = LeastShare * mean * all.Length < 1 && ShapeOfTail(all) is > HeaviestTail and var shape ? shape : null,
+            TailShape = LeastShare * mean * all.Length < 1 && ParetoTail.Shape(all) is > HeaviestTail and var shape ? shape : null,
             TooFew = effective < FewestEffective && variance > 1e-12 ? effective : null,
             Disagreement = agree ? null : (top + Log(means.Min()), top + Log(means.Max())),
         };
-    }
-
-    /// <summary>Of a generalised Pareto distribution fitted to the largest weights, by the method of Zhang and Stephens (2009).</summary>
-    private static double ShapeOfTail(double[] sorted)
-    {
-        var count = (int)Math.Min(0.2 * sorted.Length, 3 * Math.Sqrt(sorted.Length));
-        double[] excess = [.. sorted[^count..].Select(weight => weight - sorted[^(count + 1)])];
-        if (count < 5 || excess[count / 4] == 0)
-            return double.NaN;
-        double ShapeAt(double theta) => excess.Average(x => Log1p(-theta * x));
-        var size = 30 + (int)Math.Sqrt(count);
-        double[] grid =
-        [
-            .. Enumerable.Range(0, size).Select(j => 1 / excess[^1] + (1 - Math.Sqrt(size / (j + 0.5))) / (3 * excess[count / 4])),
-        ];
-        var fits = Array.ConvertAll(grid, theta => ShapeAt(theta) is var shape ? count * (Log(-theta / shape) - shape - 1) : 0);
-        var chances = Array.ConvertAll(fits, fit => Exp(fit - fits.Max()));
-        return ShapeAt(grid.Zip(chances, (theta, chance) => theta * chance).Sum() / chances.Sum());
     }
 }

@@ -36,6 +36,10 @@ internal static class Verdicts
             return (Verdict.NotConverged, []);
         if (SharedEffectFault.In(result.Plan, result.Aggregate.Chains) is { } fault)
             return (Verdict.NotConverged, [new Warning("release", Verdict.NotConverged, $"{fault}.")]);
+
+        // No other advice would help.
+        if (result.Status == CellStatus.Done && MissedMassWarnings.OfImproperPosterior(result) is { } improper)
+            return (Verdict.NotConverged, [improper]);
         List<Warning> warnings = [.. ArithmeticWarnings.For(result)];
 
         // Chains that have collapsed or broken also mix badly, and the usual advice on that would mislead.
@@ -50,7 +54,11 @@ internal static class Verdicts
             warnings.AddRange([.. FilterWarnings.OfResults(result), .. ArithmeticWarnings.OfExactMethods(result)]);
             warnings.AddRange([.. MaximumCheck.For(result), .. Evidences.Warnings(result)]);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
-                warnings.AddRange([.. MixingWarnings.OfOtherModes(result), .. PoleWarnings.For(result)]);
+                warnings.AddRange([.. MixingWarnings.OfOtherModes(result), .. MissedMassWarnings.OfParameters(result)]);
+            if (MissedMassWarnings.OfPath(result) is { } mode)
+                warnings.Insert(0, mode);
+            if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
+                warnings.AddRange(HeavyTailWarnings.For(result));
         }
         warnings.AddRange(result.Mishaps.Select(mishap => new Warning("mishap", Verdict.Doubtful, mishap)));
         var unwarned =
