@@ -1,5 +1,6 @@
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
+using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
 
@@ -11,6 +12,10 @@ internal sealed class DataFile
     private readonly Dictionary<string, int> columns;
     private readonly List<string> notices = [];
     private readonly Dictionary<string, DecimalMark?> marks;
+    private readonly Dictionary<int, PeriodCode?> codes = [];
+
+    /// <summary>Before <c>where</c>.</summary>
+    private readonly Table whole;
 
     /// <param name="wanted">The model's columns.</param>
     /// <param name="areOptional">Takes only those that the file has, and only the keys whose columns it has.</param>
@@ -29,7 +34,7 @@ internal sealed class DataFile
             }
             : given;
         if (options.Layout == Layout.Wide)
-            Wide = WideLayout.Of(table.Header)
+            Wide = WideLayout.Of(table.Header)?.WithoutLabels(table, options)
                 ?? throw table.Error(table.Header, "`data.layout: wide` needs times across the header, and it has none");
         var lengthened = Wide?.Lengthen(table with { Records = [] }) ?? table;
         Computed.Parse(lengthened);
@@ -40,6 +45,8 @@ internal sealed class DataFile
         names = [.. Computed.Plain.Union(Computed.Operands)];
         columns = names.ToDictionary(name => name, name => ColumnOf(lengthened, name));
         var used = Wide?.Columns ?? [.. columns.Values];
+        if (Wide is null)
+            table = new SeveralTables(table, used, options).Choose(notices);
         RequireComputed(table, used);
         if (
             WorkbookTable.IsBinary(file)
@@ -58,6 +65,9 @@ internal sealed class DataFile
         DecimalMark? Shown(IEnumerable<int> among) =>
             among.Select(column => NumberReader.Evidence(table, column)).FirstOrDefault(mark => mark is not null);
         marks = names.ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [columns[name]]));
+        if (Wide is null)
+            RowFilters.WarnOfSparseLabels(table, options, notices);
+        whole = table;
         Table = RowFilters.Where(table, options);
     }
 
@@ -83,6 +93,23 @@ internal sealed class DataFile
 
     /// <summary>By the whole file, which may settle what one series of it leaves in doubt.</summary>
     public DecimalMark? MarkOf(string name) => marks[name];
+
+    /// <inheritdoc cref="MarkOf"/>
+    public PeriodCode? CodeOf(int column)
+    {
+        if (codes.TryGetValue(column, out var known))
+            return known;
+        if (Wide is not null)
+            return codes[column] = column == 0 ? PeriodCode.Of(Wide.Times, CodeHints(new Field("period"))) : null;
+        return codes[column] = PeriodCode.Of(whole.Texts(column), CodeHints(whole.Header[column]));
+    }
+
+    private PeriodHints CodeHints(Field header) =>
+        new(
+            IsWeekly: TimeNames.MentionsWeek(header),
+            IsMmwr: TimeNames.MentionsMmwr(header),
+            IsCalendar: TimeNames.MentionsTime(header) && Headers.Plain(header.Text) is not ("T" or ['T', 'I', 'M', 'E', ..])
+        );
 
     /// <summary>The column of one of the model's names. In a wide file, a model's only column is the values.</summary>
     private int ColumnOf(Table table, string name)
@@ -119,11 +146,11 @@ internal sealed class DataFile
         if (!isData && !isComment && !(isProse && cells.Exists(cell => cell.Text.Count(' ') > 5)))
             return null;
         var others = typical is null ? 0 : Math.Max(0, typical.Width - names.Count);
-        var example = Enumerable.Range(1, Math.Min(others, 12)).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
+        var example = Enumerable.Range(1, others).Select(column => $"column{column}").Concat(names.Select(options.HeaderOf));
         return table.Error(
             table.Header,
             $"the file has no header. Name all its columns in their order, `{options.HeaderOf(name)}` among them, "
-                + $"as in `data.names: [{string.Join(", ", example)}]`"
+                + $"as in `data.names: {YamlText.List(example)}`"
         );
     }
 

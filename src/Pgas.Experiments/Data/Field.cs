@@ -17,8 +17,17 @@ internal readonly struct Field(string source, int start, int length, bool isQuot
     public ReadOnlySpan<char> Span => source.AsSpan(start, length);
     public double? Number { get; }
     public bool IsQuoted => isQuoted;
+
+    /// <summary>Whether a workbook shows its number as a percentage.</summary>
+    public bool IsPercent { get; init; }
+
+    /// <summary>Whether it only continues a merged cell above it.</summary>
+    public bool IsRepeat { get; init; }
     public bool IsEmpty => length == 0;
     public bool IsMissing => IsEmpty || (length <= 4 && !char.IsAsciiDigit(source[start]) && MissingMarks.Contains(Text));
+
+    /// <summary>As hours, minutes and seconds.</summary>
+    public static Field Duration(TimeSpan span) => new($"{(long)span.TotalHours:00}:{default(DateTime) + span:mm:ss.FFF}");
 
     /// <summary>Cut short, for a message.</summary>
     public override string ToString() => Labels.Printable(length > 60 ? $"{Span[..60]}…" : Text);

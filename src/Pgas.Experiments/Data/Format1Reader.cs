@@ -20,7 +20,7 @@ internal static class Format1Reader
         var table = TableTidier.Align(
             WorkbookTable.IsWorkbook(file)
                 ? WorkbookTable.Read(file, sign, options, asFormat1: true)
-                : TextTable.Read(file, sign, options, notices)
+                : TextTable.Read(file, sign, options, notices, asFormat1: true)
         );
         var used = names.ToDictionary(name => name, name => table.Require(options.HeaderOf(name), ""));
         DropFootnotes(table, [.. used.Values]);

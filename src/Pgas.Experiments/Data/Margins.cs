@@ -35,7 +35,7 @@ internal sealed partial class Margins
     public void DropText(List<string> notices)
     {
         var records = table.Records;
-        var above = TextAtEdge(records);
+        var above = TextAtEdge(records, record => IsText(record) || IsUndatedHeading(record));
         if (above == records.Count)
             return;
         if (anchor is { } column && !TimeNames.MentionsTime(table.Header[column]) && column < table.Header.Width)
@@ -45,7 +45,7 @@ internal sealed partial class Margins
                 table.Header[column] = naming[column];
         }
         Drop(0, above, "text above the data", notices);
-        var below = TextAtEdge(Enumerable.Range(1, records.Count).Select(back => records[^back]));
+        var below = TextAtEdge(Enumerable.Range(1, records.Count).Select(back => records[^back]), IsText);
         Drop(records.Count - below, below, "a note", notices);
     }
 
@@ -61,7 +61,7 @@ internal sealed partial class Margins
         table.Records.RemoveAll(totals.Contains);
     }
 
-    private static bool IsTimeLike(Field cell) =>
+    public static bool IsTimeLike(Field cell) =>
         LeadingYear().IsMatch(cell.Text) || Values.IsNumber(cell) || StampReader.Parse(cell.Text) is not null;
 
     /// <summary>Not a value that is only out of range, such as &lt;5 or inf, nor a spreadsheet's error.</summary>
@@ -77,17 +77,26 @@ internal sealed partial class Margins
         static bool IsMonth(Field cell) =>
             NumberedMonth().IsMatch(cell.Text) || StampReader.Parse(cell.Text) is { HasYear: false, Grain: Period.Month };
         static bool IsOtherNumber(Field cell) => Values.IsNumber(cell) && !IsMonth(cell) && !LongerThanMonth().IsMatch(cell.Text);
-        return Share(column, IsMonth) > 0.6 && Share(column, IsOtherNumber) == 0;
+        return !TimeNames.MentionsWeek(table.Header[column]) && Share(column, IsMonth) > 0.6 && Share(column, IsOtherNumber) == 0;
     }
 
     /// <summary>How many rows to leave out from one end: up to the innermost row of text that comes before any data.</summary>
-    private int TextAtEdge(IEnumerable<Record> inwards)
+    private int TextAtEdge(IEnumerable<Record> inwards, Predicate<Record> isText)
     {
         var edge = inwards
             .TakeWhile(record => anchor is { } column ? !IsTimeLike(record[column]) || IsProse(record) : !HasValue(record))
             .ToList();
-        return edge.FindLastIndex(IsText) + 1;
+        return edge.FindLastIndex(isText) + 1;
     }
+
+    /// <summary>
+    /// Above dated rows, one with no date describes the columns, even in codes or numbers. A date with a slip in it has digits and values.
+    /// </summary>
+    private bool IsUndatedHeading(Record record) =>
+        timeColumns is [var time, ..]
+        && !Values.IsMissing(record[time])
+        && !(record[time].Span.ContainsAnyInRange('0', '9') && HasValue(record))
+        && Share(time, cell => StampReader.Parse(cell.Text) is { HasYear: true }) > 0.5;
 
     private bool HasValue(Record record) => used.Any(column => Values.IsNumber(record[column])) && !IsProse(record);
 

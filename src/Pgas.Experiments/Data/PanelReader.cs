@@ -17,8 +17,7 @@ internal static class PanelReader
     {
         var column = file.Table.Require(options.Unit!, "It is named by `data.unit`");
         var groups = records.GroupBy(record => Labels.Printable(record[column].Text)).ToList();
-        if (groups.Find(group => group.Key.Length == 0) is { } nameless)
-            throw file.Table.Error(nameless.First(), $"this row has nothing in {file.Table.Title(column)}, so it belongs to no unit");
+        RequireLabels(file.Table, column, groups, notices);
         if (groups.Count > Limits.Units)
             throw new InputException($"{file.Table.Name}: `data.unit` gives {groups.Count:N0} units, above the limit of {Limits.Units:N0}");
         var units = groups.ConvertAll(group => new SeriesReader(file, [.. group], options, group.Key));
@@ -61,6 +60,23 @@ internal static class PanelReader
                 kind.Notices.Where(notice => notice.unit == kind.Units[0])
                     .Select(notice => $"{Naming(options, kind.Units)}: {notice.text}")
             );
+
+    /// <summary>A mark for a missing value is no unit. But NA is also Namibia, Na is sodium and Nan is a province.</summary>
+    private static void RequireLabels(Table table, int column, List<IGrouping<string, Record>> groups, List<string> notices)
+    {
+        foreach (var group in groups.Where(group => Values.IsMissing(new Field(group.Key))))
+        {
+            if (group.Key is not ("NA" or "Na" or "na" or "Nan"))
+            {
+                var found = group.Key.Length == 0 ? "nothing" : $"only `{group.Key}`";
+                throw table.Error(group.First(), $"this row has {found} in {table.Title(column)}, so it belongs to no unit");
+            }
+            notices.Add(
+                $"{table.Place(group.First())}: `{group.Key}` in {table.Title(column)} was taken for a unit's label. "
+                    + "If it marks rows whose unit is unknown, take them out of the file"
+            );
+        }
+    }
 
     private static string Naming(ReadOptions options, List<SeriesReader> units) =>
         $"{options.Unit}={units[0].Unit}{(units.Count > 1 ? $", and {units.Count - 1} more" : "")}";

@@ -31,6 +31,26 @@ internal static class RowFilters
             : throw new InputException($"{table.Name}: no row has all the values that `data.where` asks for");
     }
 
+    /// <summary>A label that heads its rows, as merged cells saved as text do, would leave all but the first without one.</summary>
+    public static void WarnOfSparseLabels(Table table, ReadOptions options, List<string> notices)
+    {
+        foreach (var column in options.Selectors.Select(table.Find).OfType<int>().Distinct())
+        {
+            var records = table.Records;
+            var blank = records.FindIndex(record => record[column].IsEmpty);
+            if (blank < 1 || Enumerable.Range(1, records.Count - 1).Any(row => IsRepeated(records[row][column], records[row - 1][column])))
+                continue;
+            if (2 * records.Count(record => record[column].IsEmpty) < records.Count)
+                continue;
+            notices.Add(
+                $"{table.Place(records[blank])}: {table.Title(column)} is empty in most rows, which do not count as "
+                    + $"`{records[blank - 1][column]}` or any other label above them. If they should, fill the labels down in the file"
+            );
+        }
+
+        static bool IsRepeated(Field cell, Field above) => !cell.IsEmpty && cell.Span.SequenceEqual(above.Span);
+    }
+
     /// <summary>Keeps the rows of the frequency asked for, and refuses a mixture if none is.</summary>
     /// <param name="candidates">The columns that may hold the time.</param>
     public static Table Frequency(Table table, IEnumerable<int> candidates, Period? wanted)
@@ -45,9 +65,10 @@ internal static class RowFilters
         }
 
         // Numbers of four or six digits could pass for years and months.
+        bool IsMeantAsTime(int column) => TimeNames.IsTime(table.Header[column]) || (wanted is not null && column == candidates.First());
         var dated = candidates
             .Select(column => (column, Cells: table.Sample(column)))
-            .Where(sample => TimeNames.IsTime(table.Header[sample.column]) || !sample.Cells.TrueForAll(Values.IsNumber))
+            .Where(sample => IsMeantAsTime(sample.column) || !sample.Cells.TrueForAll(Values.IsNumber))
             .Select(sample => (sample.column, Grains: sample.Cells.Select(GrainsIn(sample.column)).ToList()))
             .Where(sample => sample.Grains.Count(grain => grain is not null) >= 0.8 * sample.Grains.Count)
             .Select(sample => (sample.column, Kinds: sample.Grains.OfType<Period>().Distinct().Order().ToList()))

@@ -84,7 +84,7 @@ internal sealed class SeriesReader
         };
     }
 
-    private TimeChoice Choice(ReadOptions given) => new(timed, used, given);
+    private TimeChoice Choice(ReadOptions given) => new(file, timed, used, given);
 
     private Dictionary<string, double[]> Computed()
     {

@@ -28,8 +28,8 @@ internal sealed partial record StackedSeries(string Place, string Cause)
         if ((Among(LabelKind.Whole) ?? Among(LabelKind.Fraction)) is not var (chosen, series))
             return null;
 
-        var names = chosen.ConvertAll(column => table.Header[column].IsEmpty ? "NAME" : Yaml(table.Header[column]));
-        var filters = chosen.Zip(names, (column, name) => $"{name}: {Yaml(table.Records[series[0][0]][column])}").ToList();
+        var names = chosen.ConvertAll(column => YamlText.Of(table.NameOf(column)));
+        var filters = chosen.Zip(names, (column, name) => $"{name}: {YamlText.Of(table.Records[series[0][0]][column].Text)}").ToList();
         string Where(int skipped) => $"`data.where: {{{string.Join(", ", filters.Skip(skipped))}}}`";
         var each =
             options.Split is not null ? ""
@@ -42,7 +42,6 @@ internal sealed partial record StackedSeries(string Place, string Cause)
             table.Place(table.Records[series[1][0]]),
             $"the times in {table.Titles(time.Columns)} repeat or start again, because there are {series.Count} series here, which "
                 + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}{together}"
-                + (names.Contains("NAME") ? ". Give the columns names with `data.names`" : "")
         );
     }
 
@@ -89,11 +88,6 @@ internal sealed partial record StackedSeries(string Place, string Cause)
         !Values.IsNumber(cell) ? LabelKind.Word
         : cell.Text.All(char.IsAsciiDigit) ? LabelKind.Whole
         : LabelKind.Fraction;
-
-    private static string Yaml(Field cell) =>
-        cell.Text is [_, ..] and not "null" && cell.Text.All(c => char.IsLetterOrDigit(c) || c is ' ' or '_' or '/' or '.')
-            ? cell.Text
-            : $"'{Labels.Printable(cell.Text).Replace("'", "''", StringComparison.Ordinal)}'";
 
     [GeneratedRegex("^(mon?|tu(es?)?|we(d(nes)?)?|th(u(rs)?)?|fri?|sa(t(ur)?)?|sun?)(day)?$", RegexOptions.IgnoreCase)]
     private static partial Regex Weekday();

@@ -1,3 +1,4 @@
+using Pgas.Experiments.Settings;
 using Pgas.Language;
 using Pgas.Statistics;
 
@@ -12,7 +13,13 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
 
     public string PlacePrefix => Delimiter is null ? $"{Name}, row " : $"{Name}:";
 
-    public string Title(int column) => Header[column].IsEmpty ? $"column {column + 1}" : $"`{Header[column]}`";
+    /// <summary>Where each column stands in the file, if they have been moved.</summary>
+    public int[]? FileColumns { get; init; }
+
+    public string Title(int column) => Header[column].IsEmpty ? NameOf(column) : $"`{Header[column]}`";
+
+    /// <summary>What a key calls it: its header, or its place if it has none.</summary>
+    public string NameOf(int column) => Header[column].IsEmpty ? $"column {(FileColumns?[column] ?? column) + 1}" : Header[column].Text;
 
     public string Titles(IEnumerable<int> columns) => string.Join(" and ", columns.Select(Title));
 
@@ -58,14 +65,17 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
             Those(text => text == header) is { Count: > 0 } exact ? exact
             : Those(text => text == bare) is { Count: > 0 } unbracketed ? unbracketed
             : Those(text => spellings.Contains(Headers.Key(text)));
-        return found.Count > 1
-                ? throw Error(
-                    Header,
-                    $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`: "
-                        + "give the exact header in `data.columns`, or list new names for all the columns in `data.names`"
-                )
-            : found.Count == 1 ? found[0].Index
-            : null;
+        if (found.Count == 0)
+            found = [.. Header.Fields.Index().Where(cell => cell.Item.IsEmpty && NameOf(cell.Index) == header)];
+        if (found.Count <= 1)
+            return found.Count == 1 ? found[0].Index : null;
+        var alike = found.Skip(1).Select(cell => cell.Index).ToHashSet();
+        var names = Enumerable.Range(0, Header.Width).Select(column => alike.Contains(column) ? $"other{column + 1}" : NameOf(column));
+        throw Error(
+            Header,
+            $"columns {found[0].Index + 1} and {found[1].Index + 1} are both called `{header}`. "
+                + $"Give them different names, in the file or as in `data.names: {YamlText.List(names)}`"
+        );
     }
 
     /// <param name="remedy">Ends the message if there is no such column.</param>
@@ -78,6 +88,7 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
         var wanted = Elements.IsNumbered(header)
             ? $"`{header}` or `{Elements.WithoutBrackets(header)}`"
             : $"`{header}`";
-        throw Error(Header, $"there is no column {wanted}; the header has {listed}.{Suggestions.For(header, headers)} {remedy}");
+        var hint = YamlText.BackslashHint(header) ?? Suggestions.For(header, headers);
+        throw Error(Header, $"there is no column {Labels.Printable(wanted)}; the header has {listed}.{hint} {remedy}");
     }
 }

@@ -14,7 +14,8 @@ internal static partial class TextTable
         Single = "";
     private static readonly string[] Delimiters = [Single, ",", ";", "\t", "|", WideAligned, Aligned];
 
-    public static Table Read(InputFile file, HeaderSign sign, ReadOptions options, List<string> notices)
+    /// <param name="asFormat1">Reads it as runs of that format did, mistakes and all.</param>
+    public static Table Read(InputFile file, HeaderSign sign, ReadOptions options, List<string> notices, bool asFormat1 = false)
     {
         var text = new SourceText(file.Name, TextDecoder.Decode(file, options.Encoding, out var guessed)).Text;
         if (guessed)
@@ -28,6 +29,11 @@ internal static partial class TextTable
         );
         var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit)
             ?? throw new InputException($"{file.Name}: the file is empty");
+        if (chosen == WideAligned && !asFormat1 && JoinsColumns(text, header))
+        {
+            chosen = Aligned;
+            header = SplitOnSpaces(header);
+        }
         if (header.Width > 1 && header[0].Text == "#" && chosen is Aligned or WideAligned)
             header = header.With(header.Fields.Skip(1));
         // Headers may hold single spaces while the numbers below them are only one space apart.
@@ -45,8 +51,11 @@ internal static partial class TextTable
         // A comment that merely mentions a column is no header; numpy's "# year flow", just above the numbers, is one.
         bool IsAboveNumbers(Record record) =>
             Split(text, Single).FirstOrDefault(next => next.Line > record.Line)?[0].Text is [>= '0' and <= '9' or '-', ..];
-        var first = Split(text, delimiter).Take(Headers.SearchedRecords).Where(record => !IsComment(record) || IsAboveNumbers(record));
-        if (Headers.Best(first, sign) is not var (header, (found, cells)))
+        var first = Split(text, delimiter).Take(Headers.SearchedRecords).ToList();
+        var best = Headers.Best(first.Where(record => !IsComment(record) || IsAboveNumbers(record)), sign);
+        if (best?.Merit.Found < sign.Whole && Headers.Best(CommentedHeaders(first), sign) is { } commented)
+            best = commented.Merit.CompareTo(best.Value.Merit) >= 0 ? commented : best;
+        if (best is not var (header, (found, cells)))
             return null;
         var rows = Below(header, text, delimiter).Where(record => !record.IsEmpty).Take(20).ToList();
 
@@ -59,6 +68,25 @@ internal static partial class TextTable
                     : 2 * rows.Count(row => row.Width == header.Width) > rows.Count
             );
         return new(delimiter, header, (found, splitsRowsToo, Firmness(delimiter), cells));
+    }
+
+    /// <summary>Whether wide spaces leave several numbers in a cell, where single ones give each number a name.</summary>
+    private static bool JoinsColumns(string text, Record header)
+    {
+        static bool IsSeveral(Field cell) =>
+            !cell.IsQuoted && cell.Text.Split(' ') is [_, _, ..] words && words.All(word => Values.IsNumber(new Field(word)));
+        var width = SplitOnSpaces(header).Width - (header[0].Text.Split(' ')[0] == "#" ? 1 : 0);
+        return width > header.Width
+            && Below(header, text, WideAligned).Take(20).Any(row => row.Fields.Any(IsSeveral) && SplitOnSpaces(row).Width == width);
+    }
+
+    /// <summary>A header of several lines, such as names and then units, may be all comments. Each is as wide as the first row.</summary>
+    private static IEnumerable<Record> CommentedHeaders(List<Record> records)
+    {
+        var top = records.FindIndex(record => !record.IsEmpty && !IsComment(record));
+        if (top < 0 || records[top].Width < 2 || !records[top].Fields.Any(Values.IsNumber))
+            return [];
+        return records.Take(top).Where(record => record.Width - (record[0].Text == "#" ? 1 : 0) == records[top].Width);
     }
 
     /// <summary>With no header to go by, the delimiter is the one that shows most values, in rows as wide as the names.</summary>

@@ -4,7 +4,7 @@ using Pgas.Experiments.Times;
 namespace Pgas.Experiments.Data;
 
 /// <summary>Reads a table's columns as times: each alone, and the parts of a time together.</summary>
-internal sealed class TimeCandidates(Table table, ReadOptions options)
+internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int, PeriodCode?> codeOf)
 {
     private const double Mostly = 0.8;
     private readonly Dictionary<int, TimeColumn?> singles = [];
@@ -19,6 +19,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
             IsMost(cells.Count(cell => !Values.IsNumber(cell) && IsDate(cell)), cells.Count)
             || cells.TrueForAll(IsYear)
             || cells.TrueForAll(IsCompactDate)
+            || (TimeNames.MentionsWeek(table.Header[column]) && codeOf(column) is not null)
         );
 
     /// <summary>Whether its first rows count up in even steps, as the visits of a subject do.</summary>
@@ -75,6 +76,8 @@ internal sealed class TimeCandidates(Table table, ReadOptions options)
     private TimeColumn? Read(int column)
     {
         var (labels, header) = (table.Texts(column), table.Header[column]);
+        if (codeOf(column) is { } code && labels.Any(label => label.Length > 0))
+            return new TimeColumn([column], labels, NestedScale.Of(labels, code), Standing.Dated);
         var mark = options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
         double NumberIn(Record record) => NumberReader.Parse(record[column], mark) ?? double.NaN;
         var unread = table.Records.Count(record => double.IsNaN(NumberIn(record)));

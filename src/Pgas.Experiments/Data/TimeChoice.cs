@@ -5,9 +5,9 @@ namespace Pgas.Experiments.Data;
 
 /// <summary>Weighs all of a table's columns to find its time, and refuses rows that are not one series in order.</summary>
 /// <param name="used">The model's columns.</param>
-internal sealed class TimeChoice(Table table, IReadOnlyList<int> used, ReadOptions options)
+internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> used, ReadOptions options)
 {
-    private readonly TimeCandidates candidates = new(table, options);
+    private readonly TimeCandidates candidates = new(table, options, file.CodeOf);
     private readonly int[] unused = table.Besides(used);
 
     /// <returns>Null if no column gives the time.</returns>

@@ -48,6 +48,12 @@ internal static partial class TimeNames
     /// <summary>Whether it at least has such a word in it, as <c>observation_date</c> does.</summary>
     public static bool MentionsTime(Field header) => IsTime(header) || TimeWord().IsMatch(header.Text);
 
+    /// <summary>As <c>epiweek</c> and <c>year_wk</c> do.</summary>
+    public static bool MentionsWeek(Field header) => WeekWord().IsMatch(Plain(header));
+
+    /// <summary>The weeks of epidemiologists, which begin on Sunday.</summary>
+    public static bool MentionsMmwr(Field header) => Plain(header) is ['E', 'P', 'I', ..] or ['M', 'M', 'W', 'R', ..];
+
     /// <summary>A part of a year or week that has no one length.</summary>
     public static bool IsSeason(Field header) => Seasons.Contains(Plain(header));
 
@@ -61,4 +67,7 @@ internal static partial class TimeNames
 
     [GeneratedRegex(@"(?<!\p{L})(date|time|datetime|timestamp)(?!\p{L})", RegexOptions.IgnoreCase)]
     private static partial Regex TimeWord();
+
+    [GeneratedRegex("WEEK|WK$|WW$|WOCHE|SEMAINE|SEMANA")]
+    private static partial Regex WeekWord();
 }

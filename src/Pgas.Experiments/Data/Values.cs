@@ -6,7 +6,8 @@ namespace Pgas.Experiments.Data;
 /// <summary>A column of the model's, as publishers dress it: with codes for what is missing, and signs around the numbers.</summary>
 internal static partial class Values
 {
-    public static bool IsNumber(Field cell) => IsBareNumber(cell) || (Undressed(cell) is var (bare, _) && IsBareNumber(bare));
+    public static bool IsNumber(Field cell) =>
+        IsBareNumber(cell) || (Undressed(cell) is var (bare, _) && IsBareNumber(bare)) || Unflagged(cell) is not null;
 
     public static bool IsMissing(Field cell) =>
         cell.IsMissing || (cell.Span is [not ((>= '0' and <= '9') or '-'), ..] && MissingMark().IsMatch(cell.Span));
@@ -33,7 +34,8 @@ internal static partial class Values
     /// <summary>A missing cell gives NaN.</summary>
     public static double[] Read(Table table, int column, DecimalMark? mark, List<string> notices)
     {
-        var values = NumberReader.Column(WithoutSigns(table, column, notices), column, mark, notices);
+        var values = NumberReader.Column(WithoutSigns(WithoutFlags(table, column, notices), column, notices), column, mark, notices);
+        SayWhatWasShown(table, column, notices);
         WarnOfCodes(table, column, values, notices);
         return values;
     }
@@ -56,6 +58,45 @@ internal static partial class Values
             : null;
     }
 
+    /// <summary>Without the letters or the star by which an office marks a figure as provisional, say; null if it has none.</summary>
+    private static Field? Unflagged(Field cell)
+    {
+        if (cell.Span is not [(>= '0' and <= '9') or '-', .., < '0' or > '9'] || Flagged().Match(cell.Text) is not { Success: true } parts)
+            return null;
+        var bare = new Field(parts.Groups["number"].Value);
+        return IsBareNumber(bare) ? bare : null;
+    }
+
+    private static Table WithoutFlags(Table table, int column, List<string> notices)
+    {
+        var flagged = table.Records.FindAll(record => Unflagged(record[column]) is not null);
+        if (flagged is not [var first, ..])
+            return table;
+        notices.Add(
+            $"{table.Place(first)}: in {table.Title(column)}, `{first[column]}` was read as {Unflagged(first[column])}, without its flag"
+                + (flagged.Count > 1 ? $", and {flagged.Count - 1} more" : "")
+        );
+        Record Bare(Record record) => record.With(record.Fields.Select((cell, at) => at == column ? Unflagged(cell) ?? cell : cell));
+        return table with { Records = table.Records.ConvertAll(Bare) };
+    }
+
+    /// <summary>Where a workbook's numbers are not just what its user sees.</summary>
+    private static void SayWhatWasShown(Table table, int column, List<string> notices)
+    {
+        if (table.Delimiter is not null)
+            return;
+        if (table.Records.Find(record => record[column].IsPercent) is { } percent)
+        {
+            var shown = $"{100 * percent[column].Number:G12}";
+            notices.Add(
+                $"{table.Place(percent)}: in {table.Title(column)}, {shown}% was read as {percent[column]}, like the rest. "
+                    + $"Saved as CSV, it would be read as {shown}"
+            );
+        }
+        if (table.Records.Find(record => record[column].IsRepeat) is { } merged)
+            notices.Add($"{table.Place(merged)}: in {table.Title(column)}, a merged cell gives `{merged[column]}` to each of its rows");
+    }
+
     private static Table WithoutSigns(Table table, int column, List<string> notices)
     {
         var (records, examples) = (table.Records, new Dictionary<string, Record>());
@@ -69,7 +110,12 @@ internal static partial class Values
             records[row][column] = bare;
             var isNew = sign.Length > 0 && examples.TryAdd(sign, record);
             if (isNew | (record[column].Text.Contains('(', StringComparison.Ordinal) && examples.TryAdd("(", record)))
-                notices.Add($"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, like the rest");
+            {
+                notices.Add(
+                    $"{table.Place(record)}: in {table.Title(column)}, `{record[column]}` was read as {bare}, like the rest"
+                        + (sign == "%" ? ". A percentage in a workbook is read as a hundredth of that" : "")
+                );
+            }
         }
         examples.Remove("(");
 
@@ -107,8 +153,12 @@ internal static partial class Values
         );
     }
 
-    [GeneratedRegex(@"^(\.{1,3}|…|:|null|\*{3,})$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^(\.{1,3}|…|:( ?[a-z]{1,3})?|null|\*{3,})$", RegexOptions.IgnoreCase)]
     private static partial Regex MissingMark();
+
+    /// <summary>Not `k`, `m` or `bn`, which would change the number.</summary>
+    [GeneratedRegex(@"^(?<number>.*[0-9])(\s+(?!bn)[bcdefnprsuz]{1,3}|\s*([*†]{1,3}|\([EPRepr]\)|\[[EPRepr]\]))$", RegexOptions.ExplicitCapture)]
+    private static partial Regex Flagged();
 
     [GeneratedRegex(
         @"^((?<open>\()|(?<minus>[-−])|(?<sign>[A-Z]{0,2}\p{Sc})|[\s+]){0,5}(?<number>[0-9.,][0-9.,'’\s]{0,40}?)"

@@ -10,9 +10,17 @@ internal sealed partial class WideLayout
     public const string Value = "value";
     private readonly List<(int Column, Field Time)> times;
 
-    private WideLayout(List<(int Column, Field Time)> times) => this.times = times;
+    /// <summary>Whether the header only numbers the columns, so that the empty cells after a short series are no rows of it.</summary>
+    private readonly bool isPadded;
+
+    private WideLayout(List<(int Column, Field Time)> times, bool isPadded = false)
+    {
+        this.times = times;
+        this.isPadded = isPadded;
+    }
 
     public IReadOnlyList<int> Columns => [.. times.Select(time => time.Column)];
+    public IReadOnlyList<string> Times => [.. times.Select(time => time.Time.Text)];
     public string Span => $"`{times[0].Time}` to `{times[^1].Time}`";
 
     /// <summary>Whether these are dates or years above values, and not just what a first row of data could hold.</summary>
@@ -47,6 +55,16 @@ internal sealed partial class WideLayout
         return times?.DistinctBy(time => time.Time.Text).Count() > 1 ? new([.. times]) : null;
     }
 
+    /// <summary>Headers such as V1, V2 and V3 may stand over labels too: first columns of words, or those that a key names.</summary>
+    public WideLayout WithoutLabels(Table table, ReadOptions options)
+    {
+        var selectors = options.Selectors.Select(table.Find).ToList();
+        bool IsWord(Field cell) => !Values.IsNumber(cell) && !Values.IsMissing(cell) && !options.Missing.Contains(cell.Text);
+        bool HasLabels(int column) => selectors.Contains(column) || (column == 0 && table.Sample(column).TrueForAll(IsWord));
+        var rest = times.SkipWhile(time => HasLabels(time.Column)).ToList();
+        return rest.Count == times.Count || rest.Count == 0 ? this : new WideLayout(rest, isPadded: true);
+    }
+
     /// <summary>The other columns are kept. Months across the header join a column of years, as any column of months does.</summary>
     public Table Lengthen(Table table)
     {
@@ -64,15 +82,19 @@ internal sealed partial class WideLayout
         return table with
         {
             Header = table.Header.With([new(time), .. kept.Select(column => Renamed(table.Header[column])), new(Value)]),
+            FileColumns = [times[0].Column, .. kept, times[0].Column],
             Records =
             [
                 .. table.Records.SelectMany(
-                    _ => times,
+                    record => times.Take(LengthOf(record)),
                     (record, at) => new Record(record.Line, [at.Time, .. kept.Select(column => record[column]), record[at.Column]])
                 ),
             ],
         };
     }
+
+    private int LengthOf(Record record) =>
+        isPadded ? Math.Max(1, times.FindLastIndex(time => !record[time.Column].IsMissing) + 1) : times.Count;
 
     [GeneratedRegex(@"^(\p{L}[\p{L}_ .]*)([0-9].*)$")]
     private static partial Regex Prefixed();

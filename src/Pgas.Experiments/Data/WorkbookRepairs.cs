@@ -23,7 +23,7 @@ internal static partial class WorkbookRepairs
                 $"{file.Name}: unpacked, the workbook is larger than the limit of {Limits.Size(Limits.UnpackedWorkbookBytes)}"
             );
         }
-        var book = archive.Entries.FirstOrDefault(entry => entry.Name.Equals("workbook.xml", StringComparison.OrdinalIgnoreCase));
+        var book = BookIn(archive);
         var awaitsComputing = book is not null && ComputeOnLoad().IsMatch(TextOf(book));
         var rewritten = new MemoryStream();
         using (var copy = new ZipArchive(rewritten, ZipArchiveMode.Create, leaveOpen: true))
@@ -45,6 +45,15 @@ internal static partial class WorkbookRepairs
         rewritten.Position = 0;
         return rewritten;
     }
+
+    public static bool CountsFrom1904(InputFile file)
+    {
+        using var archive = new ZipArchive(new MemoryStream(file.Bytes));
+        return BookIn(archive) is { } book && From1904().IsMatch(TextOf(book));
+    }
+
+    private static ZipArchiveEntry? BookIn(ZipArchive archive) =>
+        archive.Entries.FirstOrDefault(entry => entry.Name.Equals("workbook.xml", StringComparison.OrdinalIgnoreCase));
 
     private static string TextOf(ZipArchiveEntry entry)
     {
@@ -68,7 +77,7 @@ internal static partial class WorkbookRepairs
                 ? cell.Value
                 : $"<{prefix}c{TypeOrStyle().Replace(attributes, "")} t=\"str\"><{prefix}v>{Uncomputed}</{prefix}v></{prefix}c>";
         }
-        xml = ErrorCell().Replace(xml, "$1 t=\"str\"");
+        xml = ErrorCell().Replace(FarCells.BringNear(xml), "$1 t=\"str\"");
         return asFormat1 ? xml : FormulaCell().Replace(xml, Marked);
     }
 
@@ -88,6 +97,6 @@ internal static partial class WorkbookRepairs
     [GeneratedRegex("fullCalcOnLoad=[\"'](1|true)[\"']")]
     private static partial Regex ComputeOnLoad();
 
-    [GeneratedRegex("date1904=[\"']true[\"']")]
+    [GeneratedRegex("date1904=[\"'](1|true)[\"']")]
     private static partial Regex From1904();
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using ExcelDataReader;
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
@@ -17,7 +16,7 @@ internal static class WorkbookTable
     /// <param name="asFormat1">Reads it as runs of that format did, mistakes and all.</param>
     public static Table Read(InputFile file, HeaderSign sign, ReadOptions options, bool asFormat1 = false)
     {
-        var sheets = Sheets(file, asFormat1);
+        var sheets = Sheets(file, options.BlankLines == BlankLines.Missing, asFormat1);
         if (options.Sheet is { } name)
         {
             var named = sheets.Where(sheet => sheet.Name.Trim().Equals(name, StringComparison.OrdinalIgnoreCase)).ToList();
@@ -39,7 +38,10 @@ internal static class WorkbookTable
         if (ranked.Count > 1 && merit.Found == sign.Whole)
         {
             var names = string.Join(" and ", ranked.Select(candidate => $"`{candidate.Sheet.Name}`"));
-            throw new InputException($"{file.Name}: the sheets {names} all have the model's columns. Choose one with `data.sheet`");
+            throw new InputException(
+                $"{file.Name}: the sheets {names} all have the model's columns. "
+                    + $"Choose one, as with `data.sheet: {YamlText.Of(chosen.Name.Trim())}`"
+            );
         }
         if (options.Names is { } given)
             header = Record.Naming(given);
@@ -47,7 +49,7 @@ internal static class WorkbookTable
         return new(title, null, header, [.. chosen.Records.Where(record => record.Line > header.Line)]);
     }
 
-    private static List<Sheet> Sheets(InputFile file, bool asFormat1)
+    private static List<Sheet> Sheets(InputFile file, bool keepsBlanks, bool asFormat1)
     {
         TextDecoder.RegisterCodePages();
         try
@@ -56,15 +58,10 @@ internal static class WorkbookTable
                 ? ExcelReaderFactory.CreateBinaryReader(new MemoryStream(file.Bytes))
                 : ExcelReaderFactory.CreateOpenXmlReader(WorkbookRepairs.Apply(file, asFormat1));
             var sheets = new List<Sheet>();
+            var current = new SheetReader(reader, CountsFrom1904(file), asFormat1);
             do
-            {
-                sheets.Add(new(reader.Name, reader.VisibleState == "visible", []));
-                for (var row = 1; reader.Read(); row++)
-                {
-                    var cells = Enumerable.Range(0, reader.FieldCount).Select(column => FieldAt(reader, column, asFormat1)).ToList();
-                    sheets[^1].Records.Add(new(row, [.. cells.Take(cells.FindLastIndex(cell => !cell.IsEmpty) + 1)]));
-                }
-            } while (reader.NextResult());
+                sheets.Add(new Sheet(reader.Name, reader.VisibleState == "visible", current.Read(keepsBlanks)));
+            while (reader.NextResult());
             return sheets;
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
@@ -76,17 +73,15 @@ internal static class WorkbookTable
         }
     }
 
-    private static Field FieldAt(IExcelDataReader reader, int column, bool asFormat1) =>
-        reader.GetValue(column) switch
-        {
-            double number => new(number.ToString(CultureInfo.InvariantCulture), number),
-            int number => new($"{number}", number),
-            DateTime date => new(
-                date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture)
-            ),
-            TimeSpan span when !asFormat1 && span.Ticks >= 0 => new($"{(long)span.TotalHours:00}:{default(DateTime) + span:mm:ss.FFF}"),
-            var other => new(Convert.ToString(other, CultureInfo.InvariantCulture)?.Trim() ?? ""),
-        };
+    /// <summary>The library does not tell. In the older kind, the record that says so comes before any cell.</summary>
+    private static bool CountsFrom1904(InputFile file)
+    {
+        if (!IsBinary(file))
+            return WorkbookRepairs.CountsFrom1904(file);
+        var from1900 = file.Bytes.AsSpan().IndexOf<byte>([0x22, 0, 2, 0, 0, 0]);
+        var from1904 = file.Bytes.AsSpan().IndexOf<byte>([0x22, 0, 2, 0, 1, 0]);
+        return from1904 >= 0 && (from1900 < 0 || from1904 < from1900);
+    }
 
     private sealed record Sheet(string Name, bool IsVisible, List<Record> Records);
 }

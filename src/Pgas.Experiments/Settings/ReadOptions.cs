@@ -80,7 +80,8 @@ internal sealed record ReadOptions(
             Step = data.Text("step") is { } step
                 ? Step.Parse(step.Text)
                     ?? throw step.Error(
-                        $"`data.step` must be a positive number, or so many of hour, day, week, month, quarter or year, not `{step}`"
+                        "`data.step` must be a positive number, or so many of second, minute, hour, day, week, month, quarter or year, "
+                            + $"not `{step}`"
                     )
                 : null,
             Compute = [.. data.Entries("compute").Select(entry => (entry.Name, entry.Reader.Text(entry.Name)!))],

@@ -34,7 +34,7 @@ internal sealed record Calendar(Period? Unit, Func<Stamp, double> Position, Func
         if (step.Months is { } months)
             return double.IsInteger(months) ? (Months(stamps).Calendar, months) : null;
         var days = step.Days ?? step.Count;
-        return double.IsInteger(days) && step.Unit != Period.Hour ? (Days, days) : (Seconds(stamps), 86400 * days);
+        return double.IsInteger(days) && step.Unit != Period.Hour ? (Days, days) : (Seconds(stamps), step.MeanSeconds ?? 86400 * days);
     }
 
     private static int DayOf(Stamp stamp) => DateOnly.FromDateTime(stamp.Local).DayNumber;

@@ -9,18 +9,33 @@ internal sealed partial class NestedScale : TimeScale
     private readonly Cycles cycles;
     private readonly Period outerUnit,
         unit;
-    private readonly string pattern;
+    private readonly Func<int, int, string> write;
+    private readonly PeriodCode? code;
 
-    private NestedScale(Cycles cycles, double[] outer, double[] inner, Period outerUnit, Period unit, string pattern)
-        : base([.. outer.Zip(inner, cycles.Position)]) =>
-        (this.cycles, this.outerUnit, this.unit, this.pattern) = (cycles, outerUnit, unit, pattern);
+    private NestedScale(Cycles cycles, double[] positions, Period outerUnit, Period unit, Func<int, int, string> write, PeriodCode? code)
+        : base(positions)
+    {
+        this.cycles = cycles;
+        this.outerUnit = outerUnit;
+        this.unit = unit;
+        this.write = write;
+        this.code = code;
+    }
 
     public override bool IsDated => true;
     public override double? MonthsEach => new Step(1, unit).Months;
 
+    /// <param name="labels">All written in the code.</param>
+    public static NestedScale Of(IReadOnlyList<string> labels, PeriodCode code)
+    {
+        var times = labels.Select(code.Parse).ToList();
+        double[] years = [.. times.Select(time => time?.Year ?? double.NaN)];
+        return Of(years, Period.Year, [.. times.Select(time => $"{time?.Part}")], code.Unit, code)!;
+    }
+
     /// <param name="inner">Whole numbers, which may follow a letter, as in Q1.</param>
     /// <returns>Null unless the outer times are whole numbers of modest range.</returns>
-    public static NestedScale? Of(double[] outer, Period outerUnit, IReadOnlyList<string> inner, Period unit)
+    public static NestedScale? Of(double[] outer, Period outerUnit, IReadOnlyList<string> inner, Period unit, PeriodCode? code = null)
     {
         double[] parts =
         [
@@ -39,6 +54,7 @@ internal sealed partial class NestedScale : TimeScale
         double Usual(int cycle) =>
             (outerUnit, unit) switch
             {
+                (Period.Year, Period.Week) when code?.Weeks is { } weeks && cycle < 9000 => weeks.WeeksIn(cycle),
                 (Period.Year, Period.Week) => cycle >= latest && cycle is > 1000 and < 9000 ? ISOWeek.GetWeeksInYear(cycle) : 52,
                 (Period.Year, Period.Day) => cycle >= latest && cycle is > 1000 and < 9000 && DateTime.IsLeapYear(cycle) ? 366 : 365,
                 _ => new Step(1, outerUnit).In(unit) ?? seen.Values.Max(),
@@ -46,16 +62,17 @@ internal sealed partial class NestedScale : TimeScale
         var cycles = new Cycles(earliest, first, cycle => Math.Max(Usual(cycle), seen.GetValueOrDefault(cycle)));
         var prefix = Counted().Match(inner[^1]).Groups[1].Value;
         var digits = inner.Any(text => text.Length == prefix.Length + 1) ? 1 : inner[^1].Length - prefix.Length;
-        return new(cycles, outer, parts, outerUnit, unit, $"{{0}}-{prefix}{{1:D{digits}}}");
+        string Write(int cycle, int part) => code?.Write(cycle, part) ?? $"{cycle}-{prefix}{$"{part}".PadLeft(digits, '0')}";
+        return new NestedScale(cycles, [.. outer.Zip(parts, cycles.Position)], outerUnit, unit, Write, code);
     }
 
     public override string Label(double position) =>
-        cycles.At(position) is var (outer, inner) ? string.Format(CultureInfo.InvariantCulture, pattern, outer, inner) : "";
+        cycles.At(position) is var (outer, inner) ? write(outer, inner) : "";
 
     public override Func<double, int>? Against(string time)
     {
-        if (Written().Match(time) is not { Success: true } written)
-            return null;
+        if (Written().Match(Decoded(time)) is not { Success: true } written)
+            return code is not null && MomentOf(time) is { } moment ? position => MomentAt(position).CompareTo(moment) : null;
         var (outer, inner) = ((int)Whole(written.Groups["outer"].Value), written.Groups["inner"]);
         return position =>
             cycles.At(position) is not { } at ? 1
@@ -66,7 +83,7 @@ internal sealed partial class NestedScale : TimeScale
 
     public override double? MomentOf(string time)
     {
-        if (Written().Match(time) is not { Success: true } written)
+        if (Written().Match(Decoded(time)) is not { Success: true } written)
             return StampReader.Parse(time) is { HasYear: true } date && outerUnit == Period.Year ? Stamp.MomentOf(date.Local) : null;
         var outer = (int)Whole(written.Groups["outer"].Value);
         var inner = written.Groups["inner"].Success ? Whole(written.Groups["inner"].Value) : cycles.First;
@@ -78,6 +95,8 @@ internal sealed partial class NestedScale : TimeScale
 
     public override Step StepOf(double length) => new(length, unit);
 
+    private string Decoded(string time) => code?.Parse(time) is var (year, part) ? $"{year}-{part}" : time;
+
     /// <summary>Hours count from 0 and other parts from 1. A year too small to be a calendar's counts from the undated one.</summary>
     private double Moment(int outer, double inner)
     {
@@ -87,7 +106,7 @@ internal sealed partial class NestedScale : TimeScale
         var (year, months) = (outer < 1000 ? Stamp.Undated.Local.Year + outer : outer, new Step(parts, unit).Months);
         if (year + (months ?? 0) / 12 is not (> 1 and < 9000) || year is < 1 or > 9000)
             return double.NaN;
-        var start = unit == Period.Week ? ISOWeek.ToDateTime(year, 1, DayOfWeek.Monday) : new(year, 1, 1);
+        var start = unit == Period.Week ? (code?.Weeks ?? WeekCalendar.Iso).FirstMonday(year) : new(year, 1, 1);
         return months is { } whole
             ? Stamp.MomentOf(start.AddMonths((int)Math.Round(whole)))
             : Stamp.MomentOf(start) + new Step(parts, unit).MeanSeconds!.Value;
