@@ -1,4 +1,5 @@
 using Pgas.Experiments.Models;
+using Pgas.Experiments.Settings;
 using Pgas.Language.Checking;
 
 namespace Pgas.Experiments.Cells;
@@ -66,21 +67,24 @@ internal sealed class DataChecks(Cell cell, DataNotices notices)
         {
             if (Array.FindIndex(columns[name], unit.LeadIn, double.IsNaN) is not (>= 0 and var row))
                 continue;
+            var advice = FillAdvice(name, hasPrevious: columns[name].Take(row).Any(double.IsFinite));
             if (row < data.Rows)
-            {
-                throw new InputException(
-                    $"{data.Place(row)}: the input `{name}` is missing at row {row + 1}{Of(unit)}. Only observations may be missing"
-                );
-            }
+                throw new InputException($"{data.Place(row)}: the input `{name}` is missing at row {row + 1}{Of(unit)}: {advice}");
             throw cell.Settings.Error(
                 "forecast",
                 data.Curves.ContainsKey(name)
                     ? $"the `forecast` needs the input `{name}` up to {cell.DescribeRow(data, unit.Reach - 1)}, "
-                        + $"but the file of `data.inputs` ends before {cell.DescribeRow(data, row)}"
+                        + $"but the file of `data.inputs` ends before {cell.DescribeRow(data, row)}. Extend it, or {advice}"
                     : $"the `forecast` needs the input `{name}` for {unit.Reach - data.Rows} more rows{Of(unit)}. "
-                        + "Add them at the end of the data, with the observations left empty"
+                        + $"Add them at the end of the data, with the observations left empty, or {advice}"
             );
         }
+    }
+
+    private static string FillAdvice(string input, bool hasPrevious)
+    {
+        string Key(string fill) => $"`data.fill: {{{YamlText.Of(input)}: {fill}}}`";
+        return $"give a value, as in {Key("0")}{(hasPrevious ? $", or hold the last one with {Key("previous")}" : "")}";
     }
 
     private void RequirePossible(Extent unit)

@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Pgas.Experiments.Data;
 using Pgas.Experiments.Files;
+using Pgas.Experiments.Settings;
 using Pgas.Language;
 
 namespace Pgas.Experiments.Cells;
@@ -55,6 +56,10 @@ internal sealed record KeptSeries(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Dictionary<string, Curve>? Curves { get; init; }
 
+    /// <summary>Null for an input that is held.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Dictionary<string, double?>? Fills { get; init; }
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Unit { get; init; }
 
@@ -82,6 +87,7 @@ internal sealed record KeptSeries(
             {
                 Clock = data.Clock is { } clock ? [clock.Start, .. clock.Resized(data.Rows + reach).Times] : null,
                 Curves = data.Curves.Count == 0 ? null : data.CurvesFor(data.Rows + reach),
+                Fills = data.Fills.Count == 0 ? null : data.Fills.ToDictionary(fill => fill.Key, fill => fill.Value.Value),
                 Unit = data.Unit,
             };
 
@@ -102,6 +108,7 @@ internal sealed record KeptSeries(
             Origin = Origin,
             Clock = Clock is null ? null : new(Clock[0], Clock[1..(Times.Length + 1)], ahead => Clock[Times.Length + ahead]),
             Curves = Curves ?? [],
+            Fills = (Fills ?? []).ToDictionary(fill => fill.Key, fill => new Fill(fill.Value)),
             Unit = Unit,
         };
 }

@@ -40,7 +40,7 @@ internal sealed class Clocks
             throw series.Error(
                 rows[label],
                 $"the time between rows is needed, but labels such as `{new Field(rows[label].Label)}` in {timeline.Title} give only "
-                    + "their order. Name a column of numbers or dates with `data.time`, or set that to `none` to count the rows"
+                    + "their order. Name a column of numbers or dates with `data.time`, or count the rows with `data.time: none`"
             );
         }
         if (rows.FindIndex(row => row.IsAdded && row.Label.Length == 0) is >= 0 and var blank)
@@ -50,7 +50,17 @@ internal sealed class Clocks
     }
 
     public static string DoubtfulOrder(string label) =>
-        $"how far apart dates such as `{new Field(label)}` are depends on how they are read: set `data.date_order` to dmy, mdy or ymd";
+        $"how far apart dates such as `{new Field(label)}` are depends on how they are read: {OrderAdvice(label)}";
+
+    /// <summary>Offers only the orders in which the date can be read.</summary>
+    public static string OrderAdvice(string label) =>
+        "set "
+        + string.Join(
+            " or ",
+            ((DateOrder[])[DateOrder.Dmy, DateOrder.Mdy, DateOrder.Ymd])
+                .Where(order => StampReader.Parse(label, order, 2000) is not null)
+                .Select(order => $"`data.date_order: {MapReader.Spelling(order)}`")
+        );
 
     public Ruler RulerOf(Timeline timeline) => new(timeline.Scale, options.TimeUnit ?? Period.Day, origin);
 
@@ -73,8 +83,12 @@ internal sealed class Clocks
         return new(options.Start is null ? times[0] - gap : ruler[origin], times, After);
     }
 
-    private double GapOf(Timeline timeline) =>
-        TimeScale.UsualStep(TimesOf(timeline, timeline.Rows.Count > 1 ? timeline.Rows : timeline.All));
+    /// <summary>Rows at one time have no gap between them.</summary>
+    private double GapOf(Timeline timeline)
+    {
+        var times = TimesOf(timeline, timeline.Spread);
+        return TimeScale.UsualStep([.. times.Where((time, row) => row == 0 || time != times[row - 1])]);
+    }
 
     private double[] TimesOf(Timeline timeline, List<TimedRow> rows)
     {

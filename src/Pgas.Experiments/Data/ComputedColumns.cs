@@ -39,6 +39,9 @@ internal sealed class ComputedColumns
     /// <summary>The model's columns that the file has as they are.</summary>
     public IReadOnlyList<string> Plain { get; }
 
+    /// <summary>All the model's columns.</summary>
+    public IEnumerable<string> Names => Plain.Union(sources.Keys);
+
     /// <summary>The words of the formulas that may be headers.</summary>
     public IReadOnlyList<string> Mentioned { get; }
 
@@ -77,8 +80,19 @@ internal sealed class ComputedColumns
         }
     }
 
+    /// <summary>The file's columns that one of the model's rests on.</summary>
+    public IReadOnlyCollection<string> OperandsOf(string name)
+    {
+        if (!sources.TryGetValue(name, out var source))
+            return [name];
+        HashSet<string> names = [source];
+        foreach (var column in Enumerable.Reverse(formulas).Where(column => names.Remove(column.Name)))
+            names.UnionWith(column.Formula.Names);
+        return names;
+    }
+
     /// <summary>Gives the model's columns from the file's.</summary>
-    /// <param name="firstKept">The rows before it are there only for <c>lag</c> and <c>t</c>.</param>
+    /// <param name="firstKept">The rows before it are there only to be looked back at.</param>
     public Dictionary<string, double[]> Apply(Dictionary<string, double[]> read, int rows, int firstKept, Func<int, string> placeOf)
     {
         var made = new Dictionary<string, double[]>();
@@ -102,9 +116,6 @@ internal sealed class ComputedColumns
             }
             made[name] = values;
         }
-        double[] Kept(double[] column) => firstKept == 0 ? column : column[firstKept..];
-        return Plain
-            .Union(sources.Keys)
-            .ToDictionary(name => name, name => Kept(sources.TryGetValue(name, out var from) ? made[from] : read[name]));
+        return Names.ToDictionary(name => name, name => sources.TryGetValue(name, out var from) ? made[from] : read[name]);
     }
 }

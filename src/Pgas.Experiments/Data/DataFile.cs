@@ -94,6 +94,14 @@ internal sealed class DataFile
     /// <summary>By the whole file, which may settle what one series of it leaves in doubt.</summary>
     public DecimalMark? MarkOf(string name) => marks[name];
 
+    /// <summary>For each of the model's columns but these, the file's that it is made of. If that leaves none, for these.</summary>
+    public List<int[]> ColumnsBehind(IReadOnlyList<string> inputs)
+    {
+        var observations = Computed.Names.Except(inputs).ToList();
+        var chosen = observations.Count > 0 ? observations : Computed.Names;
+        return [.. chosen.Select(name => Computed.OperandsOf(name).Select(operand => columns[operand]).ToArray())];
+    }
+
     /// <inheritdoc cref="MarkOf"/>
     public PeriodCode? CodeOf(int column)
     {

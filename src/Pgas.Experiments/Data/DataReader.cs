@@ -1,5 +1,6 @@
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
+using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 
@@ -14,13 +15,19 @@ internal sealed class DataReader
     private readonly IReadOnlyList<string> names;
     private readonly ReadOptions options;
     private readonly Needs needs;
+    private readonly Dictionary<string, Fill> fills = [];
     private readonly InputCurves? curves;
     private readonly DataFile file;
 
     private DataReader(InputFile source, IReadOnlyList<string> names, ReadOptions options, Needs needs, InputFile? inputs)
     {
         (this.names, this.options, this.needs) = (names, options, needs);
-        curves = inputs is null ? null : new(inputs, needs.Inputs, options);
+        foreach (var (key, written) in options.Fills.OrderBy(fill => Elements.IsNumbered(Elements.Tidy(fill.Name))))
+        {
+            foreach (var input in InputsCalled(key, written))
+                fills[input] = Fill.Read(key, written);
+        }
+        curves = inputs is null ? null : new(inputs, needs.Inputs, fills, options);
         file = new(source, [.. names.Except(curves?.Names ?? [])], options);
     }
 
@@ -45,6 +52,17 @@ internal sealed class DataReader
         return [.. groups.Select(reader.ReadOrRefuse)];
     }
 
+    /// <summary>By its name, by its array's, or by its header.</summary>
+    private List<string> InputsCalled(string key, Scalar written)
+    {
+        var found = needs.Inputs.Where(name => name == Elements.Tidy(key) || Elements.ArrayOf(name) == key).ToList();
+        if (found.Count == 0)
+            found = [.. needs.Inputs.Where(name => Headers.Match(key, name) || Headers.Match(key, options.HeaderOf(name)))];
+        return found.Count > 0
+            ? found
+            : throw written.Error($"`data.fill` is for the model's inputs, and `{key}` is none.{Suggestions.OrList(key, needs.Inputs)}");
+    }
+
     private Dataset ReadOrRefuse(IGrouping<string, Record> group)
     {
         try
@@ -63,7 +81,7 @@ internal sealed class DataReader
         List<string> notices = [.. file.Notices, .. curves?.Notices ?? []];
         if (names.Count > needs.Inputs.Count)
             notices.AddRange(file.Computed.Unused.Select(name => $"`data.compute` makes `{name}`, which the model does not use"));
-        var units = options.Unit is null ? [Arrange(records)] : PanelReader.Arrange(file, records, options, needs.UsesTime, notices);
+        var units = options.Unit is null ? [Arrange(records)] : PanelReader.Arrange(file, records, options, needs, notices);
         var isTimed = needs.UsesTime || curves is not null || options.Start is not null || options.TimeUnit is not null;
         var clocks = isTimed ? new Clocks(units, options, notices) : null;
         var parts = units.ConvertAll(unit => unit.Named(() => Complete(unit, group, clocks)));
@@ -73,14 +91,17 @@ internal sealed class DataReader
 
     private SeriesReader Arrange(List<Record> records)
     {
-        var series = new SeriesReader(file, records, options);
+        var series = new SeriesReader(file, records, options, needs);
         series.Arrange(series.ChooseTime(), needs.UsesTime);
-        return series.Timeline.Emptiness is { } error ? throw error : series;
+        if (series.Timeline.Emptiness is { } error)
+            throw error;
+        Gaps.Warn([series], options, series.Notices);
+        return series;
     }
 
     private Dataset Complete(SeriesReader series, string? group, Clocks? clocks)
     {
-        var data = series.Read() with { Group = group, Clock = clocks?.Of(series.Timeline) };
+        var data = series.Read(fills) with { Group = group, Clock = clocks?.Of(series.Timeline) };
         data = curves?.AddTo(data, series.Timeline, clocks!.RulerOf(series.Timeline), series.Notices) ?? data;
         return data with { Columns = names.Distinct().ToDictionary(name => name, name => data.Columns[name]) };
     }

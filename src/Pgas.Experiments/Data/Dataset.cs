@@ -1,3 +1,4 @@
+using Pgas.Experiments.Settings;
 using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
@@ -23,6 +24,9 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
 
     /// <summary>The columns that come from <c>data.inputs</c>, on their own times.</summary>
     public IReadOnlyDictionary<string, Curve> Curves { get; init; } = new Dictionary<string, Curve>();
+
+    /// <summary>What the inputs that have a <c>fill</c> are past the last row.</summary>
+    public IReadOnlyDictionary<string, Fill> Fills { get; init; } = new Dictionary<string, Fill>();
 
     /// <summary>Its label, if it is a unit of a panel.</summary>
     public string? Unit { get; init; }
@@ -79,7 +83,7 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
 
     public string Label(int row) => row < Rows ? Times[row] : LabelAfter?.Invoke(row - Rows + 1) ?? $"{row + 1}";
 
-    /// <summary>The first rows, or all of them followed by later ones, which are missing unless a curve covers them.</summary>
+    /// <summary>The first rows, or all of them followed by later ones, which are missing unless a curve or a fill gives them.</summary>
     public IReadOnlyDictionary<string, double[]> Resized(int rows) =>
         rows == Rows ? Columns : Columns.Keys.ToDictionary(name => name, name => Resized(name, rows));
 
@@ -95,7 +99,13 @@ internal sealed record Dataset(IReadOnlyDictionary<string, double[]> Columns, IR
 
     private double[] Resized(string name, int rows)
     {
-        double Later(int row) => Curves.TryGetValue(name, out var curve) && Covers(curve, Clock![row]) ? curve.At(Clock[row]) : double.NaN;
+        var fill = Fills.GetValueOrDefault(name);
+        double Later(int row)
+        {
+            if (Curves.TryGetValue(name, out var curve))
+                return fill is not null || Covers(curve, Clock![row]) ? curve.At(Clock![row]) : double.NaN;
+            return fill is null ? double.NaN : fill.Value ?? Columns[name][^1];
+        }
         return [.. Columns[name].Take(rows), .. Enumerable.Range(Rows, Math.Max(0, rows - Rows)).Select(Later)];
     }
 }

@@ -12,13 +12,15 @@ internal sealed class InputCurves
 {
     private readonly DataFile file;
     private readonly ReadOptions options;
+    private readonly IReadOnlyDictionary<string, Fill> fills;
     private readonly ILookup<(string? Group, string? Unit), Record> records;
     private readonly Dictionary<(string? Group, string? Unit), (SeriesReader Reader, Dataset Values)> series = [];
     private readonly RecentCache<(SeriesReader, Ruler), Dictionary<string, Curve>> curves = new(4);
 
     /// <param name="wanted">The model's inputs.</param>
-    public InputCurves(InputFile source, IReadOnlyList<string> wanted, ReadOptions data)
+    public InputCurves(InputFile source, IReadOnlyList<string> wanted, IReadOnlyDictionary<string, Fill> fills, ReadOptions data)
     {
+        this.fills = fills;
         if (wanted.Count == 0)
             throw data.Inputs!.Error("`data.inputs` is set, but the model has no `input`");
         var shared = new ReadOptions(data.Columns, data.Time, Decimal: data.Decimal, Encoding: data.Encoding, DateOrder: data.DateOrder)
@@ -62,25 +64,32 @@ internal sealed class InputCurves
         var found = curves.Get((reader, ruler), () =>
         {
             double[] times = [.. rows.Select(row => ruler[own.Scale.MomentAt(row.Position)])];
-            return Names.ToDictionary(name => name, name => Through(times, values.Columns[name]));
+            return Names.ToDictionary(name => name, name => CurveShapes.Through(times, values.Columns[name], fills.GetValueOrDefault(name)));
         });
         var (clock, columns) = (data.Clock!, data.Columns.ToDictionary());
         foreach (var (name, curve) in found)
         {
-            var uncovered = options.Start is { } start && !Dataset.Covers(curve, clock.Start) ? $"`data.start`, `{start}`"
-                : Array.FindIndex(clock.Times, time => !Dataset.Covers(curve, time)) is >= 0 and var row
+            var fill = fills.GetValueOrDefault(name);
+            bool Covers(double time) => fill is { IsHeld: false } || Dataset.Covers(curve, time) || (fill is not null && IsPast(time));
+            bool IsPast(double time) => curve.Times is [var first, ..] && time >= first;
+            var uncovered = options.Start is { } start && !Covers(clock.Start) ? $"`data.start`, `{start}`"
+                : Array.FindIndex(clock.Times, time => !Covers(time)) is >= 0 and var row
                     ? $"`{data.Times[row]}` at {data.Place(row)}"
                 : null;
             if (uncovered is not null)
                 throw new InputException($"{reader.Name}: the input `{name}` {Extent(values, name)}, so it does not cover {uncovered}");
             columns[name] = Array.ConvertAll(clock.Times, curve.At);
+            if (fill is null && CurveShapes.FirstBetweenLevels(curve, columns[name]) is >= 0 and var between)
+            {
+                notices.Add(
+                    $"{reader.Name}: the input `{name}` has only a few values, but is interpolated between them: it is "
+                        + $"{columns[name][between]:G3} at `{data.Times[between]}`. To hold each value until the next, "
+                        + $"set `data.fill: {{{YamlText.Of(name)}: previous}}`"
+                );
+            }
         }
         return data with { Columns = columns, Curves = found, Description = $"{data.Description}; inputs in {values.Description}" };
     }
-
-    /// <summary>A missing value is no point of the curve, so that each input may have times of its own.</summary>
-    private static Curve Through(double[] times, double[] values) =>
-        new([.. times.Where((_, row) => !double.IsNaN(values[row]))], [.. values.Where(value => !double.IsNaN(value))]);
 
     private static string Extent(Dataset values, string name) =>
         Array.FindIndex(values.Columns[name], double.IsFinite) is >= 0 and var first
@@ -98,13 +107,13 @@ internal sealed class InputCurves
                 .Select(part => $"`{part.Label}` in `{part.Header}`");
             throw new InputException($"{file.Table.Name}: no row has {string.Join(" and ", labels)}, so this series has no inputs");
         }
-        var reader = new SeriesReader(file, [.. records[key]], options);
+        var reader = new SeriesReader(file, [.. records[key]], options, new Needs([]));
         var time = reader.ChooseTime()
             ?? throw new InputException(
                 $"{reader.Name}: the file of `data.inputs` needs a time column. Call it `time`, or give it the header in `data.time`"
             );
         reader.Arrange(time, mayBeUneven: true);
         Clocks.RequireMeasurable(reader);
-        return series[key] = (reader, reader.Read());
+        return series[key] = (reader, reader.Read(new Dictionary<string, Fill>()));
     }
 }

@@ -40,15 +40,16 @@ internal static partial class NumberReader
         return values;
 
         InputException NoNumber(int row, Field cell) =>
-            table.Error(
-                table.Records[row],
-                $"row {row + 1} of {table.Title(column)} is `{cell}`, which is not a number"
-                    + (
-                        Parse(cell, Other(mark)) is null
-                            ? $". If it stands for a missing value, set `data.missing: [\"{cell}\"]`"
-                            : $" with a decimal {mark.ToString().ToLowerInvariant()}: see `data.decimal`"
-                    )
-            );
+            table.Error(table.Records[row], $"row {row + 1} of {table.Title(column)} is `{cell}`, which is not a number{Remedy(cell)}");
+
+        string Remedy(Field cell)
+        {
+            if (Parse(cell, Other(mark)) is null)
+                return $"{cell}" == cell.Text ? $". If it stands for a missing value, set `data.missing: [{YamlText.Of(cell.Text)}]`" : "";
+            var isAlike = table.Records.TrueForAll(record => record[column].IsMissing || Parse(record[column], Other(mark)) is not null);
+            return $" with a decimal {MapReader.Spelling(mark)}"
+                + (isAlike ? $": set {Advice(Other(mark))}" : ", which other rows have. Write them all alike");
+        }
     }
 
     /// <summary>The mark that the column itself shows, if it does.</summary>
@@ -121,7 +122,8 @@ internal static partial class NumberReader
         if (bare && doubtful.Any(record => record[column].Text.EndsWith('0')))
         {
             notices.Add(
-                $"{table.Name}: in {table.Title(column)}, `{example}` was read as {Parse(example, Other(asDecimal))}. If that is wrong, set `data.decimal`"
+                $"{table.Name}: in {table.Title(column)}, `{example}` was read as {Parse(example, Other(asDecimal))}. "
+                    + $"If that is wrong, set {Advice(asDecimal)}"
             );
             return Other(asDecimal);
         }
@@ -130,9 +132,11 @@ internal static partial class NumberReader
         throw table.Error(
             doubtful[0],
             $"`{example}` in {table.Title(column)} could be {Parse(example, asDecimal)} or {Parse(example, Other(asDecimal))}. "
-                + "Name the decimal mark: set `data.decimal` to `point` or `comma`"
+                + $"For the first, set {Advice(asDecimal)}; for the second, {Advice(Other(asDecimal))}"
         );
     }
+
+    private static string Advice(DecimalMark mark) => $"`data.decimal: {MapReader.Spelling(mark)}`";
 
     private static DecimalMark Other(DecimalMark mark) => mark == DecimalMark.Point ? DecimalMark.Comma : DecimalMark.Point;
 

@@ -7,34 +7,30 @@ namespace Pgas.Experiments.Data;
 internal static class PanelReader
 {
     /// <summary>In the order in which they first appear, without those that <c>from</c> and <c>to</c> leave no rows.</summary>
-    public static List<SeriesReader> Arrange(
-        DataFile file,
-        List<Record> records,
-        ReadOptions options,
-        bool mayBeUneven,
-        List<string> notices
-    )
+    public static List<SeriesReader> Arrange(DataFile file, List<Record> records, ReadOptions options, Needs needs, List<string> notices)
     {
         var column = file.Table.Require(options.Unit!, "It is named by `data.unit`");
         var groups = records.GroupBy(record => Labels.Printable(record[column].Text)).ToList();
         RequireLabels(file.Table, column, groups, notices);
         if (groups.Count > Limits.Units)
             throw new InputException($"{file.Table.Name}: `data.unit` gives {groups.Count:N0} units, above the limit of {Limits.Units:N0}");
-        var units = groups.ConvertAll(group => new SeriesReader(file, [.. group], options, group.Key));
+        var units = groups.ConvertAll(group => new SeriesReader(file, [.. group], options, needs, group.Key));
 
         var longest = units.MaxBy(unit => unit.TimedRows)!;
         var time = longest.Named(longest.LikeliestTime);
+        IReadOnlyList<string> Dates(SeriesReader unit, int column) =>
+            needs.UsesTime && time!.Columns.Length == 1 ? DateScale.Untied(unit.Texts(column)) : unit.Texts(column);
         var settled = time is { Scale: DateScale, Columns: [var dates, ..] } && options.DateOrder is null
             ? options with
             {
-                DateOrder = DateScale.OrderOfAll(units.ConvertAll(unit => unit.Texts(dates)))
+                DateOrder = DateScale.OrderOfAll(units.ConvertAll(unit => Dates(unit, dates)))
                     ?? throw new InputException($"{longest.Name}: {Clocks.DoubtfulOrder(time.Labels[0])}"),
             }
             : options;
         var rows = 0L;
         foreach (var unit in units)
         {
-            unit.Named(() => unit.Arrange(time is null ? null : unit.TimeLike(time, settled), mayBeUneven));
+            unit.Named(() => unit.Arrange(time is null ? null : unit.TimeLike(time, settled), needs.UsesTime));
             if ((rows += unit.Timeline.Rows.Count) > Limits.Rows)
                 throw new InputException($"{unit.Name}: the units together have more than the limit of {Limits.Rows:N0} rows");
         }
@@ -45,8 +41,7 @@ internal static class PanelReader
         if (empty.Count > 0)
             notices.Add($"{Naming(options, empty)}: {empty[0].Timeline.Emptiness!.Message}. Such a unit is left out");
         units.RemoveAll(unit => unit.Timeline.Emptiness is not null);
-        if (!mayBeUneven && !units.Exists(unit => unit.Timeline.IsUneven))
-            WarnOfUnlikeSteps(units, options, notices);
+        Gaps.Warn(units, options, notices);
         return units;
     }
 
@@ -80,22 +75,4 @@ internal static class PanelReader
 
     private static string Naming(ReadOptions options, List<SeriesReader> units) =>
         $"{options.Unit}={units[0].Unit}{(units.Count > 1 ? $", and {units.Count - 1} more" : "")}";
-
-    private static void WarnOfUnlikeSteps(List<SeriesReader> units, ReadOptions options, List<string> notices)
-    {
-        var steps = units
-            .Where(unit => unit.Timeline.Scale is not RankScale && double.IsFinite(unit.Timeline.Step))
-            .Select(unit => (unit.Unit, Step: unit.Timeline.Scale.StepOf(unit.Timeline.Step)))
-            .OrderBy(unit => unit.Step.MeanSeconds ?? unit.Step.Count)
-            .ToList();
-        if (steps is not [var least, .., var most])
-            return;
-        if (TimeScale.IsNear(most.Step.MeanSeconds ?? most.Step.Count, least.Step.MeanSeconds ?? least.Step.Count))
-            return;
-        notices.Add(
-            $"{units[0].Name}: {units[0].Timeline.Title} goes in steps of {least.Step} for {options.Unit}={least.Unit}, "
-                + $"but of {most.Step} for {options.Unit}={most.Unit}. Rows count as equal steps: "
-                + $"to put an empty row into each gap, set `data.step: {least.Step}`"
-        );
-    }
 }

@@ -7,6 +7,7 @@ internal sealed class SeriesReader
 {
     private readonly DataFile file;
     private readonly ReadOptions options;
+    private readonly Needs needs;
     private readonly Table table,
         timed;
 
@@ -14,9 +15,12 @@ internal sealed class SeriesReader
     private readonly int[] used;
 
     /// <param name="unit">Its label in a panel.</param>
-    public SeriesReader(DataFile file, List<Record> records, ReadOptions options, string? unit = null)
+    public SeriesReader(DataFile file, List<Record> records, ReadOptions options, Needs needs, string? unit = null)
     {
-        (this.file, this.options, Unit) = (file, options, unit);
+        this.file = file;
+        this.options = options;
+        this.needs = needs;
+        Unit = unit;
         var own = file.Table with { Records = records };
         own = file.Wide?.Lengthen(own) ?? own;
         var plain = file.Computed.Plain.Select(name => file.Columns[name]);
@@ -66,17 +70,18 @@ internal sealed class SeriesReader
     public TimeColumn? LikeliestTime() => Choice(options).Likeliest(Notices);
 
     /// <param name="settled">The options, with what the whole panel has shown.</param>
-    public TimeColumn TimeLike(TimeColumn other, ReadOptions settled) => Choice(settled).Like(other);
+    public TimeColumn TimeLike(TimeColumn other, ReadOptions settled) => Choice(settled).Like(other, Notices);
 
     public void Arrange(TimeColumn? time, bool mayBeUneven) =>
         Timeline = new(table, time ?? TimeColumn.Numbering(table.Records.Count), options, mayBeUneven, Notices);
 
-    public Dataset Read()
+    public Dataset Read(IReadOnlyDictionary<string, Fill> fills)
     {
         var rows = Timeline.Rows;
-        return new(Computed(), Projection.Of(rows.Count, row => Labels.Printable(rows[row].Label)))
+        return new(Computed(fills), Projection.Of(rows.Count, row => Labels.Printable(rows[row].Label)))
         {
             Unit = Unit,
+            Fills = fills,
             TimeName = Dataset.TimeNameOf(table, Timeline.Time.Columns),
             LabelAfter = Timeline.LabelAfter,
             Origin = new(table.PlacePrefix, [.. rows.Select(row => table.Records[row.Record].Line)]),
@@ -84,15 +89,22 @@ internal sealed class SeriesReader
         };
     }
 
-    private TimeChoice Choice(ReadOptions given) => new(file, timed, used, given);
+    private TimeChoice Choice(ReadOptions given) => new(file, timed, used, given, needs);
 
-    private Dictionary<string, double[]> Computed()
+    private Dictionary<string, double[]> Computed(IReadOnlyDictionary<string, Fill> fills)
     {
         var (all, kept, computed) = (Timeline.All, Timeline.Rows, file.Computed);
         var first = all.IndexOf(kept[0]);
         var rows = first + kept.Count == all.Count ? all : all.GetRange(0, first + kept.Count);
-        var read = ValuesAt(rows, name => computed.LooksBack && computed.Operands.Contains(name) ? 0 : first);
-        return computed.Apply(read, rows.Count, first, row => table.Place(table.Records[rows[row].Record]));
+        var held = computed.Names.Where(name => fills.GetValueOrDefault(name) is { IsHeld: true });
+        var recalled = held.SelectMany(computed.OperandsOf).Concat(computed.LooksBack ? computed.Operands : []).ToHashSet();
+        var read = ValuesAt(rows, name => recalled.Contains(name) ? 0 : first);
+        var columns = computed.Apply(read, rows.Count, first, row => table.Place(table.Records[rows[row].Record]));
+        return columns.ToDictionary(column => column.Key, column =>
+        {
+            var values = fills.GetValueOrDefault(column.Key)?.Apply(column.Value) ?? column.Value;
+            return first == 0 ? values : values[first..];
+        });
     }
 
     /// <summary>Values are read only where they are kept, and in the file's order, so that its first mistake is the one named.</summary>

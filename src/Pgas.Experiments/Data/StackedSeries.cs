@@ -11,20 +11,16 @@ internal sealed partial record StackedSeries(string Place, string Cause)
 
     public InputException Refusal() => new($"{Place}: {Cause}");
 
-    public static StackedSeries? Find(Table table, TimeColumn time, IEnumerable<int> unused, ReadOptions options)
+    public static StackedSeries? Find(Table table, int[] timeColumns, double[] positions, IEnumerable<int> unused, ReadOptions options)
     {
         var kinds = unused
-            .Except(time.Columns)
+            .Except(timeColumns)
             .Where(column => !TimeNames.IsPartOfTime(table.Header[column]) && !table.Sample(column).TrueForAll(IsTime))
             .Select(column => (column, Kind: table.Sample(column).Max(KindOf)))
             .OrderBy(candidate => candidate.Kind)
             .ToList();
         (List<int>, List<int[]>)? Among(LabelKind worst) =>
-            Separate(
-                table,
-                time.Scale.Positions,
-                [.. kinds.Where(candidate => candidate.Kind <= worst).Select(candidate => candidate.column)]
-            );
+            Separate(table, positions, [.. kinds.Where(candidate => candidate.Kind <= worst).Select(candidate => candidate.column)]);
         if ((Among(LabelKind.Whole) ?? Among(LabelKind.Fraction)) is not var (chosen, series))
             return null;
 
@@ -40,7 +36,7 @@ internal sealed partial record StackedSeries(string Place, string Cause)
             : "";
         return new(
             table.Place(table.Records[series[1][0]]),
-            $"the times in {table.Titles(time.Columns)} repeat or start again, because there are {series.Count} series here, which "
+            $"the times in {table.Titles(timeColumns)} repeat or start again, because there are {series.Count} series here, which "
                 + $"{table.Titles(chosen)} {(chosen.Count == 1 ? "separates" : "separate")}. Fit one with {Where(0)}{each}{together}"
         );
     }

@@ -62,7 +62,7 @@ internal static class TableTidier
             throw table.Error(
                 blank,
                 "this blank line is ambiguous: it could be a missing value, or just spacing. "
-                    + "Write NA for a missing value, or set `data.blank_lines` to `missing` or `skip`"
+                    + "Write NA for a missing value, or set `data.blank_lines: missing` or `data.blank_lines: skip`"
             );
         }
         records.RemoveAll(record => hasOthers ? record.IsEmpty : record.Width == 0);

@@ -5,19 +5,29 @@ namespace Pgas.Experiments.Data;
 
 /// <summary>Weighs all of a table's columns to find its time, and refuses rows that are not one series in order.</summary>
 /// <param name="used">The model's columns.</param>
-internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> used, ReadOptions options)
+internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> used, ReadOptions options, Needs needs)
 {
     private readonly TimeCandidates candidates = new(table, options, file.CodeOf);
     private readonly int[] unused = table.Besides(used);
 
+    /// <summary>Null unless the model uses time.</summary>
+    private readonly TiedTimes? ties = needs.UsesTime ? new(table, file.ColumnsBehind(needs.Inputs), table.Besides(used), options) : null;
+
     /// <returns>Null if no column gives the time.</returns>
-    public TimeColumn? Choose(List<string> notices) => Checked(Likeliest(notices));
+    public TimeColumn? Choose(List<string> notices) =>
+        Likeliest(notices) is { } time ? Checked(time, mayStandStill: options.Time is not null, notices) : null;
 
     /// <summary>Whether or not its times are in order.</summary>
     public TimeColumn? Likeliest(List<string> notices)
     {
-        if (options.Time is null)
+        if (options.Time is null && !needs.UsesTime)
             return Weigh(notices);
+        if (options.Time is null)
+        {
+            var found = Weigh(notices);
+            int[] others = [.. unused.Except(options.Selectors.Select(table.Find).OfType<int>())];
+            return found?.Standing >= Standing.Named ? found : new UnnamedTime(table, candidates, others).Settle(found, notices);
+        }
         if (table.Find(options.Time) is null && options.Time.ToUpperInvariant() is "NONE" or "FALSE")
         {
             if (AllCandidates().Select(SeriesIn).FirstOrDefault(series => series is not null) is { } stacked)
@@ -32,7 +42,7 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
     }
 
     /// <summary>The time in the columns that another unit of the panel has it in. A short unit could not show which they are.</summary>
-    public TimeColumn Like(TimeColumn other)
+    public TimeColumn Like(TimeColumn other, List<string> notices)
     {
         var column = other.Columns[0];
         if (other is { Scale: RankScale, Columns.Length: 1, Standing: Standing.Named })
@@ -40,7 +50,7 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
         var readings = candidates.Single(column) is { } whole ? candidates.WithParts(whole).Prepend(whole) : [];
         bool IsAlike(TimeColumn time) => time.Columns.SequenceEqual(other.Columns) && time.Scale.IsDated == other.Scale.IsDated;
         if (readings.FirstOrDefault(IsAlike) is { } same)
-            return Checked(same)!;
+            return Checked(same, mayStandStill: true, notices);
         var example = table.Records.Find(record => !Values.IsNumber(record[column]) && StampReader.Parse(record[column].Text) is null)
             ?? table.Records[0];
         throw table.Error(
@@ -53,16 +63,23 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
     private TimeColumn Unreadable(int column) =>
         new([column], table.Texts(column), RankScale.InFileOrder(table.Records.Count), Standing.Named);
 
-    private TimeColumn? Checked(TimeColumn? time)
+    /// <param name="mayStandStill">Whether it is surely the time, even if all rows share one.</param>
+    private TimeColumn Checked(TimeColumn time, bool mayStandStill, List<string> notices)
     {
-        if (time is not null && SeriesIn(time) is { } stacked)
+        if (SeriesIn(time) is { } stacked)
             throw stacked.Refusal();
-        time = time?.ComingRound() ?? time;
-        time?.Check(table);
+        time = time.ComingRound() ?? time;
+        var mayTie = !time.IsSound && ties?.AreAllowedIn(time) == true && (mayStandStill || time.Distinct > 1);
+        time.Check(table, mayTie);
+        if (mayTie)
+            ties!.Notice(time, notices);
         return time;
     }
 
-    private StackedSeries? SeriesIn(TimeColumn time) => time.IsSound ? null : StackedSeries.Find(table, time, unused, options);
+    private StackedSeries? SeriesIn(TimeColumn time) =>
+        time.IsSound ? null
+        : ties is null ? StackedSeries.Find(table, time.Columns, time.Scale.Positions, unused, options)
+        : ties.SeriesIn(time);
 
     /// <summary>The column alone if that orders the rows, and otherwise with the parts that best do.</summary>
     private TimeColumn Finest(TimeColumn whole)
@@ -77,12 +94,10 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
                 ? finer is { IsSound: true, Scale: not RankScale }
                     && finer.Columns.AsSpan().StartsWith(best.Columns)
                     && finer.Scale.Irregularity <= best.Scale.Irregularity
-                : Distinct(finer) > Distinct(best);
+                : finer.Distinct > best.Distinct;
             best = isBetter ? finer : best;
         }
         return best;
-
-        static int Distinct(TimeColumn time) => time.Scale.Positions.Distinct().Count();
     }
 
     /// <summary>Plain numbers count only in the first column or as an index: further along they are more likely a measurement.</summary>
@@ -120,6 +135,8 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
             sound is not { Standing: >= Standing.Named } || time is { Standing: Standing.Dated, Scale.IsMonotone: false };
         if (broken.Find(time => time.Standing >= Standing.Named && Overrules(time) && SeriesIn(time) is not null) is { } stacked)
             return stacked;
+        if (Tied(broken, sound) is { } tied)
+            return tied;
         var coarse = broken.Find(time => IsCoarse(time) && (sound?.Standing >= Standing.Named || !IsLeading(time.Columns[0])));
         if (sound is not null && coarse is not null)
             return Alongside(sound, coarse);
@@ -129,6 +146,16 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
             return other;
         WarnOfPassedOver(broken, notices);
         return sound;
+    }
+
+    /// <summary>For a model that uses time, a column of repeating times is better than row numbers, but not than finer times.</summary>
+    private TimeColumn? Tied(List<TimeColumn> broken, TimeColumn? sound)
+    {
+        bool IsCalledTime(TimeColumn time) => time.Standing == Standing.Named && TimeNames.UnitOf(table.Header[time.Columns[0]]) is null;
+        return broken
+            .Where(time => ties is not null && time is { Standing: >= Standing.Named, Scale.IsMonotone: true })
+            .Where(time => sound is null or { Standing: Standing.Index } || (sound.Standing == Standing.Numbers && IsCalledTime(time)))
+            .MaxBy(time => time.Distinct);
     }
 
     /// <summary>With nothing better than row numbers to go by, says what else might have been the time.</summary>

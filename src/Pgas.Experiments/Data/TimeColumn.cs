@@ -31,6 +31,12 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
 
     public bool IsRegular => Scale.Step != 0 && IsNearlySound && Scale.Irregularity <= Few * Labels.Count;
 
+    /// <summary>Whether it goes by ones, as the number of a row does.</summary>
+    public bool IsCounting => Scale is NumberScale && TimeScale.StepsOf(Scale.Positions).All(step => Math.Abs(step) == 1);
+
+    /// <summary>How many different times it has.</summary>
+    public int Distinct => Scale.Positions.Distinct().Count();
+
     /// <summary>For a table with no time.</summary>
     public static TimeColumn Numbering(int rows) =>
         new([], Dataset.Numbered(rows), new NumberScale([.. Enumerable.Range(1, rows).Select(t => (double)t)]), Standing.Index);
@@ -39,7 +45,8 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
     public TimeColumn? ComingRound() => !IsSound && CyclicScale.Of(Scale) is { } scale ? this with { Scale = scale } : null;
 
     /// <summary>Refuses unreadable, repeated and disordered times.</summary>
-    public void Check(Table table)
+    /// <param name="mayTie">Whether rows may share a time.</param>
+    public void Check(Table table, bool mayTie)
     {
         var (title, records, positions) = (table.Titles(Columns), table.Records, Scale.Positions);
         string Label(int row) => Labels[row].Length == 0 ? "an empty cell" : $"`{new Field(Labels[row])}`";
@@ -47,8 +54,7 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
         {
             throw table.Error(
                 records[0],
-                $"dates such as {Label(0)} run forwards or backwards, depending on how they are read: "
-                    + "set `data.date_order` to dmy, mdy or ymd"
+                $"dates such as {Label(0)} run forwards or backwards, depending on how they are read: {Clocks.OrderAdvice(Labels[0])}"
             );
         }
         const string Remedy = "If this column is not the time, name the one that is with `data.time`";
@@ -58,13 +64,16 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
         // Without its dates, a file that is out of order would be fitted so.
         var remedy = Standing == Standing.Dated || (IsNearlySound && TimeNames.UnitOf(table.Header[Columns[0]]) is null)
             ? $"No column separates the rows into series. {Remedy}"
-            : $"{Remedy}; or, if the rows are one series and oldest first, set that to `none`";
+            : $"{Remedy}; or, if the rows are one series and oldest first, set `data.time: none`";
+        var direction = mayTie ? TimeScale.StepsOf(positions).Sum(Math.Sign) : Scale.Step;
+        if (direction == 0 && mayTie)
+            direction = 1;
         for (var row = 1; row < positions.Length; row++)
         {
             var step = positions[row] - positions[row - 1];
-            if (step == 0)
+            if (step == 0 && !mayTie)
                 throw table.Error(records[row], $"the time {Label(row)} in {title} is repeated. {remedy}");
-            if (step * Scale.Step < 0)
+            if (step * direction < 0)
                 throw table.Error(records[row], $"the time {Label(row)} in {title} is out of order, after {Label(row - 1)}. {remedy}");
         }
     }

@@ -32,7 +32,8 @@ internal sealed class Timeline
         Rows = InFileOrder(time, keepsBlanks: options.Step is null);
         if (IsTurned)
         {
-            notices.Add($"{table.Name} runs newest first, by {title}, and has been turned round");
+            var ties = time.IsSound ? "" : ", rows at one time included";
+            notices.Add($"{table.Name} runs newest first, by {title}, and has been turned round{ties}");
             Rows.Reverse();
         }
         if (time.Scale is DateScale { ClocksGoBack: { } change })
@@ -47,19 +48,19 @@ internal sealed class Timeline
         Keep("to", options.To, side => side <= 0);
         if (options.Step is not null)
             return;
-        var isAsRead = Rows.Count == All.Count && Rows.Count == scale.Positions.Length && !IsTurned;
-        var positions = isAsRead ? scale.Positions : DistinctPositions(Rows.Count > 1 ? Rows : All);
+        var isAsRead = Rows.Count == All.Count && Rows.Count == scale.Positions.Length && !IsTurned && time.IsSound;
+        var positions = isAsRead ? scale.Positions : DistinctPositions(Spread);
         step = time.Columns.Length == 0 ? 1 : TimeScale.UsualStep(positions);
         if (mayBeUneven)
             return;
-        WarnOfGaps(notices);
+        FindGaps();
         if (2 * TimeScale.CountSteps(positions, gap => TimeScale.IsNear(gap, step)) < positions.Length - 1)
             step = double.NaN;
     }
 
     public TimeColumn Time { get; }
     public string Title => title;
-    public bool IsTurned => Time.Scale.Step < 0;
+    public bool IsTurned => Time.Scale.Positions is [var first, .., var last] && last < first;
     public TimeScale Scale => scale;
 
     /// <summary>From one position to the next, as a rule; NaN where that is unknown.</summary>
@@ -71,10 +72,29 @@ internal sealed class Timeline
 
     /// <summary>Why there are no rows, if there are none.</summary>
     public InputException? Emptiness { get; private set; }
-    public bool IsUneven { get; private set; }
+
+    /// <summary>The rows to judge the step by: those that are kept, if they have more than one time.</summary>
+    public List<TimedRow> Spread => Rows is [var first, .., var last] && first.Position != last.Position ? Rows : All;
+
+    /// <summary>Where the rows are first uneven, if the model does not allow for that.</summary>
+    public string? Unevenness { get; private set; }
+
+    /// <summary>The usual step, or an uneven one that is shorter.</summary>
+    public double LeastStep { get; private set; } = double.NaN;
 
     /// <summary>Empty where the step is unknown: with one row, or if the steps are mostly unlike.</summary>
     public Func<int, string> LabelAfter => Later(scale, Rows[^1].Position, step);
+
+    /// <summary>How many rows a <c>step</c> would give; infinity if it would be refused.</summary>
+    public double RowsWith(Step asked)
+    {
+        if (Time.Scale.InSteps(asked) is not var (counted, length))
+            return double.PositiveInfinity;
+        var steps = TimeScale.StepsOf(counted.Positions).Select(gap => Math.Abs(gap) / length);
+        return 1 + steps.Sum(count => IsWhole(count) ? Math.Round(count) : double.PositiveInfinity);
+    }
+
+    private static bool IsWhole(double steps) => steps >= 1 - Slack && Math.Abs(steps - Math.Round(steps)) <= Slack;
 
     /// <summary>Static, so that the labels do not keep the whole table alive.</summary>
     private static Func<int, string> Later(TimeScale scale, double last, double step) =>
@@ -116,7 +136,8 @@ internal sealed class Timeline
         for (var row = 1; row < Rows.Count; row++)
         {
             var (before, steps) = (Rows[row - 1].Position, (Rows[row].Position - Rows[row - 1].Position) / step);
-            if (steps < 1 - Slack || Math.Abs(steps - Math.Round(steps)) > Slack)
+            var isTied = Time.Scale.Positions[Rows[row].Entry] == Time.Scale.Positions[Rows[row - 1].Entry];
+            if (!isTied && !IsWhole(steps))
             {
                 throw table.Error(
                     table.Records[Rows[row].Record],
@@ -144,7 +165,7 @@ internal sealed class Timeline
             Emptiness = new($"{table.Name}: `data.{key}: {bound}` leaves no rows: {range}");
     }
 
-    private void WarnOfGaps(List<string> notices)
+    private void FindGaps()
     {
         var (gaps, least, previous, before, after) = (0, double.PositiveInfinity, default(TimedRow?), default(TimedRow), default(TimedRow));
         foreach (var row in Rows)
@@ -159,14 +180,12 @@ internal sealed class Timeline
             }
             previous = row;
         }
+        LeastStep = Math.Min(least, step);
         if (gaps == 0)
             return;
-        IsUneven = true;
-        notices.Add(
+        Unevenness =
             $"{table.Place(table.Records[after.Record])}: there is a gap or uneven step in {title}, {Between(before, after)}"
-                + $"{(gaps > 1 ? $", and {gaps - 1} more" : "")}. Rows count as equal steps: "
-                + $"to put an empty row into each gap, set `data.step: {scale.StepOf(Math.Min(least, step))}`"
-        );
+            + (gaps > 1 ? $", and {gaps - 1} more" : "");
     }
 }
 

@@ -38,6 +38,10 @@ internal sealed class RowPlan
 
     public RowPlan(Dataset data, ModelFactory factory, CellSettings settings)
     {
+        // A scenario and `prior_only` draw the observations of every row.
+        var idle = factory.Source is { Inputs.Count: > 0 } model && settings.Scenarios.Count == 0 && !settings.Sampler.PriorOnly
+            ? new IdleInputs(model)
+            : null;
         Extent Of(Dataset part)
         {
             // Past the last observation `lag` has nothing to read, so those rows can only be forecast.
@@ -46,7 +50,8 @@ internal sealed class RowPlan
                 ? factory.Observations.Max(name => Array.FindLastIndex(part.Columns[name], double.IsFinite)) + 1
                 : part.Rows;
             var ahead = settings.AsksForForecast ? settings.Forecast?.Horizon ?? 0 : 0;
-            return new(part, factory.LeadIn, known - settings.Holdout, known, known + ahead);
+            var fitted = known - settings.Holdout;
+            return new Extent(idle?.WithStandIns(part, fitted) ?? part, factory.LeadIn, fitted, known, known + ahead);
         }
         var all = data.Parts.Select(Of).ToLookup(unit => unit.Known > unit.LeadIn);
         Units = [.. all[all.Contains(true)]];

@@ -70,6 +70,7 @@ internal sealed class CellSettings
         "split",
         "step",
         "compute",
+        "fill",
         "from",
         "to",
         "inputs",

@@ -43,7 +43,7 @@ internal sealed class InputFiles(string? folder, Dictionary<string, InputFile> l
         }
         catch (InputException error)
         {
-            throw path.Error(error.Message);
+            throw path.Error(YamlText.BackslashHint(path.Text) is { } hint ? Labels.Printable(error.Message) + hint : error.Message);
         }
     }
 }

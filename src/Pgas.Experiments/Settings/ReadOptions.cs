@@ -43,6 +43,7 @@ internal sealed record ReadOptions(
     public string? Split { get; init; }
     public Step? Step { get; init; }
     public IReadOnlyList<(string Name, Scalar Formula)> Compute { get; init; } = [];
+    public IReadOnlyList<(string Name, Scalar Written)> Fills { get; init; } = [];
     public string? From { get; init; }
     public string? To { get; init; }
     public Scalar? Inputs { get; init; }
@@ -85,6 +86,7 @@ internal sealed record ReadOptions(
                     )
                 : null,
             Compute = [.. data.Entries("compute").Select(entry => (entry.Name, entry.Reader.Text(entry.Name)!))],
+            Fills = [.. data.Entries("fill").Select(entry => (entry.Name, entry.Reader.Text(entry.Name)!))],
             From = data.Text("from")?.Text,
             To = data.Text("to")?.Text,
             Inputs = data.Text("inputs"),

@@ -28,7 +28,9 @@ internal sealed class YamlReader
         {
             var place = reader.At((error as YamlException)?.Start ?? reader.parser.Current?.End ?? Mark.Empty);
             var tabs = source.Text.Contains("\n\t", StringComparison.Ordinal) ? " Indent with spaces, not tabs." : "";
-            throw place.Error($"this is not valid YAML. {(error is YamlException ? error.Message : "A bracket may be left open.")}{tabs}");
+            var cause = error is YamlException ? error.Message : "A bracket may be left open.";
+            var hint = cause.Contains("quoted scalar", StringComparison.Ordinal) && source.Text.Contains('\\') ? YamlText.Backslashes : tabs;
+            throw place.Error($"this is not valid YAML. {cause}{hint}");
         }
     }
 

@@ -48,10 +48,23 @@ internal sealed class DateScale : TimeScale
             .OrderBy(scale => (scale.Unread, scale.Disorder, scale.Irregularity))
             .ToList();
         var best = scales[0];
+        if (scales.Count > 1 && best is { Unread: 0, Disorder: > 0 } && Untied(labels) is var untied && untied.Count < labels.Count)
+        {
+            // Rows at one time say nothing of the order, and would hide what the others say.
+            var judged = Read(untied, declared, pads);
+            best = scales.Find(scale => scale.reading.Order == judged.reading.Order) ?? best;
+            best.IsAmbiguous = judged.IsAmbiguous;
+            best.HasRival = judged.HasRival;
+            return best;
+        }
         best.IsAmbiguous = best.Disorder == 0 && scales.Exists(other => other is { Unread: 0, Disorder: 0 } && other.Step * best.Step < 0);
         best.HasRival = scales.Skip(1).Any(other => Rivals([other], [best]));
         return best;
     }
+
+    /// <summary>Without the labels that only repeat the one before.</summary>
+    public static IReadOnlyList<string> Untied(IReadOnlyList<string> labels) =>
+        [.. labels.Where((label, row) => row == 0 || label != labels[row - 1])];
 
     /// <summary>The order that suits several series of one file best; null if another suits them as well.</summary>
     public static DateOrder? OrderOfAll(IReadOnlyList<IReadOnlyList<string>> series)

@@ -1,0 +1,53 @@
+using Pgas.Experiments.Settings;
+
+namespace Pgas.Experiments.Data;
+
+/// <summary>For a model that uses time, where neither dates nor a header show the column: finds it, asks for it, or says there is none.</summary>
+/// <param name="others">The columns that neither the model nor a key has a use for.</param>
+internal sealed class UnnamedTime(Table table, TimeCandidates candidates, int[] others)
+{
+    /// <param name="found">What would order the rows of any other model.</param>
+    public TimeColumn? Settle(TimeColumn? found, List<string> notices)
+    {
+        var time = found is { Standing: Standing.Index, IsCounting: true } ? null : found;
+        int[] titled = [.. others.Where(column => !TimeNames.IsIndex(table.Header[column]))];
+        var named = titled.Where(IsNamedAsTime).ToList();
+        if (time is null && named.Count == 0 && titled is [var first, ..] && candidates.Single(first) is { IsSound: true } leading)
+            time = table.Records.Count > 1 ? leading : null;
+        var rivals = titled.Except(time?.Columns ?? []).Where(CouldBeTime).OrderBy(column => !named.Contains(column)).ToList();
+        var advice = rivals is [var rival, ..] ? $"`data.time: {YamlText.Of(table.NameOf(rival))}`" : null;
+        if (time is not null)
+        {
+            notices.Add(
+                $"{table.Name}: the model's time was taken from {table.Titles(time.Columns)}"
+                    + (time.IsCounting ? ", which only counts the rows" : ", which is not named as a time")
+                    + (advice is null ? "" : $". If it is in another column, name that, as in {advice}")
+            );
+            return time;
+        }
+        const string ToCount = "To count the rows instead, set `data.time: none`";
+        if (advice is not null)
+            throw table.Error(table.Header, $"the model uses time, but no column is plainly the time. Name it, as in {advice}. {ToCount}");
+        if (named is [var unfit, ..])
+        {
+            var fault = candidates.Single(unfit) is null ? "cannot be read as times" : "repeat or turn back";
+            var example = table.Sample(unfit).First(cell => !cell.IsMissing);
+            throw table.Error(table.Header, $"the model uses time, but labels such as `{example}` in {table.Title(unfit)} {fault}. {ToCount}");
+        }
+        notices.Add(
+            $"{table.Name}: the model uses time, but no column gives it, so a row's time is its number. "
+                + "If that is meant, set `data.time: none`"
+        );
+        return found;
+    }
+
+    /// <summary>Not a date that never changes, nor a measurement such as a reaction time.</summary>
+    private bool IsNamedAsTime(int column) =>
+        TimeNames.MentionsTime(table.Header[column])
+        && table.Sample(column).Where(cell => !cell.IsMissing).DistinctBy(cell => cell.Text).Skip(1).Any()
+        && (TimeNames.IsTime(table.Header[column]) || candidates.Single(column) is null or { Scale.IsMonotone: true });
+
+    /// <summary>It never turns back, and mostly moves on, which a subject's number does not.</summary>
+    private bool CouldBeTime(int column) =>
+        table.Records.Count > 1 && candidates.Single(column) is { Scale.IsMonotone: true } time && 2 * time.Distinct > table.Records.Count;
+}
