@@ -5,16 +5,23 @@ internal sealed class Record
 {
     private readonly int place;
 
-    /// <summary>Its own array, or the <see cref="PlainLines"/> in which it has a place.</summary>
+    /// <summary>Its own array, or the <see cref="PlainLines"/> or the columns in which it has a place.</summary>
     private object cells;
 
     public Record(int line, Field[] fields) => (Line, cells) = (line, fields);
 
     public Record(int line, PlainLines lines, int place) => (Line, cells, this.place) = (line, lines, place);
 
+    public Record(int line, Func<int, Field>[] columns, int row)
+    {
+        Line = line;
+        cells = columns;
+        place = row;
+    }
+
     /// <summary>The line of the file, or the row of the sheet.</summary>
     public int Line { get; }
-    public int Width => cells is PlainLines lines ? lines.WidthAt(place) : ((Field[])cells).Length;
+    public int Width => cells is PlainLines lines ? lines.WidthAt(place) : ((Array)cells).Length;
     public IReadOnlyList<Field> Fields => cells as Field[] ?? Copy();
     public bool IsEmpty => IsEmptyFrom(0);
 
@@ -23,11 +30,13 @@ internal sealed class Record
         get =>
             column >= Width ? new("")
             : cells is PlainLines lines ? lines.FieldAt(place, column)
-            : ((Field[])cells)[column];
+            : cells is Field[] own ? own[column]
+            : ((Func<int, Field>[])cells)[column](place);
         set
         {
-            var own = cells as Field[] ?? Copy();
-            (own[column], cells) = (value, own);
+            var fields = cells as Field[] ?? Copy();
+            fields[column] = value;
+            cells = fields;
         }
     }
 

@@ -51,9 +51,6 @@ internal sealed class SheetReader(IExcelDataReader reader, bool countsFrom1904, 
         }
     }
 
-    private static Field Dated(DateTime date) =>
-        new(date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture));
-
     /// <summary>A percent sign in quotes or after a backslash is only text, and does not scale the number.</summary>
     private static bool ShowsPercent(string? format) =>
         format is not null
@@ -65,7 +62,7 @@ internal sealed class SheetReader(IExcelDataReader reader, bool countsFrom1904, 
         {
             double number => Numeric(number, column),
             int number => Numeric(number, column),
-            DateTime date => Dated(date),
+            DateTime date => Field.Of(date),
             TimeSpan span when !asFormat1 && span.Ticks >= 0 => Field.Duration(span),
             var other => new Field(Convert.ToString(other, CultureInfo.InvariantCulture)?.Trim() ?? ""),
         };
@@ -78,7 +75,7 @@ internal sealed class SheetReader(IExcelDataReader reader, bool countsFrom1904, 
         var isDate = format is null or "General"
             && reader.GetNumberFormatIndex(column) is (>= 27 and <= 36) or (>= 50 and <= 58) or (>= 71 and <= 81);
         if (isDate && !asFormat1 && number is >= 0 and < 2_000_000)
-            return Dated(DateTime.FromOADate(number + (countsFrom1904 ? DaysFrom1900To1904 : 0)));
-        return new Field(number.ToString(CultureInfo.InvariantCulture), number) { IsPercent = ShowsPercent(format) };
+            return Field.Of(DateTime.FromOADate(number + (countsFrom1904 ? DaysFrom1900To1904 : 0)));
+        return Field.Of(number) with { IsPercent = ShowsPercent(format) };
     }
 }

@@ -6,12 +6,14 @@ namespace Pgas.Experiments.Data;
 
 /// <summary>A file split into a header and the records below it.</summary>
 /// <param name="Name">The file, and the sheet if it is a workbook.</param>
-/// <param name="Delimiter">Null for a workbook, a space for aligned text, and empty for a single column.</param>
+/// <param name="Delimiter">Null for a workbook or Parquet, a space for aligned text, and empty for a single column.</param>
 internal sealed record Table(string Name, string? Delimiter, Record Header, List<Record> Records)
 {
     private const int MostDescribed = 20;
 
     public string PlacePrefix => Delimiter is null ? $"{Name}, row " : $"{Name}:";
+
+    public bool IsParquet { get; init; }
 
     /// <summary>Where each column stands in the file, if they have been moved.</summary>
     public int[]? FileColumns { get; init; }
@@ -51,7 +53,7 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
         var header = Header.Line == 0 ? "no header" : $"header in {(Delimiter is null ? "row" : "line")} {Header.Line}";
         var sources = used.Take(MostDescribed).Select(column => $"{column.Key} from {Title(column.Value)}");
         var others = used.Count > MostDescribed ? $", and {used.Count - MostDescribed} more" : "";
-        return $"{Name}: {layout}, {header}; {string.Join(", ", sources)}{others}";
+        return $"{Name}: {(IsParquet ? "Parquet" : $"{layout}, {header}")}; {string.Join(", ", sources)}{others}";
     }
 
     public InputException Error(Record record, string cause) => new($"{Place(record)}: {cause}");

@@ -43,7 +43,7 @@ public class ClockTests
     [Theory]
     [InlineData("stage,y|egg,1|larva,1", "time: stage", "data.csv:2: the time between rows is needed, but labels such as `egg`")]
     [InlineData("t,y|1,1||3,1", "blank_lines: missing", "data.csv:3: the time between rows is needed, but this blank line")]
-    [InlineData("date,y|01/01/2021,1|01/02/2021,1", "", "set `data.date_order`")]
+    [InlineData("date,y|01/01/2021,1|01/02/2021,1", "", "set `data.date_order: dmy` or `data.date_order: mdy`")]
     [InlineData("t,y|1,1|2,1", "start: 1.5", "keys:1:9: `data.start` is `1.5`, which is after the first row's time, `1`")]
     [InlineData("date,y|2021-01-01,1", "start: 0", "`data.start` is `0`, which is not a time like those of `date`")]
     [InlineData("t,y|1,1", "time_unit: 2 days", "`data.time_unit` cannot be `2 days`")]

@@ -82,7 +82,7 @@ public class DataKeyTests
     [InlineData("t,a|1,1", "compute: {y: b, b: a}", "`b`"), InlineData("t,a|1,1", "compute: {y: a ** 2}", "write powers with `^`")]
     [InlineData("5.5|6.5", "", "`data.names: [y]`")]
     [InlineData("1,2,3|4,5,6", "names: [t, y]", "this row has 3 cells and `data.names` has 2")]
-    [InlineData("t,y|1,n.d.|2,3", "", "`data.missing: [\"n.d.\"]`")]
+    [InlineData("t,y|1,n.d.|2,3", "", "`data.missing: [n.d.]`")]
     [InlineData("y|<5|3", "", "`<5`, which is not a number")]
     [InlineData("t,y|1,10%|2,0.2", "", "not in the same unit"), InlineData("t,y|1,$1|2,€2", "", "not in the same unit")]
     [InlineData("id,y|France,1", "where: {id: Frnace}", "Did you mean `France`?")]

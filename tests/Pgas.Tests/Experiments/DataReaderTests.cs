@@ -110,8 +110,8 @@ public class DataReaderTests
     [InlineData("y,Y,y\n1,2,3\n", "columns 1 and 3 are both called `y`")]
     [InlineData("t,y\n1,2\n2,<5\n", "data.csv:3: row 2 of `y` is `<5`, which is not a number")]
     [InlineData("t,y\n1,2\n2,inf\n", "`inf`, which is not a number"), InlineData("y\n1\n#DIV/0!\n", "`#DIV/0!`, which is not a number")]
-    [InlineData("t,y\n1,2.5\n2,3.5\n3,\"1,5\"\n", "with a decimal point: see `data.decimal`")]
-    [InlineData("t;y\n1;1.234\n2;2.345\n", "could be 1.234 or 1234. Name the decimal mark: set `data.decimal`")]
+    [InlineData("t,y\n1,2.5\n2,3.5\n3,\"1,5\"\n", "with a decimal point, which other rows have")]
+    [InlineData("t;y\n1;1.234\n2;2.345\n", "could be 1.234 or 1234. For the first, set `data.decimal: point`")]
     [InlineData("t,y\n1,0,5\n2,0,7\n", "data.csv:2: this row has 3 cells and the header has 2")]
     [InlineData("t y z\n1 2 3\n2 4\n", "data.csv:3: this row has 2 of 3 cells")]
     [InlineData("y\n1\n\n2\n", "data.csv:3: this blank line is ambiguous")]
@@ -121,7 +121,7 @@ public class DataReaderTests
         "data.csv:4: the time `2020-01-02` in `date` is out of order"
     )]
     [InlineData("year,y\n1,2\n2,3\n3,4\nLater,5\n", "data.csv:5: `Later` in `year` is not a time")]
-    [InlineData("date,y\n01/02/2020,1\n02/01/2020,2\n", "set `data.date_order`")]
+    [InlineData("date,y\n01/02/2020,1\n02/01/2020,2\n", "set `data.date_order: dmy` or `data.date_order: mdy`")]
     [InlineData("t,y,note\n1,2,\"open\n2,3,x\n3,4,y\n", "data.csv:2: a quotation mark is opened here and never closed")]
     [InlineData("PK\u0003\u0004 and no more", "cannot be read as an Excel workbook")]
     public void A_file_that_is_wrong_or_ambiguous_is_refused_with_the_place_and_the_remedy(string text, string message) =>

@@ -24,7 +24,7 @@ public class PanelReadingTests
     [InlineData("id,t,y|a,1,1|,2,1", "", "data.csv:3: this row has nothing in `id`")]
     [InlineData("who,t,y|a,1,1", "", "there is no column `id`")]
     [InlineData("id,t,y|a,1,1|b,2,1", "from: 3", "`data.from: 3` leaves no rows")]
-    [InlineData("id,date,y|a,01/01/2021,1|a,01/02/2021,1|b,01/03/2021,1", "", "set `data.date_order`")]
+    [InlineData("id,date,y|a,01/01/2021,1|a,01/02/2021,1|b,01/03/2021,1", "", "set `data.date_order: dmy` or `data.date_order: mdy`")]
     public void A_unit_that_cannot_be_read_is_named(string text, string keys, string expected) =>
         Assert.Contains(expected, Assert.Throws<InputException>(() => Panel(text, keys)).Message);
 

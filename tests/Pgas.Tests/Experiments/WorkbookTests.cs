@@ -19,7 +19,7 @@ public class WorkbookTests
             + Cell(6, "><f>1+2</f><v>3</v>");
         Assert.Equal([1.234, double.NaN, 2.5, 3], Reading.Of(Workbook("", "", rows)).Columns["y"]);
         Assert.Equal([7], Reading.Of(Workbook("", rows, Header + Cell(3, "><v>7</v>")), "sheet: s2").Columns["y"]);
-        Assert.Contains("`data.sheet`", Reading.Refusal(Workbook("", rows, rows)));
+        Assert.Contains("`data.sheet: S1`", Reading.Refusal(Workbook("", rows, rows)));
         Assert.Contains("row 7: row 5 of `Y` is `#DIV/0!`", Reading.Refusal(Workbook("", rows + Cell(7, " t=\"e\"><v>#DIV/0!</v>"))));
     }
 
