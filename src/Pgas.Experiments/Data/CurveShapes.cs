@@ -3,12 +3,12 @@ using Pgas.Language;
 
 namespace Pgas.Experiments.Data;
 
-/// <summary>Makes an input's curve, which is linear between its points. A jump is two points with no time to speak of between them.</summary>
+/// <summary>Makes an input's piecewise linear curve. A jump is two points with next to no time between them.</summary>
 internal static class CurveShapes
 {
     private const int MostLevels = 5;
 
-    /// <param name="values">A missing one is no point of the curve, unless it has a fill, so that each input may have its own times.</param>
+    /// <param name="values">Without a fill, a missing one is no point of the curve, so that each input may have its own times.</param>
     public static Curve Through(double[] times, double[] values, Fill? fill)
     {
         var given = times.Zip(fill?.Apply(values) ?? values).Where(point => !double.IsNaN(point.Second)).ToList();

@@ -83,12 +83,12 @@ internal sealed class DataFile
     /// <summary>As far as its header, which is the line with the most of these names.</summary>
     private Table Open(InputFile file, IEnumerable<string> headers, ReadOptions given)
     {
-        if (ParquetTable.IsParquet(file))
-            return ParquetTable.Read(file, given, notices);
         var sign =
             given.Names is not null ? new(_ => 1, 1)
             : given.Layout == Layout.Wide ? WideLayout.Sign([.. given.Selectors])
             : HeaderSign.Naming([.. headers.Select(given.HeaderOf), .. given.Selectors]);
+        if (ParquetTable.IsParquet(file))
+            return ParquetTable.Read(file, sign, given, notices);
         var table = WorkbookTable.IsWorkbook(file) ? WorkbookTable.Read(file, sign, given) : TextTable.Read(file, sign, given, notices);
         return TableTidier.Align(given.Names is [_] ? Upright(table) : table);
     }

@@ -3,7 +3,7 @@ using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
 
-/// <summary>Warns a model that takes its rows for equal steps where they are not, and finds a <c>step</c> that would make them so.</summary>
+/// <summary>Warns where rows that count as equal steps are not, and finds a <c>step</c> that would make them so.</summary>
 internal static class Gaps
 {
     private const int MostParts = 12;

@@ -64,7 +64,8 @@ internal sealed class InputCurves
         var found = curves.Get((reader, ruler), () =>
         {
             double[] times = [.. rows.Select(row => ruler[own.Scale.MomentAt(row.Position)])];
-            return Names.ToDictionary(name => name, name => CurveShapes.Through(times, values.Columns[name], fills.GetValueOrDefault(name)));
+            Curve CurveOf(string name) => CurveShapes.Through(times, values.Columns[name], fills.GetValueOrDefault(name));
+            return Names.ToDictionary(name => name, CurveOf);
         });
         var (clock, columns) = (data.Clock!, data.Columns.ToDictionary());
         foreach (var (name, curve) in found)

@@ -16,25 +16,25 @@ internal static class ParquetTable
     public static bool IsParquet(InputFile file) =>
         file.Bytes is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..];
 
-    public static Table Read(InputFile file, ReadOptions options, List<string> notices)
+    public static Table Read(InputFile file, HeaderSign sign, ReadOptions options, List<string> notices)
     {
         if (!file.Bytes.AsSpan().EndsWith("PAR1"u8))
             throw new InputException($"{file.Name}: this Parquet file is cut short. Download it again");
         try
         {
-            return Task.Run(() => ReadAsync(file, options, notices)).GetAwaiter().GetResult();
+            return Task.Run(() => ReadAsync(file, sign, options, notices)).GetAwaiter().GetResult();
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
         {
-            // The library reports a damaged file with whatever exception it runs into.
-            throw new InputException(
-                $"{file.Name}: this cannot be read as Parquet ({Labels.Printable(error.Message).TrimEnd('.')}). "
-                    + "Save just the columns that are needed, or save it as CSV"
-            );
+            throw Unreadable(file, "this", error);
         }
     }
 
-    private static async Task<Table> ReadAsync(InputFile file, ReadOptions options, List<string> notices)
+    /// <summary>The library reports a damaged file, or an encoding that it lacks, with whatever exception it runs into.</summary>
+    private static InputException Unreadable(InputFile file, string what, Exception error) =>
+        new($"{file.Name}: {what} cannot be read as Parquet ({Labels.Printable(error.Message).TrimEnd('.')}). Save the data as CSV");
+
+    private static async Task<Table> ReadAsync(InputFile file, HeaderSign sign, ReadOptions options, List<string> notices)
     {
         await using var reader = await ParquetReader.CreateAsync(new MemoryStream(file.Bytes), new ParquetOptions { UseBigDecimal = true });
 
@@ -53,7 +53,17 @@ internal static class ParquetTable
             var name = string.Join('.', field.Path.ToList());
             var meaning = arrow?.Schema.FieldsList.FirstOrDefault(described => described.Name == name);
             var column = new ParquetColumn(reader, field, meaning, notice => notices.Add($"{file.Name}: {notice}"));
-            columns.Add(new Column(name, await column.ReadAsync()));
+            try
+            {
+                columns.Add(new Column(name, await column.ReadAsync()));
+            }
+            catch (Exception error) when (error is not OutOfMemoryException)
+            {
+                var mayBeTime = field.ClrType == typeof(DateTime) || TimeNames.MentionsTime(new Field(name));
+                if (mayBeTime || options.Names is not null || sign.Found(Record.Naming([name])) > 0)
+                    throw Unreadable(file, $"the column `{new Field(name)}`", error);
+                notices.Add($"{file.Name}: the column `{new Field(name)}` cannot be read, and was left out");
+            }
         }
         if (reader.CustomMetadata.TryGetValue("pandas", out var frame))
             columns = WithIndexFirst(columns, JsonNode.Parse(frame)?["index_columns"]?.AsArray() ?? []);

@@ -23,7 +23,7 @@ internal sealed class SeveralTables(Table table, IReadOnlyList<int> used, ReadOp
         var other = parts.Select(GrainOf).FirstOrDefault(grain => grain is not null && grain != GrainOf(chosen));
         notices.Add(
             $"{table.Place(chosen[0])}: the file has {parts.Count} tables, and only the one that starts here was read. For another, "
-                + (other is { } period ? $"set `data.frequency: {MapReader.Spelling(period)}`, or " : "")
+                + (other is { } period && options.Frequency is null ? $"set `data.frequency: {MapReader.Spelling(period)}`, or " : "")
                 + "save it as a file of its own"
         );
         return table with { Records = chosen };

@@ -75,11 +75,13 @@ internal static class TableTidier
             return;
         if (table.Records.Find(record => !record.IsEmptyFrom(width)) is { } wide)
         {
+            var names = Enumerable.Range(0, wide.Width).Select(column => column < width ? table.NameOf(column) : $"column{column + 1}");
+            var fits = table.Records.TrueForAll(record => record.IsEmptyFrom(wide.Width));
             throw table.Error(
                 wide,
                 $"this row has {wide.Width} cells and {(table.Header.Line == 0 ? "`data.names`" : "the header")} has {width}. "
-                    + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space; "
-                    + "or, if there really are so many columns, list them all in `data.names`"
+                    + "Quote any value that holds the delimiter, such as a number with a comma or a date with a space"
+                    + (fits ? $"; or, if there really are so many columns, name them, as in `data.names: {YamlText.List(names)}`" : "")
             );
         }
         var tooFew = table.Delimiter == " " ? width - 1 : used.DefaultIfEmpty().Max();

@@ -34,7 +34,8 @@ internal sealed class TiedTimes(Table table, IReadOnlyList<int[]> observations, 
             var record = rows.Records[first];
             notices.Add(
                 $"{table.Place(record)}: `{time.Labels[table.Records.IndexOf(record)]}` in {table.Titles(time.Columns)} has more than one "
-                    + $"observation{(ties.Count > 1 ? $", and {ties.Count - 1} more" : "")}. They are fitted as one series, with `elapsed` 0"
+                    + $"observation{(ties.Count > 1 ? $", and {ties.Count - 1} more" : "")}. "
+                    + "They are fitted as one series, with `elapsed` 0"
             );
             return;
         }

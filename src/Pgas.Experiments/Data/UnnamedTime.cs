@@ -2,7 +2,7 @@ using Pgas.Experiments.Settings;
 
 namespace Pgas.Experiments.Data;
 
-/// <summary>For a model that uses time, where neither dates nor a header show the column: finds it, asks for it, or says there is none.</summary>
+/// <summary>Where a model uses time that neither dates nor a header show: finds the column, asks for it, or says there is none.</summary>
 /// <param name="others">The columns that neither the model nor a key has a use for.</param>
 internal sealed class UnnamedTime(Table table, TimeCandidates candidates, int[] others)
 {
@@ -32,7 +32,10 @@ internal sealed class UnnamedTime(Table table, TimeCandidates candidates, int[] 
         {
             var fault = candidates.Single(unfit) is null ? "cannot be read as times" : "repeat or turn back";
             var example = table.Sample(unfit).First(cell => !cell.IsMissing);
-            throw table.Error(table.Header, $"the model uses time, but labels such as `{example}` in {table.Title(unfit)} {fault}. {ToCount}");
+            throw table.Error(
+                table.Header,
+                $"the model uses time, but labels such as `{example}` in {table.Title(unfit)} {fault}. {ToCount}"
+            );
         }
         notices.Add(
             $"{table.Name}: the model uses time, but no column gives it, so a row's time is its number. "

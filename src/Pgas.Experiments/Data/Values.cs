@@ -157,7 +157,10 @@ internal static partial class Values
     private static partial Regex MissingMark();
 
     /// <summary>Not `k`, `m` or `bn`, which would change the number.</summary>
-    [GeneratedRegex(@"^(?<number>.*[0-9])(\s+(?!bn)[bcdefnprsuz]{1,3}|\s*([*†]{1,3}|\([EPRepr]\)|\[[EPRepr]\]))$", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"^(?<number>.*[0-9])(\s+(?!bn)[bcdefnprsuz]{1,3}|\s*([*†]{1,3}|\([EPRepr]\)|\[[EPRepr]\]))$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Flagged();
 
     [GeneratedRegex(

@@ -34,6 +34,8 @@ internal static class WorkbookTable
             .MaxBy(group => group.Key)
             ?.ToList()
             ?? throw new InputException($"{file.Name}: the sheet is empty");
+        if (ranked.FindAll(candidate => HasNumbers(candidate.Sheet, candidate.Best!.Value.Header, sign)) is [var only] && !asFormat1)
+            ranked = [only];
         var (chosen, (header, merit)) = (ranked[0].Sheet, ranked[0].Best!.Value);
         if (ranked.Count > 1 && merit.Found == sign.Whole)
         {
@@ -47,6 +49,13 @@ internal static class WorkbookTable
             header = Record.Naming(given);
         var title = $"{file.Name}, sheet `{Labels.Printable(chosen.Name)}`";
         return new(title, null, header, [.. chosen.Records.Where(record => record.Line > header.Line)]);
+    }
+
+    /// <summary>A sheet of contents may name the columns too, but has no numbers under them.</summary>
+    private static bool HasNumbers(Sheet sheet, Record header, HeaderSign sign)
+    {
+        var named = Enumerable.Range(0, header.Width).Where(column => sign.Found(header.With([header[column]])) > 0).ToList();
+        return sheet.Records.Any(record => record.Line > header.Line && named.Exists(column => Values.IsNumber(record[column])));
     }
 
     private static List<Sheet> Sheets(InputFile file, bool keepsBlanks, bool asFormat1)

@@ -29,8 +29,8 @@ internal sealed class YamlReader
             var place = reader.At((error as YamlException)?.Start ?? reader.parser.Current?.End ?? Mark.Empty);
             var tabs = source.Text.Contains("\n\t", StringComparison.Ordinal) ? " Indent with spaces, not tabs." : "";
             var cause = error is YamlException ? error.Message : "A bracket may be left open.";
-            var hint = cause.Contains("quoted scalar", StringComparison.Ordinal) && source.Text.Contains('\\') ? YamlText.Backslashes : tabs;
-            throw place.Error($"this is not valid YAML. {cause}{hint}");
+            var mayBePath = cause.Contains("quoted scalar", StringComparison.Ordinal) && source.Text.Contains('\\');
+            throw place.Error($"this is not valid YAML. {cause}{(mayBePath ? YamlText.Backslashes : tabs)}");
         }
     }
 

@@ -112,7 +112,7 @@ internal static partial class StampReader
     )]
     private static partial Regex PartOfYear();
 
-    [GeneratedRegex("^(?<day>(19|20)[0-9]{6})[T ]?(?<h>[01][0-9]|2[0-4])(?<m>[0-5][0-9])?(?<s>[0-5][0-9])?Z?$")]
+    [GeneratedRegex("^(?<day>(19|20)[0-9]{6})[T :]?(?<h>[01][0-9]|2[0-4])(?<m>[0-5][0-9])?(?<s>[0-5][0-9])?Z?$")]
     private static partial Regex Compact();
 
     [GeneratedRegex(@"^(?<day>[a-zA-Z ]+ [0-9]{1,2}) (?<clock>[0-9]{1,2}:[0-9:]+( \S+)?) (?<year>[0-9]{4})$")]
