@@ -19,6 +19,7 @@ public class WorkbookTests
             + Cell(6, "><f>1+2</f><v>3</v>");
         Assert.Equal([1.234, double.NaN, 2.5, 3], Reading.Of(Workbook("", "", rows)).Columns["y"]);
         Assert.Equal([7], Reading.Of(Workbook("", rows, Header + Cell(3, "><v>7</v>")), "sheet: s2").Columns["y"]);
+        Assert.Equal(4, Reading.Of(Workbook("", rows, rows), "sheet: S1").Rows);
         Assert.Contains("`data.sheet: S1`", Reading.Refusal(Workbook("", rows, rows)));
         Assert.Contains("row 7: row 5 of `Y` is `#DIV/0!`", Reading.Refusal(Workbook("", rows + Cell(7, " t=\"e\"><v>#DIV/0!</v>"))));
     }
@@ -62,6 +63,46 @@ public class WorkbookTests
         Assert.Equal("2021-01-04=10.5 2021-01-05=NaN 2021-01-06=12", Reading.Of(file).Rows());
     }
 
+    [Theory, InlineData("1", "2024-01-02"), InlineData("0", "2020-01-01")]
+    public void Dates_in_a_built_in_format_of_East_Asia_are_dates(string from1904, string date) =>
+        Assert.Equal([date], Reading.Of(Workbook($"""<workbookPr date1904="{from1904}"/>""", Timed(3, 43831))).Times);
+
+    [Theory]
+    [InlineData("site,t,y|A,1,5|,2,6|B,1,7|,2,", "A2:A3 A4:A5", "where: {site: B}", "1=7 2=NaN", null)]
+    [InlineData("site,y|A,5|,|,6", "A2:A4", "where: {site: A}", "1=5 2=NaN 3=6", null)]
+    [InlineData("t,y|1,5|,|2,6|,|A note|", "A2:A3 B2:B3 A4:A5 B4:B5 A6:B7", "", "1=5 2=6", "taken for a note")]
+    [InlineData("y|t,y|1,5|2,", "A1:B1 B3:B4", "", "1=5 2=5", "a merged cell gives `5` to each of its rows")]
+    public void A_merged_cell_belongs_to_all_its_rows(string cells, string ranges, string keys, string rows, string notice)
+    {
+        var merged = string.Concat(ranges.Split(' ').Select(range => $"""<mergeCell ref="{range}"/>"""));
+        var data = Reading.Of(Workbook("", $"{Rows(cells)}</sheetData><mergeCells>{merged}</mergeCells><sheetData>"), keys);
+        Assert.Equal(rows, data.Rows());
+        Assert.Equal(notice is null ? [] : [true], data.Notices.Select(text => text.Contains(notice, StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void A_sheet_that_only_names_the_columns_is_passed_over() =>
+        Assert.Equal("1=5", Reading.Of(Workbook("", Rows("Contents|y|See the next sheet"), Rows("t,y|1,5"))).Rows());
+
+    [Fact]
+    public void Cells_far_apart_make_no_vast_table()
+    {
+        var rows = Rows("t,y|1,5|2,6").Replace("r=\"B", "r=\"XFC", StringComparison.Ordinal);
+        var data = Reading.Of(Workbook("", rows + """<row r="200000"><c r="XFD200000" t="inlineStr"><is><t>stray</t></is></c></row>"""));
+        Assert.Equal("1=5 2=6", data.Rows());
+        Assert.Contains("row 200000: this line (`stray`) was taken for a note", Assert.Single(data.Notices));
+    }
+
+    /// <summary>Commas part the cells, and bars the rows.</summary>
+    private static string Rows(string text)
+    {
+        static string Cells(string line, int row) =>
+            string.Concat(
+                line.Split(',').Select((cell, i) => $"""<c r="{(char)('A' + i)}{row}" t="inlineStr"><is><t>{cell}</t></is></c>""")
+            );
+        return string.Concat(text.Split('|').Select((line, i) => $"""<row r="{i + 1}">{Cells(line, i + 1)}</row>"""));
+    }
+
     private static string Cell(int row, string rest) => $"""<row r="{row}"><c r="B{row}"{rest}</c></row>""";
 
     private static string Timed(int style, params double[] times) =>
@@ -96,7 +137,10 @@ public class WorkbookTests
             );
             Add(
                 "xl/styles.xml",
-                $"""<styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="46"/></cellXfs></styleSheet>"""
+                $"""
+                <styleSheet xmlns="{Main}"><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="46"/><xf numFmtId="31"/></cellXfs>
+                </styleSheet>
+                """
             );
             foreach (var (i, rows) in sheets.Index())
                 Add($"xl/worksheets/sheet{i + 1}.xml", $"""<worksheet xmlns="{Main}"><sheetData>{rows}</sheetData></worksheet>""");
