@@ -1,15 +1,15 @@
 namespace Pgas.Language;
 
-/// <summary>An input on its own times, which rise.</summary>
+/// <summary>An input on its own times, which never fall. Where several are equal, it jumps to the last value.</summary>
 internal sealed record Curve(double[] Times, double[] Values)
 {
     /// <summary>Linear between its times, and held outside them.</summary>
     public double At(double time)
     {
-        var found = Array.BinarySearch(Times, time);
-        if (found >= 0 || ~found == 0 || ~found == Times.Length)
-            return Values[found >= 0 ? found : Math.Max(0, ~found - 1)];
-        var (before, after) = (~found - 1, ~found);
+        var after = FirstAfter(time);
+        var before = Math.Max(0, after - 1);
+        if (after == 0 || after == Times.Length || Times[before] == time)
+            return Values[before];
         return Values[before] + (Values[after] - Values[before]) * ((time - Times[before]) / (Times[after] - Times[before]));
     }
 
@@ -22,7 +22,14 @@ internal sealed record Curve(double[] Times, double[] Values)
     /// <summary>The first of its own times after one; infinite if there is none.</summary>
     public double TimeAfter(double time) => FirstAfter(time) is var after && after < Times.Length ? Times[after] : double.PositiveInfinity;
 
-    private int FirstAfter(double time) => Array.BinarySearch(Times, time) is var found && found >= 0 ? found + 1 : ~found;
+    private int FirstAfter(double time)
+    {
+        var found = Array.BinarySearch(Times, time);
+        var after = found >= 0 ? found : ~found;
+        while (after < Times.Length && Times[after] == time)
+            after++;
+        return after;
+    }
 }
 
 /// <summary>The data of a model file: one series, or one unit of a panel.</summary>

@@ -114,6 +114,8 @@ internal sealed class Schedule
                     ColumnKind.Elapsed => to - from,
                     ColumnKind.Length => (to - from) / (last - first + 1),
                     ColumnKind.Time => time,
+                    // The next row may be at the same time, with another value.
+                    ColumnKind.Interpolated when time == to && !series.Curves.ContainsKey(column.Name) => At(column.Name, row),
                     ColumnKind.Interpolated => curve!.At(time),
                     ColumnKind.EndsRow => step == last ? 1 : 0,
                     _ => leads ? 1 : 0,

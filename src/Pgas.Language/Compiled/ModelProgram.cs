@@ -16,8 +16,11 @@ internal sealed class ModelProgram
     /// <param name="held">Values that replace constants or fix parameters.</param>
     /// <exception cref="InputException">The model has a mistake.</exception>
     public ModelProgram(SourceText source, IReadOnlyDictionary<string, double> held, Integration? integration = null)
+        : this(Checker.Check(source, held, integration)) { }
+
+    private ModelProgram(CheckedModel model)
     {
-        Model = Checker.Check(source, held, integration);
+        Model = model;
         (draws, innovations) = (new(() => new(Model, PathForm.Draws)), new(() => new(Model, PathForm.Innovations)));
         (findings, Paths) = (new(() => Findings.Of(Model, draws, innovations)), new(this));
     }
@@ -36,7 +39,11 @@ internal sealed class ModelProgram
     /// <summary>Makes an instance for one chain.</summary>
     /// <param name="units">One series with no label, or the units of a panel.</param>
     /// <exception cref="InputException">The model does not suit them.</exception>
-    public StateSpaceModel Bind(IReadOnlyList<Series> units)
+    public StateSpaceModel Bind(IReadOnlyList<Series> units) => (units.Any(TiedSteps.AreIn) ? ForTiedTimes : this).BindAsIs(units);
+
+    private ModelProgram ForTiedTimes => Shared("tied", () => TiedSteps.Allowed(Model) is { } model ? new ModelProgram(model) : this);
+
+    private StateSpaceModel BindAsIs(IReadOnlyList<Series> units)
     {
         if (units is not [{ Unit: null } only])
         {
