@@ -11,8 +11,9 @@ internal static class ParameterRoles
     {
         var sites = model.First.Sites.Concat(model.Later.Sites).Concat(model.Priors.Select(prior => prior.Site));
         var values = sites.SelectMany(site => site.Arguments.Append(site.Value)).Concat(model.First.Next).Concat(model.Later.Next);
-        var withoutWalls = new Rewriter(rebuild: (op, operands) => op == Op.Select ? Past(operands) : Expr.Of(op, operands));
-        return SlotsIn(Graph.InOrder(withoutWalls.All(values)).Where(node => Calculus.IsStepwise(node.Op)));
+        var walls = Walls(values);
+        var tests = Graph.InOrder(values, walls.Contains).Where(node => Calculus.IsStepwise(node.Op) && !walls.Contains(node));
+        return SlotsIn(tests);
     }
 
     /// <summary>
@@ -37,13 +38,11 @@ internal static class ParameterRoles
         return latent;
     }
 
-    /// <summary>A choice between a value and none, as at the end of a domain, is a wall and no jump: a gradient serves up to it.</summary>
-    private static Expr Past(Expr[] choice)
+    /// <summary>Tests without which there is no density, as of an argument's domain. A gradient serves right up to them.</summary>
+    private static HashSet<Expr> Walls(IEnumerable<Expr> values)
     {
-        static bool IsNoValue(Expr value) => value.IsConstant && !double.IsFinite(value.Value);
-        return IsNoValue(choice[2]) ? choice[1]
-            : IsNoValue(choice[1]) ? choice[2]
-            : Expr.Of(Op.Select, choice);
+        var guards = Graph.InOrder(values).Where(node => node.Op == Op.Select && node[2].IsConstant && !double.IsFinite(node[2].Value));
+        return [.. Graph.InOrder(guards.Select(guard => guard[0]), node => node.Op != Op.And)];
     }
 
     private static HashSet<int> SlotsIn(IEnumerable<Expr> values) =>
