@@ -39,7 +39,7 @@ internal sealed class Gateway : ReceiveActor
             if (!couriers.TryGetValue(worker, out var courier))
             {
                 courier = couriers[worker] = Context.Watch(Context.ActorOf(Courier.To(Sender, coordinator)));
-                coordinator.Tell(new NodeJoined(hello.Name, hello.Threads, IsRemote: true), courier);
+                coordinator.Tell(new NodeJoined(hello.Name, hello.Threads, IsRemote: true, hello.ChainBytes), courier);
             }
             Sender.Tell(new Welcome(), courier);
         });

@@ -8,6 +8,8 @@ namespace Pgas.Actors.Clustering;
 /// <summary>A host and port as the user wrote them.</summary>
 internal sealed record HostAndPort(string Option, string Host, int? Port)
 {
+    public Func<string, IPAddress[]> LookUp { get; init; } = Dns.GetHostAddresses;
+
     public static HostAndPort Parse(string option, string text, bool needsPort) =>
         Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out var uri)
         && uri is { Host.Length: > 0, PathAndQuery: "/", UserInfo: "" }
@@ -27,10 +29,10 @@ internal sealed record HostAndPort(string Option, string Host, int? Port)
         {
             if (IPAddress.TryParse(Host, out var number))
                 return number;
-            IPAddress[] found = [.. Dns.GetHostAddresses(Host).OrderBy(address => address.AddressFamily)];
+            IPAddress[] found = [.. LookUp(Host).OrderBy(address => address.AddressFamily)];
             return outward ? OwnAddresses.Outward(Host, found, Dns.GetHostName(), OwnAddresses.All) : found.FirstOrDefault();
         }
-        catch (SocketException)
+        catch (Exception error) when (error is SocketException or ArgumentException)
         {
             return null;
         }

@@ -17,6 +17,11 @@ internal sealed record WorkerOptions(
     Certificates? Certificates = null
 )
 {
+    /// <summary>What the heap holds besides the chains.</summary>
+    private const long OwnBytes = 32 << 20;
+
+    /// <summary>The runtime heeds the limit of a container or a scheduler's job.</summary>
+    public long ChainBytes { get; init; } = Math.Max(0, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes - OwnBytes);
     public string Version { get; init; } = RunFolder.Version;
     public TimeSpan SegmentTime { get; init; } = ChainActor.SegmentTime;
 
@@ -38,26 +43,27 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
     /// <exception cref="InputException">The coordinator has refused this worker.</exception>
     public async Task RunAsync(CancellationToken stop)
     {
-        for (VisitEnd? last = null; !stop.IsCancellationRequested;)
+        for (Visit? last = null; !stop.IsCancellationRequested;)
         {
-            var visit = await VisitAsync(announce: last is null, stop);
+            var visit = await VisitAsync(announce: last is null or { Reason.Length: > 0 }, stop);
             if (visit.End == VisitEnd.Refused)
                 throw new InputException($"the coordinator at {options.Join} refused this worker: {visit.Reason}");
             if (stop.IsCancellationRequested)
                 return;
-            if (visit.End != VisitEnd.Unanswered || last != VisitEnd.Unanswered)
+            if (visit.End != VisitEnd.Unanswered || visit != last)
             {
                 notice(
                     visit.End switch
                     {
                         VisitEnd.Dismissed => "the run has ended; waiting for the next",
                         VisitEnd.Lost => "the coordinator was lost; trying to join it again",
+                        _ when visit.Reason.Length > 0 => $"cannot join {options.Join}: {visit.Reason}; still trying",
                         _ => $"no answer yet from {options.Join}; still trying. It must run with --listen on this very address, "
                             + "and with certificates from the same authority",
                     }
                 );
             }
-            last = visit.End;
+            last = visit;
             await Task.WhenAny(Task.Delay(Pause, stop));
         }
     }
@@ -66,11 +72,11 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
     {
         // The name may not exist until the coordinator's container does, and may move when it restarts.
         if (options.Join.TryResolve(IsOutward) is not { } coordinator)
-            return new(VisitEnd.Unanswered);
+            return new(VisitEnd.Unanswered, $"the host {options.Join.Host} is not known");
         if (options.Certificates is null && !IPAddress.IsLoopback(coordinator))
             throw NodeAddress.NeedsCertificates(coordinator);
         if (OwnAddress(coordinator) is not { } own)
-            return new(VisitEnd.Unanswered);
+            return new(VisitEnd.Unanswered, $"this machine has no route to {coordinator}");
         if (announce)
             notice($"joining {options.Join}");
 
@@ -80,6 +86,7 @@ internal sealed class WorkerLoop(WorkerOptions options, ModelCatalog catalog, Ac
             PluginChecksums = { catalog.PluginFiles.Select(plugin => plugin.Checksum) },
             Name = $"{Environment.MachineName} ({own.Advertised})",
             Threads = options.Threads,
+            ChainBytes = options.ChainBytes,
         };
         var ended = new TaskCompletionSource<Visit>(TaskCreationOptions.RunContinuationsAsynchronously);
         var system = ActorSystems.Start(Config.Empty, own.ConfigOf(isCoordinator: false), own.Certificates?.Tls);

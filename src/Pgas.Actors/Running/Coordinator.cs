@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Akka.Actor;
 using Pgas.Actors.Schemas;
 using Pgas.Actors.Storage;
+using Pgas.Experiments;
 using Pgas.Experiments.Cells;
 
 namespace Pgas.Actors.Running;
@@ -27,6 +28,9 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     private Schedule schedule = null!;
     private (int Cell, IReadOnlyList<Estimate> Estimates) latest = (0, []);
     private bool stopping;
+
+    /// <summary>The memory of the largest node, when it was last said to be too little.</summary>
+    private double? scantBytes;
 
     public Coordinator(IReadOnlyList<CellPlan> plans, Store store, IRunWatcher watcher, TaskCompletionSource<RunOutcome> outcome)
     {
@@ -64,7 +68,7 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
         {
             nodes[Context.Watch(Sender)] = new(Sender, joined) { IsLeaving = stopping };
             if (joined.IsRemote)
-                watcher.Notice($"worker {joined.Name} joined, with {joined.Threads} {(joined.Threads == 1 ? "thread" : "threads")}");
+                watcher.Notice(Greeting(joined));
         });
         On<WorkerLeaving>(_ => nodes.GetValueOrDefault(Sender)?.IsLeaving = true);
         On<Terminated>(gone => Lose(gone.ActorRef));
@@ -117,10 +121,37 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
     private void Dispatch()
     {
         var threads = nodes.Values.Sum(node => node.Joined.Threads);
-        schedule.OpenAhead(threads, plan => Context.ActorOf(Props.Create<Aggregator>(store.CellId(plan.Cell.Number), plan)));
+        schedule.OpenAhead(nodes.Values, plan => Context.ActorOf(Props.Create<Aggregator>(store.CellId(plan.Cell.Number), plan)));
         // Short chains could otherwise finish faster than the store takes them.
         while (writes.Count <= 2 * threads + 2 && schedule.Grant(nodes.Values) is { } lease)
             lease.Cell.Aggregator.Tell(new PrepareChain(lease.Id, lease.Chain));
+        SayIfTooLarge();
+    }
+
+    private string Greeting(NodeJoined joined)
+    {
+        var greeting = $"worker {joined.Name} joined, with {joined.Threads} {(joined.Threads == 1 ? "thread" : "threads")}";
+        return joined.Threads * schedule.LargestChainBytes <= joined.ChainBytes
+            ? greeting
+            : $"{greeting}. It has {Limits.Size(joined.ChainBytes)} of memory for chains, which need up to about "
+                + $"{Limits.Size(schedule.LargestChainBytes)} each, so it takes only as many as fit";
+    }
+
+    private void SayIfTooLarge()
+    {
+        if (schedule.TooLargeFor(nodes.Values) is not { } cell)
+        {
+            scantBytes = null;
+            return;
+        }
+        var most = nodes.Values.Max(node => node.Joined.ChainBytes);
+        if (scantBytes == most)
+            return;
+        scantBytes = most;
+        watcher.Notice(
+            $"no worker can take a chain of cell {cell.Plan.Cell.Number}: it needs about {Limits.Size(cell.ChainBytes)} of memory, and the "
+                + $"largest has {Limits.Size(most)}. Start a worker with more, or stop the run and resume it with --threads 1"
+        );
     }
 
     private Lease? Held(long id) => schedule.Lease(id) is { } lease && lease.Node.Actor.Equals(Sender) ? lease : null;
@@ -236,7 +267,8 @@ internal sealed class Coordinator : ReceiveActor, IWithTimers, IWithUnboundedSta
             plans.Count,
             [.. nodes.Values.Select(node => new NodeActivity(node.Joined.Name, node.Joined.Threads, [.. node.Leases.Select(Activity)]))],
             latest.Cell,
-            latest.Estimates
+            latest.Estimates,
+            WaitsForMemory: scantBytes is not null && schedule.Leases.Count == 0
         );
 
     private static ChainActivity Activity(Lease lease) =>

@@ -6,7 +6,8 @@ namespace Pgas.Actors.Running;
 // These stay on one node. What crosses the network is in messages.proto.
 
 /// <summary>Its sender is the actor that takes the node's work.</summary>
-internal sealed record NodeJoined(string Name, int Threads, bool IsRemote);
+/// <param name="ChainBytes">The memory that it has for chains. The coordinator's own is checked before the run starts.</param>
+internal sealed record NodeJoined(string Name, int Threads, bool IsRemote, double ChainBytes = double.PositiveInfinity);
 
 internal sealed record StopRun;
 
@@ -47,6 +48,7 @@ internal sealed record NodeActivity(string Name, int Threads, IReadOnlyList<Chai
 /// <param name="Work">All that is known to be needed, which grows when a cell lengthens.</param>
 /// <param name="MayLengthen">Whether a cell may yet add to it.</param>
 /// <param name="EstimatedCell">The cell that was last heard from, to which the estimates belong.</param>
+/// <param name="WaitsForMemory">Whether nothing runs, because no node can hold any chain that is left.</param>
 internal sealed record RunProgress(
     double Fraction,
     double Work,
@@ -55,7 +57,8 @@ internal sealed record RunProgress(
     int Cells,
     IReadOnlyList<NodeActivity> Nodes,
     int EstimatedCell,
-    IReadOnlyList<Estimate> Estimates
+    IReadOnlyList<Estimate> Estimates,
+    bool WaitsForMemory
 );
 
 /// <summary>Is told of a run as it goes. Calls come from actors, and must return at once.</summary>

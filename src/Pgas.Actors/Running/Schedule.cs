@@ -12,6 +12,11 @@ internal sealed class Node(IActorRef actor, NodeJoined joined)
 
     /// <summary>A node that is trying a suspect takes nothing new, so that its loss would have one likely cause.</summary>
     public int FreeThreads => IsLeaving || Leases.Exists(lease => lease.IsSuspect) ? 0 : joined.Threads - Leases.Count;
+
+    public double FreeBytes => joined.ChainBytes - Leases.Sum(lease => lease.Cell.ChainBytes);
+
+    /// <summary>Whether a chain of the cell fits in its memory once the node is idle.</summary>
+    public bool CanHold(OpenCell cell) => cell.ChainBytes <= joined.ChainBytes;
 }
 
 /// <summary>A cell whose aggregator is alive.</summary>
@@ -19,6 +24,7 @@ internal sealed class OpenCell(CellPlan plan, IActorRef aggregator)
 {
     public CellPlan Plan => plan;
     public IActorRef Aggregator => aggregator;
+    public double ChainBytes { get; } = plan.ChainBytes;
 
     /// <summary>How far each chain has come; null until the aggregator has recovered.</summary>
     public int[]? Iterations { get; set; }
@@ -57,7 +63,7 @@ internal sealed class Schedule
     /// <summary>A chain that has lost so many nodes in a row fails its cell.</summary>
     public const int MostLosses = 4;
 
-    private readonly Queue<CellPlan> unopened;
+    private readonly LinkedList<(CellPlan Plan, double ChainBytes)> unopened;
     private readonly Dictionary<int, OpenCell> open = [];
     private readonly LinkedList<(OpenCell Cell, int Chain)> waiting = [];
     private readonly Dictionary<long, Lease> leases = [];
@@ -71,7 +77,9 @@ internal sealed class Schedule
     {
         (this.finishedLengths, cells, TotalWork) = (finishedLengths, plans.Count, plans.Sum(plan => Work(plan, plan.Sampler.Length)));
         // Longest first, so that the end of a run is made of short chains and no thread stands idle for long.
-        unopened = new(plans.Where(plan => LengthBefore(plan) < plan.Sampler.Length).OrderByDescending(plan => plan.ChainWork));
+        var unfinished = plans.Where(plan => LengthBefore(plan) < plan.Sampler.Length).OrderByDescending(plan => plan.ChainWork);
+        unopened = new(unfinished.Select(plan => (plan, plan.ChainBytes)));
+        LargestChainBytes = unopened.Select(cell => cell.ChainBytes).DefaultIfEmpty().Max();
         workOutsideOpenCells = plans.Sum(plan => Work(plan, LengthBefore(plan)));
     }
 
@@ -79,31 +87,52 @@ internal sealed class Schedule
     public IReadOnlyCollection<Lease> Leases => leases.Values;
     public int CellsDone => cells - unopened.Count - open.Count;
 
+    public double LargestChainBytes { get; }
+
     /// <summary>Of the stages that are known to be needed.</summary>
     public double TotalWork { get; private set; }
 
     public bool MayLengthen =>
-        unopened.Any(plan => plan.Stages.Lengthens)
+        unopened.Any(cell => cell.Plan.Stages.Lengthens)
         || open.Values.Any(cell => cell.Length - cell.Plan.Sampler.Warmup < cell.Plan.Stages.Cap);
 
     public double Fraction =>
         (workOutsideOpenCells + open.Values.Sum(cell => Work(cell.Plan, cell.Iterations?.Average() ?? LengthBefore(cell.Plan))))
         / TotalWork;
 
+    private IEnumerable<OpenCell> Waiting => waiting.Select(entry => entry.Cell);
+    private IEnumerable<OpenCell> Recovering => open.Values.Where(cell => cell.Iterations is null);
+
     public OpenCell? Cell(int number) => open.GetValueOrDefault(number);
 
     public Lease? Lease(long id) => leases.GetValueOrDefault(id);
 
     /// <summary>Opens cells a little ahead of need, so that no thread waits for a recovery.</summary>
-    public void OpenAhead(int threads, Func<CellPlan, IActorRef> startAggregator)
+    public void OpenAhead(IReadOnlyCollection<Node> nodes, Func<CellPlan, IActorRef> startAggregator)
     {
-        var coming = waiting.Count + open.Values.Where(cell => cell.Iterations is null).Sum(cell => cell.Plan.Sampler.Chains);
-        for (; coming < 2 * threads + 2 && unopened.TryDequeue(out var plan); coming += plan.Sampler.Chains)
+        var wanted = 2 * nodes.Sum(node => node.Joined.Threads) + 2;
+        var coming = waiting.Count + Recovering.Sum(cell => cell.Plan.Sampler.Chains);
+        while (coming < wanted && unopened.First is { } next)
+            coming += Open(next, startAggregator).Plan.Sampler.Chains;
+
+        // A small node does not wait behind chains that it could never take.
+        foreach (var node in nodes.Where(node => node.FreeThreads > 0))
         {
-            open[plan.Cell.Number] = new(plan, startAggregator(plan));
-            workOutsideOpenCells -= Work(plan, LengthBefore(plan));
+            if (Waiting.Concat(Recovering).Any(node.CanHold))
+                continue;
+            var entry = unopened.First;
+            while (entry is not null && entry.Value.ChainBytes > node.Joined.ChainBytes)
+                entry = entry.Next;
+            if (entry is not null)
+                Open(entry, startAggregator);
         }
     }
+
+    /// <summary>The cell with the smallest of the waiting chains that are too large for every node, if there are any nodes.</summary>
+    public OpenCell? TooLargeFor(IReadOnlyCollection<Node> nodes) =>
+        nodes.MaxBy(node => node.Joined.ChainBytes) is { } largest && largest.Joined.ChainBytes < LargestChainBytes
+            ? Waiting.Where(cell => !largest.CanHold(cell)).MinBy(cell => cell.ChainBytes)
+            : null;
 
     /// <summary>Queues a cell's chains for a stage: when it opens, and when all have ended a stage that was not enough.</summary>
     /// <returns>Whether any of them has work left.</returns>
@@ -117,16 +146,20 @@ internal sealed class Schedule
         return unfinished.Count > 0;
     }
 
-    /// <summary>Leases the first chain that can go to a free thread. A suspect stays off the coordinator while there is a worker.</summary>
+    /// <summary>Leases the first chain for which a node has a free thread and the memory.</summary>
     public Lease? Grant(IReadOnlyCollection<Node> nodes)
     {
-        if (waiting.Count == 0 || nodes.MaxBy(node => node.FreeThreads) is not { FreeThreads: > 0 } freest)
-            return null;
-        var freestWorker = nodes.Where(node => node.Joined.IsRemote).MaxBy(node => node.FreeThreads) ?? freest;
-        for (var entry = waiting.First; entry is not null; entry = entry.Next)
+        var free = nodes.Where(node => node.FreeThreads > 0).Select(node => (Node: node, node.FreeBytes)).ToList();
+        var mostFree = free.Select(each => each.FreeBytes).DefaultIfEmpty().Max();
+        for (var entry = waiting.First; entry is not null && free.Count > 0; entry = entry.Next)
         {
             var (cell, chain) = entry.Value;
-            if ((cell.Suspects(chain) ? freestWorker : freest) is not { FreeThreads: > 0 } node)
+            if (cell.ChainBytes > mostFree)
+                continue;
+            // A suspect stays off the coordinator while there is a worker for it.
+            var needsWorker = cell.Suspects(chain) && nodes.Any(node => node.Joined.IsRemote && node.CanHold(cell));
+            var able = free.Where(each => cell.ChainBytes <= each.FreeBytes && (each.Node.Joined.IsRemote || !needsWorker));
+            if (able.Select(each => each.Node).MaxBy(node => node.FreeThreads) is not { } node)
                 continue;
             waiting.Remove(entry);
             var lease = leases[++lastLease] = new(lastLease, cell, chain, node);
@@ -174,6 +207,14 @@ internal sealed class Schedule
     }
 
     private static double Work(CellPlan plan, double iterations) => plan.ChainWork * plan.Sampler.Chains * iterations / plan.Sampler.Length;
+
+    private OpenCell Open(LinkedListNode<(CellPlan Plan, double ChainBytes)> entry, Func<CellPlan, IActorRef> startAggregator)
+    {
+        var plan = entry.Value.Plan;
+        unopened.Remove(entry);
+        workOutsideOpenCells -= Work(plan, LengthBefore(plan));
+        return open[plan.Cell.Number] = new OpenCell(plan, startAggregator(plan));
+    }
 
     private int LengthBefore(CellPlan plan) => finishedLengths.GetValueOrDefault(plan.Cell.Number);
 }

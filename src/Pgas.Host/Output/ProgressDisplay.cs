@@ -86,6 +86,7 @@ internal sealed class ProgressDisplay(string folder) : IRunWatcher
         var done = progress.Fraction * progress.Work;
         var left =
             progress.Nodes.Count == 0 ? ", waiting for a worker"
+            : progress.WaitsForMemory ? ", waiting for a worker with more memory"
             : history.Count > 2 && history.Peek() is var (then, before) && done > before
                 ? $", about {Terminal.Duration((progress.Work - done) * (clock.Elapsed.TotalSeconds - then) / (done - before))} left"
                     + (progress.MayLengthen ? " unless it lengthens" : "")
