@@ -2,25 +2,35 @@
 # One job for a coordinator and a worker on each node. Near its time limit it checkpoints and is requeued, and then it resumes.
 #
 #   sbatch slurm.sh DIR EXPERIMENT.yaml [key=value ...]      with pgas on the PATH, from a folder that all nodes share
+#   sbatch slurm.sh DIR                                      continues the run in DIR as it was started
 #
 #SBATCH --nodes=4 --ntasks-per-node=1 --cpus-per-task=16 --time=4:00:00
 #SBATCH --signal=B:USR1@120 --requeue --open-mode=append --no-kill
 set -eu
-[ $# -ge 2 ] || { echo "usage: sbatch slurm.sh DIR EXPERIMENT.yaml [key=value ...]" >&2; exit 2; }
+[ $# -ge 1 ] || { echo "usage: sbatch slurm.sh DIR [EXPERIMENT.yaml [key=value ...]]" >&2; exit 2; }
 run=${1%/}
 shift
 certs=$run.certs
 plugins=()
 before=
+resumes=true
 for word in "$@"; do
-  if [ "$before" = --plugin ]; then plugins+=(--plugin "$word"); elif [[ $word = --plugin=* ]]; then plugins+=("$word"); fi
+  if [ "$before" = --plugin ]; then plugins+=(--plugin "$word")
+  elif [[ $word = --plugin=* ]]; then plugins+=("$word")
+  elif [ "$word" != --plugin ]; then resumes=false
+  fi
   before=$word
 done
 host=$(scontrol show node "$SLURMD_NODENAME" | sed -n 's/.*NodeAddr=\([^ ]*\).*/\1/p')
 address=$host:$((20000 + SLURM_JOB_ID % 10000))
 
 [ -f "$certs/node.key" ] || pgas certs "$certs"
-if [ -f "$run/run.json" ]; then set -- resume "$run"; else set -- run "$@" --out "$run"; fi
+# A job must outlive the edits that are made to its experiment for the next one.
+if [ "${SLURM_RESTART_COUNT:-0}" -gt 0 ] && [ -f "$run/run.json" ]; then
+  echo "requeued: continuing the run in $run from its own copies of the files" >&2
+  resumes=true
+fi
+if $resumes; then set -- resume "$run"; else set -- run "$@" --out "$run" --resume; fi
 pgas "$@" --threads 0 --listen "$address" --certs "$certs" &
 coordinator=$!
 threads=${SLURM_CPUS_PER_TASK:-1}

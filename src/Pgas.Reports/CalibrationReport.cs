@@ -8,10 +8,10 @@ internal static class CalibrationReport
 {
     private const int MostFigures = 48;
 
-    public static void Write(string folder, CalibrationOutcome outcome, Provenance provenance)
+    public static void Write(string folder, CalibrationOutcome outcome, Provenance provenance, string output)
     {
         IEnumerable<Row> Table(string name) => Row.Read(Path.Combine(folder, name + ".csv"));
-        var (page, variables) = (new Page(provenance.Title, Path.Combine(folder, "figures")), Table("calibration").ToList());
+        var (page, variables) = (new Page(provenance.Title, Path.Combine(output, "figures")), Table("calibration").ToList());
         page.Verdict(outcome.Passes ? "good" : "bad", outcome.Verdict);
         page.List([
             outcome.Replicates,
@@ -54,7 +54,7 @@ internal static class CalibrationReport
             shown.Select(row => Curve(row["variable"], curves[row["variable"]]))
         );
         provenance.AddTo(page);
-        page.Save(Path.Combine(folder, "report.html"));
+        page.Save(Path.Combine(output, "report.html"));
     }
 
     private static Chart Curve(string variable, IEnumerable<Row> rows)

@@ -26,9 +26,11 @@ internal static class Report
     private const int MostRows = 300,
         MostAccounts = 6;
 
-    public static void Write(string folder, Provenance provenance)
+    /// <param name="output">Where to write, if not beside the tables.</param>
+    public static void Write(string folder, Provenance provenance, string? output = null)
     {
-        var (tables, page) = (new RunTables(folder), new Page(provenance.Title, Path.Combine(folder, "figures")));
+        output ??= folder;
+        var (tables, page) = (new RunTables(folder), new Page(provenance.Title, Path.Combine(output, "figures")));
         new Headline(tables).AddTo(page, provenance.Notices);
         if (tables.Cells.Count > 1)
             AddSweep(page, tables, provenance);
@@ -47,7 +49,7 @@ internal static class Report
             });
         }
         provenance.AddTo(page);
-        page.Save(Path.Combine(folder, "report.html"));
+        page.Save(Path.Combine(output, "report.html"));
     }
 
     /// <summary>A sweep's answer is how its cells differ, so that comes before any one of them.</summary>

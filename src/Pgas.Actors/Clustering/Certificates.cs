@@ -9,7 +9,8 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
 {
     private const string AuthorityFile = "ca.crt",
         CertificateFile = "node.crt",
-        KeyFile = "node.key";
+        KeyFile = "node.key",
+        UnfinishedKeyFile = KeyFile + ".partial";
 
     public DotNettySslSetup Tls =>
         new(node, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) => Trusts(peer));
@@ -54,8 +55,11 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
             .Select(name => (Name: name, Folder: Path.Combine(folder, name)))
             .Prepend(("pgas-node", folder))
             .ToList();
+        // The shared key is begun first and named last, so what lies beside an unfinished one is from an attempt that was cut short.
+        var unfinished = Path.Combine(folder, UnfinishedKeyFile);
         if (
-            places
+            !File.Exists(unfinished)
+            && places
                 .SelectMany(place => new[] { AuthorityFile, CertificateFile, KeyFile }.Select(file => Path.Combine(place.Item2, file)))
                 .FirstOrDefault(File.Exists) is
             { } taken
@@ -64,6 +68,8 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
             throw new InputException($"{taken} already exists, and nodes may depend on it. Choose another folder");
         }
 
+        Directory.CreateDirectory(folder);
+        WriteSecret(unfinished, "");
         var (from, until) = (DateTimeOffset.UtcNow.AddDays(-1), DateTimeOffset.UtcNow.AddYears(10));
         using var authorityKey = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var root = new CertificateRequest($"CN=pgas authority {Guid.NewGuid():N}", authorityKey, HashAlgorithmName.SHA256);
@@ -85,12 +91,18 @@ internal sealed class Certificates(X509Certificate2 authority, X509Certificate2 
             Directory.CreateDirectory(place);
             File.WriteAllText(Path.Combine(place, AuthorityFile), authority.ExportCertificatePem());
             File.WriteAllText(Path.Combine(place, CertificateFile), certificate.ExportCertificatePem());
-            var secret = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-            if (!OperatingSystem.IsWindows())
-                secret.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-            using var writer = new StreamWriter(Path.Combine(place, KeyFile), secret);
-            writer.Write(key.ExportPkcs8PrivateKeyPem());
+            WriteSecret(place == folder ? unfinished : Path.Combine(place, KeyFile), key.ExportPkcs8PrivateKeyPem());
         }
+        File.Move(unfinished, Path.Combine(folder, KeyFile));
+    }
+
+    private static void WriteSecret(string path, string text)
+    {
+        var secret = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows())
+            secret.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        using var writer = new StreamWriter(path, secret);
+        writer.Write(text);
     }
 
     private bool Trusts(X509Certificate2? peer)

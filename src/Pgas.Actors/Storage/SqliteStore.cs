@@ -26,6 +26,18 @@ internal sealed class SqliteStore(string folder, string runId) : Store(runId)
     protected override string ConnectionString => For(path, SqliteOpenMode.ReadWrite, shared: true);
     protected override int Writers => 1;
 
+    /// <summary>Without locks SQLite would report a failing disk, or wait for ever for a lock that nobody holds.</summary>
+    /// <param name="neighbour">Another file in the store's folder. Closing the store's own would drop this process's locks on it.</param>
+    public static void RequireLocks(string neighbour, string remedy)
+    {
+        if (FileLocks.WhyNoRangeLocks(neighbour) is not { } cause)
+            return;
+        throw new InputException(
+            $"the file system of {Path.GetDirectoryName(neighbour)} gives no file locks ({cause}), and the SQLite store needs them. "
+                + $"{remedy}, or have it mounted with locks (`flock` on Lustre, a lock service on NFS)"
+        );
+    }
+
     /// <summary>The lock on the folder is the claim.</summary>
     public override IDisposable? Claim()
     {
@@ -78,6 +90,16 @@ internal sealed class SqliteStore(string folder, string runId) : Store(runId)
         error is SqliteException { SqliteErrorCode: SQLITE_CORRUPT or SQLITE_NOTADB or SQLITE_ERROR };
 
     protected override bool IsFull(Exception error) => error is SqliteException { SqliteErrorCode: SQLITE_FULL or SQLITE_IOERR };
+
+    protected override string Trouble(Exception error) =>
+        error switch
+        {
+            SqliteException { SqliteErrorCode: SQLITE_BUSY }
+            or SqliteException { SqliteExtendedErrorCode: SQLITE_IOERR_LOCK or SQLITE_IOERR_RDLOCK or SQLITE_IOERR_CHECKRESERVEDLOCK } =>
+                "cannot be locked: another program holds it, or its file system has no working locks",
+            SqliteException { SqliteErrorCode: SQLITE_CANTOPEN } => "cannot be opened: the disk is full, or permission is lacking",
+            _ => base.Trouble(error),
+        };
 
     private static SqliteConnection Open(string source, SqliteOpenMode mode)
     {

@@ -1,5 +1,6 @@
 using System.Data;
 using System.Data.Common;
+using System.Globalization;
 using System.Runtime.Serialization;
 using Akka.Configuration;
 using Akka.Persistence.Sql;
@@ -64,6 +65,8 @@ internal abstract class Store(string runId)
     protected abstract string ConnectionString { get; }
     protected abstract int Writers { get; }
 
+    private string CellPrefix => $"{runId}/cell-";
+
     /// <summary>A slow store must slow the run, not stop it, so Akka.NET waits longer than the database's own driver.</summary>
     private string Plugin =>
         $"""
@@ -76,16 +79,19 @@ internal abstract class Store(string runId)
             """;
 
     /// <param name="connection">From <c>--store</c> or the environment.</param>
-    public static Store Of(RunFolder folder, string? connection) =>
-        folder.Manifest.Store == SqliteStore.KindName
-            ? new SqliteStore(folder.Path, folder.Manifest.Id)
-            : new PostgresStore(
-                connection
-                    ?? throw new InputException($"{folder.Path} is stored in PostgreSQL: give the connection with --store or PGAS_STORE"),
-                folder.Manifest.Id
-            );
+    public static Store Of(RunFolder folder, string? connection)
+    {
+        if (folder.Manifest.Store != SqliteStore.KindName)
+        {
+            return connection is null
+                ? throw new InputException($"{folder.Path} is stored in PostgreSQL: give the connection with --store or PGAS_STORE")
+                : new PostgresStore(connection, folder.Manifest.Id);
+        }
+        SqliteStore.RequireLocks(folder[RunFolder.ManifestName], "Copy the whole folder to a disk that has them, such as a local one");
+        return new SqliteStore(folder.Path, folder.Manifest.Id);
+    }
 
-    public string CellId(int cell) => $"{runId}/cell-{cell}";
+    public string CellId(int cell) => $"{CellPrefix}{cell}";
 
     /// <summary>Makes the tables if there are none, and enters this run with its format.</summary>
     public void Register() =>
@@ -139,6 +145,23 @@ internal abstract class Store(string runId)
             }
         });
 
+    /// <summary>How many records the cells have ever been given. It tells one state of the run from every other.</summary>
+    public long Revision()
+    {
+        const string Query = """
+            select coalesce(sum(highest), 0) from (
+              select max(sequence_number) as highest from pgas_journal
+              where substr(persistence_id, 1, length(@id)) = @id group by persistence_id) as cells
+            """;
+        long revision = 0;
+        Guard(() =>
+        {
+            using var connection = Connect(create: false);
+            revision = Convert.ToInt64(Execute(connection, Query, CellPrefix), CultureInfo.InvariantCulture);
+        });
+        return revision;
+    }
+
     public CellAggregate Load(int cell)
     {
         const string Latest = "(select coalesce(max(sequence_number), 0) from pgas_snapshot where persistence_id = @id)";
@@ -185,8 +208,11 @@ internal abstract class Store(string runId)
         {
             return $"{Name} is damaged ({detail}). It has been left untouched";
         }
-        return $"{Name} {(IsFull(known) ? "cannot be written, because the disk is full or failing" : "cannot be used")} ({detail})";
+        return $"{Name} {Trouble(known)} ({detail})";
     }
+
+    protected virtual string Trouble(Exception error) =>
+        IsFull(error) ? "cannot be written, because the disk is full or failing" : "cannot be used";
 
     protected virtual string Conceal(string text) => text;
 

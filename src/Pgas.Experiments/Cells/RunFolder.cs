@@ -16,6 +16,7 @@ internal sealed record FrozenFile(string WrittenAs, string File, string Sha256);
 /// <param name="Replicates">If the run is a calibration.</param>
 /// <param name="Rows">The data as it was read. Runs of format 1 lack it.</param>
 /// <param name="FirstFormat">The format in which it began, once it has been upgraded.</param>
+/// <param name="LeftPlanAt">With <paramref name="Iterations"/>, the store's revision when the run last went by its first plan.</param>
 internal sealed record Manifest(
     int Format,
     string Id,
@@ -27,8 +28,13 @@ internal sealed record Manifest(
     IReadOnlyList<FrozenFile> Plugins,
     int? Replicates = null,
     FrozenFile? Rows = null,
-    int? FirstFormat = null
-);
+    int? FirstFormat = null,
+    long? LeftPlanAt = null
+)
+{
+    /// <summary>All that it keeps under <c>inputs</c>.</summary>
+    public IEnumerable<FrozenFile> Frozen() => Inputs.Concat(Plugins).Concat(Rows is null ? [] : [Rows]);
+}
 
 [JsonSourceGenerationOptions(
     WriteIndented = true,
@@ -43,7 +49,8 @@ internal sealed partial class ManifestJson : JsonSerializerContext;
 internal sealed class RunFolder
 {
     public const int Format = ChainState.LatestFormat;
-    private const string ManifestName = "run.json",
+    public const string ManifestName = "run.json",
+        PendingName = ManifestName + ".partial",
         InputsName = "inputs",
         RowsName = "rows.json.gz";
 
@@ -56,63 +63,70 @@ internal sealed class RunFolder
 
     public string this[string name] => System.IO.Path.Combine(Path, name);
 
-    /// <summary>Refuses a folder that holds anything, so that nothing is ever overwritten.</summary>
-    public static void RequireVacant(string path)
-    {
-        if (File.Exists(System.IO.Path.Combine(path, ManifestName)))
-        {
-            throw new InputException(
-                $"{path} already holds a run. Continue or lengthen it with `pgas resume {Quoted(path)}`, "
-                    + "or choose another folder with --out"
-            );
-        }
-        if (File.Exists(path))
-            throw new InputException($"{path} is a file: choose a folder with --out");
-        if (
-            Directory.Exists(path)
-            && Directory.EnumerateFileSystemEntries(path).Any(entry => !System.IO.Path.GetFileName(entry).StartsWith('.'))
-        )
-        {
-            throw new InputException($"{path} is not empty, and results would overwrite what is there: choose another folder with --out");
-        }
-    }
-
     /// <summary>A path as it can be pasted into a shell.</summary>
     public static string Quoted(string path) =>
         path.All(c => char.IsLetterOrDigit(c) || "/\\._-:=,".Contains(c, StringComparison.Ordinal)) ? path
         : OperatingSystem.IsWindows() ? $"\"{path}\""
         : $"'{path.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 
-    public static RunFolder Create(string path, Experiment experiment, string id, string store)
+    /// <summary>The manifest is written first and named last, so a start that is cut short has listed all that it leaves.</summary>
+    /// <param name="makeStore">Called in between.</param>
+    public static RunFolder Create(string path, Experiment experiment, string id, string store, Action makeStore)
     {
-        var inputs = Directory.CreateDirectory(System.IO.Path.Combine(path, InputsName)).FullName;
-        FrozenFile Freeze(string writtenAs, InputFile file) => FreezeIn(inputs, writtenAs, file);
-        var folder = new RunFolder(
-            path,
-            new(
-                Format,
-                id,
-                Version,
-                store,
-                experiment.Overrides,
-                null,
-                [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
-                [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))],
-                experiment.Replicates,
-                Freeze("", new(RowsName, KeptRows.Pack(experiment)))
-            )
+        Dictionary<FrozenFile, byte[]> copies = [];
+        FrozenFile Freeze(string writtenAs, InputFile file)
+        {
+            var frozen = Name(writtenAs, file, [.. copies.Keys.Select(other => other.File)]);
+            copies[frozen] = file.Bytes;
+            return frozen;
+        }
+        var manifest = new Manifest(
+            Format,
+            id,
+            Version,
+            store,
+            experiment.Overrides,
+            null,
+            [Freeze("", experiment.File), .. experiment.Files.Loaded.Select(pair => Freeze(pair.Key, pair.Value))],
+            [.. experiment.Catalog.PluginFiles.Select(plugin => Freeze(System.IO.Path.GetFullPath(plugin.Name), plugin))],
+            experiment.Replicates,
+            Freeze("", new InputFile(RowsName, KeptRows.Pack(experiment)))
         );
-        folder.Save();
+        var folder = new RunFolder(path, manifest);
+        WriteThrough(folder[PendingName], folder.ManifestBytes());
+        makeStore();
+        Directory.CreateDirectory(folder[InputsName]);
+        foreach (var (frozen, bytes) in copies)
+            WriteThrough(folder.PathOf(frozen), bytes);
+        File.Move(folder[PendingName], folder[ManifestName]);
         return folder;
+    }
+
+    /// <summary>The manifest of a start that was cut short; null if there is none, or it was cut short too.</summary>
+    public static Manifest? Pending(string path)
+    {
+        try
+        {
+            return JsonSerializer.Deserialize(File.ReadAllBytes(System.IO.Path.Combine(path, PendingName)), ManifestJson.Default.Manifest);
+        }
+        catch (Exception error) when (error is JsonException or FileNotFoundException)
+        {
+            return null;
+        }
     }
 
     public static RunFolder Open(string path)
     {
         var file = System.IO.Path.Combine(path, ManifestName);
         if (!File.Exists(file))
+        {
             throw new InputException(
-                Directory.Exists(path) ? $"{path} holds no run: it has no {ManifestName}" : $"there is no folder {path}"
+                !Directory.Exists(path) ? $"there is no folder {path}"
+                : File.Exists(System.IO.Path.Combine(path, PendingName))
+                    ? $"{path} holds no run, because its start was cut short. Give the command that started it again"
+                : $"{path} holds no run: it has no {ManifestName}"
             );
+        }
         try
         {
             using var json = JsonDocument.Parse(File.ReadAllText(file));
@@ -135,7 +149,11 @@ internal sealed class RunFolder
 
     /// <summary>The experiment as it was started, from the frozen copies alone.</summary>
     /// <param name="plugins">Plugin files to use instead of the frozen ones.</param>
-    public Experiment Load(IReadOnlyList<string> plugins, int? iterations = null)
+    public Experiment Load(IReadOnlyList<string> plugins) => Load(plugins, Manifest.Iterations);
+
+    /// <param name="plugins">Plugin files to use instead of the frozen ones.</param>
+    /// <param name="iterations">The length of every cell, or null for the run's first plan.</param>
+    public Experiment Load(IReadOnlyList<string> plugins, int? iterations)
     {
         var files = Manifest.Inputs.Skip(1).ToDictionary(input => input.WrittenAs, input => Thaw(input));
         var catalog =
@@ -152,52 +170,76 @@ internal sealed class RunFolder
             throw new InputException("this run was started with another build of the plugin. Leave out --plugin to use the run's own copy");
         }
         var rows = Manifest.Rows is { } kept ? KeptRows.Unpack(Thaw(kept, Limits.KeptRowsBytes)) : RowSource.OfFormat1();
-        var (file, length) = (Thaw(Manifest.Inputs[0]), iterations ?? Manifest.Iterations);
+        var file = Thaw(Manifest.Inputs[0]);
         var firstFormat = Manifest.FirstFormat ?? Manifest.Format;
-        return new(file, Manifest.Overrides, new(null, files), catalog, length, Manifest.Replicates, rows, firstFormat);
+        return new(file, Manifest.Overrides, new(null, files), catalog, iterations, Manifest.Replicates, rows, firstFormat);
     }
 
     /// <summary>Before anything is added to an older run, so that the release that began it refuses it from then on.</summary>
     public void Upgrade(Experiment experiment)
     {
-        var rows = Manifest.Rows ?? FreezeIn(this[InputsName], "", new(RowsName, KeptRows.Pack(experiment)));
+        var rows = Manifest.Rows;
+        if (rows is null)
+        {
+            var file = new InputFile(RowsName, KeptRows.Pack(experiment));
+            rows = Name("", file, [.. Manifest.Frozen().Select(frozen => frozen.File)]);
+            WriteDurably(PathOf(rows), file.Bytes);
+        }
         Manifest = Manifest with { Format = Format, Rows = rows, FirstFormat = Manifest.FirstFormat ?? Manifest.Format };
         Save();
     }
 
-    public void Lengthen(int iterations)
+    /// <param name="iterations">Null takes the run back to its first plan.</param>
+    /// <param name="revision">The store's.</param>
+    public void SetLength(int? iterations, long revision)
     {
-        Manifest = Manifest with { Iterations = iterations };
+        var leftPlanAt = Manifest.Iterations is null ? revision : Manifest.LeftPlanAt;
+        Manifest = Manifest with { Iterations = iterations, LeftPlanAt = iterations is null ? null : leftPlanAt };
         Save();
     }
 
-    private static FrozenFile FreezeIn(string inputs, string writtenAs, InputFile file)
+    /// <summary>A crash or a full disk leaves the old file or the new one, never a part.</summary>
+    public static void WriteDurably(string path, byte[] bytes)
+    {
+        var partial = path + ".partial";
+        try
+        {
+            WriteThrough(partial, bytes);
+            File.Move(partial, path, overwrite: true);
+        }
+        catch when (File.Exists(partial))
+        {
+            File.Delete(partial);
+            throw;
+        }
+    }
+
+    private static FrozenFile Name(string writtenAs, InputFile file, List<string> taken)
     {
         var name = System.IO.Path.GetFileName(file.Name);
-        for (var copy = 2; File.Exists(System.IO.Path.Combine(inputs, name)); copy++)
+        for (var copy = 2; taken.Contains(name, StringComparer.OrdinalIgnoreCase); copy++)
             name = $"{copy}-{System.IO.Path.GetFileName(file.Name)}";
-        WriteDurably(System.IO.Path.Combine(inputs, name), file.Bytes);
-        return new(writtenAs, name, file.Checksum);
+        return new FrozenFile(writtenAs, name, file.Checksum);
     }
+
+    private string PathOf(FrozenFile frozen) => this[System.IO.Path.Combine(InputsName, frozen.File)];
 
     private InputFile Thaw(FrozenFile frozen, long limit = Limits.DataFileBytes)
     {
-        var file = InputFile.Load(this[System.IO.Path.Combine(InputsName, frozen.File)], "frozen file", limit);
+        var file = InputFile.Load(PathOf(frozen), "frozen file", limit);
         return file.Checksum == frozen.Sha256
             ? file
             : throw new InputException($"{file.Name} has changed since the run began. Restore it, or start a new run");
     }
 
-    private void Save() => WriteDurably(this[ManifestName], JsonSerializer.SerializeToUtf8Bytes(Manifest, ManifestJson.Default.Manifest));
+    private byte[] ManifestBytes() => JsonSerializer.SerializeToUtf8Bytes(Manifest, ManifestJson.Default.Manifest);
 
-    /// <summary>A crash leaves the old file or the new one, never a part.</summary>
-    private static void WriteDurably(string path, byte[] bytes)
+    private void Save() => WriteDurably(this[ManifestName], ManifestBytes());
+
+    private static void WriteThrough(string path, byte[] bytes)
     {
-        using (var stream = File.Create(path + ".partial"))
-        {
-            stream.Write(bytes);
-            stream.Flush(flushToDisk: true);
-        }
-        File.Move(path + ".partial", path, overwrite: true);
+        using var stream = File.Create(path);
+        stream.Write(bytes);
+        stream.Flush(flushToDisk: true);
     }
 }

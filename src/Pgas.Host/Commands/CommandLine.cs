@@ -20,7 +20,10 @@ internal static class CommandLine
     {
         Description = "Overrides a key; key=a,b,c or key=1..50 sweeps it",
     };
-    private static readonly Argument<string[]> Length = new("iterations=N") { Description = "Lengthens every chain to N iterations" };
+    private static readonly Argument<string[]> Length = new("iterations=N")
+    {
+        Description = "Lengthens every chain to N iterations, or takes back a length not yet reached. Without N, the run's first plan",
+    };
     private static readonly Argument<string?> Template = new("TEMPLATE")
     {
         Description = "Leave it out to list the templates",
@@ -34,6 +37,10 @@ internal static class CommandLine
     private static readonly Argument<string> CertificateFolder = new("DIR") { Description = "Where to write them" };
 
     private static readonly Option<string?> Out = Text("--out", "DIR", "The folder for the run; by default a new one under runs/");
+    private static readonly Option<bool> Resume = new("--resume")
+    {
+        Description = "Continues the run in --out if there is one, and refuses if it has other arguments or files",
+    };
     private static readonly Option<string?> Listen = Text("--listen", "HOST:PORT", "Accepts workers. Without it no port is opened");
     private static readonly Option<string?> Join = new("--join")
     {
@@ -111,14 +118,14 @@ internal static class CommandLine
                 "run",
                 "Runs every cell of the sweep, writes the results and prints the summary.",
                 [ExperimentFile, Overrides],
-                [Out, Threads, Listen, Advertise, Certs, Store],
+                [Out, Resume, Threads, Listen, Advertise, Certs, Store],
                 given => StartAsync(given, Load(given))
             ),
             Define(
                 "calibrate",
                 "Tests the model and method on data simulated from the prior.",
                 [ExperimentFile, Overrides],
-                [Replicates, Out, Threads, Listen, Advertise, Certs, Store],
+                [Replicates, Out, Resume, Threads, Listen, Advertise, Certs, Store],
                 given => StartAsync(given, Load(given).ToCalibration(ReplicatesOf(given)))
             ),
             Define(
@@ -214,8 +221,18 @@ internal static class CommandLine
         return command;
     }
 
-    private static Task<int> StartAsync(ParseResult given, Experiment experiment) =>
-        Lifetime.RunAsync(stop => RunCommand.StartAsync(experiment, given.GetValue(Out), Connection(given), RunOptionsOf(given), stop));
+    private static Task<int> StartAsync(ParseResult given, Experiment experiment)
+    {
+        var path = given.GetValue(Out);
+        if (given.GetValue(Resume))
+        {
+            if (path is null)
+                throw new InputException("--resume needs the run's folder: give it with --out");
+            if (File.Exists(Path.Combine(path, RunFolder.ManifestName)))
+                return Lifetime.RunAsync(stop => RunCommand.ContinueAsync(Open(given, path), experiment, () => RunOptionsOf(given), stop));
+        }
+        return Lifetime.RunAsync(stop => RunCommand.StartAsync(experiment, path, Connection(given), RunOptionsOf(given), stop));
+    }
 
     private static int ReplicatesOf(ParseResult given) =>
         int.TryParse(given.GetValue(Replicates) ?? "200", out var count) && count is >= 1 and <= Limits.Replicates
@@ -229,8 +246,9 @@ internal static class CommandLine
             ModelCatalog.Load(given.GetValue(Plugin) ?? [])
         );
 
-    private static StoredRun Open(ParseResult given) =>
-        new(given.GetRequiredValue(Folder), Connection(given), given.GetValue(Plugin) ?? []);
+    private static StoredRun Open(ParseResult given) => Open(given, given.GetRequiredValue(Folder));
+
+    private static StoredRun Open(ParseResult given, string path) => new(path, Connection(given), given.GetValue(Plugin) ?? []);
 
     private static string? Connection(ParseResult given) =>
         given.GetValue(Store) ?? (Environment.GetEnvironmentVariable("PGAS_STORE") is { Length: > 0 } set ? set : null);
@@ -268,6 +286,7 @@ internal static class CommandLine
             AddressOf(given, Advertise),
             CertificatesOf(given)
         );
+        using var handingBack = Lifetime.AllowTimeForCheckpoints();
         await new WorkerLoop(options, ModelCatalog.Load(given.GetValue(Plugin) ?? []), Terminal.Note).RunAsync(stop);
         return ExitStatus.Done;
     }

@@ -14,17 +14,27 @@ internal static class ReportCommand
     /// <summary>A sweep of up to this many cells shows each in full. A larger one shows its first.</summary>
     private const int MostFeatured = 4;
 
-    public static int Run(StoredRun run, IReadOnlyList<int> cells) =>
-        Publish(run.Folder, run.Store, run.Plan(), cells, CancellationToken.None);
+    public static int Run(StoredRun run, IReadOnlyList<int> cells)
+    {
+        var status = Publish(run.Folder, run.Store, run.Plan(), cells, CancellationToken.None);
+        if (RunLock.IsHeld(run.Folder.Path))
+            Terminal.Note("the run is still going, so each table shows it as it stood when that table was written");
+        return status;
+    }
 
     public static int Export(StoredRun run, IReadOnlyList<int> cells)
     {
         var plans = run.Plan().Cells;
-        var files = (cells.Count > 0 ? Choose(plans, cells) : plans)
-            .SelectMany(plan => StanExport.Write(run.Folder["stan"], new(plan, run.Store.Load(plan.Cell.Number))))
-            .ToList();
-        files.ForEach(Terminal.Print);
-        return files.Count > 0 ? ExitStatus.Done : throw new InputException($"{run.Folder.Path} has no draws of any parameter to export");
+        var chosen = cells.Count > 0 ? Choose(plans, cells) : plans;
+        using var results = ResultsWriter.Begin(run.Folder, run.Store, Terminal.Note, CancellationToken.None);
+        var stan = Path.Combine(results.Draft, ResultsRecord.ExportFolder);
+        var files = chosen.SelectMany(plan => StanExport.Write(stan, new(plan, run.Store.Load(plan.Cell.Number)))).ToList();
+        if (files.Count == 0)
+            throw new InputException($"{run.Folder.Path} has no draws of any parameter to export");
+        results.PublishExport();
+        files.ForEach(file => Terminal.Print(run.Folder[Path.GetRelativePath(results.Draft, file)]));
+        results.Record.Warnings(results.State, expectsTables: false).ForEach(Terminal.Warning);
+        return ExitStatus.Done;
     }
 
     /// <param name="featured">The cells that the report shows in full; none for the usual choice.</param>
@@ -32,16 +42,18 @@ internal static class ReportCommand
     {
         var plans = planner.Cells;
         var shown = featured.Count > 0 ? Choose(plans, featured) : planner.Runnable.Take(plans.Count <= MostFeatured ? MostFeatured : 1);
+        using var results = ResultsWriter.Begin(folder, store, Terminal.Note, stop);
         var latest = new RecentCache<CellPlan, CellResult>(1);
         var reached = 1;
         CellResult Load(CellPlan plan) => latest.Get(plan, () => new(plan, store.Load(reached = plan.Cell.Number)));
 
         if (plans[0].Cell.Experiment.Replicates is not null)
         {
-            var calibration = Calibration.Write(folder.Path, plans, Load, stop);
+            var calibration = Calibration.Write(results.Draft, plans, Load, stop);
+            results.PublishTables();
             Summary.Print(calibration, folder.Path);
             var outcome = new CalibrationOutcome(calibration.Passes, calibration.Outcome, calibration.Replicates);
-            WriteReport(folder, () => CalibrationReport.Write(folder.Path, outcome, Describe(folder, planner)));
+            WriteReport(folder, results, () => CalibrationReport.Write(folder.Path, outcome, Describe(folder, planner), results.Draft));
             return calibration.Passes ? ExitStatus.Done : ExitStatus.Failed;
         }
 
@@ -50,31 +62,35 @@ internal static class ReportCommand
         void SayProgress(object? _) =>
             Terminal.Note($"checking the fit and writing the tables{(plans.Count > 1 ? $": cell {reached} of {plans.Count}" : "")}");
         using (new Timer(SayProgress, null, TimeSpan.FromSeconds(5), TimeSpan.FromSeconds(30)))
-            outlines = ResultTables.Write(folder.Path, plans, Load, numbers, stop);
+            outlines = ResultTables.Write(results.Draft, plans, Load, numbers, stop);
+        results.PublishTables();
         Summary.Print(outlines, folder.Path);
         Garbage.Collect();
-        WriteReport(folder, () =>
+        WriteReport(folder, results, () =>
         {
-            DetailTables.Write(folder.Path, plans, Load, numbers, outlines, stop);
-            Report.Write(folder.Path, Describe(folder, planner));
+            DetailTables.Write(results.Draft, plans, Load, numbers, outlines, stop);
+            results.PublishTables();
+            Report.Write(folder.Path, Describe(folder, planner), results.Draft);
         });
         return outlines.Exists(cell => cell.Status == CellStatus.Failed) ? ExitStatus.Failed : ExitStatus.Done;
     }
 
     /// <summary>The tables and the summary are out by now, and stand whatever happens here.</summary>
-    private static void WriteReport(RunFolder folder, Action write)
+    private static void WriteReport(RunFolder folder, ResultsWriter results, Action write)
     {
         try
         {
             write();
+            results.PublishReport();
             Terminal.Note($"the tables are in {folder.Path}; open {folder["report.html"]}");
         }
         catch (Exception error)
             when (error is not (IOException or UnauthorizedAccessException or InputException or OperationCanceledException))
         {
-            File.Delete(folder["report.html"]);
+            results.GiveUpReport();
             Terminal.Warning($"the tables are in {folder.Path}, but the report could not be made: {error.GetBaseException().Message}");
         }
+        results.Record.Warnings(results.State, expectsTables: true).ForEach(Terminal.Warning);
     }
 
     private static List<CellPlan> Choose(IReadOnlyList<CellPlan> plans, IReadOnlyList<int> cells) =>

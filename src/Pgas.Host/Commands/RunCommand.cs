@@ -3,7 +3,6 @@ using Pgas.Actors.Running;
 using Pgas.Actors.Storage;
 using Pgas.Experiments;
 using Pgas.Experiments.Cells;
-using Pgas.Experiments.Settings;
 using Pgas.Host.Output;
 
 namespace Pgas.Host.Commands;
@@ -22,7 +21,7 @@ internal static class RunCommand
         path ??= FreshFolder(
             Path.GetFileNameWithoutExtension(experiment.File.Name) + (experiment.Replicates is null ? "" : "-calibration")
         );
-        RunFolder.RequireVacant(path);
+        NewRun.RequireVacant(path);
         var planner = new Planner(experiment);
         RequireMemory(planner, options);
         var id = Guid.NewGuid().ToString("N");
@@ -30,14 +29,27 @@ internal static class RunCommand
 
         // A server that cannot be reached is found out before the folder is made.
         using var claim = store.Claim();
-        MakeFolder(path);
-        using var folderLock = RunLock.Take(path);
-        RunFolder.RequireVacant(path);
-        store.Register();
-        var folder = RunFolder.Create(path, experiment, id, store.Kind);
+        using var run = NewRun.Start(path, experiment, id, store);
+        WarnIfUnlocked(path, store);
         foreach (var notice in planner.Notices)
             Terminal.Warning(notice);
-        return await RunAsync(folder, store, planner, options, stop);
+        return await RunAsync(run.Folder, store, planner, options, stop);
+    }
+
+    /// <summary>For <c>run --resume</c> on a folder that holds a run, which goes on only if it is the one that is asked for.</summary>
+    public static Task<int> ContinueAsync(StoredRun run, Experiment asked, Func<RunOptions> options, CancellationToken stop)
+    {
+        var (manifest, path) = (run.Folder.Manifest, run.Folder.Path);
+        if (RunDifference.Between(manifest, asked) is { } difference)
+        {
+            throw new InputException(
+                $"{path} holds another run: {difference}. Choose another folder for this one, "
+                    + $"or continue that one as it was started with `pgas resume {RunFolder.Quoted(path)}`"
+            );
+        }
+        var length = manifest.Iterations is { } iterations ? $", to the {iterations} iterations that `resume` last asked for" : "";
+        Terminal.Note($"{path} already holds this run, which goes on from where it stands{length}");
+        return ResumeAsync(run, [], options, stop);
     }
 
     /// <param name="options">Asked for only once the run is known not to be live, whose coordinator may hold the port.</param>
@@ -51,17 +63,23 @@ internal static class RunCommand
         using var folderLock = RunLock.Take(run.Folder.Path);
         using var claim = run.Store.Claim();
         run.Store.Verify();
-        var (planner, chosen) = (run.Plan(), options());
-        if (changes.Count > 0)
-        {
-            var iterations = NewLength(changes, planner, run.Store);
+        var chosen = options();
+        var (iterations, planner) =
+            changes.Count > 0 ? LengthChange.Plan(run, changes) : (run.Folder.Manifest.Iterations, run.Plan());
+        if (iterations > (run.Folder.Manifest.Iterations ?? 0))
             RequireSoundCell(planner, run.Store);
-            planner = run.Plan(iterations);
-            run.Folder.Lengthen(iterations);
-        }
         RequireMemory(planner, chosen);
         foreach (var difference in RowSource.Differences(planner.Cells[0].Cell.Experiment))
             Terminal.Warning(difference);
+        WarnIfUnlocked(run.Folder.Path, run.Store);
+
+        // Nothing is refused from here on, and nothing has been changed before.
+        if (iterations != run.Folder.Manifest.Iterations)
+            run.Folder.SetLength(iterations, run.Store.Revision());
+        if (changes.Count > 0 && iterations is null)
+            Terminal.Note("the run goes by the plan that it was started with");
+        Leftovers.RemoveOfCoordinator(run.Folder);
+        ResultsWriter.Tidy(run.Folder);
         run.Store.Prepare();
         UpgradeIfUnfinished(run, planner);
         return await RunAsync(run.Folder, run.Store, planner, chosen, stop);
@@ -79,10 +97,7 @@ internal static class RunCommand
         );
         try
         {
-            var display = new ProgressDisplay(folder.Path);
-            var running = Task.Run(() => Runner.RunAsync(cells, store, options, display, stop), CancellationToken.None);
-            await display.ShowWhileAsync(running);
-            var outcome = await running;
+            var outcome = await RunChainsAsync(folder, store, cells, options, stop);
             Garbage.Collect();
             if (outcome.End == RunEnd.Finished)
                 return ReportCommand.Publish(folder, store, planner, [], stop);
@@ -103,6 +118,32 @@ internal static class RunCommand
         }
         Terminal.Note($"stopped, with all checkpoints kept. To continue: {resume}");
         return ExitStatus.Resumable;
+    }
+
+    private static async Task<RunOutcome> RunChainsAsync(
+        RunFolder folder,
+        Store store,
+        IReadOnlyList<CellPlan> cells,
+        RunOptions options,
+        CancellationToken stop
+    )
+    {
+        using var allowance = Lifetime.AllowTimeForCheckpoints();
+        var display = new ProgressDisplay(folder.Path);
+        var running = Task.Run(() => Runner.RunAsync(cells, store, options, display, stop), CancellationToken.None);
+        await display.ShowWhileAsync(running);
+        return await running;
+    }
+
+    /// <summary>For when this process has taken the lock, which it should then find held.</summary>
+    private static void WarnIfUnlocked(string path, Store store)
+    {
+        if (RunLock.IsHeld(path))
+            return;
+        Terminal.Warning(
+            $"{path} cannot be locked, so `status` will call this run stopped while it is going. "
+                + (store is PostgresStore ? "The database keeps out a second coordinator" : "Start no second coordinator on it")
+        );
     }
 
     /// <summary>A finished run gets no new record, and so stays as it is.</summary>
@@ -128,26 +169,6 @@ internal static class RunCommand
             throw new InputException(FaultOf(planner.Runnable[0])!);
     }
 
-    private static int NewLength(IReadOnlyList<string> changes, Planner planner, Store store)
-    {
-        if (changes is not [var change] || change.Split('=', 2) is not ["iterations", var text])
-        {
-            throw new InputException(
-                $"argument `{changes[^1]}`: `resume` can change only `iterations=N`. For other settings, start a new run"
-            );
-        }
-        var place = new Place(new($"argument `{change}`", change), 0, IsCommandLine: true);
-        var reader = new MapReader(new SettingMap(place, [(new(place, "iterations"), new Scalar(place, text))]), "", ["iterations"]);
-        var iterations = reader.Count("iterations", 1, Limits.Iterations) ?? throw place.Error("`iterations` is given no value");
-        int Grown(CellPlan plan) => plan.Stages.Lengthens ? store.Load(plan.Cell.Number).Iterations(plan).Max() - plan.Sampler.Warmup : 0;
-        var longest = planner
-            .Cells.Where(plan => plan.Sampler.Method != Method.Ffbs)
-            .Max(plan => (int?)Math.Max(plan.Sampler.Iterations, Grown(plan)));
-        return iterations < longest
-            ? throw place.Error($"a run can be lengthened but not shortened, and this one has {longest} iterations")
-            : iterations;
-    }
-
     private static void RequireMemory(Planner planner, RunOptions options)
     {
         var (needed, available) = (planner.PeakBytes(options.Threads, atCap: false), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
@@ -160,21 +181,14 @@ internal static class RunCommand
         }
         if (needed <= available)
             return;
+        var fitsWithFewer = planner.PeakBytes(1, atCap: false) <= available;
+        var drawBytes = planner.Runnable.Max(plan => plan.DrawBytes(plan.Sampler.Iterations));
+        var largest = 2 * drawBytes > planner.Runnable.Max(plan => plan.ChainBytes) ? "iterations" : "particles";
         throw new InputException(
-            $"{options.Threads} chains at once would need about {Limits.Size(needed)} of memory, and there is {Limits.Size(available)}. Lower --threads or `particles`"
+            $"with {Terminal.Count(options.Threads, "chain")} at once this run would need about {Limits.Size(needed)} of memory, "
+                + $"and there is {Limits.Size(available)}. "
+                + (fitsWithFewer ? "Lower --threads" : $"Give it more memory, or ask for fewer `{largest}`")
         );
-    }
-
-    private static void MakeFolder(string path)
-    {
-        try
-        {
-            Directory.CreateDirectory(path);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new InputException($"the folder {path} cannot be made ({error.Message.TrimEnd('.')}): choose another with --out");
-        }
     }
 
     private static string FreshFolder(string name) =>

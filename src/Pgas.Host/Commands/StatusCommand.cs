@@ -28,6 +28,7 @@ internal static class StatusCommand
                 .Zip(cells, (plan, cell) => plan.Refusal is null ? (long)(plan.Sampler.Warmup + cell.Length) * plan.Sampler.Chains : 0)
                 .Sum()
         );
+        var outdated = ResultsRecord.Read(run.Folder).Warnings(RunState.Of(run.Folder, run.Store), state is "done" or "failed");
         if (asJson)
         {
             Terminal.Print(
@@ -38,6 +39,7 @@ internal static class StatusCommand
                     ["iterations_total"] = total,
                     ["nodes"] = JsonSerializer.SerializeToNode(nodes, NodesJson.Default.IReadOnlyListNodeActivity),
                     ["cells"] = new JsonArray([.. cells.Select(ToJson)]),
+                    ["outdated"] = new JsonArray([.. outdated.Select(warning => (JsonNode)warning)]),
                 }
             );
             return ExitStatus.Done;
@@ -48,6 +50,7 @@ internal static class StatusCommand
         foreach (var node in nodes)
             Terminal.Print($"  {LiveStatus.Describe(node)} ({Terminal.Count(node.Threads, "thread")})");
         Summary.Print(cells, path);
+        outdated.ForEach(Terminal.Warning);
         if (state == "stopped")
             Terminal.Note($"To continue: pgas resume {RunFolder.Quoted(path)}");
         return ExitStatus.Done;

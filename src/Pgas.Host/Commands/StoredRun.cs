@@ -17,7 +17,10 @@ internal sealed class StoredRun
     public RunFolder Folder { get; }
     public Store Store { get; }
 
-    public Planner Plan(int? iterations = null)
+    public Planner Plan() => Plan(Folder.Manifest.Iterations);
+
+    /// <param name="iterations">The length of every cell, or null for the run's first plan.</param>
+    public Planner Plan(int? iterations)
     {
         Store.RequireRun();
         return new(Folder.Load(plugins, iterations), hasBegun: true);
