@@ -229,6 +229,7 @@ public sealed class AdmissionTests : ClusterTests
                     LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate,
                 }
             );
+            Assert.Equal(SslProtocols.Tls12, tls.SslProtocol);
             return tls.ReadByte() < 0;
         }
         catch (Exception error) when (error is AuthenticationException or IOException)
