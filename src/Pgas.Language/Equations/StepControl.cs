@@ -32,6 +32,12 @@ internal sealed class StepControl(OdeSystem system, SmoothPieces pieces)
     /// <summary>One that decays is followed down to this share of its peak, and a sensitivity to this share of its block's.</summary>
     private const double LeastOfPeak = 1e-6, LeastOfBlock = 1e-3;
 
+    /// <summary>
+    /// One that starts at zero is followed only from this share of the largest state on. The far end of a chain would otherwise need
+    /// short steps through hundreds of decades. The share is smaller than any two units make it.
+    /// </summary>
+    private const double LeastOfLargest = 1e-24;
+
     private const double Underflow = 1e-290;
 
     /// <summary>
@@ -117,12 +123,14 @@ internal sealed class StepControl(OdeSystem system, SmoothPieces pieces)
             .GroupBy(size => system.Blocks[size.Index], size => Greater(size.Item, r.Peaks[size.Index]))
             .ToDictionary(block => block.Key, block => block.Aggregate(Greater));
         var tolerance = blockSizes.Count > 1 ? ToleranceOfSlopes : Tolerance;
+        var largest = r.Peaks.Where((_, i) => system.Blocks[i] == 0).Aggregate(Greater);
         Expr WeightOf(int i)
         {
             var motion = Greater(Abs(r.States[i] - r.Origin[i]), Abs(trial.States[i] - r.Origin[i]));
+            var least = Select(Equal(r.Origin[i], 0), largest * LeastOfLargest, 0) + r.Peaks[i] * LeastOfPeak;
             var scale = system.Blocks[i] > 0
                 ? Fma(blockSizes[system.Blocks[i]], LeastOfBlock, sizes[i])
-                : Fma(r.Peaks[i], LeastOfPeak, Lesser(sizes[i], Fma(sizes[i], LeastMotion, motion)));
+                : least + Lesser(sizes[i], Fma(sizes[i], LeastMotion, motion));
             var leavesZero = Equal(r.States[i], 0) & (r.Trial <= r.Length * StepFromZero);
             return ~leavesZero & (1 / Fma(scale, tolerance, Fma(r.Trial, r.Noise[i], Underflow)));
         }

@@ -8,7 +8,7 @@ internal static class Superposition
     /// <returns>Each rate as a line in the states and the coefficients that vary; null if one is none, or the interval varies.</returns>
     public static Affine[]? Lines(OdeSystem system, bool[] varies)
     {
-        if (varies[..OdeSystem.FirstState].Contains(true))
+        if (varies.AsSpan(0, OdeSystem.FirstState).Contains(true))
             return null;
         bool IsVariable(Expr symbol) =>
             symbol.Source == Source.State

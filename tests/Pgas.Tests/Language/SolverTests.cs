@@ -57,6 +57,18 @@ public class SolverTests
     }
 
     [Fact]
+    public void A_long_chain_of_compartments_gives_the_Poisson_probabilities()
+    {
+        var end = Solve(
+            "initial(t = 0) { x[i in 1:30] = i == 1 }\ntransition { deriv(x[i in 1:30]) = if(i > 1, x[i - 1], 0) - x[i] }",
+            [0, 12]
+        )[0];
+        var probability = Math.Exp(-12);
+        for (var count = 0; count < end.Length; count++, probability *= 12.0 / count)
+            Fit.AssertNear(probability, end[count], 1e-6 * probability, $"compartment {count + 1}");
+    }
+
+    [Fact]
     public void A_state_that_decays_fast_never_turns_negative() =>
         Assert.All(
             Solve("initial(t = 0) { x = 1 }\ntransition { deriv(x) = -3e4 * x }", [.. Enumerable.Range(0, 40).Select(i => i * i / 9.0)]),
