@@ -52,6 +52,7 @@ internal static class Verdicts
         if (result.Status == CellStatus.Done)
         {
             warnings.AddRange([.. FilterWarnings.OfResults(result), .. ArithmeticWarnings.OfExactMethods(result)]);
+            warnings.InsertRange(0, StepWarnings.For(result));
             warnings.AddRange([.. MaximumCheck.For(result), .. Evidences.Warnings(result)]);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
                 warnings.AddRange([.. MixingWarnings.OfOtherModes(result), .. MissedMassWarnings.OfParameters(result)]);
