@@ -29,7 +29,7 @@ internal static class SaddlePoint
     public static Expr[] Poisson(Expr count, Expr rate)
     {
         if (!HasFreeLogarithm(rate))
-            return [.. Deviance(count, rate, 1), -Remainder(count, 1)];
+            return [.. Deviance(count, Ratio(rate, 1 / Raised(count))), -Remainder(count, 1)];
         var logRatio = Log(rate) - Log(Raised(count));
         return [Times(count, logRatio), Excess(count, logRatio), -Remainder(count, 1)];
     }
@@ -38,13 +38,14 @@ internal static class SaddlePoint
     public static Expr[] Binomial(Expr successes, Expr failures, Expr chance, Expr complement)
     {
         var size = successes + failures;
-        var stretch = Raised(size) / Raised(failures);
+        var stretch = Stretch(failures, successes);
+        var shortfall = Shortfall(failures) / Shortfall(size);
         return
         [
-            .. Deviance(successes, chance, Raised(size)),
-            .. Deviance(failures, complement, Raised(size)),
+            .. Deviance(successes, Ratio(chance, Stretch(successes, failures))),
+            .. Deviance(failures, Ratio(complement, stretch)),
             -Remainder(successes, 1),
-            Correction(size) - Correction(failures) + Log(Shortfall(failures) / Shortfall(size) * Sqrt(stretch)),
+            Correction(size) - Correction(failures) + Log(shortfall * shortfall * stretch) * 0.5,
         ];
     }
 
@@ -108,12 +109,11 @@ internal static class SaddlePoint
 
     private static Expr Raised(Expr x) => x + 8;
 
-    /// <summary>x log r − m (r − 1), for λ = share × scale.</summary>
-    private static Expr[] Deviance(Expr x, Expr share, Expr scale)
-    {
-        var ratio = Ratio(share, scale / Raised(x));
-        return [Times(x, Log(ratio)), Raised(x) * (1 - ratio)];
-    }
+    /// <summary>The m of x + other, over that of x. Its one division is shared with <see cref="Correction"/>.</summary>
+    private static Expr Stretch(Expr x, Expr other) => Fma(other, 1 / Raised(x), 1);
+
+    /// <summary>x log r − m (r − 1).</summary>
+    private static Expr[] Deviance(Expr x, Expr ratio) => [Times(x, Log(ratio)), Raised(x) * (1 - ratio)];
 
     /// <summary>A product that the simplifier does not split under a logarithm, since log r and r − 1 must see one rounding.</summary>
     private static Expr Ratio(Expr share, Expr stretch) => Fma(share, stretch, 0);
