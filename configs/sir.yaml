@@ -4,4 +4,4 @@
 model: models/seasonal-sir.pgas
 data: data/sir.csv
 holdout: 205
-forecast: {horizon: 4, particles: 1000}
+forecast: {horizon: 4, draws: 320, particles: 1000}

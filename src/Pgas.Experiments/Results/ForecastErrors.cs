@@ -28,7 +28,7 @@ internal sealed class ForecastErrors(Outlook outlook)
     public double GrowthToBeFine => Growth(FineQuantile, FineScore);
 
     /// <summary>How many times the draws would bring the errors safely below those that are warned of.</summary>
-    public double GrowthToBeUsable => Growth(0.7 * RoughQuantile, 0.6 * RoughScore);
+    public double GrowthToBeUsable => Math.Max(2, Growth(0.85 * RoughQuantile, 0.6 * RoughScore));
 
     /// <summary>Of the mean of these log scores.</summary>
     public static double ErrorOfMean(List<Predicted> scores) =>
