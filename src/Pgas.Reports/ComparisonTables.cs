@@ -107,7 +107,7 @@ internal sealed class ComparisonTables(RunTables tables)
         );
         var joint = scores.FindAll(IsJoint);
         if (joint.Count > 0 && scores.DistinctBy(row => row.Cell).Count() > joint.DistinctBy(row => row.Cell).Count())
-            page.Note("Cells with one observation in a row have no joint score. `pgas run` ranks them with the others on the console.");
+            page.Note("Cells with one observation in a row have no joint score. The console ranks them with the others.");
         AddHorizons(page, joint, isRanking: true);
 
         // Models of one series may each have their own name for it.
@@ -174,7 +174,7 @@ internal sealed class ComparisonTables(RunTables tables)
         if (isRanking)
             page.Lead(Conclusion($"{subject}, {ahead}", ranked, row => Gap(row, column)));
         else
-            page.Note($"`{best["variable"]}`, {ahead}:");
+            page.Note($"For {best["variable"]}, {ahead}:");
         string[] ofOneVariable = IsJoint(best) ? [] : ["CRPS", "difference", "in the 95% band"];
         string[] header = ["cell", "log score", "difference", .. ofOneVariable, "verdict", ""];
         page.Table(header, [.. ranked.Take(MostCells).Select(Cells)], endsInProse: true);

@@ -53,7 +53,7 @@ internal sealed class FitFigures(RunTables tables, CellInfo cell)
         {
             page.Note(
                 "How well the rows held out were forecast, on average. A higher log score and a lower CRPS are better."
-                    + (scores.Exists(score => score["variable"] == "(joint)") ? " `(joint)` is all of a row's observations together." : "")
+                    + (scores.Exists(score => score["variable"] == "(joint)") ? " (joint) is all of a row's observations together." : "")
                     + (scores.Count > MostScores ? $" These are the first {MostScores} of the {scores.Count} rows of scores.csv." : "")
             );
         }
