@@ -42,7 +42,7 @@ internal sealed class Cell(Experiment experiment, int number, CellSettings setti
     public ModelFactory Factory => experiment.Catalog.Resolve(Spec);
     public Dataset Data => experiment.DataOf(this, settings.Simulation);
 
-    public RowPlan Rows => new(Data, Factory, settings);
+    public RowPlan Rows => new(Data, Factory, settings, experiment.FirstFormat);
     public ulong Key => StreamKeys.Of(settings, Spec);
     public Job Job => new(Spec, Rows.Fitted, Sampler, Key, settings.TracksRmse, settings.SamplesEvidence);
 

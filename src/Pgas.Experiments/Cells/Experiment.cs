@@ -140,7 +140,7 @@ internal sealed class Experiment
         return cell.Settings.Replicate is { } replicate
             ? datasets.Get(
                 $"replicate {replicate}",
-                () => ReplicateData.Draw(cell.Factory, cell.Settings, given)
+                () => ReplicateData.Draw(cell.Factory, cell.Settings, given, FirstFormat)
             )
             : given;
     }

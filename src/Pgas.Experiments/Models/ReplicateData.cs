@@ -13,9 +13,9 @@ internal static class ReplicateData
 {
     private const int MostAttempts = 200;
 
-    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real)
+    public static Dataset Draw(ModelFactory factory, CellSettings settings, Dataset real, int firstFormat)
     {
-        var rows = new RowPlan(real, factory, settings);
+        var rows = new RowPlan(real, factory, settings, firstFormat);
         var model = Workspace.Sampled(factory.Create(rows.Fitted), settings.Sampler);
         if (model.Shape.Observations.Count == 0)
             throw settings.Error("model", factory.CannotSimulate("be calibrated"));

@@ -36,22 +36,18 @@ internal sealed class RowPlan
 {
     private readonly int[] starts;
 
-    public RowPlan(Dataset data, ModelFactory factory, CellSettings settings)
+    /// <param name="firstFormat">In which the run began.</param>
+    public RowPlan(Dataset data, ModelFactory factory, CellSettings settings, int firstFormat)
     {
         // A scenario and `prior_only` draw the observations of every row.
         var idle = factory.Source is { Inputs.Count: > 0 } model && settings.Scenarios.Count == 0 && !settings.Sampler.PriorOnly
             ? new IdleInputs(model)
             : null;
+        var split = new RowSplit(factory, settings, firstFormat);
         Extent Of(Dataset part)
         {
-            // Past the last observation `lag` has nothing to read, so those rows can only be forecast.
-            var recalls = factory.Source?.Recalled.Count > 0;
-            var known = recalls || (settings.AsksForForecast && factory.Inputs.Count > 0)
-                ? factory.Observations.Max(name => Array.FindLastIndex(part.Columns[name], double.IsFinite)) + 1
-                : part.Rows;
-            var ahead = settings.AsksForForecast ? settings.Forecast?.Horizon ?? 0 : 0;
-            var fitted = known - settings.Holdout;
-            return new Extent(idle?.WithStandIns(part, fitted) ?? part, factory.LeadIn, fitted, known, known + ahead);
+            var extent = split.Of(part);
+            return idle is null ? extent : extent with { Data = idle.WithStandIns(part, extent.Fitted) };
         }
         var all = data.Parts.Select(Of).ToLookup(unit => unit.Known > unit.LeadIn);
         Units = [.. all[all.Contains(true)]];

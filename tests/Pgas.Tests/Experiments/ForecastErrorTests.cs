@@ -11,7 +11,7 @@ public sealed class ForecastErrorTests : IDisposable
 {
     /// <summary>The fitted rows say nothing of <c>b</c>, so the held-out row's prediction is as wide as its prior.</summary>
     private const string Unlearnt = "input law\nparam b ~ normal(0, 10)\nobservation { y ~ CALL b * law, 0.02) }",
-        Data = "y,law\n0,0\n0.01,0\n1,1\n,1\n";
+        Data = "y,law\n0,0\n0.01,0\n1,1\n";
 
     private readonly Sandbox box = new();
 
@@ -56,7 +56,7 @@ public sealed class ForecastErrorTests : IDisposable
     [Theory, Trait("Category", "Long"), InlineData(1), InlineData(2), InlineData(3)]
     public void A_score_that_few_draws_carry_is_called_rough_and_the_advice_mends_it(int seed)
     {
-        var settings = $"seed={seed} chains=4 holdout=1 forecast.horizon=1";
+        var settings = $"seed={seed} chains=4 holdout=1";
         var (verdict, warnings) = Verdicts.Reach(Run("normal(", Data, $"{settings} iterations=500"));
         Assert.Equal(Verdict.Doubtful, verdict);
         var message = Assert.Single(warnings).Message;
