@@ -2,7 +2,7 @@ using Pgas.Statistics;
 
 namespace Pgas.Forecasting;
 
-/// <summary>A sum of terms, given by their logarithms, in batches of neighbouring draws. Batches are nearly independent in a chain.</summary>
+/// <summary>A sum of terms, given by their logarithms, in batches of neighbouring draws. Batches are nearly independent.</summary>
 internal sealed class BatchedSum
 {
     public const int Batches = 16;

@@ -3,7 +3,7 @@ using Pgas.Language.Symbolic;
 
 namespace Pgas.Language.Compiled;
 
-/// <summary>Log densities of a row's data, given one simulation of that row. Their means over simulations are predictive densities.</summary>
+/// <summary>Log densities of a row's data, given one simulation of that row. Averaged, they are predictive densities.</summary>
 internal static class PredictiveDensities
 {
     /// <summary>Each observation's marginal density; and, if there are several, their joint one.</summary>

@@ -96,7 +96,7 @@ internal static class SaddlePoint
         return [.. Side(logValue, a), .. Side(logComplement, b), OfAllShares(a + b)];
     }
 
-    /// <summary>One share's terms in a Dirichlet density. Those of all the shares and <see cref="OfAllShares"/> make up the whole.</summary>
+    /// <summary>One share's terms in a Dirichlet density. All the shares and <see cref="OfAllShares"/> make up the whole.</summary>
     /// <param name="total">Of all the shapes.</param>
     public static Expr[] Share(Expr share, Expr shape, Expr total)
     {

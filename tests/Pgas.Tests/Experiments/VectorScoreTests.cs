@@ -39,7 +39,7 @@ public sealed class VectorScoreTests : IDisposable
         AssertScores("y ~ euler_multinomial(50, [1, 2, 3], 0.1)", [3, 9, 10], Marginal, whole, withoutSecond);
     }
 
-    /// <summary>The correlations are those of an autoregression. The Student state hides from the compiler that the model is normal.</summary>
+    /// <summary>The correlations are those of an autoregression. The Student state keeps the model from the Kalman filter.</summary>
     [Theory]
     [InlineData(""), InlineData("initial { x ~ student_t(3, 0, 1) }\ntransition(substeps = 40) { x' ~ student_t(3, x, 1) }\n")]
     public void Correlated_normals_have_normal_marginals(string states)
