@@ -131,7 +131,7 @@ internal sealed class Experiment
         if (map?.Without("name").Entries is [var (extra, _), ..])
             throw extra.Error($"a model file has no setting `{extra}`. To set a constant, use `fixed.{extra}`");
         var file = Files.Read(name, "model file", Limits.TextFileBytes);
-        return new(true, file.Name, file.Text.Text, settings.Fixed);
+        return new(true, file.Name, file.Text.Text, settings.Fixed) { Integration = new() { IsOfFormat2 = FirstFormat <= 2 } };
     }
 
     public Dataset DataOf(Cell cell, SimulationSettings? simulation)
