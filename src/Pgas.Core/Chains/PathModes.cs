@@ -1,5 +1,6 @@
 using Pgas.Guiding;
 using Pgas.Models;
+using Pgas.Smc;
 using Pgas.Statistics;
 using Pgas.Vectors;
 
@@ -18,6 +19,9 @@ internal sealed record MissedMode(string Name, int? Row, double Mean, double Sd,
 /// </summary>
 internal sealed class PathModes
 {
+    /// <summary>For each series, however short the run.</summary>
+    public const int FewestReadings = 32;
+
     private const int SettlingRounds = 30,
         HeldRounds = 6,
         FreeRounds = 12,
@@ -33,13 +37,13 @@ internal sealed class PathModes
 
     private readonly PanelUnit unit;
     private readonly LaplaceFit fit;
-    private readonly Posterior posterior;
+    private readonly Shown shown;
     private readonly AlignedBuffer<double> traced;
 
-    private PathModes(PanelUnit unit, Posterior posterior)
+    private PathModes(PanelUnit unit, Shown shown)
     {
         this.unit = unit;
-        this.posterior = posterior;
+        this.shown = shown;
         fit = new LaplaceFit(unit.Model);
         traced = new AlignedBuffer<double>((long)unit.Model.Shape.Rows * unit.Model.Shape.States.Count);
     }
@@ -59,17 +63,52 @@ internal sealed class PathModes
         int mostReadings
     )
     {
-        var units = GuidedUnit.PartsOf(model).Where(unit => unit.Model.Structure.Guide?.HeavyTailedTerms.Any() == true);
+        var width = model.Shape.Summarised.Count;
+        var shown = new Shown((row, state) => posterior.States[row * width + state], posterior.Variables);
         SeriesPoint StartOf(PanelUnit unit) =>
             SeriesPoint.Of(unit.Model, unit.Pick(parameters), model is PanelModel ? path.Part(unit.Number) : path);
         return
         [
-            .. units
-                .SelectMany(unit => new PathModes(unit, posterior).Search(StartOf(unit), draws, mostReadings))
+            .. GuidedUnit
+                .PartsOf(model)
+                .Where(unit => CanHave(unit.Model))
+                .SelectMany(unit => new PathModes(unit, shown).Search(StartOf(unit), draws, mostReadings))
                 .OrderByDescending(mode => mode.Share)
                 .DistinctBy(mode => (mode.Name, mode.Row)),
         ];
     }
+
+    /// <summary>The most probable mode at the last row of one series that the model's own filters do not reach; or null.</summary>
+    /// <param name="draws">A filter is run for each.</param>
+    public static MissedMode? MissedByFilters(StateSpaceModel series, IReadOnlyList<double[]> draws, int particles, RandomStream random)
+    {
+        var (shape, last) = (series.Shape, series.Shape.Rows - 1);
+        var filter = LineageKernel.ForFilters(series, particles, new double[series.Structure.Rows.Faults.Count]);
+        var moments = new List<(double Mean, double Variance)[]>();
+        SeriesPoint? start = null;
+        foreach (var draw in draws)
+        {
+            series.SetParameters(draw);
+            if (!filter.Filter(random))
+                continue;
+            moments.Add([.. shape.States.Select((_, state) => filter.Sweep.Weights.MomentsOf(filter.Sweep.Swarm.States[state]))]);
+            start = new SeriesPoint([.. draw], new Trajectory(shape));
+            filter.DrawPath(start.Path, new bool[shape.Rows], random);
+        }
+        if (start is null)
+            return null;
+        StateSummary Pooled(int state)
+        {
+            var mean = moments.Average(each => each[state].Mean);
+            var variance = moments.Average(each => each[state].Variance + (each[state].Mean - mean) * (each[state].Mean - mean));
+            return new StateSummary { Row = last, Name = shape.States[state], Mean = mean, Sd = Math.Sqrt(variance) };
+        }
+        var shown = new Shown((row, state) => row == last ? Pooled(state) : null, []);
+        return new PathModes(GuidedUnit.PartsOf(series)[0], shown).Search(start, draws, FewestReadings).MaxBy(mode => mode.Share);
+    }
+
+    /// <summary>Whether a series has the heavy tails that such modes need.</summary>
+    public static bool CanHave(StateSpaceModel series) => series.Structure.Guide?.HeavyTailedTerms.Any() == true;
 
     private IEnumerable<MissedMode> Search(SeriesPoint own, IReadOnlyList<double[]> draws, int mostReadings)
     {
@@ -131,13 +170,13 @@ internal sealed class PathModes
         for (var i = 0; i < ownStates.Length; i++)
         {
             var (row, state) = Math.DivRem(i, shape.States.Count);
-            var seen = posterior.States[(unit.FirstRow + row) * shape.Summarised.Count + state];
-            Consider(seen.Name, seen.Row, seen.Mean, seen.Sd, ownStates[i], rivalStates[i]);
+            if (shown.StateAt(unit.FirstRow + row, state) is { } seen)
+                Consider(seen.Name, seen.Row, seen.Mean, seen.Sd, ownStates[i], rivalStates[i]);
         }
         var (ownValues, rivalValues) = (unit.Model.VariablesOf(own.Parameters), unit.Model.VariablesOf(rival.Parameters));
         foreach (var name in fit.Guide.Shape.Latent.Select(latent => shape.Parameters[latent].Name))
         {
-            if (posterior.Variables.FirstOrDefault(variable => variable.Name == name) is { Mean: { } mean, Sd: { } sd })
+            if (shown.Variables.FirstOrDefault(variable => variable.Name == name) is { Mean: { } mean, Sd: { } sd })
                 Consider(name, null, mean, sd, ownValues[name], rivalValues[name]);
         }
         return furthest;
@@ -151,4 +190,8 @@ internal sealed class PathModes
         unit.Model.Trace(point.Path, traced);
         return traced.Span.ToArray();
     }
+
+    /// <summary>What the results say.</summary>
+    /// <param name="StateAt">Takes the row and the state. It is null where they say nothing.</param>
+    private sealed record Shown(Func<int, int, StateSummary?> StateAt, IReadOnlyList<VariableSummary> Variables);
 }

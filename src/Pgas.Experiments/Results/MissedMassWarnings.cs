@@ -15,7 +15,6 @@ internal static class MissedMassWarnings
 
     private const int AveragedDraws = 16,
         DrawsForSpread = 2000,
-        FewestReadings = 32,
         MostNamed = 3;
 
     /// <summary>A reading costs about as much as ten iterations, so the search takes at most a twentieth of a long run.</summary>
@@ -117,7 +116,7 @@ internal static class MissedMassWarnings
         if (model.Structure.LinearSystem(out _) is not null || (sampler.NeedsKnownParameters && !TryFilter(model, path, result)))
             return [];
         var iterations = (long)sampler.Chains * (sampler.Warmup + result.Standing.Iterations);
-        var readings = (int)Math.Max(FewestReadings, iterations / IterationsForReading);
+        var readings = (int)Math.Max(PathModes.FewestReadings, iterations / IterationsForReading);
         var draws = result.ParameterDraws(sampler.Maximises || parameters.Length == 0 ? 1 : AveragedDraws);
         return PathModes.Missed(model, result.Posterior, parameters, path, draws, readings);
     }

@@ -58,6 +58,8 @@ internal static class Verdicts
                 warnings.AddRange([.. MixingWarnings.OfOtherModes(result), .. MissedMassWarnings.OfParameters(result)]);
             if (MissedMassWarnings.OfPath(result) is { } mode)
                 warnings.Insert(0, mode);
+            else if (HeldOutJumps.Find(result) is { } jump)
+                warnings.Add(jump);
             if (!warnings.Exists(warning => warning.AtBest == Verdict.NotConverged))
                 warnings.AddRange(HeavyTailWarnings.For(result));
         }

@@ -70,6 +70,17 @@ public sealed class MissedMassTests : IDisposable
         Assert.Empty(Verdicts.Reach(box.PlanOf(RobustLevel, data, "iterations=2000").Run()).Warnings);
     }
 
+    /// <summary>Far out, a jump and an outlier have odds of the cube of their scales' ratio: 0.216 to 1, or 0.001 to 1.</summary>
+    [Theory, InlineData(0.06, 0.216 / 1.216), InlineData(0.01, 0)]
+    public void A_jump_in_the_held_out_rows_that_no_filter_takes_is_named_if_it_matters(double step, double share)
+    {
+        var model = RobustLevel.Replace("0.06", $"{step}");
+        var result = box.PlanOf(model, Series(row => row == 29 ? 9 : 0), $"{Brief} chains=1 holdout=3").Run();
+        var jump = HeldOutJumps.Find(result);
+        Assert.Equal(share > 0, jump?.Message.Contains("too low at row 29") ?? false);
+        Assert.InRange(jump is null ? 0 : ShareIn(jump.Message), share / 1.5, share * 1.5);
+    }
+
     [Fact]
     public void A_start_in_a_trap_is_left_for_the_real_mode() =>
         Run("init-traps", "iterations=1000").Posterior.AssertMatches("w", (0.7948424, 0.003989809));
