@@ -111,10 +111,10 @@ internal sealed class DataFile
             return known;
         if (Wide is not null)
             return codes[column] = column == 0 ? PeriodCode.Of(Wide.Times, CodeHints(new Field("period"))) : null;
-        return codes[column] = PeriodCode.Of(whole.Texts(column), CodeHints(whole.Header[column]));
+        return codes[column] = PeriodCode.Of(whole.Codes(column), CodeHints(whole.Header[column]));
     }
 
-    private PeriodHints CodeHints(Field header) =>
+    private static PeriodHints CodeHints(Field header) =>
         new(
             IsWeekly: TimeNames.MentionsWeek(header),
             IsMmwr: TimeNames.MentionsMmwr(header),

@@ -95,7 +95,7 @@ internal sealed partial class Margins
     private bool IsUndatedHeading(Record record) =>
         timeColumns is [var time, ..]
         && !Values.IsMissing(record[time])
-        && !(record[time].Span.ContainsAnyInRange('0', '9') && HasValue(record))
+        && !(HasValue(record) && (record[time].Text.Any(char.IsDigit) || !IsWord(record[time])))
         && Share(time, cell => StampReader.Parse(cell.Text) is { HasYear: true }) > 0.5;
 
     private bool HasValue(Record record) => used.Any(column => Values.IsNumber(record[column])) && !IsProse(record);

@@ -59,6 +59,13 @@ internal static class PanelReader
     /// <summary>A mark for a missing value is no unit. But NA is also Namibia, Na is sodium and Nan is a province.</summary>
     private static void RequireLabels(Table table, int column, List<IGrouping<string, Record>> groups, List<string> notices)
     {
+        if (groups.Count > 1 && groups.Find(group => Margins.NamesTotal(new Field(group.Key))) is { } total)
+        {
+            notices.Add(
+                $"{table.Place(total.First())}: `{total.Key}` in {table.Title(column)} is fitted as a unit like the others. "
+                    + "If it only sums them up, take its rows out of the file"
+            );
+        }
         foreach (var group in groups.Where(group => Values.IsMissing(new Field(group.Key))))
         {
             if (group.Key is not ("NA" or "Na" or "na" or "Nan"))

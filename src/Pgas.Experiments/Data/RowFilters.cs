@@ -65,7 +65,9 @@ internal static class RowFilters
         }
 
         // Numbers of four or six digits could pass for years and months.
-        bool IsMeantAsTime(int column) => TimeNames.IsTime(table.Header[column]) || (wanted is not null && column == candidates.First());
+        bool IsMeantAsTime(int column) =>
+            TimeNames.IsTime(table.Header[column])
+            || (wanted is not null && (column == candidates.First() || TimeNames.IsIndex(table.Header[column])));
         var dated = candidates
             .Select(column => (column, Cells: table.Sample(column)))
             .Where(sample => IsMeantAsTime(sample.column) || !sample.Cells.TrueForAll(Values.IsNumber))

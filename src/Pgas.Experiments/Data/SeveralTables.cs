@@ -29,8 +29,10 @@ internal sealed class SeveralTables(Table table, IReadOnlyList<int> used, ReadOp
         return table with { Records = chosen };
     }
 
+    /// <summary>Asked of every row, so a number is passed over at once.</summary>
     private bool IsHeader(Record record) =>
-        record[used[0]].Span.SequenceEqual(table.Header[used[0]].Span) && used.All(at => record[at].Text == table.Header[at].Text);
+        record[used[0]] is { IsMissing: false, Span: [not ((>= '0' and <= '9') or '-' or '.'), ..] }
+        && used.All(column => Headers.Key(record[column].Text) == Headers.Key(table.Header[column].Text));
 
     private bool IsData(Record record) => Margins.IsTimeLike(record[timeColumn]) || used.Any(column => Values.IsNumber(record[column]));
 

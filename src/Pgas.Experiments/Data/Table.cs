@@ -1,4 +1,5 @@
 using Pgas.Experiments.Settings;
+using Pgas.Experiments.Times;
 using Pgas.Language;
 using Pgas.Statistics;
 
@@ -36,6 +37,9 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
     }
 
     public IReadOnlyList<string> Texts(int column) => Projection.Of(Records.Count, row => Records[row][column].Text);
+
+    /// <summary>As <see cref="Texts"/>, but a code that was saved as a number, such as 202003.0 or 202,003, is plain again.</summary>
+    public IReadOnlyList<string> Codes(int column) => Projection.Of(Records.Count, row => Code(Records[row][column]));
 
     public string Place(Record record) => record.Line == 0 ? Name : $"{PlacePrefix}{record.Line}";
 
@@ -92,5 +96,17 @@ internal sealed record Table(string Name, string? Delimiter, Record Header, List
             : $"`{header}`";
         var hint = YamlText.BackslashHint(header) ?? Suggestions.For(header, headers);
         throw Error(Header, $"there is no column {Labels.Printable(wanted)}; the header has {listed}.{hint} {remedy}");
+    }
+
+    private static string Code(Field cell)
+    {
+        if (PeriodCode.MayBe(cell.Text))
+            return cell.Text;
+        string[] plain =
+        [
+            $"{NumberReader.Parse(cell, DecimalMark.Point)}",
+            $"{NumberReader.Parse(cell, DecimalMark.Comma)}".Replace('.', ','),
+        ];
+        return Array.Find(plain, PeriodCode.MayBe) ?? cell.Text;
     }
 }

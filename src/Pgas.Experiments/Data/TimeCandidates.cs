@@ -77,7 +77,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
     {
         var (labels, header) = (table.Texts(column), table.Header[column]);
         if (codeOf(column) is { } code && labels.Any(label => label.Length > 0))
-            return new TimeColumn([column], labels, NestedScale.Of(labels, code), Standing.Dated);
+            return new TimeColumn([column], labels, NestedScale.Of(table.Codes(column), code), Standing.Dated);
         var mark = options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
         double NumberIn(Record record) => NumberReader.Parse(record[column], mark) ?? double.NaN;
         var unread = table.Records.Count(record => double.IsNaN(NumberIn(record)));

@@ -1,4 +1,5 @@
 using Pgas.Experiments.Settings;
+using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
 
@@ -28,13 +29,13 @@ internal sealed class UnnamedTime(Table table, TimeCandidates candidates, int[] 
         const string ToCount = "To count the rows instead, set `data.time: none`";
         if (advice is not null)
             throw table.Error(table.Header, $"the model uses time, but no column is plainly the time. Name it, as in {advice}. {ToCount}");
-        if (named is [var unfit, ..])
+        if (named.Concat(titled.Take(1).Where(HasSlips)).ToList() is [var unfit, ..])
         {
-            var fault = candidates.Single(unfit) is null ? "cannot be read as times" : "repeat or turn back";
-            var example = table.Sample(unfit).First(cell => !cell.IsMissing);
+            var (row, fault) = FirstFault(unfit);
+            var cell = table.Records[row][unfit];
             throw table.Error(
-                table.Header,
-                $"the model uses time, but labels such as `{example}` in {table.Title(unfit)} {fault}. {ToCount}"
+                table.Records[row],
+                $"the model uses time, but {(cell.IsEmpty ? "an empty cell" : $"`{cell}`")} in {table.Title(unfit)} {fault}. {ToCount}"
             );
         }
         notices.Add(
@@ -43,6 +44,23 @@ internal sealed class UnnamedTime(Table table, TimeCandidates candidates, int[] 
         );
         return found;
     }
+
+    private (int Row, string Fault) FirstFault(int column)
+    {
+        var positions = candidates.Single(column)?.Scale.Positions ?? [double.NaN];
+        if (Array.FindIndex(positions, double.IsNaN) is >= 0 and var unread)
+            return (unread, "cannot be read as a time");
+        var steps = TimeScale.StepsOf(positions).ToList();
+        var direction = steps.Sum(Math.Sign) >= 0 ? 1 : -1;
+        var back = steps.FindIndex(step => step * direction < 0);
+        return back >= 0 ? (back + 1, "is out of order") : (steps.IndexOf(0) + 1, "is repeated");
+    }
+
+    /// <summary>Whether it would be the time but for a few cells that cannot be read.</summary>
+    private bool HasSlips(int column) =>
+        candidates.Single(column)?.Scale is { Unread: > 0 } scale
+        && scale.Positions.Where(double.IsFinite).ToArray() is { Length: > 1 } known
+        && TimeScale.DisorderOf(known) == 0;
 
     /// <summary>Not a date that never changes, nor a measurement such as a reaction time.</summary>
     private bool IsNamedAsTime(int column) =>

@@ -55,13 +55,13 @@ internal sealed partial class WideLayout
         return times?.DistinctBy(time => time.Time.Text).Count() > 1 ? new([.. times]) : null;
     }
 
-    /// <summary>Headers such as V1, V2 and V3 may stand over labels too: first columns of words, or those that a key names.</summary>
+    /// <summary>Headers such as V1, V2 and V3 may stand over labels too: a first column of words, or those that a key names.</summary>
     public WideLayout WithoutLabels(Table table, ReadOptions options)
     {
         var selectors = options.Selectors.Select(table.Find).ToList();
         bool IsWord(Field cell) => !Values.IsNumber(cell) && !Values.IsMissing(cell) && !options.Missing.Contains(cell.Text);
         bool HasLabels(int column) => selectors.Contains(column) || (column == 0 && table.Sample(column).TrueForAll(IsWord));
-        var rest = times.SkipWhile(time => HasLabels(time.Column)).ToList();
+        var rest = times.Where(time => !HasLabels(time.Column)).ToList();
         return rest.Count == times.Count || rest.Count == 0 ? this : new WideLayout(rest, isPadded: true);
     }
 

@@ -35,6 +35,8 @@ internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits,
         return joint is "." or "," ? OfMonths(times, joint, hints) : OfWeeks(times, joint, hints);
     }
 
+    public static bool MayBe(string label) => Coded().IsMatch(label);
+
     public (int Year, int Part)? Parse(string label)
     {
         if (Coded().Match(label) is not { Success: true } match)

@@ -24,7 +24,7 @@ public sealed class FillTests : IDisposable
     [InlineData("t,y|1,1|2,1|3,1|4,1", "fill: {z: previous}", "t,z|0,0|2,|3,8", "0 0 8 8 8")]
     [InlineData("t,y|0.7,1|0.9,1", "step: 0.1, fill: {z: previous}", "t,z|0,0|0.8,1", "0 1 1 1")]
     [InlineData("t,y|1,1|2,1|3,1|4,1|5,1", "fill: {z: 1}", "t,z|2,3|4,|5,9", "1 3 2 1 9 1")]
-    public void An_empty_input_is_filled_in_the_data_and_past_it(string text, string keys, string inputs, string expected)
+    public void An_empty_input_is_filled_in_the_data_and_past_it(string text, string keys, string? inputs, string expected)
     {
         static string Inputs(Dataset data) =>
             string.Join("; ", data.Parts.Select(part => string.Join(' ', part.Resized(part.Rows + 1)["z"])));
@@ -44,7 +44,7 @@ public sealed class FillTests : IDisposable
     [InlineData("fill: {y: 0}", null, "`data.fill` is for the model's inputs, and `y` is none")]
     [InlineData("fill: {z: next}", null, "`data.fill.z` must be a number or `previous`, not `next`")]
     [InlineData("fill: {z: previous}", "t,z|2,0", "does not cover `1`")]
-    public void A_fill_that_cannot_be_made_is_refused(string keys, string inputs, string message) =>
+    public void A_fill_that_cannot_be_made_is_refused(string keys, string? inputs, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Read("t,y,z|1,1,1", keys, inputs)).Message);
 
     /// <summary>The likelihood is that of any value in the gap.</summary>
@@ -69,7 +69,7 @@ public sealed class FillTests : IDisposable
     public void It_may_not_be_missing_where_a_result_would_rest_on_it(string model, string text, string setting) =>
         Assert.Contains("fitted.csv:3: the input `z` is missing", Assert.Throws<InputException>(() => Plan(model, text, setting)).Message);
 
-    private static Dataset Read(string text, string keys, string inputs) =>
+    private static Dataset Read(string text, string keys, string? inputs) =>
         DataReader.Read(
             Reading.Text(text.Replace('|', '\n')),
             ["y", "z"],

@@ -20,7 +20,7 @@ public class PublishedLayoutTests
     [InlineData("percent-cells", 10, "2000=0.0981", "2009=0.1031", "2010", "9.81% was read as 0.0981")]
     [InlineData("east-asian-dates", 8, "2017-09-22=9.02", "2018-04-22=8.19", "2018-05-23", null)]
     [InlineData("far-cell", 30, "1900=1000", "1929=1003", "1930", null)]
-    public void A_file_gives_the_rows_that_it_means(string name, int rows, string first, string last, string later, string notice)
+    public void A_file_gives_the_rows_that_it_means(string name, int rows, string first, string last, string later, string? notice)
     {
         var data = Load(name).Cells[0].Data;
         var read = string.Join(' ', data.Times.Zip(data.Columns.Values.First(), (time, y) => $"{time}={y}"));
@@ -69,6 +69,8 @@ public class PublishedLayoutTests
     /// <summary>Kin of those files. A bar stands for a new line.</summary>
     [Theory]
     [InlineData("yearweek,y|202011,1|202012,2|202013,3", "", "202011=1 202012=2 202013=3", "202014")]
+    [InlineData("epiweek,y|202051.0,1|202052.0,2|202053.0,3", "", "202051.0=1 202052.0=2 202053.0=3", "202101")]
+    [InlineData("date,y|\"1,950.11\",1|\"1,950.12\",2", "", "1,950.11=1 1,950.12=2", "1951.01")]
     [InlineData("code,y|201951,1|201952,2|202001,3", "", "201951=1 201952=2 202001=3", "202002")]
     [InlineData("epiweek,y|201451,1|201452,2", "", "201451=1 201452=2", "201453")]
     [InlineData("week,y|201451,1|201452,2", "", "201451=1 201452=2", "201501")]
@@ -106,6 +108,7 @@ public class PublishedLayoutTests
 
     [Theory]
     [InlineData("site,t,y|A,1,1|,2,2|,3,3|B,1,4|,2,5", "where: {site: B}", "fill the labels down")]
+    [InlineData("id,t,y|a,1,1|b,1,2|Total,1,3", "unit: id", "`Total` in `id` is fitted as a unit")]
     [InlineData("t,y|1,9.81%", "", "`9.81%` was read as 9.81, like the rest. A percentage in a workbook is read as a hundredth")]
     public void A_sheet_saved_as_text_says_how_it_differs(string text, string keys, string notice) =>
         Assert.Contains(notice, Assert.Single(Reading.Of(text.Replace('|', '\n'), keys).Notices));

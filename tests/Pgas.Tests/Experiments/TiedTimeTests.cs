@@ -53,7 +53,9 @@ public sealed class TiedTimeTests : IDisposable
     [InlineData("day,time,y|1,8,1|1,20,1|2,8,1|2,20,1", "the time `1` in `day` is repeated")]
     [InlineData("date,y|01/01/2021,1|01/01/2021,1|01/02/2021,1", "`data.date_order: dmy`")]
     [InlineData("site,weight,hours,y|a,70,0,1|a,70,2,1|a,70,7,1", "Name it, as in `data.time: hours`")]
-    [InlineData("date,y|spring,1|summer,1", "labels such as `spring` in `date` cannot be read as times")]
+    [InlineData("date,y|spring,1|summer,1", "`spring` in `date` cannot be read as a time")]
+    [InlineData("tad,y|0,1|NA,1|5,1|9,1", "data.csv:3: the model uses time, but `NA` in `tad` cannot be read as a time")]
+    [InlineData("id,time,y|1,0,1|1,4,1|1,1,1|1,9,1", "data.csv:4: the model uses time, but `1` in `time` is out of order")]
     public void Stacked_series_and_doubtful_times_are_refused(string text, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Reading.Timed(text)).Message);
 
@@ -99,7 +101,7 @@ public sealed class TiedTimeTests : IDisposable
     [InlineData("(max_step = 0.5)", "t,z,y|0,0,0|2,4,8|2,9,13|2,1,5|4,3,11", null)]
     [InlineData("", "t,z,y|0,0,0|2,4,8|2,9,13|2,1,5|4,3,11", null)]
     [InlineData("", "t,y|0,1|2,9|2,9|4,14", "t,z|0,1|1.5,5|3,2|4,3")]
-    public void An_input_that_jumps_is_integrated_exactly(string steps, string data, string held)
+    public void An_input_that_jumps_is_integrated_exactly(string steps, string data, string? held)
     {
         box.Write(
             "area.pgas",

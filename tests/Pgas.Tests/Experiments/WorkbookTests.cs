@@ -72,7 +72,7 @@ public class WorkbookTests
     [InlineData("site,y|A,5|,|,6", "A2:A4", "where: {site: A}", "1=5 2=NaN 3=6", null)]
     [InlineData("t,y|1,5|,|2,6|,|A note|", "A2:A3 B2:B3 A4:A5 B4:B5 A6:B7", "", "1=5 2=6", "taken for a note")]
     [InlineData("y|t,y|1,5|2,", "A1:B1 B3:B4", "", "1=5 2=5", "a merged cell gives `5` to each of its rows")]
-    public void A_merged_cell_belongs_to_all_its_rows(string cells, string ranges, string keys, string rows, string notice)
+    public void A_merged_cell_belongs_to_all_its_rows(string cells, string ranges, string keys, string rows, string? notice)
     {
         var merged = string.Concat(ranges.Split(' ').Select(range => $"""<mergeCell ref="{range}"/>"""));
         var data = Reading.Of(Workbook("", $"{Rows(cells)}</sheetData><mergeCells>{merged}</mergeCells><sheetData>"), keys);
