@@ -91,7 +91,7 @@ internal sealed class Experiment
             throw settings.Error(
                 SplitKey,
                 $"`calibrate` tests one series, and `data.split` gives {Cells.Count}. "
-                    + $"Choose one, as in `data.where: {{{settings.Reading.Split}: {Cells[0].Series!.Group}}}`"
+                    + $"Choose one, as in `data.where: {{{YamlText.Of(settings.Reading.Split!)}: {YamlText.Of(Cells[0].Series!.Group!)}}}`"
             );
         }
         if (Cells.Count > 1)
