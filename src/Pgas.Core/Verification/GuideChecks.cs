@@ -1,7 +1,6 @@
 using Pgas.Guiding;
 using Pgas.Learning;
 using Pgas.Models;
-using Pgas.Vectors;
 
 namespace Pgas.Verification;
 
