@@ -27,6 +27,11 @@ internal sealed class Reweighting
         this.yielding = [.. yielding];
     }
 
+    /// <summary>In the anchor, of the first term that it makes hold.</summary>
+    public int Place => holding[0].Place.Curvature;
+
+    public bool MovesJump => holding[0].Place.IsDraw && yielding is [{ Place.IsDraw: true }];
+
     /// <summary>Grows with the cost of the terms that have given way.</summary>
     private double Surprise => holding.Sum(term => -PortableMath.Log(Math.Max(Slack, term.Firmness)));
 
@@ -82,7 +87,8 @@ internal sealed class Reweighting
             while (end < terms.Length && terms[end].HasGivenWay && terms[end].PullsUp == terms[first].PullsUp)
                 end++;
             var (entry, exit) = (terms[first].Place.Step, terms[end - 1].Place.Step + 1);
-            var jumps = draws.SelectMany(steps => Between(steps, entry, entry + 1).Take(1).Concat(Between(steps, exit, exit + 1).Take(1)));
+            var jumps = draws.SelectMany(steps =>
+                Between(steps, entry, entry + 1).TakeLast(1).Concat(Between(steps, exit, exit + 1).Take(1)));
             yield return new Reweighting(terms[first..end], jumps);
         }
     }

@@ -28,7 +28,7 @@ internal sealed class Shelves
     /// <summary>The fall of the log prior past which it leaves nothing.</summary>
     private const double PriorsEnd = 12;
 
-    /// <summary>On a log or logit scale, the fall of the log prior for each unit. One that falls faster leaves no room for a shelf.</summary>
+    /// <summary>The fall of the log prior for each unit of a log or logit scale. A faster one leaves no room for a shelf.</summary>
     private const double Steep = 0.5;
 
     /// <summary>The least that is worth a word: of the posterior, and as a multiple of the draws' share, since it is only rough.</summary>
@@ -124,7 +124,7 @@ internal sealed class Shelves
         return last > LogLikelihood(rungs[^2]) - 1;
     }
 
-    /// <summary>The best of the other parameters, by parabolas along one after another, and the logarithm of their widths' product.</summary>
+    /// <summary>The best of the other parameters, by parabolas along each in turn, and the log of their widths' product.</summary>
     private (double[] Positions, double LogVolume) Summit(int i, double offset)
     {
         var best = Moved(centre, i, offset);

@@ -33,7 +33,7 @@ internal static class SelfCheck
     private const int FewDraws = 64,
         MostDraws = 2000;
 
-    /// <summary>A gap is real above this and so many times its error. With a tolerance above the coarsest, agreement says nothing.</summary>
+    /// <summary>A gap is real above the finest plus so many errors. Above the coarsest tolerance, agreement says nothing.</summary>
     private const double Finest = 1e-3,
         Errors = 3,
         Coarsest = 0.05;

@@ -23,13 +23,17 @@ internal static class HeavyTailWarnings
         if (result.Plan.Sampler is { PriorOnly: true } or { Maximises: true })
             yield break;
         var posterior = result.Posterior;
+
+        // A state that decays has heavy tails long after it has ceased to matter, so each is judged by its widest interval.
+        var widths = posterior.States.GroupBy(state => state.Name, state => state.Q95 - state.Q5)
+            .ToDictionary(rows => rows.Key, rows => rows.Max());
         List<string> names =
         [
             .. from variable in posterior.Variables
             where !result.Plan.Sampler.NeedsKnownParameters && IsHeavy(variable, posterior)
             select $"`{variable.Name}`",
             .. from state in posterior.States.Index()
-            where IsHeavy(state.Item, state.Index, posterior)
+            where IsWiderThan(state.Item.Sd, widths[state.Item.Name]) && ChainsDisagreeOnSd(state.Index, posterior)
             group state.Item.Row by state.Item.Name into rows
             select $"`{rows.Key}` at {Rows(result.Cell, [.. rows])}",
         ];
@@ -57,10 +61,8 @@ internal static class HeavyTailWarnings
         return ParetoTail.Shape(draws) > HeaviestTail || ParetoTail.Shape(mirrored) > HeaviestTail;
     }
 
-    private static bool IsHeavy(StateSummary state, int place, Posterior posterior)
+    private static bool ChainsDisagreeOnSd(int place, Posterior posterior)
     {
-        if (!IsWiderThan(state.Sd, state.Q95 - state.Q5))
-            return false;
         var sds = posterior.Sums.Select(chain => Math.Sqrt(chain.Squares[place] / chain.Count)).ToList();
         return sds.Count == 1 || sds.Max() > LargestRatio * sds.Min();
     }

@@ -13,7 +13,7 @@ internal static class MissedMassWarnings
     /// <summary>A missed share above this makes the results wrong, and not just doubtful.</summary>
     private const double Grave = 0.1;
 
-    private const int AveragedDraws = 16,
+    private const int AveragedDraws = 48,
         DrawsForSpread = 2000,
         MostNamed = 3;
 
@@ -74,8 +74,8 @@ internal static class MissedMassWarnings
             "modes",
             VerdictFor(first.Share),
             $"the results miss a mode with roughly {Percent(first.Share)} of the posterior: they have {first.Mean:G4} ± {first.Sd:G2} for "
-                + $"{PlaceOf(first)}, where it has {first.Value:G4}.{others} Heavy tails let the data there be read in two ways, as outliers "
-                + "or as a real change. Say which it is: leave the outliers' cells empty, or give the change an input."
+                + $"{PlaceOf(first)}, where it has {first.Value:G4}.{others} Heavy tails let the data there be read in two ways, "
+                + "as outliers or as a real change. Say which it is: leave the outliers' cells empty, or give the change an input."
         );
     }
 

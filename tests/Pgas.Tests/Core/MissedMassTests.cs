@@ -63,6 +63,14 @@ public sealed class MissedMassTests : IDisposable
         Assert.InRange(ShareIn(mode), 0.35, 0.65);
     }
 
+    /// <summary>By a grid, the first has a third of its mass in another mode, and the second a tenth.</summary>
+    [Theory, InlineData("jump-among-substeps"), InlineData("mode-at-weak-pull")]
+    public void A_mode_is_found_that_needs_its_jumps_placed_or_other_parameters(string fault)
+    {
+        var result = Run(fault, "warmup=300 iterations=800 data.unit=id");
+        Assert.Contains("`x` at row", Warned(result, "modes").Message);
+    }
+
     [Fact]
     public void Lone_outliers_and_a_plain_jump_are_no_other_mode()
     {

@@ -1,0 +1,2 @@
+model: model.pgas
+data: {file: data.csv, time: time}
