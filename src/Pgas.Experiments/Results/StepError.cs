@@ -14,7 +14,7 @@ internal sealed record StepPoint(double[] Parameters, Trajectory Path, bool Fits
 internal sealed class StepError(StateSpaceModel given, StateSpaceModel accurate)
 {
     /// <summary>A state that is known better than this share of its range is judged as if it were not.</summary>
-    private const double LeastSpread = 0.01;
+    private const double LeastSpread = 0.001;
 
     /// <summary>Of its size, for a state that never moves.</summary>
     private const double Resolution = 1e-6;

@@ -45,7 +45,7 @@ internal sealed class RungeKuttaScheme(Context context, bool looksInside) : IEqu
         return [.. substep.States.Select((x, i) => x + length / 6 * (first[i] + (second[i] + third[i]) * 2 + fourth[i]))];
     }
 
-    /// <param name="ofSwitches">The fraction of the step at which comparisons and roundings read the time.</param>
+    /// <param name="ofSwitches">The fraction of the step at which comparisons, roundings and inputs, which may jump, read the time.</param>
     private Expr[] Stage(Substep substep, Expr[] states, double fraction, double ofSwitches)
     {
         // Stand-ins tell the time that the rates read from the time in the values that are held.
@@ -64,7 +64,10 @@ internal sealed class RungeKuttaScheme(Context context, bool looksInside) : IEqu
         var checks = new List<Check>();
         var rates = substep.RatesAt(states, substep.Start with { Fraction = fraction, StandIn = StandIn }, checks);
         var inSwitches = new Rewriter(node => ColumnOf(node, ofSwitches));
-        var timed = new Rewriter(node => Calculus.IsStepwise(node.Op) ? inSwitches[node] : ColumnOf(node, fraction));
+        bool MaySwitch(Expr node) =>
+            Calculus.IsStepwise(node.Op)
+            || (node is { Op: Op.Symbol, Source: Source.Running } && read[node.Slot].Kind == ColumnKind.Interpolated);
+        var timed = new Rewriter(node => MaySwitch(node) ? inSwitches[node] : ColumnOf(node, fraction));
         substep.Checks.AddRange(checks.Select(check => check with { Holds = inSwitches[check.Holds] }));
         return timed.All(rates);
     }

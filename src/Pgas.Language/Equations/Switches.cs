@@ -49,11 +49,18 @@ internal static class Switches
     public static IEnumerable<Expr> JumpsInStates(Expr[] rates) =>
         from node in Jumps(rates)
         where node.Reads(Source.State) && node.Op != Op.Equal
-        select node.Op is Op.Floor or Op.Round ? node * 2 : node & 1;
+        from mark in node.Op is Op.Floor or Op.Round ? [node * 2] : TurningPoints(node[0] - node[1]).Prepend(node & 1)
+        select mark;
 
     /// <summary>Numbers that change where a rate turns a corner in the states.</summary>
     public static IEnumerable<Expr> KinksInStates(Expr[] rates) =>
         from node in Graph.InOrder(rates)
         where node.Reads(Source.State) && node.Op is Op.Min or Op.Max or Op.Abs
         select (node[0] < (node.Op == Op.Abs ? 0 : node[1])) & 1;
+
+    /// <summary>One test makes a window where its argument turns round in a single state, as <c>abs(x - 7) &lt; 0.1</c> does.</summary>
+    private static IEnumerable<Expr> TurningPoints(Expr argument) =>
+        from slope in Calculus.Slopes(argument, symbol => symbol.Source == Source.State)
+        where Graph.Symbols([slope.Slope]).Contains(slope.Variable)
+        select (slope.Slope < 0) & 2;
 }

@@ -69,6 +69,15 @@ public sealed class FillTests : IDisposable
     public void It_may_not_be_missing_where_a_result_would_rest_on_it(string model, string text, string setting) =>
         Assert.Contains("fitted.csv:3: the input `z` is missing", Assert.Throws<InputException>(() => Plan(model, text, setting)).Message);
 
+    [Theory, InlineData("(max_step = 0.5)"), InlineData("(substeps = 2)"), InlineData("")]
+    public void A_held_input_that_jumps_at_the_end_of_a_step_is_integrated_exactly(string option)
+    {
+        box.Write("policy.csv", "time,z\n0,1\n1.5,3\n2,2\n");
+        var model = $"initial {{ x = 0 }}\ntransition{option} {{ deriv(x) = interpolate(z) }}\nobservation {{ y ~ normal(x, 1) }}";
+        var plan = Plan(model, "time,y|0,0|1,1|2,3|3,5", "method=kalman data.inputs=policy.csv data.fill.z=previous");
+        Assert.All(plan.Run().Posterior.States.Zip([0.0, 1, 3, 5]), each => Assert.Equal(each.Second, each.First.Mean, 1e-8));
+    }
+
     private static Dataset Read(string text, string keys, string? inputs) =>
         DataReader.Read(
             Reading.Text(text.Replace('|', '\n')),

@@ -35,6 +35,8 @@ public class SolverTests
             { "x = 0", "rates = [1, 3]; deriv(x) = rates[1 + (now > 2)]", t => t + 2 * Math.Max(0, t - 2) },
             { "x = 5", "deriv(x) = if(x > 2, -1, -x / 4)", t => t < 3 ? 5 - t : 2 * Math.Exp((3 - t) / 4) },
             { "x = 1e-30; clock = 0", "deriv(clock) = 1; deriv(x) = clock > 7 and clock < 7.01", t => t > 8 ? 0.01 : 1e-30 },
+            { "x = 1; clock = 0", "deriv(clock) = 1; deriv(x) = abs(clock - 7) < 0.01", t => t > 8 ? 1.02 : 1 },
+            { "x = 1; clock = 0", "deriv(clock) = 1; deriv(x) = (clock - 7)^2 < 1e-4", t => t > 8 ? 1.02 : 1 },
         };
 
     [Theory, MemberData(nameof(ClosedForms))]
