@@ -1,6 +1,5 @@
 using Pgas.Experiments.Files;
 using Pgas.Experiments.Settings;
-using Pgas.Experiments.Times;
 
 namespace Pgas.Experiments.Data;
 
@@ -12,10 +11,6 @@ internal sealed class DataFile
     private readonly Dictionary<string, int> columns;
     private readonly List<string> notices = [];
     private readonly Dictionary<string, DecimalMark?> marks;
-    private readonly Dictionary<int, PeriodCode?> codes = [];
-
-    /// <summary>Before <c>where</c>.</summary>
-    private readonly Table whole;
 
     /// <param name="wanted">The model's columns.</param>
     /// <param name="areOptional">Takes only those that the file has, and only the keys whose columns it has.</param>
@@ -46,7 +41,7 @@ internal sealed class DataFile
         columns = names.ToDictionary(name => name, name => ColumnOf(lengthened, name));
         var used = Wide?.Columns ?? [.. columns.Values];
         if (Wide is null)
-            table = new SeveralTables(table, used, options).Choose(notices);
+            table = new SeveralTables(new OtherTables(table, used, options).LeaveOut(notices), used, options).Choose(notices);
         RequireComputed(table, used);
         if (
             WorkbookTable.IsBinary(file)
@@ -67,7 +62,7 @@ internal sealed class DataFile
         marks = names.ToDictionary(name => name, name => options.Decimal ?? Shown(Wide?.Columns ?? [columns[name]]));
         if (Wide is null)
             RowFilters.WarnOfSparseLabels(table, options, notices);
-        whole = table;
+        Periods = new PeriodColumns(table, Wide, options);
         Table = RowFilters.Where(table, options);
     }
 
@@ -75,6 +70,7 @@ internal sealed class DataFile
     public ComputedColumns Computed { get; }
     public Table Table { get; }
     public WideLayout? Wide { get; }
+    public PeriodColumns Periods { get; }
     public IReadOnlyList<string> Notices => notices;
 
     /// <summary>Where the model's plain columns and the formulas' operands are; in a wide file, once it has been lengthened.</summary>
@@ -103,23 +99,6 @@ internal sealed class DataFile
         var chosen = observations.Count > 0 ? observations : Computed.Names;
         return [.. chosen.Select(name => Computed.OperandsOf(name).Select(operand => columns[operand]).ToArray())];
     }
-
-    /// <inheritdoc cref="MarkOf"/>
-    public PeriodCode? CodeOf(int column)
-    {
-        if (codes.TryGetValue(column, out var known))
-            return known;
-        if (Wide is not null)
-            return codes[column] = column == 0 ? PeriodCode.Of(Wide.Times, CodeHints(new Field("period"))) : null;
-        return codes[column] = PeriodCode.Of(whole.Codes(column), CodeHints(whole.Header[column]));
-    }
-
-    private static PeriodHints CodeHints(Field header) =>
-        new(
-            IsWeekly: TimeNames.MentionsWeek(header),
-            IsMmwr: TimeNames.MentionsMmwr(header),
-            IsCalendar: TimeNames.MentionsTime(header) && Headers.Plain(header.Text) is not ("T" or ['T', 'I', 'M', 'E', ..])
-        );
 
     /// <summary>The column of one of the model's names. In a wide file, a model's only column is the values.</summary>
     private int ColumnOf(Table table, string name)

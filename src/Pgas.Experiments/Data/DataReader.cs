@@ -29,6 +29,7 @@ internal sealed class DataReader
         }
         curves = inputs is null ? null : new(inputs, needs.Inputs, fills, options);
         file = new(source, [.. names.Except(curves?.Names ?? [])], options);
+        curves?.Periods.ShareWith(file.Periods);
     }
 
     /// <summary>One series or panel, or with <c>split</c> one for each group, in the order in which they first appear.</summary>

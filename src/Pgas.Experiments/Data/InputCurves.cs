@@ -44,6 +44,8 @@ internal sealed class InputCurves
 
     public IReadOnlyList<string> Notices => file.Notices;
 
+    public PeriodColumns Periods => file.Periods;
+
     /// <summary>Gives a series its curves, and their values at its rows.</summary>
     /// <param name="notices">Receives what was noticed in the rows that it has used.</param>
     public Dataset AddTo(Dataset data, Timeline timeline, Ruler ruler, List<string> notices)

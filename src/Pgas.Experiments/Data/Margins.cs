@@ -36,6 +36,8 @@ internal sealed partial class Margins
     {
         var records = table.Records;
         var above = TextAtEdge(records, record => IsText(record) || IsUndatedHeading(record));
+        if (above < records.Count && NumbersColumns(records[above]))
+            above++;
         if (above == records.Count)
             return;
         if (anchor is { } column && !TimeNames.MentionsTime(table.Header[column]) && column < table.Header.Width)
@@ -97,6 +99,10 @@ internal sealed partial class Margins
         && !Values.IsMissing(record[time])
         && !(HasValue(record) && (record[time].Text.Any(char.IsDigit) || !IsWord(record[time])))
         && Share(time, cell => StampReader.Parse(cell.Text) is { HasYear: true }) > 0.5;
+
+    /// <summary>Printed tables have (1), (2) and so on under the header.</summary>
+    private static bool NumbersColumns(Record record) =>
+        record.Width > 1 && record.Fields.Index().All(cell => cell.Item.Text == $"({cell.Index + 1})");
 
     private bool HasValue(Record record) => used.Any(column => Values.IsNumber(record[column])) && !IsProse(record);
 

@@ -72,8 +72,12 @@ internal sealed class SeriesReader
     /// <param name="settled">The options, with what the whole panel has shown.</param>
     public TimeColumn TimeLike(TimeColumn other, ReadOptions settled) => Choice(settled).Like(other, Notices);
 
-    public void Arrange(TimeColumn? time, bool mayBeUneven) =>
-        Timeline = new(table, time ?? TimeColumn.Numbering(table.Records.Count), options, mayBeUneven, Notices);
+    public void Arrange(TimeColumn? time, bool mayBeUneven)
+    {
+        if (time?.Notice is { } notice)
+            Notices.Add(notice);
+        Timeline = new Timeline(table, time ?? TimeColumn.Numbering(table.Records.Count), options, mayBeUneven, Notices);
+    }
 
     public Dataset Read(IReadOnlyDictionary<string, Fill> fills)
     {

@@ -29,6 +29,13 @@ internal static partial class TextTable
         );
         var (chosen, header, _) = candidates.OfType<Candidate>().MaxBy(candidate => candidate.Merit)
             ?? throw new InputException($"{file.Name}: the file is empty");
+        if (!asFormat1 && options.Layout != Layout.Wide && EarlierHeader(Split(text, chosen), header, sign) is { } earlier)
+        {
+            notices.Add(
+                $"{file.Name}:{earlier.Line}: the table that starts here was left out, for the wider one in line {header.Line}. "
+                    + "If they are one series, give both the same columns"
+            );
+        }
         if (chosen == WideAligned && !asFormat1 && JoinsColumns(text, header))
         {
             chosen = Aligned;
@@ -68,6 +75,15 @@ internal static partial class TextTable
                     : 2 * rows.Count(row => row.Width == header.Width) > rows.Count
             );
         return new(delimiter, header, (found, splitsRowsToo, Firmness(delimiter), cells));
+    }
+
+    /// <summary>A line above the header that has the same names, with numbers below it.</summary>
+    private static Record? EarlierHeader(IEnumerable<Record> records, Record header, HeaderSign sign)
+    {
+        var above = records.TakeWhile(record => record.Line < header.Line).Where(record => !record.IsEmpty && !IsComment(record)).ToList();
+        bool Heads(Record line, Record row) =>
+            line.Width > 1 && row.Width == line.Width && sign.Found(line) == sign.Whole && row.Fields.Any(Values.IsNumber);
+        return above.Where((line, place) => place + 1 < above.Count && Heads(line, above[place + 1])).FirstOrDefault();
     }
 
     /// <summary>Whether wide spaces leave several numbers in a cell, where single ones give each number a name.</summary>

@@ -4,7 +4,7 @@ using Pgas.Experiments.Times;
 namespace Pgas.Experiments.Data;
 
 /// <summary>Reads a table's columns as times: each alone, and the parts of a time together.</summary>
-internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int, PeriodCode?> codeOf)
+internal sealed class TimeCandidates(Table table, ReadOptions options, PeriodColumns periods)
 {
     private const double Mostly = 0.8;
     private readonly Dictionary<int, TimeColumn?> singles = [];
@@ -19,7 +19,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
             IsMost(cells.Count(cell => !Values.IsNumber(cell) && IsDate(cell)), cells.Count)
             || cells.TrueForAll(IsYear)
             || cells.TrueForAll(IsCompactDate)
-            || (TimeNames.MentionsWeek(table.Header[column]) && codeOf(column) is not null)
+            || (TimeNames.MentionsWeek(table.Header[column]) && periods.Of(column).Code is not null)
         );
 
     /// <summary>Whether its first rows count up in even steps, as the visits of a subject do.</summary>
@@ -43,11 +43,13 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
         int[] parts = [.. table.Besides([outer]).Where(column => PartIn(column) < unit).OrderByDescending(PartIn)];
         var pairs = parts
             .Where(part => PartIn(part) != Period.Hour || unit == Period.Day)
-            .SelectMany(part => Pair(whole, unit.Value, part));
+            .SelectMany(part => Pair(whole, unit.Value, part, PartIn(part)!.Value));
+        var reserves = (unit == Period.Year ? LongNamedWeeksOf(outer) : [])
+            .SelectMany(week => Pair(whole, Period.Year, week, Period.Week))
+            .Select(time => time with { IsReserve = true });
         int[] seasons = [.. table.Besides([outer]).Where(column => TimeNames.IsSeason(table.Header[column])).Take(1)];
-        return pairs.Concat(
-            parts.Length > 1 ? Ranked(whole, parts) : parts.Length == 0 && seasons.Length > 0 ? Ranked(whole, seasons) : []
-        );
+        var ranked = parts.Length > 1 ? Ranked(whole, parts) : parts.Length == 0 && seasons.Length > 0 ? Ranked(whole, seasons) : [];
+        return pairs.Concat(ranked).Concat(reserves);
     }
 
     private static bool IsMost(int count, int among) => count >= Math.Max(1, Math.Min(Mostly * among, among - 1));
@@ -58,6 +60,13 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
 
     private static bool IsCompactDate(Field cell) =>
         cell.Text is ['1' or '2', _, _, _, '0' or '1', _, ..] and { Length: 6 or 8 or 10 or 12 or 14 } && cell.Text.All(char.IsAsciiDigit);
+
+    /// <summary>Such as <c>ISO_WEEK</c>, which is a part of the time only beside its year.</summary>
+    private IEnumerable<int> LongNamedWeeksOf(int year) =>
+        table.Besides([year])
+            .Where(column => TimeNames.UnitOf(table.Header[column]) is null)
+            .Where(column => TimeNames.IsWeekOf(table.Header[column], table.Header[year]))
+            .Where(column => table.Sample(column).Exists(cell => NestedScale.PartOf(cell.Text) <= 53));
 
     private Period? UnitOf(int column, TimeColumn time) =>
         TimeNames.UnitOf(table.Header[column]) ?? (time.Standing == Standing.Dated ? Period.Year : null);
@@ -76,8 +85,12 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
     private TimeColumn? Read(int column)
     {
         var (labels, header) = (table.Texts(column), table.Header[column]);
-        if (codeOf(column) is { } code && labels.Any(label => label.Length > 0))
-            return new TimeColumn([column], labels, NestedScale.Of(table.Codes(column), code), Standing.Dated);
+        var period = periods.Of(column);
+        if (period.Code is { } code && labels.Any(label => label.Length > 0))
+        {
+            var coded = NestedScale.Of(table.Codes(column), code, period.Weeks);
+            return new TimeColumn([column], labels, coded, Standing.Dated) { Notice = period.Notice };
+        }
         var mark = options.Decimal ?? NumberReader.Evidence(table, column) ?? DecimalMark.Point;
         double NumberIn(Record record) => NumberReader.Parse(record[column], mark) ?? double.NaN;
         var unread = table.Records.Count(record => double.IsNaN(NumberIn(record)));
@@ -87,7 +100,7 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
         {
             var dates = DateScale.Read(labels, options.DateOrder);
             if (isNumeric ? dates.Unread == 0 : IsMost(labels.Count - dates.Unread, labels.Count))
-                return new([column], labels, dates, dates.HasYears ? Standing.Dated : Standing.Named);
+                return new TimeColumn([column], labels, dates, dates.HasYears ? Standing.Dated : Standing.Named) { Notice = period.Notice };
         }
         if (!isNumeric)
             return null;
@@ -95,9 +108,10 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
         double[] numbers = [.. table.Records.Select(NumberIn)];
         List<double> steps = sample.TrueForAll(IsYear) ? [.. TimeScale.StepsOf(numbers).Where(step => step != 0)] : [];
         var isYears = steps.Count > 0 && 2 * steps.Count(step => Math.Abs(step) == 1) > steps.Count;
+        var hasWeeks = TimeNames.IsYearOfWeeks(header) && sample.TrueForAll(IsYear) && LongNamedWeeksOf(column).Any();
         var standing =
             TimeNames.IsIndex(header) ? Standing.Index
-            : unit == Period.Year || (isYears && unit is null && IsNearlyOrdered(steps)) ? Standing.Dated
+            : unit == Period.Year || hasWeeks || (isYears && unit is null && IsNearlyOrdered(steps)) ? Standing.Dated
             : TimeNames.IsTime(header) ? Standing.Named
             : Standing.Numbers;
         var scale = new NumberScale(numbers, unit ?? (isYears ? Period.Year : null), mark == DecimalMark.Comma ? ',' : '.');
@@ -107,10 +121,11 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
     private static bool IsNearlyOrdered(List<double> steps) =>
         IsMost(Math.Max(steps.Count(step => step > 0), steps.Count(step => step < 0)), steps.Count);
 
-    private IEnumerable<TimeColumn> Pair(TimeColumn whole, Period unit, int part)
+    private IEnumerable<TimeColumn> Pair(TimeColumn whole, Period unit, int part, Period kind)
     {
         int[] columns = [whole.Columns[0], part];
-        var (inner, kind) = (table.Texts(part), PartIn(part)!.Value);
+        var inner = table.Texts(part);
+        var period = unit == Period.Year && kind == Period.Week ? periods.Of(columns[0], part) : new PeriodReading();
         string[] labels = [.. whole.Labels.Zip(inner, (one, other) => $"{one}-{other}")];
         var isCalendar = unit == Period.Year && kind == Period.Month && whole.Scale.Positions.Any(year => year >= 1000);
         if (isCalendar && !inner.Any(month => month is "0" or "00"))
@@ -131,10 +146,10 @@ internal sealed class TimeCandidates(Table table, ReadOptions options, Func<int,
             }
         }
         else if (
-            NestedScale.Of(whole.Scale.Positions, unit, [.. inner.Select(MonthAsNumber)], kind) is { } nested
+            NestedScale.Of(whole.Scale.Positions, unit, [.. inner.Select(MonthAsNumber)], kind, period.Weeks) is { } nested
             && IsMost(labels.Length - nested.Unread, labels.Length)
         )
-            yield return new(columns, labels, nested, whole.Standing);
+            yield return new TimeColumn(columns, labels, nested, whole.Standing) { Notice = period.Notice };
     }
 
     private static string MonthAsNumber(string text) =>

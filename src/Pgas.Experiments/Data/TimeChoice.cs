@@ -7,7 +7,7 @@ namespace Pgas.Experiments.Data;
 /// <param name="used">The model's columns.</param>
 internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> used, ReadOptions options, Needs needs)
 {
-    private readonly TimeCandidates candidates = new(table, options, file.CodeOf);
+    private readonly TimeCandidates candidates = new(table, options, file.Periods);
     private readonly int[] unused = table.Besides(used);
 
     /// <summary>Null unless the model uses time.</summary>
@@ -112,9 +112,14 @@ internal sealed class TimeChoice(DataFile file, Table table, IReadOnlyList<int> 
             .Select(Finest)
             .Where(time => time.Columns.Length > 1 || (time.IsSound && table.Records.Count > 1) || !selectors.Contains(time.Columns[0]))
             .ToList();
+        var plain = found.FindAll(time => time is { IsReserve: false, IsSound: true });
+        found.RemoveAll(time => time is { IsReserve: true, IsSound: true } && plain.Exists(other => Replaces(other, time)));
         var parts = found.SelectMany(time => time.Columns.Skip(1)).ToHashSet();
         return [.. found.Where(time => !parts.Contains(time.Columns[0])).OrderByDescending(time => (time.Standing, !time.IsGuessed))];
     }
+
+    private static bool Replaces(TimeColumn plain, TimeColumn reserve) =>
+        (plain.Standing >= Standing.Named || reserve.Columns.Contains(plain.Columns[0])) && plain.Scale.Step * reserve.Scale.Step > 0;
 
     private bool IsLeading(int column) =>
         column == Array.Find(unused, other => TimeNames.IsIndex(table.Header[other]) == TimeNames.IsIndex(table.Header[column]));

@@ -24,6 +24,12 @@ internal sealed record TimeColumn(int[] Columns, IReadOnlyList<string> Labels, T
     /// <summary>Whether only its values say that it holds years.</summary>
     public bool IsGuessed { get; init; }
 
+    /// <summary>Whether it is a year and a week under a longer header than <c>week</c>, which yield to a plainer time.</summary>
+    public bool IsReserve { get; init; }
+
+    /// <summary>What its labels left in doubt, and how that was settled.</summary>
+    public string? Notice { get; init; }
+
     public bool IsSound => Scale.Disorder == 0 && Scale.Unread == 0;
 
     /// <summary>Whether it looks like a time with mistakes in it.</summary>

@@ -6,6 +6,8 @@ namespace Pgas.Experiments.Data;
 /// <summary>What a header says about time.</summary>
 internal static partial class TimeNames
 {
+    private const string Calendars = "(ISO|EPI|EPIDEMIOLOGICAL|MMWR|CURRENTMMWR|CDC|CALENDAR|KALENDER)";
+
     private static readonly Dictionary<string, Period> Units = new (Period Unit, string Names)[]
     {
         (Period.Year, "YEAR YR YY YYYY JAHR ANNÉE ANNEE AÑO ANO ANNO JAAR"),
@@ -52,7 +54,21 @@ internal static partial class TimeNames
     public static bool MentionsWeek(Field header) => WeekWord().IsMatch(Plain(header));
 
     /// <summary>The weeks of epidemiologists, which begin on Sunday.</summary>
-    public static bool MentionsMmwr(Field header) => Plain(header) is ['E', 'P', 'I', ..] or ['M', 'M', 'W', 'R', ..];
+    public static bool MentionsMmwr(Field header) => MmwrWord().IsMatch(Plain(header));
+
+    public static bool MentionsIso(Field header) => IsoWord().IsMatch(Plain(header));
+
+    /// <summary>As <c>yearmonth</c> and <c>YYYYMM</c> do.</summary>
+    public static bool MentionsMonth(Field header) => UnitOf(header) == Period.Month || MonthWord().IsMatch(Plain(header));
+
+    /// <summary>As <c>year</c> and <c>MMWR Year</c> are.</summary>
+    public static bool IsYearOfWeeks(Field header) => UnitOf(header) == Period.Year || YearOfWeeks().IsMatch(Plain(header));
+
+    /// <summary>A file may have the years and weeks of both calendars.</summary>
+    public static bool IsWeekOf(Field week, Field year) =>
+        (UnitOf(week) == Period.Week || WeekOfYear().IsMatch(Plain(week)))
+        && !(MentionsIso(week) && MentionsMmwr(year))
+        && !(MentionsMmwr(week) && MentionsIso(year));
 
     /// <summary>A part of a year or week that has no one length.</summary>
     public static bool IsSeason(Field header) => Seasons.Contains(Plain(header));
@@ -70,4 +86,19 @@ internal static partial class TimeNames
 
     [GeneratedRegex("WEEK|WK$|WW$|WOCHE|SEMAINE|SEMANA")]
     private static partial Regex WeekWord();
+
+    [GeneratedRegex("MONTH|MONAT|MM$|MON?$|^YM$")]
+    private static partial Regex MonthWord();
+
+    [GeneratedRegex("^(EPI|CDC|SEMANAEPI)|MMWR")]
+    private static partial Regex MmwrWord();
+
+    [GeneratedRegex("^ISO|ISO(WEEK)?$")]
+    private static partial Regex IsoWord();
+
+    [GeneratedRegex($"^{Calendars}(YEAR|YR)$")]
+    private static partial Regex YearOfWeeks();
+
+    [GeneratedRegex($"^({Calendars}?(WEEK|WK|WOCHE)(NUMBER|NUM|NO|NR|OFYEAR)?$|SEMANAEPI)")]
+    private static partial Regex WeekOfYear();
 }

@@ -12,6 +12,9 @@ internal sealed partial class NestedScale : TimeScale
     private readonly Func<int, int, string> write;
     private readonly PeriodCode? code;
 
+    /// <summary>Where weeks begin.</summary>
+    private WeekCalendar Weeks { get; init; } = WeekCalendar.Iso;
+
     private NestedScale(Cycles cycles, double[] positions, Period outerUnit, Period unit, Func<int, int, string> write, PeriodCode? code)
         : base(positions)
     {
@@ -26,21 +29,25 @@ internal sealed partial class NestedScale : TimeScale
     public override double? MonthsEach => new Step(1, unit).Months;
 
     /// <param name="labels">All written in the code.</param>
-    public static NestedScale Of(IReadOnlyList<string> labels, PeriodCode code)
+    public static NestedScale Of(IReadOnlyList<string> labels, PeriodCode code, WeekCalendar? weeks)
     {
         var times = labels.Select(code.Parse).ToList();
         double[] years = [.. times.Select(time => time?.Year ?? double.NaN)];
-        return Of(years, Period.Year, [.. times.Select(time => $"{time?.Part}")], code.Unit, code)!;
+        return Of(years, Period.Year, [.. times.Select(time => $"{time?.Part}")], code.Unit, weeks, code)!;
     }
 
     /// <param name="inner">Whole numbers, which may follow a letter, as in Q1.</param>
     /// <returns>Null unless the outer times are whole numbers of modest range.</returns>
-    public static NestedScale? Of(double[] outer, Period outerUnit, IReadOnlyList<string> inner, Period unit, PeriodCode? code = null)
+    public static NestedScale? Of(
+        double[] outer,
+        Period outerUnit,
+        IReadOnlyList<string> inner,
+        Period unit,
+        WeekCalendar? weeks,
+        PeriodCode? code = null
+    )
     {
-        double[] parts =
-        [
-            .. inner.Select(text => Counted().Match(text) is { Success: true } part ? Whole(part.Groups[2].Value) : double.NaN),
-        ];
+        double[] parts = [.. inner.Select(PartOf)];
         var known = outer.Zip(parts).Where(time => !double.IsNaN(time.First + time.Second)).ToList();
         if (known.Count == 0 || known.Exists(time => !double.IsInteger(time.First) || Math.Abs(time.First) > 1e5))
             return null;
@@ -50,11 +57,11 @@ internal sealed partial class NestedScale : TimeScale
             .ToDictionary(cycle => cycle.Key, cycle => cycle.Max(time => time.Second) - first + 1);
         var (earliest, latest) = (seen.Keys.Min(), seen.Keys.Max());
 
-        // Calendars differ on which years have 53 weeks, so the data decides for those years that it has finished.
+        // Without a calendar, the data decides the length of those years that it has finished.
         double Usual(int cycle) =>
             (outerUnit, unit) switch
             {
-                (Period.Year, Period.Week) when code?.Weeks is { } weeks && cycle < 9000 => weeks.WeeksIn(cycle),
+                (Period.Year, Period.Week) when weeks is not null && cycle < 9000 => weeks.WeeksIn(cycle),
                 (Period.Year, Period.Week) => cycle >= latest && cycle is > 1000 and < 9000 ? ISOWeek.GetWeeksInYear(cycle) : 52,
                 (Period.Year, Period.Day) => cycle >= latest && cycle is > 1000 and < 9000 && DateTime.IsLeapYear(cycle) ? 366 : 365,
                 _ => new Step(1, outerUnit).In(unit) ?? seen.Values.Max(),
@@ -63,8 +70,14 @@ internal sealed partial class NestedScale : TimeScale
         var prefix = Counted().Match(inner[^1]).Groups[1].Value;
         var digits = inner.Any(text => text.Length == prefix.Length + 1) ? 1 : inner[^1].Length - prefix.Length;
         string Write(int cycle, int part) => code?.Write(cycle, part) ?? $"{cycle}-{prefix}{$"{part}".PadLeft(digits, '0')}";
-        return new NestedScale(cycles, [.. outer.Zip(parts, cycles.Position)], outerUnit, unit, Write, code);
+        return new NestedScale(cycles, [.. outer.Zip(parts, cycles.Position)], outerUnit, unit, Write, code)
+        {
+            Weeks = weeks ?? WeekCalendar.Iso,
+        };
     }
+
+    /// <returns>NaN unless it is a whole number, which may follow a letter.</returns>
+    public static double PartOf(string text) => Counted().Match(text) is { Success: true } part ? Whole(part.Groups[2].Value) : double.NaN;
 
     public override string Label(double position) =>
         cycles.At(position) is var (outer, inner) ? write(outer, inner) : "";
@@ -106,7 +119,7 @@ internal sealed partial class NestedScale : TimeScale
         var (year, months) = (outer < 1000 ? Stamp.Undated.Local.Year + outer : outer, new Step(parts, unit).Months);
         if (year + (months ?? 0) / 12 is not (> 1 and < 9000) || year is < 1 or > 9000)
             return double.NaN;
-        var start = unit == Period.Week ? (code?.Weeks ?? WeekCalendar.Iso).FirstMonday(year) : new(year, 1, 1);
+        var start = unit == Period.Week ? Weeks.FirstMonday(year) : new(year, 1, 1);
         return months is { } whole
             ? Stamp.MomentOf(start.AddMonths((int)Math.Round(whole)))
             : Stamp.MomentOf(start) + new Step(parts, unit).MeanSeconds!.Value;

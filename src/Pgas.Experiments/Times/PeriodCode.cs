@@ -5,7 +5,7 @@ namespace Pgas.Experiments.Times;
 
 /// <summary>What a column's header says of its labels.</summary>
 /// <param name="IsCalendar">Whether it speaks of dates, and not of a time that could be in any unit.</param>
-internal sealed record PeriodHints(bool IsWeekly, bool IsMmwr, bool IsCalendar);
+internal sealed record PeriodHints(bool IsWeekly, bool IsCalendar);
 
 /// <summary>
 /// A year and its part in one label that means something else by itself: 202003 for a week, 1950.1 for October, or 2025-W53 in a year
@@ -13,12 +13,17 @@ internal sealed record PeriodHints(bool IsWeekly, bool IsMmwr, bool IsCalendar);
 /// </summary>
 /// <param name="Joint">What stands between the year and the part.</param>
 /// <param name="Digits">How many the part is written with.</param>
-internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits, WeekCalendar? Weeks = null)
+internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits)
 {
-    /// <summary>Whether a last zero is dropped, as it is from a number.</summary>
-    private bool IsDecimal => Digits == 2 && Joint is "." or ",";
+    public bool HasPoint => Joint is "." or ",";
 
-    /// <returns>Null if the labels are no such code, or mean what each does alone.</returns>
+    /// <summary>Whether the label itself says that it is a week.</summary>
+    public bool IsMarked => Joint.Contains('W', StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether a last zero is dropped, as it is from a number.</summary>
+    private bool IsDecimal => Digits == 2 && HasPoint;
+
+    /// <returns>Null if the labels are no such code.</returns>
     public static PeriodCode? Of(IReadOnlyList<string> labels, PeriodHints hints)
     {
         var written = labels.Where(label => label.Length > 0);
@@ -32,7 +37,9 @@ internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits,
                 return null;
             times.Add((Whole(match.Groups["year"].Value), match.Groups["part"].Value));
         }
-        return joint is "." or "," ? OfMonths(times, joint, hints) : OfWeeks(times, joint, hints);
+        if (joint is not ("." or ","))
+            return OfWeeks(times, joint, hints);
+        return (hints.IsWeekly ? null : OfMonths(times, joint, hints)) ?? OfWeeksAfterPoint(times, joint, hints);
     }
 
     public static bool MayBe(string label) => Coded().IsMatch(label);
@@ -44,7 +51,7 @@ internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits,
         var part = match.Groups["part"].Value;
         if (match.Groups["joint"].Value.Replace(',', '.') != Joint.Replace(',', '.'))
             return null;
-        return (Whole(match.Groups["year"].Value), Whole(IsDecimal ? part.PadRight(2, '0') : part));
+        return (Whole(match.Groups["year"].Value), PartOf(part));
     }
 
     public string Write(int year, int part) => $"{year}{Joint}{$"{part}".PadLeft(Digits, '0')}";
@@ -72,20 +79,40 @@ internal sealed partial record PeriodCode(Period Unit, string Joint, int Digits,
         var digits = times.Min(time => time.Part.Length);
         if (weeks.Exists(time => time.Week is < 1 or > 53) || (joint == "" && digits < 2))
             return null;
-        bool Has(WeekCalendar calendar) => weeks.TrueForAll(time => time.Week <= calendar.WeeksIn(time.Year));
-        var isMarked = joint.Contains('W', StringComparison.OrdinalIgnoreCase);
-        if (isMarked ? Has(WeekCalendar.Iso) && !hints.IsMmwr : !hints.IsWeekly && !CanOnlyBeWeeks(weeks, hints))
-            return null;
-        WeekCalendar[] calendars = hints.IsMmwr ? [WeekCalendar.Mmwr, WeekCalendar.Iso] : [WeekCalendar.Iso, WeekCalendar.Mmwr];
-        return new PeriodCode(Period.Week, joint, digits, calendars.Where(Has).MinBy(calendar => calendar.GapsIn(weeks)));
+        var code = new PeriodCode(Period.Week, joint, digits);
+        return code.IsMarked || hints.IsWeekly || CanOnlyBeWeeks(weeks, hints) ? code : null;
     }
 
     /// <summary>
     /// Too many parts for months. A number that only counts the rows would not start a year again, and 2019-20 is a fiscal year.
     /// </summary>
     private static bool CanOnlyBeWeeks(List<(int Year, int Week)> weeks, PeriodHints hints) =>
-        weeks.Where(time => time.Week > 13).CountBy(time => time.Year).Any(year => year.Value > 1)
-        && (hints.IsCalendar || weeks.Exists(time => time.Week >= 52 && weeks.Contains((time.Year + 1, 1))));
+        weeks.Where(time => time.Week > 12).CountBy(time => time.Year).Any(year => year.Value > 1)
+        && (hints.IsCalendar || TurnsYear(weeks));
+
+    /// <summary>2020.5 is week 50 if it was saved as a number, and otherwise week 5: whichever leaves fewer gaps.</summary>
+    private static PeriodCode? OfWeeksAfterPoint(List<(int Year, string Part)> times, string joint, PeriodHints hints)
+    {
+        var padded = new PeriodCode(Period.Week, joint, 2);
+        PeriodCode[] codes = times.Exists(time => time.Part[0] == '0') ? [padded] : [padded, padded with { Digits = 1 }];
+        List<(int Year, int Week)> WeeksBy(PeriodCode code) => times.ConvertAll(time => (time.Year, code.PartOf(time.Part)));
+        var best = codes
+            .Where(code => WeeksBy(code).TrueForAll(time => time.Week is >= 1 and <= 53))
+            .MinBy(code => (-WeeksBy(code).Distinct().Count(), WeekCalendar.Iso.GapsIn(WeeksBy(code))));
+        if (best is null)
+            return null;
+
+        // Fractions of a year, and measurements, seldom go by ones.
+        var weeks = WeeksBy(best);
+        var goesByOnes = weeks.Exists(time => weeks.Contains((time.Year, time.Week + 1)));
+        var turnsYear = TurnsYear(weeks);
+        return (hints.IsWeekly ? hints.IsCalendar || goesByOnes || turnsYear : goesByOnes && turnsYear) ? best : null;
+    }
+
+    private static bool TurnsYear(List<(int Year, int Week)> weeks) =>
+        weeks.Exists(time => time.Week >= 52 && weeks.Contains((time.Year + 1, 1)));
+
+    private int PartOf(string digits) => Whole(IsDecimal ? digits.PadRight(2, '0') : digits);
 
     private static int Whole(string digits) => int.Parse(digits, CultureInfo.InvariantCulture);
 
