@@ -212,8 +212,9 @@ internal sealed class GuideKernels
                 continue;
             again[site.Value] = RoundTrip.Nudged(again[draw.Bell.Value(draw.Standardised(Symbol(Source.Normal, k)))]);
             trip = RoundTrip.Worse(trip, RoundTrip.Of(draw.Noise, site.Value, again[site.Value]));
+            var family = site.Distribution.Textbook ?? site.Distribution;
             if (draw.Bell.Standard is null)
-                trip = RoundTrip.Worse(trip, RoundTrip.OfDensity(site.Distribution.LogDensity(site.Value, site.Arguments)));
+                trip = RoundTrip.Worse(trip, RoundTrip.OfDensity(family.LogDensity(site.Value, site.Arguments)));
         }
         Carried[] states = Carry(Source.State, [.. step.Step.Next, .. again.All(step.Step.Next)], 2);
         return Plan(1, [], [.. Carry(Source.Sum, [trip.Stray, trip.Grain]), .. states], StoresOf(Source.Output, noises));

@@ -32,8 +32,8 @@ internal sealed record RoundTrip(Expr Stray, Expr Grain)
     }
 
     /// <summary>
-    /// Near the mode of a gamma or a beta with a huge shape, the terms of the log density cancel and leave only their rounding errors,
-    /// which may be far above any true density. One that is very low needs fewer digits.
+    /// A gamma or a beta with a huge shape is narrower than the last place of its draw's logarithm, which a nudge of the draw does not
+    /// show. The textbook terms of its log density then cancel to their last digits. One that is very low needs fewer digits.
     /// </summary>
     public static RoundTrip OfDensity(Expr[] terms) =>
         Perfect with { Grain = Total(terms.Select(Expr.Abs)) * LastPlace - (Expr.Greater(0, -Total(terms)) + 1) * Tolerance };

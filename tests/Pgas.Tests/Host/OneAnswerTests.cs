@@ -98,7 +98,7 @@ public sealed class OneAnswerTests : IDisposable
         Assert.Contains("not shortened", box.Start("resume moved iterations=5").Exits(2).Errors);
     }
 
-    [Theory, InlineData(1), InlineData(2)]
+    [Theory, InlineData(1), InlineData(2), InlineData(3)]
     public void A_finished_run_of_any_format_opens_with_the_numbers_that_it_had(int format)
     {
         Sandbox.Copy(Repository.Fixture($"format-{format}/finished"), box["run"]);
@@ -117,7 +117,7 @@ public sealed class OneAnswerTests : IDisposable
         }
     }
 
-    [Theory, InlineData(1), InlineData(2)]
+    [Theory, InlineData(1), InlineData(2), InlineData(3)]
     public void An_unfinished_run_of_any_format_keeps_its_draws_and_goes_on_to_the_same_posterior(int format)
     {
         Sandbox.Copy(Repository.Fixture($"format-{format}/unfinished"), box["run"]);
