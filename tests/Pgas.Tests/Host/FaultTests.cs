@@ -14,14 +14,23 @@ public sealed class FaultTests : IDisposable
     public void Dispose() => box.Dispose();
 
     [Theory]
-    [InlineData("interweave-skip", "iterations=40000"), InlineData("whiten-explosive-gap", ""), InlineData("proposal-poisson-zero", "")]
+    [InlineData("interweave-skip", "iterations=40000"), InlineData("proposal-poisson-zero", "")]
     [InlineData("truncation-underflow", "iterations=100000"), InlineData("shared-effect", "")]
-    [InlineData("interweave-skip", "method=auto"), InlineData("whiten-explosive-gap", "method=auto")]
+    [InlineData("interweave-skip", "method=auto")]
     public void The_posterior_is_the_exact_one(string fault, string settings)
     {
         Run(fault, settings);
         foreach (var (name, exact) in answer["posterior"].AsObject())
             AssertPosterior(name, (double)exact["mean"], (double)exact["sd"]);
+    }
+
+    /// <summary>Far into the gap the largest coefficient drawn decides the state's mean, and only that is warned of.</summary>
+    [Theory, InlineData(""), InlineData("method=auto")]
+    public void Steps_that_may_explode_in_a_gap_give_the_exact_coefficient(string settings)
+    {
+        var warnings = Run("whiten-explosive-gap", settings).Errors.Split('\n').Where(line => line.Contains("warning"));
+        Assert.Contains("the mean, sd and mcse of `x`", Assert.Single(warnings));
+        AssertDraws("a", (double)answer["posterior"]["a"]["mean"], (double)answer["posterior"]["a"]["sd"]);
     }
 
     [Fact]
@@ -169,6 +178,11 @@ public sealed class FaultTests : IDisposable
     private void AssertPosterior(string name, double mean, double sd)
     {
         Assert.Equal("converged", Verdict);
+        AssertDraws(name, mean, sd);
+    }
+
+    private void AssertDraws(string name, double mean, double sd)
+    {
         double[][] chains =
         [
             .. box.Table("run/draws/1.csv").GroupBy(row => row[".chain"], (_, rows) => rows.Select(row => row.Number(name)).ToArray()),
