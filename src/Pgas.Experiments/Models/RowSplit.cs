@@ -41,6 +41,8 @@ internal sealed class RowSplit(ModelFactory factory, CellSettings settings, int 
             if (factory.Inputs.Any(name => double.IsNaN(columns[name][observed])))
                 return 0;
         }
-        return settings.Forecast!.Horizon;
+
+        // A calibration leaves out the forecast that its experiment asks for.
+        return settings.Forecast?.Horizon ?? 0;
     }
 }
